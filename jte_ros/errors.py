@@ -1,0 +1,46 @@
+"""The errors that this package raises."""
+
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from difflib import get_close_matches
+
+
+class JteError(Exception):
+    """Base class of all errors of this package."""
+
+
+class InvalidInputError(JteError, ValueError):
+    """A robot, scene, query or file cannot be used as given."""
+
+
+class UnknownNameError(InvalidInputError):
+    """A joint, link, group or key does not exist. The message suggests the nearest one."""
+
+    def __init__(self, kind: str, name: object, known: Iterable[str]) -> None:
+        names = list(known)
+        nearest = get_close_matches(str(name)[:100].lower(), names, n=1)
+        if nearest:
+            hint = f"did you mean {nearest[0]!r}?"
+        else:
+            hint = "known: " + (", ".join(names[:12]) or "none") + (", ..." if names[12:] else "")
+        super().__init__(f"unknown {kind} {brief(name)}; {hint}")
+
+
+class CertificateError(JteError):
+    """A certificate does not prove its claim."""
+
+
+def brief(value: object) -> str:
+    """Quote a user's value for a message, on one short line."""
+    text = repr(value)
+    return text if len(text) <= 80 else text[:77] + "..."
+
+
+@contextmanager
+def about(subject: object) -> Iterator[None]:
+    """Name `subject` in front of any InvalidInputError raised inside."""
+    try:
+        yield
+    except InvalidInputError as error:
+        error.args = (f"{subject}: {error}",)
+        raise

@@ -1,0 +1,41 @@
+"""Limits on input, well above what real cells need. Past them, input is refused at once."""
+
+from jte_ros.errors import InvalidInputError
+
+MAGNITUDE = 1e4
+"""Any length [m], joint value or weight. The allowance for rounding relies on it."""
+
+TEXT_BYTES = 32 << 20
+"""A URDF, SRDF, problem, path or scene file."""
+
+YAML_BYTES = 1 << 20
+"""A problem file that is not plain JSON."""
+
+MESH_BYTES = 128 << 20
+NESTING = 40
+PARSED_VALUES = 1_000_000
+"""XML elements, or YAML values with their aliases expanded."""
+
+XACRO_STEPS = 50_000
+LINKS = 1_000
+SHAPES = 5_000
+"""Obstacles; also checked bodies."""
+
+PAIRS = 200_000
+TRIANGLES = 1_000_000
+"""In all obstacles together."""
+
+CELLS = 500_000
+"""Occupied octomap cells."""
+
+OCTOMAP_BYTES = 16 << 20
+POLYGON_CORNERS = 500
+WAYPOINTS = 100_000
+SAMPLES = 20_000
+"""Points in the RViz cloud."""
+
+
+def require_at_most(count: int, limit: int, what: str) -> None:
+    """Refuse a `count` of `what` that is past its limit."""
+    if count > limit:
+        raise InvalidInputError(f"too many {what}: {count:,}, and the limit is {limit:,}")

@@ -1,0 +1,1 @@
+"""Plain immutable values: robots, shapes, questions and answers. No files, no ROS."""

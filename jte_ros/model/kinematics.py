@@ -1,0 +1,197 @@
+"""Forward kinematics of a tree of joints.
+
+Links that are fixed to each other share a *frame*. Frame 0 is the root link's, and frame k + 1
+is that of the child link of the k-th moving joint. A *variable* is a joint that is neither
+fixed nor a mimic; each moving joint is an affine function of one variable.
+"""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from typing import NamedTuple
+
+import numpy as np
+
+from jte_ros.errors import InvalidInputError
+from jte_ros.model.numbers import Array
+from jte_ros.model.poses import IDENTITY, inverse
+
+MOVING_KINDS = ("revolute", "continuous", "prismatic")
+MULTI_AXIS_KINDS = ("floating", "planar")
+
+
+class Mimic(NamedTuple):
+    """A joint's value is `multiplier` times that of `joint`, plus `offset`."""
+
+    joint: str
+    multiplier: float
+    offset: float
+
+
+@dataclass(frozen=True, eq=False)
+class Joint:
+    """A URDF joint: `origin` is its pose in the parent link, and `axis` has unit length."""
+
+    name: str
+    kind: str
+    parent: str
+    child: str
+    origin: Array
+    axis: Array
+    limits: tuple[float, float] | None = None
+    mimic: Mimic | None = None
+
+
+@dataclass(frozen=True, eq=False)
+class Step:
+    """A fixed `origin`, then a turn about or a slide along `axis`.
+
+    The amount is `multiplier` times the value of the `variable`, plus `offset`.
+    """
+
+    origin: Array
+    axis: Array
+    turns: bool
+    variable: int
+    multiplier: float
+    offset: float
+
+    def basis(self) -> Array:
+        """Matrices B, shape (3, 4, 4), with which the step is B0 + sin(q) B1 + cos(q) B2.
+
+        For a slide it is B0 + q B1, and B2 is zero.
+        """
+        x, y, z = self.axis
+        generator = np.zeros((4, 4))
+        if self.turns:
+            generator[:3, :3] = [[0, -z, y], [z, 0, -x], [-y, x, 0]]
+        else:
+            generator[:3, 3] = self.axis
+        square = generator @ generator
+        return self.origin @ np.array([IDENTITY + square, generator, -square])
+
+
+class Chain:
+    """The steps that lead from one frame to another, up the tree and then down.
+
+    Attributes:
+        steps: The steps in order.
+        tail: A fixed pose after the last step.
+        bases: Each step's `basis`, the last including the tail.
+        lengths: [m] the length of each step's origin.
+        joints: For each step, the index of its moving joint, and 1 if it is walked downward or
+            -1 if upward.
+    """
+
+    def __init__(self, steps: list[Step], tail: Array, joints: list[tuple[int, int]]) -> None:
+        self.steps, self.tail, self.joints = steps, tail, joints
+        self.bases = np.array([step.basis() for step in steps]).reshape(-1, 3, 4, 4)
+        self.bases[-1:] = self.bases[-1:] @ tail
+        self.lengths = [math.hypot(*step.origin[:3, 3]) for step in steps]
+
+
+class Kinematics:
+    """The frames of a robot.
+
+    Attributes:
+        variables: The names of the variables, in chain order.
+        steps: One step for each moving joint, from its parent frame.
+        parents: The parent frame of each moving joint.
+        frame_links: The first link of each frame.
+        mounts: For each link, its frame and its pose in that frame.
+    """
+
+    def __init__(self, root: str, joints: Sequence[Joint]) -> None:
+        """Take the joints in an order that has every parent before its children."""
+        moving = {joint.name: joint for joint in joints if joint.kind in MOVING_KINDS}
+        self.variables = tuple(name for name, joint in moving.items() if joint.mimic is None)
+        self.steps: list[Step] = []
+        self.parents: list[int] = []
+        self.frame_links = [root]
+        self.mounts = {root: (0, IDENTITY)}
+        for joint in joints:
+            frame, parent_in_frame = self.mounts[joint.parent]
+            origin = parent_in_frame @ joint.origin
+            if joint.name not in moving:
+                self.mounts[joint.child] = (frame, origin)
+                continue
+            leader, multiplier, offset = _leader(joint, moving)
+            variable, turns = self.variables.index(leader), joint.kind != "prismatic"
+            self.steps.append(Step(origin, joint.axis, turns, variable, multiplier, offset))
+            self.parents.append(frame)
+            self.frame_links.append(joint.child)
+            self.mounts[joint.child] = (len(self.steps), IDENTITY)
+        self.joint_names = tuple(moving)
+        self._bases = np.array([step.basis() for step in self.steps]).reshape(-1, 3, 16)
+        self._axes = np.array([step.axis for step in self.steps]).reshape(-1, 3, 1)
+        self._chains: dict[tuple[int, int], Chain] = {}
+
+    def frames(self, values: Array) -> Array:
+        """The pose of every frame in the root frame, for one value of each variable."""
+        given = values.tolist()
+        weights: list[float] = []
+        for step in self.steps:
+            q = step.multiplier * given[step.variable] + step.offset
+            weights += (1.0, math.sin(q), math.cos(q)) if step.turns else (1.0, q, 0.0)
+        local = (np.array(weights).reshape(-1, 1, 3) @ self._bases).reshape(-1, 4, 4)
+        frames = [IDENTITY]
+        for parent, matrix in zip(self.parents, local):
+            frames.append(frames[parent].dot(matrix))
+        return np.array(frames)
+
+    def axes(self, frames: Array) -> Array:
+        """The axis of each moving joint in the root frame, given the `frames`."""
+        return (frames[1:, :3, :3] @ self._axes)[:, :, 0]
+
+    def link_pose(self, link: str, frames: Array) -> Array:
+        """The pose of a link in the root frame, given the `frames`."""
+        frame, link_in_frame = self.mounts[link]
+        return frames[frame] @ link_in_frame
+
+    def lineage(self, frame: int) -> list[int]:
+        """The frames from the root down to `frame`, both included."""
+        frames = [frame]
+        while frames[-1]:
+            frames.append(self.parents[frames[-1] - 1])
+        return frames[::-1]
+
+    def fork(self, first: int, second: int) -> int:
+        """The last frame that two frames' lineages share."""
+        return max(set(self.lineage(first)) & set(self.lineage(second)))
+
+    def chain(self, start: int, end: int) -> Chain:
+        """The chain whose product is the pose of frame `end` in frame `start`."""
+        if (start, end) not in self._chains:
+            self._chains[start, end] = self._walk(start, end)
+        return self._chains[start, end]
+
+    def _walk(self, start: int, end: int) -> Chain:
+        fork = self.fork(start, end)
+        joints = [(frame - 1, -1) for frame in reversed(self.lineage(start)) if frame > fork]
+        joints += [(frame - 1, 1) for frame in self.lineage(end) if frame > fork]
+        steps, pending = [], IDENTITY
+        for index, sense in joints:
+            step = self.steps[index]
+            if sense > 0:
+                steps.append(replace(step, origin=pending @ step.origin))
+                pending = IDENTITY
+            else:
+                steps.append(replace(step, origin=pending, axis=-step.axis))
+                pending = inverse(step.origin)
+        return Chain(steps, pending, joints)
+
+
+def _leader(joint: Joint, moving: dict[str, Joint]) -> Mimic:
+    """Follow a joint's mimic tags to a variable."""
+    seen, multiplier, offset = [joint.name], 1.0, 0.0
+    while joint.mimic is not None:
+        leader = joint.mimic.joint
+        if leader in seen:
+            raise InvalidInputError("mimic cycle: " + " -> ".join([*seen, leader]))
+        if leader not in moving:
+            raise InvalidInputError(f"joint {joint.name!r} mimics {leader!r}, not a moving joint")
+        offset += multiplier * joint.mimic.offset
+        multiplier *= joint.mimic.multiplier
+        seen.append(leader)
+        joint = moving[leader]
+    return Mimic(joint.name, multiplier, offset)

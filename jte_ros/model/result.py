@@ -1,0 +1,107 @@
+"""The answers."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from enum import Enum
+from typing import Any, NamedTuple
+
+
+class Status(str, Enum):
+    """Whether a tolerance was proved."""
+
+    CERTIFIED = "certified"
+    IN_COLLISION = "in_collision"
+    UNDECIDED = "undecided"
+    INVALID = "invalid"
+
+
+class Limiting(NamedTuple):
+    """The checked body and the obstacle, or other link, that limit the tolerance."""
+
+    body: str
+    obstacle: str
+
+
+@dataclass(frozen=True, kw_only=True)
+class Answer:
+    """What the results for a pose, a segment and a path have in common.
+
+    Attributes:
+        status: Only CERTIFIED carries a tolerance.
+        message: The cause when not certified; otherwise any caveat, or empty.
+        tolerance: [rad] the proved λ; 0 when not certified.
+        upper_bound: [rad] the witness's weighted distance from the reference.
+        witness: Joint values that break the margin, if some were found within `max_tolerance`.
+        limiting: The pair that collides at the witness, or that could not be proved further.
+        bodies: The names of the checked bodies.
+        pairs: How many pairs of shapes were checked. With none, the tolerance is only the cap.
+        method: The method that gave the proof.
+        seconds: [s] the time of the solve, without loading.
+        timed_out: Whether the time budget ended the search.
+        warnings: Doubts about the input.
+    """
+
+    status: Status
+    message: str = ""
+    tolerance: float = 0.0
+    upper_bound: float | None = None
+    witness: Mapping[str, float] | None = None
+    limiting: Limiting | None = None
+    bodies: tuple[str, ...] = ()
+    pairs: int = 0
+    method: str = ""
+    seconds: float = 0.0
+    timed_out: bool = False
+    warnings: tuple[str, ...] = ()
+    _proof: Any = field(default=None, repr=False, compare=False)
+
+    @property
+    def certified(self) -> bool:
+        """Whether the tolerance is proved."""
+        return self.status is Status.CERTIFIED
+
+
+@dataclass(frozen=True, kw_only=True)
+class Result(Answer):
+    """The answer for one pose.
+
+    Attributes:
+        lower: [rad or m] each joint's least proved value; empty when not certified.
+        upper: Likewise, the greatest.
+        clearance: [m] the least distance at the reference; 0 in overlap, None if there is no
+            pair or no time was left to find it.
+        volume_gain: The volume of the box over that of the even box; above 1 only if widened.
+    """
+
+    lower: Mapping[str, float] = field(default_factory=dict)
+    upper: Mapping[str, float] = field(default_factory=dict)
+    clearance: float | None = None
+    volume_gain: float = 1.0
+
+
+@dataclass(frozen=True, kw_only=True)
+class SegmentResult(Answer):
+    """The answer for every instant between two waypoints.
+
+    Attributes:
+        time: [s] when the path is nearest to the witness. A path without times counts one
+            second for each segment.
+    """
+
+    time: float | None = None
+
+
+@dataclass(frozen=True, kw_only=True)
+class TrajectoryResult(SegmentResult):
+    """The answer for a whole path, which is that of its tightest segment.
+
+    Attributes:
+        segments: The answer for each segment.
+        tightest_segment: The index of the one that decides.
+        path_tolerance: [rad or m] by joint, for a FollowJointTrajectory goal. No value is 0,
+            which there means "use the default". Empty when not certified.
+    """
+
+    segments: tuple[SegmentResult, ...] = ()
+    tightest_segment: int = 0
+    path_tolerance: Mapping[str, float] = field(default_factory=dict)

@@ -1,0 +1,171 @@
+"""A robot: its links and joints, and what an SRDF adds to them."""
+
+from collections import Counter
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+from jte_ros import limits
+from jte_ros.errors import InvalidInputError, UnknownNameError
+from jte_ros.model.kinematics import Joint, Kinematics
+from jte_ros.model.numbers import Array
+from jte_ros.model.parts import Part
+from jte_ros.model.shapes import ConvexShape
+
+
+class Source(NamedTuple):
+    """A file that was read, and the SHA-256 of its bytes."""
+
+    name: str
+    sha256: str
+
+
+@dataclass(frozen=True, eq=False)
+class Link:
+    """A URDF link.
+
+    Attributes:
+        name: Its name.
+        collisions: Its collision shapes, each with its pose in the link.
+        has_visual: Whether it has visual geometry.
+        fault: Why its collision geometry could not be read. Such a link cannot be checked.
+    """
+
+    name: str
+    collisions: Sequence[tuple[ConvexShape, Array]] = ()
+    has_visual: bool = False
+    fault: str = ""
+
+
+@dataclass(frozen=True)
+class Contacts:
+    """Which named things may touch, by the rules of MoveIt's allowed collision matrix."""
+
+    pairs: Mapping[frozenset[str], bool] = field(default_factory=dict)
+    defaults: Mapping[str, bool] = field(default_factory=dict)
+
+    def allows(self, first: str, second: str) -> bool:
+        """A pair's entry decides; without one, all defaults that the two have must allow."""
+        entry = self.pairs.get(frozenset((first, second)))
+        if entry is not None:
+            return entry
+        defaults = [self.defaults[name] for name in (first, second) if name in self.defaults]
+        return bool(defaults) and all(defaults)
+
+
+class VirtualJoint(NamedTuple):
+    """The SRDF joint that hangs the root link from `parent_frame`."""
+
+    name: str
+    kind: str
+    parent_frame: str
+
+
+@dataclass(frozen=True)
+class Semantics:
+    """What an SRDF says: pairs that may touch, the variables of each group, the virtual joint."""
+
+    contacts: Contacts
+    groups: Mapping[str, tuple[str, ...]]
+    virtual_joint: VirtualJoint | None = None
+
+
+class Robot:
+    """A robot model, as `load_robot` returns it.
+
+    Attributes:
+        name: The URDF's name for it.
+        root: The name of the root link, in whose frame obstacles are given.
+        joint_names: The joints that a reference sets, in chain order: depth first from the root,
+            without fixed and mimic joints.
+    """
+
+    def __init__(
+        self,
+        name: str,
+        links: Sequence[Link],
+        joints: Sequence[Joint],
+        sources: Sequence[Source] = (),
+    ) -> None:
+        limits.require_at_most(len(links), limits.LINKS, "links")
+        self.name = name
+        self.root, ordered = _arrange(links, joints)
+        self.links = {link.name: link for link in links}
+        self.joints = {joint.name: joint for joint in ordered}
+        self.kinematics = Kinematics(self.root, ordered)
+        self.joint_names = self.kinematics.variables
+        self.semantics: Semantics | None = None
+        self.sources = tuple(sources)
+        self._parts = {
+            link.name: [self.mount(link.name, link.name, *placed) for placed in link.collisions]
+            for link in links
+        }
+
+    def mount(self, name: str, link: str, shape: ConvexShape, pose: Array) -> Part:
+        """Put a shape on a link, at `pose` in that link."""
+        self.require_link(link)
+        return Part.place(name, link, shape, pose, self.kinematics.mounts[link])
+
+    def parts(self, link: str) -> list[Part]:
+        """The collision shapes of a link. Refuses a link whose shapes could not all be read."""
+        self.require_link(link)
+        if self.links[link].fault:
+            raise InvalidInputError(f"link {link!r}: {self.links[link].fault}")
+        return self._parts[link]
+
+    def require_link(self, link: str) -> None:
+        """Refuse a name that is not a link's."""
+        if link not in self.links:
+            raise UnknownNameError("link", link, self.links)
+
+    def variable(self, name: str) -> int:
+        """The index of a joint in `joint_names`."""
+        if name in self.joint_names:
+            return self.joint_names.index(name)
+        if name not in self.joints:
+            raise UnknownNameError("joint", name, self.joint_names)
+        joint = self.joints[name]
+        cause = f"mimics {joint.mimic.joint!r}" if joint.mimic else f"is {joint.kind}"
+        raise InvalidInputError(f"joint {name!r} {cause}, so it has no value of its own")
+
+    def group(self, name: str) -> tuple[str, ...]:
+        """The joints of an SRDF group."""
+        if self.semantics is None:
+            raise InvalidInputError(f"group {name!r} needs an SRDF, and none was given")
+        if name not in self.semantics.groups:
+            raise UnknownNameError("group", name, self.semantics.groups)
+        if not self.semantics.groups[name]:
+            raise InvalidInputError(f"group {name!r} has no moving joint of this robot")
+        return self.semantics.groups[name]
+
+
+def _arrange(links: Sequence[Link], joints: Sequence[Joint]) -> tuple[str, list[Joint]]:
+    """Check that the joints form one tree. Return its root, and the joints depth first."""
+    names = [link.name for link in links]
+    for cause, items in (
+        ("duplicate link name {!r}", names),
+        ("duplicate joint name {!r}", [joint.name for joint in joints]),
+        ("kinematic loop: link {!r} has two parents", [joint.child for joint in joints]),
+    ):
+        for item, count in Counter(items).items():
+            if count > 1:
+                raise InvalidInputError(cause.format(item))
+    children: dict[str, list[Joint]] = {name: [] for name in names}
+    for joint in joints:
+        for link in (joint.parent, joint.child):
+            if link not in children:
+                raise UnknownNameError(f"link of joint {joint.name!r}:", link, names)
+        children[joint.parent].append(joint)
+    roots = sorted(set(names) - {joint.child for joint in joints})
+    if len(roots) > 1:
+        raise InvalidInputError(f"more than one root link: {', '.join(roots[:10])}")
+    if not names:
+        raise InvalidInputError("the robot has no links")
+    ordered, pending = [], children[roots[0]][::-1] if roots else []
+    while pending:
+        ordered.append(pending.pop())
+        pending += children[ordered[-1].child][::-1]
+    if len(ordered) < len(joints):
+        looped = [joint.name for joint in joints if joint not in ordered]
+        raise InvalidInputError(f"kinematic loop among the joints {', '.join(looped[:10])}")
+    return roots[0], ordered

@@ -1,0 +1,46 @@
+"""An object of a MoveIt scene, from a message or a `.scene` file, and the obstacles it makes."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+
+from jte_ros.model.numbers import Array
+from jte_ros.model.poses import apply, inverse
+from jte_ros.model.problem import Obstacle
+from jte_ros.model.robot import Robot
+from jte_ros.model.shapes import HalfPlane, Shape
+
+PLANE_SIGN_WARNING = (
+    "a scene plane with d ≠ 0 is read as ax + by + cz + d = 0, as shape_msgs/Plane says; "
+    "MoveIt reads it as ax + by + cz = d. Set moveit_plane_sign to follow MoveIt"
+)
+
+
+@dataclass(frozen=True, eq=False)
+class SceneObject:
+    """Shapes and subframes, each with a pose in the object, which has a `pose` of its own."""
+
+    id: str
+    pose: Array
+    shapes: tuple[tuple[Shape, Array], ...]
+    subframes: Mapping[str, Array] = field(default_factory=dict)
+
+    @property
+    def has_offset_plane(self) -> bool:
+        """Whether the sign convention for planes matters to it."""
+        return any(isinstance(shape, HalfPlane) and shape.d for shape, _ in self.shapes)
+
+    def obstacles(self, model_in_root: Array, robot: Robot, moveit_sign: bool) -> list[Obstacle]:
+        """Its shapes in the robot's root frame.
+
+        A plane has no inside, so its safe side is the one that holds the first moving joint.
+        """
+        steps, obstacles = robot.kinematics.steps, []
+        for shape, shape_in_object in self.shapes:
+            pose = model_in_root @ self.pose @ shape_in_object
+            if isinstance(shape, HalfPlane):
+                plane = [shape.a, shape.b, shape.c, -shape.d if moveit_sign else shape.d]
+                anchor = apply(inverse(pose), steps[0].origin[:3, 3] if steps else pose[:3, 3] * 0)
+                side = -1 if anchor.dot(plane[:3]) + plane[3] < -1e-9 else 1
+                shape = HalfPlane(*(side * coefficient for coefficient in plane))
+            obstacles.append(Obstacle(self.id, shape, pose))
+        return obstacles

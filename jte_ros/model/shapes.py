@@ -1,0 +1,220 @@
+"""Shapes in their own frames. Lengths are in metres; primitives are centred on their boxes."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+from scipy.spatial import ConvexHull
+
+from jte_ros import limits
+from jte_ros.errors import InvalidInputError
+from jte_ros.model.numbers import Array, finite, finite_array, non_negative, store
+from jte_ros.model.polygons import triangulate
+from jte_ros.model.poses import IDENTITY
+from jte_ros.model.solids import CUBE, Convex, Pieces
+
+
+@dataclass(frozen=True)
+class Box:
+    """A box with the full side lengths `size`."""
+
+    size: Sequence[float]
+
+    def __post_init__(self) -> None:
+        sides = finite_array(self.size, (3,), "box size").tolist()
+        store(self, size=tuple(non_negative(side, "box size") for side in sides))
+
+    @cached_property
+    def _solid(self) -> Convex:
+        half = np.array(self.size) / 2
+        return Convex(CUBE * half, IDENTITY, half)
+
+
+@dataclass(frozen=True)
+class Sphere:
+    """A ball."""
+
+    radius: float
+
+    def __post_init__(self) -> None:
+        store(self, radius=non_negative(self.radius, "radius"))
+
+    @cached_property
+    def _solid(self) -> Convex:
+        return Convex(np.zeros((1, 3)), IDENTITY, np.zeros(3), self.radius)
+
+
+@dataclass(frozen=True)
+class _Round:
+    radius: float
+    length: float
+
+    def __post_init__(self) -> None:
+        radius, length = non_negative(self.radius, "radius"), non_negative(self.length, "length")
+        store(self, radius=radius, length=length)
+
+    def _with_top(self, top: float) -> Convex:
+        half = np.array([self.radius, self.radius, self.length / 2])
+        ends = np.array([[0, 0, -half[2]], [0, 0, half[2]]])
+        return Convex(ends, IDENTITY, half, rims=np.array([self.radius, top]))
+
+
+class Cylinder(_Round):
+    """A cylinder along z, with a `radius` and a `length`."""
+
+    @cached_property
+    def _solid(self) -> Convex:
+        return self._with_top(self.radius)
+
+
+class Cone(_Round):
+    """A cone along z, with a `radius` and a `length`. Its tip is at +z."""
+
+    @cached_property
+    def _solid(self) -> Convex:
+        return self._with_top(0.0)
+
+
+@dataclass(frozen=True, eq=False)
+class Prism:
+    """A simple xy `polygon`, convex or not, drawn out to `length` along z."""
+
+    polygon: Any
+    length: float
+
+    def __post_init__(self) -> None:
+        polygon = finite_array(self.polygon, (-1, 2), "prism polygon")
+        limits.require_at_most(len(polygon), limits.POLYGON_CORNERS, "polygon corners")
+        store(self, polygon=polygon, length=non_negative(self.length, "length"))
+
+    @cached_property
+    def _solid(self) -> Pieces:
+        flat = np.tile(triangulate(self.polygon), (1, 2, 1))
+        heights = np.repeat([-self.length / 2, self.length / 2], 3)
+        return Pieces.ordered(np.dstack([flat, np.broadcast_to(heights, flat.shape[:2])]))
+
+
+@dataclass(frozen=True, eq=False)
+class Mesh:
+    """Triangles, as rows of three indices into `vertices`. Concave stays concave.
+
+    A closed mesh whose faces point outward is a solid; any other is a surface.
+    """
+
+    vertices: Any
+    triangles: Any
+
+    def __post_init__(self) -> None:
+        triangles = np.array(self.triangles)
+        if triangles.shape[1:] != (3,) or not triangles.size or triangles.dtype.kind not in "iu":
+            raise InvalidInputError("a mesh needs triangles, each of three vertex indices")
+        limits.require_at_most(len(triangles), limits.TRIANGLES, "triangles")
+        vertices = finite_array(self.vertices, (-1, 3), "mesh vertices")
+        if triangles.min() < 0 or triangles.max() >= len(vertices):
+            raise InvalidInputError(f"a triangle names a vertex outside 0..{len(vertices) - 1}")
+        store(self, vertices=vertices, triangles=triangles)
+
+    @cached_property
+    def _solid(self) -> Pieces:
+        return Pieces.ordered(self.vertices[self.triangles], closed=True)
+
+
+@dataclass(frozen=True, eq=False)
+class Cells:
+    """Axis-aligned cubes at `centres` with the side lengths `sides`, as in an octomap."""
+
+    centres: Array
+    sides: Array
+
+    @cached_property
+    def _solid(self) -> Pieces:
+        return Pieces.ordered(self.centres[:, None] + CUBE * self.sides[:, None, None] / 2)
+
+
+@dataclass(frozen=True, eq=False)
+class Hull:
+    """The convex hull of `points`, grown by `radius`. Scaling keeps `centre` in place."""
+
+    points: Array
+    centre: Array
+    radius: float = 0.0
+
+    @staticmethod
+    def of(vertices: Array) -> "Hull":
+        """The hull of a mesh's vertices."""
+        points = np.unique(vertices, axis=0)
+        try:
+            return Hull(points[ConvexHull(points).vertices], points.mean(axis=0))
+        except RuntimeError:  # Flat: every point stays.
+            return Hull(points, points.mean(axis=0))
+
+    @cached_property
+    def _solid(self) -> Convex:
+        return Convex.around(self.points, self.radius)
+
+
+@dataclass(frozen=True)
+class HalfPlane:
+    """Everything where ax + by + cz + d < 0. The coefficients are rescaled to a unit normal."""
+
+    a: float
+    b: float
+    c: float
+    d: float
+
+    def __post_init__(self) -> None:
+        try:
+            given = [float(value) for value in (self.a, self.b, self.c, self.d)]
+        except (TypeError, ValueError, OverflowError):
+            raise InvalidInputError("a half plane's coefficients must be numeric") from None
+        if not all(map(math.isfinite, given)):
+            raise InvalidInputError(f"a half plane must be finite (no NaN), not {given}")
+        largest = max(map(abs, given[:3]))
+        if largest == 0:
+            raise InvalidInputError("a half plane's normal is zero")
+        a, b, c, d = (value / largest for value in given)
+        length = math.hypot(a, b, c)
+        distance = finite(d / length, "a half plane's distance from the origin")
+        store(self, a=a / length, b=b / length, c=c / length, d=distance)
+
+    @cached_property
+    def _solid(self) -> Convex:
+        """One point of the boundary, which is enough as long as the plane's normal is kept."""
+        frame = IDENTITY.copy()
+        frame[:3, 3] = -self.d * np.array([self.a, self.b, self.c])
+        return Convex(frame[None, :3, 3], frame, np.zeros(3))
+
+
+ConvexShape = Box | Sphere | Cylinder | Cone | Hull
+Shape = ConvexShape | Prism | Mesh | Cells | HalfPlane
+
+
+def solid_of(shape: Shape) -> Convex | Pieces:
+    """The form that a shape takes inside the proof."""
+    return shape._solid
+
+
+def convex_shape(shape: Shape) -> ConvexShape:
+    """The shape as part of a robot, where a mesh or prism counts as its convex hull."""
+    if isinstance(shape, HalfPlane):
+        raise InvalidInputError("a plane cannot ride on the robot")
+    if isinstance(shape, Mesh):
+        return Hull.of(shape.vertices[np.unique(shape.triangles)])
+    if isinstance(shape, Prism | Cells):
+        return Hull.of(shape._solid.points.reshape(-1, 3))
+    return shape
+
+
+def padded(shape: ConvexShape, scale: float, padding: float) -> ConvexShape:
+    """Scale a shape, then grow it by `padding` [m]. The result holds MoveIt's padded shape."""
+    if isinstance(shape, Box):
+        return Box([side * scale + 2 * padding for side in shape.size])
+    if isinstance(shape, Sphere):
+        return Sphere(shape.radius * scale + padding)
+    if isinstance(shape, Hull):
+        points = shape.centre + (shape.points - shape.centre) * scale
+        return Hull(points, shape.centre, shape.radius * scale + padding)
+    return type(shape)(shape.radius * scale + padding, shape.length * scale + 2 * padding)
