@@ -1,0 +1,211 @@
+"""The search for one tolerance: find a witness, then prove just below it."""
+
+import math
+from contextlib import suppress
+
+import numpy as np
+
+from jte_ros.model.numbers import Array
+from jte_ros.model.solids import Pieces
+from jte_ros.proof.cover import cover
+from jte_ros.proof.evidence import Claim, Cover, Plane
+from jte_ros.proof.layout import Layout
+from jte_ros.proof.region import Place, Region, point_on
+from jte_ros.search.contact import Pose
+from jte_ros.search.deadline import Deadline, OutOfTimeError
+from jte_ros.search.directions import screen_at
+from jte_ros.search.gjk import Vector
+from jte_ros.search.guide import CollisionError, GaveUpError, PlaneGuide
+from jte_ros.search.witness import Witness, WitnessSearch
+
+SMALLEST = 1e-9
+"""[rad] No tolerance below this is worth proving."""
+
+_FIRST_CELLS = 16
+_GRACE = 0.02
+"""[s] Allowed past any deadline, so that even a tiny budget proves something."""
+
+
+class Search:
+    """What is known so far about the tolerance around a curve, or pose.
+
+    Attributes:
+        proved: [rad] for each pair, the tolerance that is proved.
+        covers: The evidence for that, for each pair that the screen did not clear.
+        witness: The nearest violation found.
+        limiting: The index of the pair that the witness belongs to.
+        ceiling: [rad] no more than this is asked for.
+        clearance: [m] the least distance at a pose, once it is measured.
+        enclosed: Whether the witness is a body inside a closed mesh.
+        timed_out: Whether the deadline cut the search short.
+    """
+
+    def __init__(self, layout: Layout, curve: Array, precision: float, deadline: Deadline) -> None:
+        self.layout, self.curve = layout, curve
+        self.precision, self.deadline = precision, deadline
+        self.proved = np.zeros(len(layout.pairs))
+        self.covers: dict[int, Cover] = {}
+        self.witness: Witness | None = None
+        self.limiting: int | None = None
+        self.ceiling = layout.problem.max_tolerance
+        self.clearance: float | None = None
+        self.enclosed = self.timed_out = False
+
+        self.middle, self.spans = Region.around(curve, layout.weights, 0.0).bounding_box()
+        self.screen, self._frames = screen_at(layout, self.middle)
+        self._estimates = self.screen.estimates(self.spans, layout.weights)
+        self._normals: dict[int, Vector] = {}
+
+    @property
+    def target(self) -> float:
+        """[rad] The tolerance that is to be proved."""
+        if self.witness is None:
+            return self.ceiling
+        return min(self.ceiling, self.witness.distance * (1 - 0.98 * self.precision))
+
+    def claim(self) -> Claim:
+        """The best that is proved for all pairs."""
+        tolerance = min(float(self.proved.min()), self.target)
+        return Claim(tolerance, self.region(tolerance), dict(self.covers))
+
+    def region(self, tolerance: float) -> Region:
+        """The joint values within a tolerance."""
+        return Region.around(self.curve, self.layout.weights, tolerance)
+
+    def plane(self, index: int) -> Plane:
+        """The best plane known for a pair, in the other part's frame."""
+        frame = self.layout.pair(index).other.frame
+        if index in self._normals:
+            return Plane(frame, np.array(self._normals[index]))
+        normal = self.screen.normals[index]
+        return Plane(frame, normal.dot(self._frames[frame, :3, :3]) if frame else normal)
+
+    def survey(self) -> None:
+        """Check the reference, find the likely witness, and clear the pairs that are easy."""
+        deadline = self.deadline.share(0.6).at_least(_GRACE)
+        self._check_enclosure()
+        with suppress(OutOfTimeError):
+            if len(self.curve) == 1 and not self.enclosed:
+                self._measure_clearance(deadline)
+            first = int(self._estimates.argmin())
+            if self.witness is None and self._estimates[first] < 2 * self.ceiling:
+                start = Place(0.5, np.zeros_like(self.middle))
+                self._note(first, self._finder(first, deadline).descend(start, self._normal(first)))
+            self._clear(math.inf, _FIRST_CELLS, deadline)
+
+    def finish(self) -> None:
+        """Prove the target with ever more cells, or if time runs short, as much as possible."""
+        deadline, late = self.deadline.share(0.6), True
+        with suppress(OutOfTimeError):
+            if any(self._clear(math.inf, _FIRST_CELLS * 8**k, deadline) for k in range(1, 6)):
+                return
+            late = False
+        with suppress(OutOfTimeError):
+            self._climb(self.deadline.at_least(_GRACE))
+        self.timed_out |= late and bool(self.proved.min() < self.target)
+
+    def _climb(self, deadline: Deadline) -> None:
+        """Raise the proved tolerance by bisection, with the screen alone at first."""
+        for halvings in range(30):
+            self._screen(self.target / 2**halvings)
+        for cells in (2, 8, 32, 128, 512, 2_048, 8_192):
+            low, high = float(self.proved.min()), self.target
+            for _ in range(5 if low else 20):
+                goal = (low + min(high, self.target)) / 2
+                if self._clear(goal, cells, deadline):
+                    low = goal
+                else:
+                    high = goal
+
+    def _clear(self, goal: float, cells: int, deadline: Deadline) -> bool:
+        """Try to prove every pair up to `goal`, or up to the target where that is lower."""
+        given_up: set[int] = set()
+        while (tolerance := min(goal, self.target)) > SMALLEST:
+            open_pairs = [index for index in self._screen(tolerance) if index not in given_up]
+            for index in open_pairs:
+                if not self._prove(index, tolerance, cells, deadline):
+                    if min(goal, self.target) < tolerance:
+                        break
+                    given_up.add(index)
+            else:
+                return bool(self.proved.min() >= tolerance)
+        return True
+
+    def _screen(self, tolerance: float) -> list[int]:
+        """Credit the pairs that the screen clears, and list the others, tightest first."""
+        wanting = self.proved < tolerance
+        if not wanting.any():
+            return []
+        cleared = wanting & self.screen.clears(self.spans + self.region(tolerance).upper)
+        self.proved[cleared] = tolerance
+        self.covers = {index: kept for index, kept in self.covers.items() if not cleared[index]}
+        remaining = np.flatnonzero(wanting & ~cleared)
+        return remaining[self._estimates[remaining].argsort()].tolist()
+
+    def _prove(self, index: int, tolerance: float, cells: int, deadline: Deadline) -> bool:
+        """Cover one pair's region. A failure is a lead to a nearer witness."""
+        pair, region = self.layout.pair(index), self.region(tolerance)
+        guide = PlaneGuide(pair, cells, deadline)
+        try:
+            tree = cover(pair, region, pair.other.solid.whole, self.plane(index), guide)
+        except CollisionError as hit:
+            self._note(index, self._finder(index, deadline).retreat(hit.place, self._normal(index)))
+        except GaveUpError as end:
+            self._note(index, self._finder(index, deadline).descend(end.place, self._normal(index)))
+        else:
+            self.proved[index], self.covers[index] = tolerance, Cover(region, tree)
+            return True
+        return False
+
+    def _measure_clearance(self, deadline: Deadline) -> None:
+        """Measure the pairs that can be nearest, which also improves their planes and order."""
+        least, gaps, weights = math.inf, self.screen.gaps, self.layout.weights
+        for index in gaps.argsort().tolist():
+            if gaps[index] >= least:
+                break
+            deadline.check()
+            pair = self.layout.pair(index)
+            pose = Pose(pair, self._frames)
+            contact = pose.contact(self._normal(index), deadline, precision=1e-5)
+            least = min(least, max(contact.distance, 0.0))
+            if pose.breaks(contact) or contact.normal is None:
+                self._note(index, Witness(0.0, Place(0.0, 0 * weights), contact))
+                continue
+            self._normals[index] = contact.normal
+            rate = np.abs(pose.slopes(contact.point, contact.normal)[0]).dot(weights)
+            self._estimates[index] = (contact.distance - pair.margin) / (rate + 1e-9)
+        self.clearance = least
+
+    def _check_enclosure(self) -> None:
+        """A body that never meets a closed mesh's surface is outside only if it starts outside."""
+        parts = self.layout.parts
+        meshes = [n for n, part in enumerate(parts) if isinstance(part.solid, Pieces)]
+        if not meshes:
+            return
+        frames = self.layout.kinematics.frames(point_on(self.curve, 0.0))
+        for index in np.flatnonzero(np.isin(self.layout.pairs[:, 1], meshes)).tolist():
+            pair = self.layout.pair(index)
+            pose = Pose(pair, frames)
+            if pose.is_enclosed():
+                contact = pose.along(pair.other.solid.whole, pair.other.bound, self._normal(index))
+                self._note(index, Witness(0.0, Place(0.0, 0 * self.middle), contact))
+                self.enclosed, self.clearance = True, 0.0
+                return
+
+    def _finder(self, index: int, deadline: Deadline) -> WitnessSearch:
+        pair = self.layout.pair(index)
+        limit = self.layout.problem.max_tolerance
+        if self.witness is not None:
+            limit = min(limit, 1.1 * self.witness.distance)
+        return WitnessSearch(pair, self.curve, self.layout.weights, limit, self.precision, deadline)
+
+    def _normal(self, index: int) -> Vector:
+        return self.plane(index).normal.tolist()
+
+    def _note(self, index: int, witness: Witness | None) -> None:
+        if witness is None:
+            return
+        if self.witness is None or witness.distance < self.witness.distance:
+            self.witness, self.limiting = witness, index
+            if witness.contact.normal is not None:
+                self._normals[index] = witness.contact.normal
