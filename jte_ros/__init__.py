@@ -1,0 +1,50 @@
+"""Proved joint tolerances for robot arms.
+
+The names in `__all__` are the Python API. The modules behind them are not part of it.
+"""
+
+from pkgutil import extend_path
+
+from jte_ros.errors import CertificateError, InvalidInputError, JteError
+from jte_ros.model.poses import pose
+from jte_ros.model.problem import Obstacle, Point, Problem
+from jte_ros.model.result import Result, SegmentResult, Status, TrajectoryResult
+from jte_ros.model.robot import Robot
+from jte_ros.model.shapes import Box, Cone, Cylinder, HalfPlane, Mesh, Prism, Sphere
+from jte_ros.model.trajectory import Trajectory
+from jte_ros.readers.path_file import load_trajectory
+from jte_ros.readers.problem_file import load_problem
+from jte_ros.readers.robots import load_robot
+from jte_ros.solve.path import compute_trajectory
+from jte_ros.solve.pose import compute
+
+# Run from a checkout, this folder would hide the generated jte_ros.msg and jte_ros.srv.
+__path__ = extend_path(__path__, __name__)
+
+__all__ = [
+    "Box",
+    "CertificateError",
+    "Cone",
+    "Cylinder",
+    "HalfPlane",
+    "InvalidInputError",
+    "JteError",
+    "Mesh",
+    "Obstacle",
+    "Point",
+    "Prism",
+    "Problem",
+    "Result",
+    "Robot",
+    "SegmentResult",
+    "Sphere",
+    "Status",
+    "Trajectory",
+    "TrajectoryResult",
+    "compute",
+    "compute_trajectory",
+    "load_problem",
+    "load_robot",
+    "load_trajectory",
+    "pose",
+]

@@ -1,0 +1,1 @@
+"""From files to model values. Whatever cannot be read is an InvalidInputError."""

@@ -1,0 +1,97 @@
+"""MoveIt's `.scene` files, in the old format and in the new one with object poses."""
+
+from pathlib import Path
+
+import numpy as np
+
+from jte_ros import limits
+from jte_ros.errors import InvalidInputError, UnknownNameError, about, brief
+from jte_ros.model.numbers import Array
+from jte_ros.model.poses import IDENTITY, pose_from_quaternion
+from jte_ros.model.robot import Source
+from jte_ros.model.scene_object import SceneObject
+from jte_ros.model.shapes import Box, Cone, Cylinder, HalfPlane, Mesh, Shape, Sphere
+from jte_ros.readers.text import parse_number, read_text
+
+_PRIMITIVES = {
+    "box": (3, lambda *size: Box(size)),
+    "sphere": (1, Sphere),
+    "cylinder": (2, Cylinder),
+    "cone": (2, Cone),
+    "plane": (4, HalfPlane),
+}
+
+
+def read_scene(path: Path) -> tuple[list[SceneObject], Source]:
+    """Read every object, in the model frame."""
+    with about(path):
+        text, source = read_text(path)
+        first, *rest = text.split("\n")
+        lines = [line.strip() for line in (rest if first[:2] != "* " else [first, *rest])]
+        lines = [line for line in lines if line]
+        if lines[-1:] != ["."]:
+            raise InvalidInputError("it is cut off: the last line must be a full stop")
+        starts = [number for number, line in enumerate(lines) if line.startswith("*")]
+        limits.require_at_most(len(starts), limits.SHAPES, "objects")
+        if [*starts, len(lines) - 1][0] != 0:
+            raise InvalidInputError(f"expected `* name`, but found {brief(lines[0])}")
+        objects = []
+        for start, stop in zip(starts, [*starts[1:], len(lines) - 1]):
+            name = lines[start][1:].strip()
+            with about(f"object {name!r}"):
+                has_pose = len(lines[start + 1].split()) > 1
+                objects.append(_object(name, _Words(lines[start + 1 : stop]), has_pose))
+        return objects, source
+
+
+class _Words:
+    """The words of one object, taken in order."""
+
+    def __init__(self, lines: list[str]) -> None:
+        self.remaining = " ".join(lines).split()[::-1]
+
+    def word(self) -> str:
+        if not self.remaining:
+            raise InvalidInputError("it ends too early")
+        return self.remaining.pop()
+
+    def numbers(self, count: int) -> list[float]:
+        return [parse_number(self.word(), "a value") for _ in range(count)]
+
+    def count(self, limit: int, what: str) -> int:
+        word = self.word()
+        if not (word.isascii() and word.isdigit() and len(word) < 19):
+            raise InvalidInputError(f"expected a count of {what}, but found {brief(word)}")
+        limits.require_at_most(int(word), limit, what)
+        return int(word)
+
+    def pose(self) -> Array:
+        return pose_from_quaternion(self.numbers(3), self.numbers(4))
+
+
+def _object(name: str, words: _Words, has_pose: bool) -> SceneObject:
+    pose, shapes, subframes = words.pose() if has_pose else IDENTITY, [], {}
+    for _ in range(words.count(limits.SHAPES, "shapes")):
+        shapes.append((_shape(words), words.pose()))
+        words.numbers(4)  # Its colour.
+    if has_pose:
+        for _ in range(words.count(limits.SHAPES, "subframes")):
+            subframe = words.word()
+            subframes[subframe] = words.pose()
+    if words.remaining:
+        raise InvalidInputError(f"unexpected {brief(words.word())} after its last shape")
+    return SceneObject(name, pose, tuple(shapes), subframes)
+
+
+def _shape(words: _Words) -> Shape:
+    kind = words.word()
+    if kind in _PRIMITIVES:
+        count, build = _PRIMITIVES[kind]
+        return build(*words.numbers(count))
+    if kind != "mesh":
+        raise UnknownNameError("shape", kind, (*_PRIMITIVES, "mesh"))
+    vertices = words.count(3 * limits.TRIANGLES, "vertices")
+    triangles = words.count(limits.TRIANGLES, "triangles")
+    coordinates = np.reshape(words.numbers(3 * vertices), (-1, 3))
+    indices = [words.count(3 * limits.TRIANGLES, "vertices") for _ in range(3 * triangles)]
+    return Mesh(coordinates, np.reshape(indices, (-1, 3)))

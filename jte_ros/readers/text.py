@@ -1,0 +1,76 @@
+"""Reading a file's bytes, within a limit, and decoding them as people's editors save them."""
+
+import codecs
+import hashlib
+import re
+from pathlib import Path
+
+from jte_ros import limits
+from jte_ros.errors import InvalidInputError, brief
+from jte_ros.model.robot import Source
+
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+    (codecs.BOM_UTF8, "utf-8-sig"),
+)
+_DECLARED = re.compile(rb"""\s*<\?xml[^>]{0,100}encoding\s*=\s*["']([\w.-]+)""")
+_NUMBER = re.compile(r"[-+]?(\d+(\.\d*)?|\.\d+)([eE][-+]?\d+)?|[-+]?(nan|inf)", re.I | re.A)
+
+
+def read_bytes(path: Path, limit: int) -> tuple[bytes, Source]:
+    """A regular file's contents, and its name and hash."""
+    try:
+        if not path.is_file():
+            raise InvalidInputError("not a file" if path.exists() else "no such file")
+        limits.require_at_most(path.stat().st_size, limit, "bytes")
+        data = path.read_bytes()
+    except (OSError, ValueError) as error:
+        raise InvalidInputError(getattr(error, "strerror", None) or str(error)) from None
+    return data, source_of(path.name, data)
+
+
+def source_of(name: str, data: bytes) -> Source:
+    """Name some bytes, and hash them."""
+    return Source(name, hashlib.sha256(data).hexdigest())
+
+
+def read_text(path: Path) -> tuple[str, Source]:
+    """A text file's contents with plain line ends, and its name and hash."""
+    data, source = read_bytes(path, limits.TEXT_BYTES)
+    return decode(data), source
+
+
+def decode(data: bytes) -> str:
+    """Decode by a byte-order mark, the zeros of UTF-16, an XML declaration, or as UTF-8.
+
+    Failing those, a Windows code page is assumed. That can garble a name but not a number, and a
+    name that matches nothing is an error.
+    """
+    encoding = next((name for mark, name in _MARKS if data.startswith(mark)), None)
+    if encoding is None and b"\0" in data[:2]:
+        encoding = "utf-16-be" if data[0] == 0 else "utf-16-le"
+    try:
+        if encoding:
+            text = data.decode(encoding)
+        else:
+            try:
+                text = data.decode("utf-8")
+            except UnicodeDecodeError:
+                declared = _DECLARED.match(data)
+                text = data.decode(declared[1].decode() if declared else "cp1252", "replace")
+    except (UnicodeError, LookupError) as error:
+        raise InvalidInputError(f"the text cannot be decoded: {error}") from None
+    if "\0" in text:
+        raise InvalidInputError("not a text file")
+    return text.lstrip("\ufeff").replace("\r\n", "\n").replace("\r", "\n")
+
+
+def parse_number(text: str, what: str) -> float:
+    """A decimal number, perhaps with a typographic minus sign. Whether it is finite is left open."""
+    plain = text.strip().replace("\u2212", "-")
+    if not _NUMBER.fullmatch(plain):
+        raise InvalidInputError(f"{what} must be a number, not {brief(text)}")
+    return float(plain)
