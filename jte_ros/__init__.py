@@ -17,6 +17,8 @@ from jte_ros.readers.problem_file import load_problem
 from jte_ros.readers.robots import load_robot
 from jte_ros.solve.path import compute_trajectory
 from jte_ros.solve.pose import compute
+from jte_ros.verifier.check import Verified, verify_certificate
+from jte_ros.writers.certificate import save_certificate
 
 # Run from a checkout, this folder would hide the generated jte_ros.msg and jte_ros.srv.
 __path__ = extend_path(__path__, __name__)
@@ -41,10 +43,13 @@ __all__ = [
     "Status",
     "Trajectory",
     "TrajectoryResult",
+    "Verified",
     "compute",
     "compute_trajectory",
     "load_problem",
     "load_robot",
     "load_trajectory",
     "pose",
+    "save_certificate",
+    "verify_certificate",
 ]

@@ -44,6 +44,8 @@ class Trajectory:
             raise InvalidInputError("a trajectory names a joint twice")
         for name in ("positions", "velocities", "accelerations"):
             store(self, **{name: self._checked_rows(name)})
+        if any(len(bend) > len(speed) for speed, bend in zip(self.velocities, self.accelerations)):
+            raise InvalidInputError("a waypoint with accelerations needs velocities")
         if self.times is None:
             if any(map(len, self.velocities)):
                 raise InvalidInputError("a trajectory with velocities needs times")

@@ -84,12 +84,8 @@ class Claim:
 
 @dataclass(frozen=True, eq=False)
 class Proof:
-    """What stands behind a result: a claim for the pose, or for each segment.
-
-    `given` lists the variables that the reference set.
-    """
+    """What stands behind a result: a claim for the pose, or for each segment."""
 
     layout: Layout
-    given: Sequence[int]
     claims: Sequence[Claim]
     sources: Sequence[Source]

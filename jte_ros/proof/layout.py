@@ -49,7 +49,9 @@ class Layout:
     Attributes:
         parts: Every shape that is in play.
         pairs: Indices into `parts`, one row of (body, other) for each pair to keep apart.
-        bodies: The names of the checked bodies.
+        outer_count: How many parts, at the front, are checked against the obstacles.
+        bodies: The names of those parts.
+        links: The links whose shapes are checked.
         weights: For each variable; 0 holds it.
         needed: The variables that move a checked body, or a link that one is checked against.
     """
@@ -83,6 +85,7 @@ class Layout:
         ]
         limits.require_at_most(len(pairs), limits.PAIRS, "pairs of shapes")
         self.pairs = np.array(pairs, dtype=int).reshape(-1, 2)
+        self.outer_count = len(outer)
         self.bodies = tuple(dict.fromkeys(part.name for part in outer))
         chains = [self.kinematics.chain(0, frame) for frame in {p.frame for p in self.parts}]
         self.needed = sorted({step.variable for chain in chains for step in chain.steps})

@@ -63,8 +63,6 @@ def load_trajectory(
                 odd = ", ".join(sorted(present ^ set(joints)))
                 raise InvalidInputError(f"the {what} and position columns differ in {odd}")
             blocks.append(np.array([table[name, order] for name in joints if present]).T.tolist())
-        if blocks[2] and not blocks[1]:
-            raise InvalidInputError("acceleration columns need velocity columns")
         times = table[None, 0].tolist() if (None, 0) in table else None
         return Trajectory(joints, blocks[0], times, blocks[1], blocks[2], (source,))
 

@@ -28,7 +28,11 @@ class Deadline:
         """This moment, or `seconds` from now if that is later."""
         return Deadline(max(self.moment, perf_counter() + seconds))
 
+    def has_passed(self) -> bool:
+        """Whether the moment is behind us."""
+        return perf_counter() > self.moment
+
     def check(self) -> None:
         """Raise OutOfTimeError if the moment has passed."""
-        if perf_counter() > self.moment:
+        if self.has_passed():
             raise OutOfTimeError

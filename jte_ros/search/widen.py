@@ -28,7 +28,8 @@ def widen(search: Search, claim: Claim) -> Claim:
     """Let the sides take turns at adding a slab, each halving its step when one fails."""
     weights, cap = search.layout.weights, search.layout.problem.max_tolerance
     region = claim.region
-    trees = {index: kept.tree for index, kept in claim.covers.items()}
+    # A tree for a larger box proves this one too, but cannot be joined to its slabs.
+    trees = {i: tree for i, (box, tree) in claim.covers.items() if (box.upper == region.upper).all()}
     sides = [
         _Side(variable, sign, weights[variable] * claim.tolerance / 2)
         for variable in np.flatnonzero(weights).tolist()

@@ -57,7 +57,7 @@ def compute_trajectory(
     segments, claims = [], []
     for index, curve in enumerate(curves):
         begun = perf_counter()
-        if index and begun > deadline.moment:
+        if index and deadline.has_passed():
             late = {"status": Status.UNDECIDED, "message": "the time budget ran out"}
             outcome = Outcome(None, None, late | {"timed_out": True, "method": method})
         else:
@@ -83,7 +83,7 @@ def compute_trajectory(
         if held := [name for name, radius in radii.items() if not radius]:
             fields["warnings"] += (f"held, so proved for exact tracking only: {', '.join(held)}",)
         sources = (*problem._provenance.sources, *trajectory._sources, *robot.sources)
-        fields["_proof"] = Proof(layout, given, claims, sources)
+        fields["_proof"] = Proof(layout, claims, sources)
     else:
         fields["message"] = f"segment {tightest}: {fields['message']}"
     fields["seconds"] = perf_counter() - started

@@ -56,7 +56,7 @@ def compute(
     if claim is not None:
         fields["lower"] = by_name(layout, values + claim.region.lower, given)
         fields["upper"] = by_name(layout, values + claim.region.upper, given)
-        fields["_proof"] = Proof(layout, given, [claim], (*problem._provenance.sources, *problem.robot.sources))
+        fields["_proof"] = Proof(layout, [claim], (*problem._provenance.sources, *problem.robot.sources))
     return Result(
         **fields,
         clearance=search.clearance if search else None,

@@ -1,0 +1,67 @@
+"""The command line's grammar."""
+
+from argparse import ArgumentParser
+from pathlib import Path
+
+from jte_ros.cli import commands
+from jte_ros.methods import METHODS
+from jte_ros.solve import path, pose
+from jte_ros.solve.shared import Settings
+
+
+def parser() -> ArgumentParser:
+    """The parser. Each subcommand sets `run` to its function."""
+    top = ArgumentParser(
+        prog="jte",
+        description="Prove how far each joint of a robot arm may stray before it can touch anything.",
+        epilog="Exit status: 0 when all is certified, 1 when something is not, 2 for invalid input.",
+    )
+    subparsers = top.add_subparsers(required=True, metavar="COMMAND")
+
+    def add(name: str, purpose: str) -> ArgumentParser:
+        sub = subparsers.add_parser(name, help=purpose, description=purpose, allow_abbrev=False)
+        sub.set_defaults(run=getattr(commands, name))
+        return sub
+
+    compute = add("compute", "prove the tolerance of a pose")
+    compute.add_argument("problems", nargs="+", type=Path, metavar="PROBLEM", help="YAML or JSON")
+    compute.add_argument("--widen", action="store_true", help="grow each side of the box in turn")
+    _add_solver_options(compute, pose.DEFAULTS)
+
+    trajectory = add("trajectory", "prove the tolerance at every instant of a path")
+    trajectory.add_argument("problem", type=Path, metavar="PROBLEM", help="YAML or JSON")
+    trajectory.add_argument("paths", nargs="+", type=Path, metavar="PATH", help="CSV waypoints")
+    trajectory.add_argument("--linear", action="store_true", help="ignore velocity columns")
+    trajectory.add_argument(
+        "--angle-unit", choices=("radians", "degrees"), help="for columns that declare none"
+    )
+    _add_solver_options(trajectory, path.DEFAULTS)
+
+    verify = add("verify", "recheck a certificate in interval arithmetic")
+    verify.add_argument("certificate", type=Path, metavar="FILE")
+    verify.add_argument("--json", action="store_true", help="print one line of JSON")
+
+    add("paper", "solve the paper's seven cases and print its table beside ours")
+    add("node", "run the ROS 2 node; what follows is passed to ROS, as in --ros-args -p margin:=0.01")
+    return top
+
+
+def _add_solver_options(sub: ArgumentParser, defaults: Settings) -> None:
+    sub.add_argument("--method", choices=METHODS, default=defaults.method, help="default: %(default)s")
+    sub.add_argument(
+        "--precision",
+        type=float,
+        default=defaults.precision,
+        metavar="SHARE",
+        help="stop within this share of the witness (default: %(default)s)",
+    )
+    sub.add_argument(
+        "--time-budget",
+        type=float,
+        default=defaults.time_budget,
+        metavar="SECONDS",
+        help="then answer with the best proved value (default: %(default)s)",
+    )
+    sub.add_argument("--json", action="store_true", help="print one line of JSON for each file")
+    sub.add_argument("--certificate", type=Path, metavar="FILE", help="save the proof")
+    sub.add_argument("--plot", type=Path, metavar="FILE", help="draw the result (PNG, SVG or PDF)")

@@ -1,0 +1,146 @@
+"""What each subcommand does. Each returns the exit status."""
+
+import json
+from argparse import Namespace
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+from jte_ros.cli.batch import progress_bar, run_all
+from jte_ros.errors import CertificateError, InvalidInputError, JteError
+from jte_ros.model.result import Answer, Result, Status, TrajectoryResult
+from jte_ros.readers.packages import DATA
+from jte_ros.readers.path_file import load_trajectory
+from jte_ros.readers.problem_file import load_problem
+from jte_ros.solve import path, pose
+from jte_ros.verifier.check import verify_certificate
+from jte_ros.writers import report
+from jte_ros.writers.certificate import save_certificate
+
+PAPER_TOLERANCES = {
+    "2d-x": 0.0670,
+    "2d-y": 0.0372,
+    "2d-general": 0.1145,
+    "3d-x": 0.0346,
+    "3d-y": 0.0265,
+    "3d-z": 0.035,
+    "3d-general": 0.0302,
+}
+"""[rad] As published in arXiv 2104.08896."""
+
+
+def compute(options: Namespace) -> int:
+    """`jte compute`."""
+    return _answer_all(_pose_job, options.problems, options)
+
+
+def trajectory(options: Namespace) -> int:
+    """`jte trajectory`."""
+    return _answer_all(_path_job, options.paths, options)
+
+
+def verify(options: Namespace) -> int:
+    """`jte verify`."""
+    try:
+        verified = verify_certificate(options.certificate)
+        text = report.claim_as_text(verified)
+    except JteError as error:
+        status = "rejected" if isinstance(error, CertificateError) else "invalid"
+        line = {"status": status, "message": str(error), "tolerance": 0.0}
+        print(json.dumps(line) if options.json else report.printable(f"{status}: {error}"))
+        return 1 if isinstance(error, CertificateError) else 2
+    line = {"status": "verified", "message": "", "tolerance": verified.tolerance}
+    line |= {"digest": verified.digest, "sources": verified.statement["sources"]}
+    print(json.dumps(line) if options.json else text)
+    return 0
+
+
+def paper(_: Namespace) -> int:
+    """`jte paper`."""
+    rows, certified = [("case", "paper", "sos", "bernstein", "collides at", "")], True
+    for case, published in PAPER_TOLERANCES.items():
+        problem = load_problem(DATA / "examples" / f"paper-{case}.yaml")
+        results = [pose.compute(problem, method=m, precision=1e-4) for m in ("sos", "bernstein")]
+        certified &= all(result.certified for result in results)
+        collides = min(result.upper_bound or problem.max_tolerance for result in results)
+        ours = [report.rounded_down(result.tolerance) for result in results]
+        note = "the paper's box collides" if published > collides else ""
+        rows.append((case, f"{published:.4f}", ours[0], ours[1], report.rounded_up(collides), note))
+    print("Tolerances [rad] on the cases of arXiv 2104.08896", *report.table(rows), sep="\n")
+    return 0 if certified else 1
+
+
+def node(options: Namespace) -> int:
+    """`jte node`."""
+    try:
+        from jte_ros.ros.main import run
+    except ImportError as error:
+        raise InvalidInputError(
+            f"the node needs ROS 2 ({error}): build with colcon, or install the extra [node]"
+        ) from None
+    return run(options.ros_arguments)
+
+
+def _answer_all(
+    job: Callable[[Namespace, Path], Answer], files: Sequence[Path], options: Namespace
+) -> int:
+    if len(files) > 1 and (options.certificate or options.plot):
+        raise InvalidInputError("--certificate and --plot take one file at a time")
+    inputs = [*files, getattr(options, "problem", files[0])]
+    for output in filter(None, (options.certificate, options.plot)):
+        if any(output.resolve() == file.resolve() for file in inputs):
+            raise InvalidInputError(f"{output} is an input; it is not written over")
+    status = 0
+    for answer, file in zip(run_all(partial(job, options), files), files):
+        if options.json:
+            print(json.dumps({"file": str(file)} | report.as_json(answer)), flush=True)
+        else:
+            heading = report.printable(f"== {file}") + "\n" if len(files) > 1 else ""
+            print(heading + report.as_text(answer), end="\n\n" if heading else "\n", flush=True)
+        status = max(status, {Status.CERTIFIED: 0, Status.INVALID: 2}.get(answer.status, 1))
+    return status
+
+
+def _pose_job(options: Namespace, file: Path) -> Result:
+    try:
+        problem = load_problem(file)
+        result = pose.compute(problem, widen=options.widen, **_settings(options))
+        if options.plot:
+            from jte_ros.writers.plot import plot_pose  # Matplotlib is slow to import.
+
+            plot_pose(problem, result, options.plot)
+        return replace(result, warnings=_certify(result, options), _proof=None)
+    except JteError as error:
+        return Result(status=Status.INVALID, message=str(error), method=options.method)
+
+
+def _path_job(options: Namespace, file: Path) -> TrajectoryResult:
+    try:
+        problem = load_problem(options.problem)
+        waypoints = load_trajectory(file, problem, angle_unit=options.angle_unit)
+        with progress_bar(len(waypoints.positions) - 1, "segment") as bar:
+            result = path.compute_trajectory(
+                problem, waypoints, linear=options.linear, progress=bar.update, **_settings(options)
+            )
+        if options.plot:
+            from jte_ros.writers.plot import plot_path
+
+            plot_path(waypoints, result, options.plot)
+        return replace(result, warnings=_certify(result, options), _proof=None)
+    except JteError as error:
+        return TrajectoryResult(status=Status.INVALID, message=str(error), method=options.method)
+
+
+def _settings(options: Namespace) -> dict[str, Any]:
+    return {name: getattr(options, name) for name in ("method", "precision", "time_budget")}
+
+
+def _certify(result: Result | TrajectoryResult, options: Namespace) -> tuple[str, ...]:
+    """Save a certificate if one is wanted. Returns the result's warnings, and any of its own."""
+    if options.certificate and not result.certified:
+        return (*result.warnings, f"nothing is proved, so {options.certificate} was not written")
+    if options.certificate:
+        save_certificate(result, options.certificate)
+    return result.warnings

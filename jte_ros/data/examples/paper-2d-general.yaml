@@ -1,0 +1,6 @@
+# Case 2D general of arXiv 2104.08896.
+robot: two_link.urdf
+angle_unit: degrees
+reference: [60, 30]
+points: [{link: tip}]
+half_planes: [[-1, -1, 0, 2.8]]

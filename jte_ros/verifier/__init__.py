@@ -1,0 +1,4 @@
+"""The independent checker behind `jte verify`. It shares no numerical code with the solvers.
+
+Read it in this order: `interval`, `world`, `bounds`, `squares`, `check`.
+"""

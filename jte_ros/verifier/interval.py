@@ -1,0 +1,112 @@
+"""Arrays of intervals.
+
+IEEE 754 rounds +, −, ×, ÷ and √ to the nearest double, so one step outward from each result
+encloses the true value. Sines and cosines come from mpmath's interval arithmetic. An operation
+without a valid result gives NaN, which fails every comparison.
+"""
+
+from collections.abc import Callable, Sequence
+from functools import lru_cache
+from typing import Any
+
+import numpy as np
+from mpmath import iv
+
+
+class Interval:
+    """All values from `lo` to `hi`, element by element. Plain numbers count as exact."""
+
+    __array_ufunc__ = None
+
+    def __init__(self, lo: Any, hi: Any = None) -> None:
+        self.lo = np.asarray(lo, dtype=float)
+        self.hi = self.lo if hi is None else np.asarray(hi, dtype=float)
+
+    def __len__(self) -> int:
+        return len(self.lo)
+
+    def __getitem__(self, index: Any) -> "Interval":
+        return Interval(self.lo[index], self.hi[index])
+
+    def __neg__(self) -> "Interval":
+        return Interval(-self.hi, -self.lo)
+
+    def __abs__(self) -> "Interval":
+        return Interval(np.maximum(np.maximum(self.lo, -self.hi), 0), np.maximum(-self.lo, self.hi))
+
+    def __add__(self, other: Any) -> "Interval":
+        other = _lift(other)
+        return _outward(self.lo + other.lo, self.hi + other.hi)
+
+    def __sub__(self, other: Any) -> "Interval":
+        return self + -_lift(other)
+
+    def __mul__(self, other: Any) -> "Interval":
+        other = _lift(other)
+        a, b, c, d = self.lo * other.lo, self.lo * other.hi, self.hi * other.lo, self.hi * other.hi
+        least = np.minimum(np.minimum(a, b), np.minimum(c, d))
+        return _outward(least, np.maximum(np.maximum(a, b), np.maximum(c, d)))
+
+    def __truediv__(self, other: Any) -> "Interval":
+        """Divide by something positive."""
+        other = _lift(other)
+        return self * _outward(1 / other.hi, 1 / np.where(other.lo > 0, other.lo, np.nan))
+
+    def __pow__(self, exponent: int) -> "Interval":
+        return self * self ** (exponent - 1) if exponent else Interval(np.ones_like(self.lo))
+
+    def __matmul__(self, other: "Interval") -> "Interval":
+        total = self[..., :, 0, None] * other[..., 0, None, :]
+        for k in range(1, self.lo.shape[-1]):
+            total += self[..., :, k, None] * other[..., k, None, :]
+        return total
+
+    def arranged(self, arrange: Callable[[Any], Any]) -> "Interval":
+        """Apply a function that only moves elements around, such as a transposition."""
+        return Interval(arrange(self.lo), arrange(self.hi))
+
+    def sum(self) -> "Interval":
+        """Sum over the last axis."""
+        count = self.lo.shape[-1]
+        if count < 2:
+            return self[..., 0] if count else Interval(np.zeros(self.lo.shape[:-1]))
+        half = count // 2
+        total = (self[..., :half] + self[..., half : 2 * half]).sum()
+        return total + self[..., -1] if count % 2 else total
+
+    def norm(self) -> "Interval":
+        """The Euclidean length over the last axis."""
+        square = (abs(self) * abs(self)).sum()
+        return _outward(np.sqrt(np.maximum(square.lo, 0)), np.sqrt(square.hi))
+
+    def most(self) -> "Interval":
+        """An exact number that no element exceeds."""
+        return Interval(self.hi.max())
+
+
+def stack(items: Sequence[Any], axis: int = 0) -> Interval:
+    """Join intervals of one shape along a new axis."""
+    lifted = [_lift(item) for item in items]
+    return Interval(*(np.stack([getattr(x, end) for x in lifted], axis) for end in ("lo", "hi")))
+
+
+def cos_sin(angle: Interval) -> tuple[Interval, Interval]:
+    """The cosine and the sine of one angle."""
+    return _cos_sin(float(angle.lo), float(angle.hi))
+
+
+@lru_cache(maxsize=4096)
+def _cos_sin(lo: float, hi: float) -> tuple[Interval, Interval]:
+    cos, sin = (function(iv.mpf([lo, hi])) for function in (iv.cos, iv.sin))
+    return _outward(float(cos.a), float(cos.b)), _outward(float(sin.a), float(sin.b))
+
+
+def _lift(value: Any) -> Interval:
+    return value if isinstance(value, Interval) else Interval(value)
+
+
+def _outward(lo: Any, hi: Any) -> Interval:
+    return Interval(np.nextafter(lo, -np.inf), np.nextafter(hi, np.inf))
+
+
+PI = _outward(np.pi, np.pi)

@@ -1,0 +1,162 @@
+"""A certificate's robot and shapes, and the chain of motions from any link to any shape."""
+
+from itertools import product
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from jte_ros.errors import CertificateError
+from jte_ros.verifier.interval import Interval, cos_sin, stack
+
+EYE = Interval(np.eye(4))
+
+
+def require(condition: Any, failure: str) -> None:
+    """Reject the certificate unless `condition` holds throughout."""
+    if not np.all(condition):
+        raise CertificateError(failure)
+
+
+def numbers(values: Any, *shape: int) -> Interval:
+    """Finite numbers from the certificate, taken as exact."""
+    array = np.array(values, dtype=float).reshape(shape)
+    require(np.isfinite(array), "a number is not finite")
+    return Interval(array)
+
+
+class Move(NamedTuple):
+    """A fixed pose, then a turn or slide by `multiplier` times a variable plus `offset`."""
+
+    fixed: Interval
+    generator: Interval
+    turns: bool
+    variable: int
+    multiplier: Interval
+    offset: Interval
+
+    def amount(self, values: Interval) -> Interval:
+        """How far it turns or slides, given the variables."""
+        return self.multiplier * values[self.variable] + self.offset
+
+    def turned(self, cos: Interval, sin: Interval) -> Interval:
+        """Its matrix by Rodrigues' formula, which is affine in (cos, sin)."""
+        return self.fixed @ (EYE + self.generator * sin - self.generator @ self.generator * (cos - 1))
+
+    def at(self, amount: Interval) -> Interval:
+        """Its matrix."""
+        if self.turns:
+            return self.turned(*cos_sin(amount))
+        return self.fixed @ (EYE + self.generator * amount)
+
+
+class Solid(NamedTuple):
+    """The hull of discs normal to z, of radii `rims` around `points`, grown by `radius`."""
+
+    points: Interval  # Homogeneous, one row each.
+    rims: Interval
+    radius: Interval
+
+
+class Side(NamedTuple):
+    """A solid, as seen from some link: through `moves`, and then the fixed pose `last`."""
+
+    moves: list[Move]
+    last: Interval
+    solid: Solid
+
+    def placed(self) -> Interval:
+        """The solid's points after the fixed pose."""
+        return self.solid.points @ self.last.arranged(np.transpose)
+
+
+class World:
+    """The kinematic tree and the parts of a statement."""
+
+    def __init__(self, statement: dict[str, Any]) -> None:
+        self.root, self.variables = statement["root"], statement["variables"]
+        self.parts = statement["parts"]
+        self._joints = {joint["name"]: joint for joint in statement["joints"]}
+        self._lineage: dict[str, list[str]] = {self.root: []}
+        for joint in statement["joints"]:
+            require(joint["child"] not in self._lineage, "the joints do not form a tree")
+            self._lineage[joint["child"]] = [*self._lineage[joint["parent"]], joint["name"]]
+        require(len(self._joints) == len(statement["joints"]), "two joints share a name")
+        self._chains: dict[tuple[str, str], tuple[list[Move], Interval]] = {}
+        self._solids = [_pieces(part["shape"]) for part in self.parts]
+        self._poses = [_pose(part) for part in self.parts]
+
+    def count(self, part: int) -> int:
+        """How many convex pieces a part has."""
+        return len(self._solids[part].points)
+
+    def welded(self, first: int, second: int) -> bool:
+        """Whether no joint moves between two parts."""
+        return not self._chain(self.parts[first]["link"], self.parts[second]["link"])[0]
+
+    def side(self, link: str, part: int, span: range) -> Side:
+        """The hull of some of a part's pieces, as seen from `link`."""
+        moves, last = self._chain(link, self.parts[part]["link"])
+        points, rims, radius = self._solids[part]
+        points = points[span.start : span.stop].arranged(lambda array: array.reshape(-1, 4))
+        return Side(moves, last @ self._poses[part], Solid(points, rims, radius))
+
+    def _chain(self, start: str, end: str) -> tuple[list[Move], Interval]:
+        if (start, end) not in self._chains:
+            up, down = self._lineage[start], self._lineage[end]
+            route = [(name, -1) for name in reversed(up) if name not in down]
+            moves, fixed = [], EYE
+            for name, sense in route + [(name, 1) for name in down if name not in up]:
+                joint = self._joints[name]
+                fixed = fixed @ _pose(joint) if sense > 0 else fixed
+                if joint["type"] != "fixed":
+                    moves.append(self._move(fixed, joint, sense))
+                    fixed = EYE
+                fixed = fixed @ _inverse(_pose(joint)) if sense < 0 else fixed
+            self._chains[start, end] = moves, fixed
+        return self._chains[start, end]
+
+    def _move(self, fixed: Interval, joint: dict[str, Any], sense: int) -> Move:
+        turns = {"revolute": True, "prismatic": False}[joint["type"]]
+        axis = numbers(joint["axis"], 3) * sense
+        generator = _generator(axis / axis.norm(), turns)
+        multiplier, offset = numbers(joint["multiplier"]), numbers(joint["offset"])
+        variable = self.variables.index(joint["variable"])
+        return Move(fixed, generator, turns, variable, multiplier, offset)
+
+
+def _generator(vector: Interval, turns: bool) -> Interval:
+    """The 4x4 matrix of the cross product with a vector, or of adding it."""
+    x, y, z = vector[0], vector[1], vector[2]
+    rows = [[0, -z, y, 0], [z, 0, -x, 0], [-y, x, 0, 0]] if turns else [[0] * 3 + [v] for v in (x, y, z)]
+    return stack([stack(row) for row in (*rows, [0] * 4)])
+
+
+def _pose(item: dict[str, Any]) -> Interval:
+    quaternion = numbers(item["quaternion"], 4)
+    unit = quaternion / quaternion.norm()
+    cross = _generator(unit[:3], turns=True)
+    shift = _generator(numbers(item["xyz"], 3), turns=False)
+    return EYE + (cross * unit[3] + cross @ cross) * 2 + shift
+
+
+def _inverse(pose: Interval) -> Interval:
+    rotation = (pose * np.outer([1, 1, 1, 0], [1, 1, 1, 0])).arranged(np.transpose)
+    return (rotation + np.diag([0, 0, 0, 1])) @ (EYE - _generator(pose[:3, 3], turns=False))
+
+
+def _pieces(shape: dict[str, Any]) -> Solid:
+    """A shape as a solid whose points have one more axis, in front, for its pieces."""
+    kind, rims, radius = shape["type"], Interval(0), numbers(shape.get("radius", 0))
+    require(radius.lo >= 0, "a radius is negative")
+    if kind == "box":
+        points = numbers(shape["size"], 3) * np.array([list(product((-0.5, 0.5), repeat=3))])
+    elif kind in ("sphere", "half_plane"):
+        points = Interval(np.zeros((1, 1, 3)))
+    elif kind in ("cylinder", "cone"):
+        points = numbers(shape["length"]) * np.array([[[0, 0, -0.5], [0, 0, 0.5]]])
+        rims, radius = radius * np.array([1, kind == "cylinder"]), Interval(0)
+    else:
+        count = {"hull": 1, "pieces": len(shape["points"])}[kind]
+        points = numbers(shape["points"], count, -1, 3)
+    require(points.lo.size, "a shape has no points")
+    return Solid(points.arranged(lambda array: np.insert(array, 3, 1.0, axis=2)), rims, radius)

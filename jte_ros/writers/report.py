@@ -1,0 +1,147 @@
+"""Results as JSON and as text for a terminal."""
+
+from collections.abc import Iterable, Sequence
+from typing import Any
+
+from jte_ros.model.result import Answer, Result, SegmentResult, TrajectoryResult
+from jte_ros.verifier.check import Verified
+
+_MOST_SEGMENT_ROWS = 20
+
+
+def as_json(answer: Answer) -> dict[str, Any]:
+    """The keys that `--json` prints."""
+    keys = ("message", "tolerance", "upper_bound", "witness", "method", "seconds", "timed_out")
+    entry = {"status": answer.status.value} | {key: getattr(answer, key) for key in keys}
+    entry["limiting"] = answer.limiting and answer.limiting._asdict()
+    if isinstance(answer, SegmentResult):
+        entry["time"] = answer.time
+    if type(answer) is not SegmentResult:
+        entry |= {"bodies": answer.bodies, "pairs": answer.pairs, "warnings": answer.warnings}
+    if isinstance(answer, Result):
+        entry |= {key: getattr(answer, key) for key in ("clearance", "lower", "upper", "volume_gain")}
+    if isinstance(answer, TrajectoryResult):
+        entry["tightest_segment"] = answer.tightest_segment
+        entry["path_tolerance"] = answer.path_tolerance
+        entry["segments"] = [as_json(segment) for segment in answer.segments]
+    return entry
+
+
+def summary(answer: Answer) -> str:
+    """An answer in one line."""
+    if not answer.certified:
+        return answer.message
+    line = f"tolerance {rounded_down(answer.tolerance)} rad proved"
+    if answer.limiting:
+        line += f", limited by {answer.limiting.body} against {answer.limiting.obstacle}"
+    return f"{line}; {answer.message}" if answer.message else line
+
+
+def as_text(answer: Answer) -> str:
+    """An answer for people."""
+    lines = [f"{answer.status.value.replace('_', ' ')}: {summary(answer)}"]
+    facts = []
+    if isinstance(answer, TrajectoryResult) and answer.time is not None:
+        facts.append(("tightest", f"segment {answer.tightest_segment}, at {answer.time:.6g} s"))
+    if answer.certified and answer.upper_bound:
+        share = f"the proof reaches {answer.tolerance / answer.upper_bound:.2%} of that"
+        facts.append(("collides at", f"{answer.upper_bound:.6g} rad; {share}"))
+    if isinstance(answer, Result) and answer.clearance is not None:
+        facts.append(("clearance", f"{answer.clearance:.6g} m"))
+    if isinstance(answer, Result) and answer.volume_gain > 1:
+        facts.append(("widened", f"{answer.volume_gain:.3g} times the volume of the even box"))
+    if answer.bodies:
+        facts.append(("checked", f"{_listed(answer.bodies)}; pairs of shapes: {answer.pairs}"))
+        facts.append(("method", f"{answer.method}, {1e3 * answer.seconds:.1f} ms"))
+    lines += table([*facts, *(("warning", warning) for warning in answer.warnings)])
+    if isinstance(answer, Result) and answer.certified:
+        witness = answer.witness or {}
+        rows = [
+            (name, rounded_up(low), rounded_down(answer.upper[name]), _number(witness.get(name)))
+            for name, low in answer.lower.items()
+        ]
+        lines += ["", *table([("joint", "lower", "upper", "witness"), *rows])]
+    if isinstance(answer, TrajectoryResult) and answer.segments:
+        lines += _path_lines(answer)
+    return "\n".join(map(printable, lines))
+
+
+def claim_as_text(verified: Verified) -> str:
+    """What a certificate proves, and from which files."""
+    statement = verified.statement
+    names, segments = [part["name"] for part in statement["parts"]], statement["segments"]
+    is_pose = len(segments) == 1 and len(segments[0]["curve"]) == 1
+    around = "the reference" if is_pose else f"every point of {len(segments)} path segments"
+    facts = [
+        ("robot", statement["robot"]),
+        ("margin", f"{statement['margin']:g} m"),
+        *(
+            (key.replace("_", "-"), _listed(names[index] for index in statement[key]))
+            for key in ("checked", "obstacles", "self_checked")
+        ),
+        ("exempt", _listed(f"{names[a]}/{names[b]}" for a, b in statement["exempt"])),
+        ("statement", verified.digest),
+    ]
+    if any(part["shape"]["type"] == "pieces" for part in statement["parts"]):
+        facts.append(("note", "a mesh obstacle counts here as its triangles, not what they enclose"))
+    joints = [("joint", "weight", *(("reference", "lower", "upper") if is_pose else ()))]
+    first = segments[0]
+    for name, weight, value, low, high in zip(
+        statement["variables"], statement["weights"], first["curve"][0], first["lower"], first["upper"]
+    ):
+        box = (_number(value), rounded_up(value + low), rounded_down(value + high))
+        joints.append((name, f"{weight:g}", *(box if is_pose else ())))
+    sources = [(source["sha256"], source["name"]) for source in statement["sources"]]
+    lines = [
+        f"verified: within weight x {rounded_down(verified.tolerance)} rad of {around}, "
+        f"all {verified.pairs} pairs of shapes keep the margin",
+        *(*table(facts), "", *table(joints), "", *table([("SHA-256", "source file"), *sources])),
+    ]
+    return "\n".join(map(printable, lines))
+
+
+def table(rows: Sequence[Sequence[str]]) -> list[str]:
+    """Indented lines with aligned columns."""
+    widths = [max(len(str(cell)) for cell in column) for column in zip(*rows)]
+    return [("  " + "  ".join(map(str.ljust, map(str, row), widths))).rstrip() for row in rows]
+
+
+def printable(line: str) -> str:
+    """Escape control characters, so that a name from a file cannot steer a terminal."""
+    return "".join(c if c.isprintable() else ascii(c)[1:-1] for c in line)
+
+
+def rounded_down(value: float) -> str:
+    """Six decimals, or more for a tiny value, and never above it: people copy these."""
+    places = 6 if not 0 < abs(value) < 1e-4 else 12
+    text = f"{value:.{places}f}"
+    return text if float(text) <= value else f"{float(text) - 10**-places:.{places}f}"
+
+
+def rounded_up(value: float) -> str:
+    """Likewise, never below."""
+    text = rounded_down(-value)
+    return text[1:] if text.startswith("-") else f"-{text}"
+
+
+def _path_lines(result: TrajectoryResult) -> list[str]:
+    by_tolerance = sorted(enumerate(result.segments), key=lambda item: item[1].tolerance)
+    rows = [
+        (str(index), s.status.value, rounded_down(s.tolerance), " against ".join(s.limiting or ()))
+        for index, s in sorted(by_tolerance[:_MOST_SEGMENT_ROWS], key=lambda item: item[0])
+    ]
+    lines = ["", *table([("segment", "status", "tolerance", "limited by"), *rows])]
+    if len(rows) < len(result.segments):
+        lines.append(f"  (the {len(rows)} tightest of {len(result.segments)}; --json lists all)")
+    if result.path_tolerance:
+        values = [(name, rounded_down(value)) for name, value in result.path_tolerance.items()]
+        lines += ["", *table([("joint", "path_tolerance"), *values])]
+    return lines
+
+
+def _listed(names: Iterable[str]) -> str:
+    return ", ".join(dict.fromkeys(names)) or "none"
+
+
+def _number(value: float | None) -> str:
+    return "" if value is None else f"{value:.6f}"

@@ -1,0 +1,56 @@
+"""Triangles that show a part, for plots and markers."""
+
+import math
+
+import numpy as np
+from scipy.spatial import ConvexHull
+
+from jte_ros.model.numbers import Array
+from jte_ros.model.parts import Part
+from jte_ros.model.poses import apply
+from jte_ros.model.solids import CUBE, Convex, Pieces
+
+_TURN = np.linspace(0, 2 * math.pi, 20, endpoint=False)
+_RING = np.column_stack([np.cos(_TURN), np.sin(_TURN), 0 * _TURN])
+_BALL = np.vstack([_RING * math.cos(a) + (0, 0, math.sin(a)) for a in np.linspace(-1.5, 1.5, 9)])
+_PRISM_FACES = [(0, 2, 1), (3, 4, 5), (0, 1, 4), (0, 4, 3), (1, 2, 5), (1, 5, 4), (2, 0, 3), (2, 3, 5)]
+
+
+def triangles_of(part: Part, frames: Array, most: int) -> Array:
+    """[m] Triangles in the root frame, shape (n, 3, 3). Past `most`, a mesh is thinned out."""
+    solid = part.solid
+    if isinstance(solid, Pieces):
+        corners = solid.points.shape[1]
+        faces = {3: [(0, 1, 2)], 6: _PRISM_FACES, 8: _outward_faces(CUBE)}[corners]
+        pieces = solid.points[:: math.ceil(len(solid.points) * len(faces) / most)]
+        triangles = pieces[:, np.array(faces)].reshape(-1, 3, 3)
+    else:
+        points = _outline(solid)
+        triangles = points[_outward_faces(points)]
+    return apply(frames[part.frame], triangles)
+
+
+def plane_patch(part: Part, near: Array, half: float) -> Array:
+    """[m] The four corners of a square on a half plane's boundary, facing the point `near`."""
+    normal = np.asarray(part.normal)
+    centre = near - normal * normal.dot(near - part.bound.points[0])
+    u = np.cross(normal, np.eye(3)[np.abs(normal).argmin()])
+    u /= np.linalg.norm(u)
+    return centre + half * np.array([(-1, -1), (1, -1), (1, 1), (-1, 1)]) @ [u, np.cross(normal, u)]
+
+
+def _outline(solid: Convex) -> Array:
+    points = solid.points
+    if solid.rims is not None:
+        points = (points[:, None] + solid.rims[:, None, None] * (_RING @ solid.frame[:3, :3].T))
+        points = points.reshape(-1, 3)
+    if solid.radius or len(points) < 4:
+        points = (points[:, None] + max(solid.radius, 0.01) * _BALL).reshape(-1, 3)
+    return points
+
+
+def _outward_faces(points: Array) -> Array:
+    hull = ConvexHull(points, qhull_options="QJ")
+    a, b, c = points[hull.simplices].transpose(1, 0, 2)
+    inward = (np.cross(b - a, c - a) * hull.equations[:, :3]).sum(axis=1) < 0
+    return np.where(inward[:, None], hull.simplices[:, ::-1], hull.simplices)
