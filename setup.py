@@ -55,7 +55,9 @@ class BuildInterfaces(build_ext):
         environment = {
             **os.environ,
             "AMENT_PREFIX_PATH": str(ros),
-            "LD_LIBRARY_PATH": os.pathsep.join(map(str, [ros / "lib", *ros.glob("lib/*/*/*.libs")])),
+            "LD_LIBRARY_PATH": os.pathsep.join(
+                map(str, [ros / "lib", *ros.glob("lib/*/*/*.libs")])
+            ),
         }
         settings = {
             "BUILD_TESTING": "OFF",

@@ -13,8 +13,8 @@ def parser() -> ArgumentParser:
     """The parser. Each subcommand sets `run` to its function."""
     top = ArgumentParser(
         prog="jte",
-        description="Prove how far each joint of a robot arm may stray before it can touch anything.",
-        epilog="Exit status: 0 when all is certified, 1 when something is not, 2 for invalid input.",
+        description="Prove how far each joint may stray before the arm can touch anything.",
+        epilog="Exit status: 0 when all is certified, 1 when not, 2 for invalid input.",
     )
     subparsers = top.add_subparsers(required=True, metavar="COMMAND")
 
@@ -42,12 +42,17 @@ def parser() -> ArgumentParser:
     verify.add_argument("--json", action="store_true", help="print one line of JSON")
 
     add("paper", "solve the paper's seven cases and print its table beside ours")
-    add("node", "run the ROS 2 node; what follows is passed to ROS, as in --ros-args -p margin:=0.01")
+    add(
+        "node",
+        "run the ROS 2 node; what follows is passed to ROS, as in --ros-args -p margin:=0.01",
+    )
     return top
 
 
 def _add_solver_options(sub: ArgumentParser, defaults: Settings) -> None:
-    sub.add_argument("--method", choices=METHODS, default=defaults.method, help="default: %(default)s")
+    sub.add_argument(
+        "--method", choices=METHODS, default=defaults.method, help="default: %(default)s"
+    )
     sub.add_argument(
         "--precision",
         type=float,

@@ -34,7 +34,9 @@ def run_all(job: Callable[[Path], Outcome], files: Sequence[Path]) -> Iterator[O
 
 
 def _outcomes(job: Callable[[Path], Outcome], files: Sequence[Path]) -> Iterator[Outcome]:
-    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+    cores = (
+        len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+    )
     started = perf_counter()
     for done, file in enumerate(files):
         left = len(files) - done

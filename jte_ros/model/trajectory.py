@@ -76,7 +76,11 @@ def segment_curves(path: Trajectory, linear: bool) -> list[Array]:
     curves = []
     for start in range(max(len(path.positions) - 1, 1)):
         ends = slice(start, start + 2)
-        points, speeds, bends = path.positions[ends], path.velocities[ends], path.accelerations[ends]
+        points, speeds, bends = (
+            path.positions[ends],
+            path.velocities[ends],
+            path.accelerations[ends],
+        )
         if linear or path.times is None or len(points) == 1 or not all(map(len, speeds)):
             curves.append(np.array(points))
             continue

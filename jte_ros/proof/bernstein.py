@@ -45,7 +45,9 @@ class Lowest(NamedTuple):
 class Sweep:
     """A convex solid at the end of a chain, swept over a box in which each step moves freely."""
 
-    def __init__(self, chain: Chain, solid: Convex, middle: list[float], radii: list[float]) -> None:
+    def __init__(
+        self, chain: Chain, solid: Convex, middle: list[float], radii: list[float]
+    ) -> None:
         extent, *levers = rigid_levers(chain, solid, middle, radii)
         self.chain, self._solid, self._radius = chain, solid, solid.radius
         self.wide: int | None = None
@@ -99,10 +101,14 @@ class Sweep:
         row, vertex = divmod(int(heights.argmin()), len(solid.points))
         height, point = float(heights[row, vertex]) - loss, solid.points[vertex]
         if solid.rims is not None and slants[row] > 0:
-            point = point - solid.frame[:3, :2].dot(across[row]) * (solid.rims[vertex] / slants[row])
+            point = point - solid.frame[:3, :2].dot(across[row]) * (
+                solid.rims[vertex] / slants[row]
+            )
         corners = []
         for level in range(levels, 0, -1):
-            row, corner = divmod(kept[level][row] if level in kept else row, self._counts[level - 1])
+            row, corner = divmod(
+                kept[level][row] if level in kept else row, self._counts[level - 1]
+            )
             corners.append(int(corner))
         return Lowest(height, corners[::-1], point)
 

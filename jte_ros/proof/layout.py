@@ -64,10 +64,11 @@ class Layout:
         robot, rules = problem.robot, problem._rules
         contacts = rules.contacts or (robot.semantics.contacts if robot.semantics else Contacts())
 
-        self.links = checked_links(problem)
+        self.links = _checked_links(problem)
         rigid = [part for link in self.links for part in robot.parts(link)]
         carried = [robot.mount(a.id, a.link, a.shape, a.pose) for a in rules.attachments]
-        outer = [_pad(part, robot, rules) for part in rigid + carried] + _point_parts(problem)
+        points = _point_parts(problem)
+        outer = [_pad(part, robot, rules) for part in rigid + carried] + points
         if not outer:
             raise InvalidInputError("nothing to check: no link with collision shapes, no point")
         world = [obstacle.part for obstacle in problem.obstacles]
@@ -81,7 +82,7 @@ class Layout:
             (index[body], index[other])
             for body in outer
             for other in world
-            if not (rules.contacts and rules.contacts.allows(body.name, other.name))
+            if not rules.contacts or body in points or not contacts.allows(body.name, other.name)
         ]
         limits.require_at_most(len(pairs), limits.PAIRS, "pairs of shapes")
         self.pairs = np.array(pairs, dtype=int).reshape(-1, 2)
@@ -94,6 +95,10 @@ class Layout:
         """One row of `pairs`."""
         body, other = self.pairs[index].tolist()
         return Pair(self.parts[body], self.parts[other], self.kinematics, self.margin)
+
+    def reference(self) -> tuple[Array, list[int]]:
+        """The `configuration` of the problem's reference."""
+        return self.configuration(named_reference(self.robot, self.problem.reference))
 
     def configuration(self, named: Mapping[str, float]) -> tuple[Array, list[int]]:
         """The value of each variable, and which variables were given. The rest do not matter."""
@@ -131,7 +136,7 @@ def named_reference(
     return dict(zip(robot.joint_names, reference))
 
 
-def checked_links(problem: Problem) -> list[str]:
+def _checked_links(problem: Problem) -> list[str]:
     """The links whose collision shapes are checked."""
     robot = problem.robot
     if problem.links is None:
@@ -169,7 +174,7 @@ def _point_parts(problem: Problem) -> list[Part]:
     for point in problem.points:
         pose = IDENTITY.copy()
         pose[:3, 3] = point.xyz
-        name = "{}@({:g}, {:g}, {:g})".format(point.link, *point.xyz)
+        name = point.link + "@({:g}, {:g}, {:g})".format(*point.xyz) * any(point.xyz)
         parts.append(problem.robot.mount(name, point.link, Sphere(point.radius), pose))
     return parts
 

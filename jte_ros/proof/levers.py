@@ -15,7 +15,9 @@ ROUNDING = 1e-10
 """Half a million times the spacing of doubles near 1."""
 
 
-def rigid_levers(chain: Chain, solid: Convex, middle: list[float], radii: list[float]) -> list[float]:
+def rigid_levers(
+    chain: Chain, solid: Convex, middle: list[float], radii: list[float]
+) -> list[float]:
     """[m] For each step, how far the solid can be from its joint, whatever the angles are.
 
     One more entry, at the front, is the distance from the start of the chain.
@@ -31,7 +33,9 @@ def rigid_levers(chain: Chain, solid: Convex, middle: list[float], radii: list[f
     return [reach, *reversed(levers)]
 
 
-def local_levers(chain: Chain, solid: Convex, middle: list[float], radii: list[float]) -> list[float]:
+def local_levers(
+    chain: Chain, solid: Convex, middle: list[float], radii: list[float]
+) -> list[float]:
     """[m] For each step that turns, how far the solid can be from its joint within the box.
 
     That is its distance in the middle of the box, plus what the later joints can add.

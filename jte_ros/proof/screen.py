@@ -45,7 +45,7 @@ class Screen:
         self._layout, self._middle = layout, boxes.values.tolist()
         kinematics, (bodies, others) = layout.kinematics, layout.pairs.T
         given = np.array([(0.0,) * 3 if p.normal is None else p.normal for p in layout.parts])
-        self.normals = np.where(given.any(axis=1)[others, None], given[others], directions)
+        self.normals = np.where(given[others].any(axis=1, keepdims=True), given[others], directions)
         normals = self.normals[:, None]
 
         # How far each corner of the body's box lies beyond the other's box.

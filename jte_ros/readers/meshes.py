@@ -1,6 +1,7 @@
 """STL, OBJ and DAE files, as triangles in metres and in the file's own axes."""
 
 import io
+from itertools import pairwise
 from pathlib import Path
 from typing import Any
 from xml.etree.ElementTree import tostring
@@ -37,7 +38,7 @@ def read_mesh(path: Path, scale: Array) -> tuple[Mesh, Source]:
             raise InvalidInputError("cannot be read: no triangles were found")
         if not np.all(scale):
             raise InvalidInputError("its scale is zero")
-        corners = _facing(corners * scale, np.prod(scale))
+        corners = _facing(corners * scale, float(np.prod(scale)))
         return Mesh(corners.reshape(-1, 3), np.arange(3 * len(corners)).reshape(-1, 3)), source
 
 
@@ -54,7 +55,9 @@ def _read_stl(data: bytes) -> Array:
 
 def _read_obj(data: bytes) -> Array:
     # Only vertices and faces: trimesh would look for materials, and drop faces over textures.
-    lines = [line.partition("#")[0].split() for line in decode(data).replace("\\\n", " ").split("\n")]
+    lines = [
+        line.partition("#")[0].split() for line in decode(data).replace("\\\n", " ").split("\n")
+    ]
     kept, vertices, expected = [], 0, 0
     for word, *values in filter(None, lines):
         if word == "v":
@@ -67,7 +70,7 @@ def _read_obj(data: bytes) -> Array:
             indices = [index + vertices + 1 if index < 0 else index for index in indices]
             if len(indices) < 3 or min(indices) < 1:
                 raise InvalidInputError("cannot be read: a face is broken")
-            kept += [f"f {indices[0]} {b} {c}" for b, c in zip(indices[1:], indices[2:])]
+            kept += [f"f {indices[0]} {b} {c}" for b, c in pairwise(indices[1:])]
             expected += len(indices) - 2
         elif word == "surf":
             raise InvalidInputError("cannot be read: it has free-form surfaces")

@@ -30,7 +30,9 @@ def read_octomap(data: bytes, resolution: float, binary: bool) -> Cells | None:
             raise InvalidInputError("the octomap's data goes on past its last node")
         cube = pending.pop()
         if binary:  # Only inner nodes have a record, with two bits for each child.
-            for state, child in zip((record[0] >> 2 * i & 3 for i in range(7, -1, -1)), _split(cube)):
+            for state, child in zip(
+                (record[0] >> 2 * i & 3 for i in range(7, -1, -1)), _split(cube)
+            ):
                 if state in (_OCCUPIED, _INNER):
                     (pending if state == _INNER else occupied).append(child)
         elif record[1]:

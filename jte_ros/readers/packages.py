@@ -55,7 +55,9 @@ def _within(package: str, folders: Sequence[Path]) -> Iterator[Path]:
         yield folder / package
         if folder.resolve().name == package:
             yield folder
-        yield from (m.parent for m in sorted(folder.glob("*/*/package.xml")) if m.parent.name == package)
+        yield from (
+            m.parent for m in sorted(folder.glob("*/*/package.xml")) if m.parent.name == package
+        )
 
 
 def _path_list(variable: str) -> list[Path]:

@@ -99,7 +99,9 @@ def _find_header(lines: dict[int, str], robot: Robot) -> tuple[int, str]:
         if re.fullmatch(r"[-+\d\s.,;|\"eE]*[.,;|\s][-+\d\s.,;|\"eE]*", line[:200]):
             break
         for delimiter in _DELIMITERS:
-            count = sum(_is_column(cell, robot) for cell in _cells(line.lstrip("#"), delimiter)[:500])
+            count = sum(
+                _is_column(cell, robot) for cell in _cells(line.lstrip("#"), delimiter)[:500]
+            )
             if count > best[0] or (count == best[0] and number > best[1]):
                 best = (count, number, delimiter)
     if not best[0]:
@@ -171,7 +173,8 @@ def _numbers(header: list[str], rows: dict[int, list[str]]) -> Array:
     if not rows:
         raise InvalidInputError("there are no waypoints below the header")
     commas, points = (
-        next((n for n, cells in rows.items() if any(mark in c for c in cells)), None) for mark in ",."
+        next((n for n, cells in rows.items() if any(mark in c for c in cells)), None)
+        for mark in ",."
     )
     if commas and points:
         raise InvalidInputError(

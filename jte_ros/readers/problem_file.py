@@ -62,7 +62,10 @@ class _Reader:
         if {"group", "joints"} <= self._fields.keys():
             raise InvalidInputError("give 'group' or 'joints', not both")
         group = self._get("group", lambda value: robot.group(_text(value)))
-        obstacles = [*self._each("half_planes", _half_plane), *self._each("obstacles", self._obstacle)]
+        obstacles = [
+            *self._each("half_planes", _half_plane),
+            *self._each("obstacles", self._obstacle),
+        ]
         if "scene" in self._fields:
             obstacles += self._get("scene", lambda value: self._scene(value, robot))
         return Problem(

@@ -1,5 +1,6 @@
 """MoveIt's `.scene` files, in the old format and in the new one with object poses."""
 
+from collections.abc import Callable
 from pathlib import Path
 
 import numpy as np
@@ -13,7 +14,7 @@ from jte_ros.model.scene_object import SceneObject
 from jte_ros.model.shapes import Box, Cone, Cylinder, HalfPlane, Mesh, Shape, Sphere
 from jte_ros.readers.text import parse_number, read_text
 
-_PRIMITIVES = {
+_PRIMITIVES: dict[str, tuple[int, Callable[..., Shape]]] = {
     "box": (3, lambda *size: Box(size)),
     "sphere": (1, Sphere),
     "cylinder": (2, Cylinder),

@@ -69,7 +69,7 @@ def decode(data: bytes) -> str:
 
 
 def parse_number(text: str, what: str) -> float:
-    """A decimal number, perhaps with a typographic minus sign. Whether it is finite is left open."""
+    """A decimal number, perhaps with a typographic minus sign. It need not be finite."""
     plain = text.strip().replace("\u2212", "-")
     if not _NUMBER.fullmatch(plain):
         raise InvalidInputError(f"{what} must be a number, not {brief(text)}")

@@ -130,7 +130,9 @@ def _copy_used(source: Element, target: Element, skip: tuple[str, ...] = ()) -> 
     """Copy what we use. Of a repeated tag only the first counts, as in ROS's C++ parser."""
     attributes, children = _USED[source.tag]
     target.attrib.update(_DEFAULTS.get(source.tag, {}))
-    target.attrib.update({name: source.attrib[name] for name in attributes if name in source.attrib})
+    target.attrib.update(
+        {name: source.attrib[name] for name in attributes if name in source.attrib}
+    )
     for tag in children:
         child = source.find(tag)
         if child is not None and tag not in skip:

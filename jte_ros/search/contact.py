@@ -58,7 +58,7 @@ class Pose:
             middle = solid.middle(found.span)
             for span in ((start, middle), (middle, stop)):
                 half = self.contact_with(span, solid.hull(span), found.normal or guess, precision)
-                # Among near ties the smaller span goes first, or a flat floor would be walked whole.
+                # Among near ties the smaller span goes first, or all of a floor would be walked.
                 size = span[1] - span[0]
                 key = half.distance + precision * abs(half.distance) * math.log2(size)
                 heapq.heappush(waiting, (key, size, span, half))

@@ -105,7 +105,7 @@ def frames_for(pair: Pair) -> list[int]:
 
 def _corners(gap: Gap) -> dict[int, int]:
     """The corner of each variable at which a gap is attained."""
-    corners = {}
+    corners: dict[int, int] = {}
     for sweep, lowest in ((gap.end.body, gap.body), (gap.end.other, gap.other)):
         corners.update(zip((step.variable for step in sweep.chain.steps), lowest.corners))
     return corners | gap.end.corners

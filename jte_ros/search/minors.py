@@ -121,7 +121,7 @@ def _lowest_corners(quadratics: Array) -> Array:
     """For each quadratic, a corner of the cube where it is about lowest."""
     corners = np.zeros(quadratics.shape[:2])
     corners[:, -1] = 1.0
-    for i in [*range(corners.shape[1] - 1)] * 2:
+    for i in [*range(quadratics.shape[1] - 1)] * 2:
         corners[:, i] = 0.0
         corners[:, i] = np.where((quadratics[:, i] * corners).sum(axis=1) > 0, -1.0, 1.0)
     return corners[:, :-1]

@@ -1,4 +1,4 @@
-"""Evidence for the pairs that the screen cleared, which a certificate needs and a result does not."""
+"""Evidence for the pairs that the screen cleared. Only a certificate needs it."""
 
 import math
 from contextlib import suppress

@@ -37,7 +37,9 @@ def widest_plane(
         while failed - reached > limit / 100:
             deadline.check()
             tolerance = reached + 0.7 * (failed - reached)
-            found = _separate(Separation(pair, other, region(tolerance), frame), normal, pair.margin)
+            found = _separate(
+                Separation(pair, other, region(tolerance), frame), normal, pair.margin
+            )
             if found is None:
                 failed = tolerance
             else:

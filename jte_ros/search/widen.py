@@ -29,7 +29,9 @@ def widen(search: Search, claim: Claim) -> Claim:
     weights, cap = search.layout.weights, search.layout.problem.max_tolerance
     region = claim.region
     # A tree for a larger box proves this one too, but cannot be joined to its slabs.
-    trees = {i: tree for i, (box, tree) in claim.covers.items() if (box.upper == region.upper).all()}
+    trees = {
+        i: tree for i, (box, tree) in claim.covers.items() if (box.upper == region.upper).all()
+    }
     sides = [
         _Side(variable, sign, weights[variable] * claim.tolerance / 2)
         for variable in np.flatnonzero(weights).tolist()

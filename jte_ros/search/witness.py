@@ -5,8 +5,6 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
-import numpy as np
-
 from jte_ros.model.numbers import Array
 from jte_ros.proof.layout import Pair
 from jte_ros.proof.region import Place, derivative_of, point_on

@@ -52,7 +52,7 @@ def compute_trajectory(
     settings = Settings(method, precision, time_budget)
     deadline = Deadline(started + settings.time_budget)
     layout = Layout(problem)
-    curves, given = _curves(layout, trajectory, linear)
+    curves, given = path_curves(layout, trajectory, linear)
     times = trajectory.times or range(len(trajectory.positions))
     segments, claims = [], []
     for index, curve in enumerate(curves):
@@ -90,7 +90,9 @@ def compute_trajectory(
     return TrajectoryResult(**fields, segments=tuple(segments), tightest_segment=tightest)
 
 
-def _curves(layout: Layout, trajectory: Trajectory, linear: bool) -> tuple[list[Array], list[int]]:
+def path_curves(
+    layout: Layout, trajectory: Trajectory, linear: bool
+) -> tuple[list[Array], list[int]]:
     """Each segment's control points over all variables, and the variables that have values."""
     robot, reference = layout.robot, layout.problem.reference
     with about("the trajectory"):

@@ -7,7 +7,7 @@ import numpy as np
 from jte_ros.model.problem import Problem
 from jte_ros.model.result import Result
 from jte_ros.proof.evidence import Proof
-from jte_ros.proof.layout import Layout, named_reference
+from jte_ros.proof.layout import Layout
 from jte_ros.search.deadline import Deadline
 from jte_ros.search.widen import widen as widen_box
 from jte_ros.solve.doubts import doubts
@@ -43,7 +43,7 @@ def compute(
     started = perf_counter()
     settings = Settings(method, precision, time_budget)
     layout = Layout(problem)
-    values, given = layout.configuration(named_reference(problem.robot, problem.reference))
+    values, given = layout.reference()
     outcome = run(layout, values[None], given, settings, Deadline(started + settings.time_budget))
     search, claim, fields = outcome.search, outcome.claim, outcome.fields
     if claim is not None and widen and search is not None:
@@ -56,7 +56,9 @@ def compute(
     if claim is not None:
         fields["lower"] = by_name(layout, values + claim.region.lower, given)
         fields["upper"] = by_name(layout, values + claim.region.upper, given)
-        fields["_proof"] = Proof(layout, [claim], (*problem._provenance.sources, *problem.robot.sources))
+        fields["_proof"] = Proof(
+            layout, [claim], (*problem._provenance.sources, *problem.robot.sources)
+        )
     return Result(
         **fields,
         clearance=search.clearance if search else None,

@@ -22,22 +22,16 @@ class EndEffector:
     """The point that pictures follow.
 
     It is the origin of `link` if one is given, or else the first checked point, or else the
-    origin of the link that lies deepest in the tree.
+    arm's tip.
     """
 
     def __init__(self, layout: Layout, link: str = "") -> None:
-        robot, points, pose = layout.robot, layout.problem.points, IDENTITY.copy()
+        points, pose = layout.problem.points, IDENTITY.copy()
         if not link and points:
             link, pose[:3, 3] = points[0].link, points[0].xyz
-        elif not link:
-            depths = {robot.root: (0, 0)}
-            for joint in robot.joints.values():
-                moving, fixed = depths[joint.parent]
-                moves = joint.name in robot.joint_names and layout.weights[robot.variable(joint.name)]
-                depths[joint.child] = (moving + bool(moves), fixed + 1)
-            link = max(depths, key=depths.__getitem__)
-        self._part, self._kinematics = robot.mount(link, link, Sphere(0.0), pose), robot.kinematics
-        self.frame = self._part.frame
+        link = link or _tip(layout)
+        self._part = layout.robot.mount(link, link, Sphere(0.0), pose)
+        self._kinematics, self.frame = layout.kinematics, self._part.frame
 
     def position(self, values: Array) -> Array:
         """[m] Where it is, in the root frame."""
@@ -49,6 +43,17 @@ class EndEffector:
         sweep = Sweep(chain, self._part.bound, middle.tolist(), radii.tolist())
         low, high = ([sweep.lowest(sign * axis).height for axis in np.eye(3)] for sign in (1, -1))
         return np.array(low), -np.array(high)
+
+
+def _tip(layout: Layout) -> str:
+    """The link behind the most free joints. Among equals tool0 goes first, then the deepest."""
+    robot = layout.robot
+    free = {name for name, weight in zip(robot.joint_names, layout.weights) if weight}
+    depths = {robot.root: (0, 0)}
+    for joint in robot.joints.values():
+        moving, total = depths[joint.parent]
+        depths[joint.child] = (moving + (joint.name in free), total + 1)
+    return max(depths, key=lambda link: (depths[link][0], link == "tool0", depths[link][1]))
 
 
 class Sample(NamedTuple):

@@ -3,7 +3,7 @@
 import hashlib
 import json
 from dataclasses import dataclass
-from itertools import combinations, product
+from itertools import combinations, pairwise, product
 from os import PathLike
 from pathlib import Path
 from typing import Any
@@ -50,7 +50,14 @@ def verify_certificate(path: str | PathLike[str]) -> Verified:
     try:
         with np.errstate(all="ignore"):
             return _verify(certificate)
-    except (ArithmeticError, AttributeError, LookupError, RecursionError, TypeError, ValueError) as e:
+    except (
+        ArithmeticError,
+        AttributeError,
+        LookupError,
+        RecursionError,
+        TypeError,
+        ValueError,
+    ) as e:
         raise CertificateError(f"it is malformed ({type(e).__name__}: {e})") from None
 
 
@@ -85,7 +92,7 @@ def _verify(certificate: dict[str, Any]) -> Verified:
 
     segments = statement["segments"]
     require(0 < len(segments) == len(certificate["evidence"]), "a segment has no evidence")
-    for before, after in zip(segments, segments[1:]):
+    for before, after in pairwise(segments):
         require(before["curve"][-1] == after["curve"][0], "the path has a gap")
     for segment, evidence in zip(segments, certificate["evidence"]):
         claimed, own = _offsets(segment, count), numbers(segment["tolerance"])
@@ -136,9 +143,9 @@ class _PairChecker:
             rows, early, late = cell.curve, [], []
             while len(rows):  # De Casteljau's algorithm, at the middle.
                 early.append(rows[0])
-                late.insert(0, rows[-1])
+                late.append(rows[-1])
                 rows = (rows[:-1] + rows[1:]) * 0.5
-            cells = Cell(stack(early), cell.offsets), Cell(stack(late), cell.offsets)
+            cells = Cell(stack(early), cell.offsets), Cell(stack(late[::-1]), cell.offsets)
         else:
             lo, hi = cell.offsets.lo, cell.offsets.hi
             variable, below, above = self.world.variables.index(tree["joint"]), hi.copy(), lo.copy()
@@ -158,7 +165,10 @@ class _PairChecker:
         if shapes[1]["type"] == "half_plane":  # Only its own normal separates it from anything.
             require(not other.moves, "a half plane is seen from a moving link")
             plane = numbers(shapes[1]["coefficients"], 4)
-            normal, needed = (other.last[:3, :3] * plane[:3]).sum(), needed - plane[3] / plane[:3].norm()
+            normal, needed = (
+                (other.last[:3, :3] * plane[:3]).sum(),
+                needed - plane[3] / plane[:3].norm(),
+            )
         normal = normal / normal.norm()
         if "squares" not in leaf:
             gap = separation(body, other, normal, cell)

@@ -59,7 +59,11 @@ def _polytope(solid: Solid) -> Solid:
 
 
 def _expand(
-    side: Side, normal: Interval, centre: Interval, radii: Interval, monomials: list[tuple[int, ...]]
+    side: Side,
+    normal: Interval,
+    centre: Interval,
+    radii: Interval,
+    monomials: list[tuple[int, ...]],
 ) -> Interval:
     """The Taylor coefficients in y of the plane, pulled back to the solid: a row each."""
     index = {tuple(sorted(monomial)): number for number, monomial in enumerate(monomials)}

@@ -40,7 +40,9 @@ class Move(NamedTuple):
 
     def turned(self, cos: Interval, sin: Interval) -> Interval:
         """Its matrix by Rodrigues' formula, which is affine in (cos, sin)."""
-        return self.fixed @ (EYE + self.generator * sin - self.generator @ self.generator * (cos - 1))
+        return self.fixed @ (
+            EYE + self.generator * sin - self.generator @ self.generator * (cos - 1)
+        )
 
     def at(self, amount: Interval) -> Interval:
         """Its matrix."""
@@ -127,7 +129,11 @@ class World:
 def _generator(vector: Interval, turns: bool) -> Interval:
     """The 4x4 matrix of the cross product with a vector, or of adding it."""
     x, y, z = vector[0], vector[1], vector[2]
-    rows = [[0, -z, y, 0], [z, 0, -x, 0], [-y, x, 0, 0]] if turns else [[0] * 3 + [v] for v in (x, y, z)]
+    rows = (
+        [[0, -z, y, 0], [z, 0, -x, 0], [-y, x, 0, 0]]
+        if turns
+        else [[0] * 3 + [v] for v in (x, y, z)]
+    )
     return stack([stack(row) for row in (*rows, [0] * 4)])
 
 

@@ -63,7 +63,9 @@ def _statement(proof: Proof) -> dict[str, Any]:
         "obstacles": obstacles,
         "self_checked": inner,
         "exempt": [
-            [a, b] for a, b in [*product(checked, obstacles), *apart] if not {(a, b), (b, a)} & pairs
+            [a, b]
+            for a, b in [*product(checked, obstacles), *apart]
+            if not {(a, b), (b, a)} & pairs
         ],
         "margin": layout.margin,
         "weights": layout.weights.tolist(),

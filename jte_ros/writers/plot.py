@@ -5,7 +5,6 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
-from matplotlib import colormaps
 from matplotlib.colors import to_rgb
 from matplotlib.figure import Figure
 from mpl_toolkits.mplot3d.art3d import Poly3DCollection
@@ -15,7 +14,7 @@ from jte_ros.model.numbers import Array
 from jte_ros.model.problem import Problem
 from jte_ros.model.result import Result, TrajectoryResult
 from jte_ros.model.trajectory import Trajectory
-from jte_ros.proof.layout import Layout, named_reference
+from jte_ros.proof.layout import Layout
 from jte_ros.search.deadline import Deadline
 from jte_ros.solve.survey import EndEffector, Sample, samples
 from jte_ros.writers.report import printable, rounded_down, summary
@@ -35,7 +34,9 @@ def plot_pose(problem: Problem, result: Result, path: Path) -> None:
         measured = list(samples(result._proof, 2_000, Deadline.after(20)))
     if measured:
         _draw_clearances(figure.add_subplot(1, 2, 2), measured, problem.margin)
-    _draw_cell(figure.add_subplot(1, 2 if measured else 1, 1, projection="3d"), layout, result, measured)
+    _draw_cell(
+        figure.add_subplot(1, 2 if measured else 1, 1, projection="3d"), layout, result, measured
+    )
     _save(figure, path)
 
 
@@ -51,7 +52,7 @@ def plot_path(trajectory: Trajectory, result: TrajectoryResult, path: Path) -> N
         label = cause if segment.certified else f"{segment.status.value.replace('_', ' ')}, {cause}"
         groups.setdefault(label, []).append(index)
     top = 1.15 * (max(segment.tolerance for segment in result.segments) or 1.0)
-    colours = [colour for index, colour in enumerate(colormaps["tab10"].colors) if index != 3]
+    colours = [f"C{index}" for index in range(10) if index != 3]  # Red is for the unproved.
     for number, (label, indices) in enumerate(groups.items()):
         proved = result.segments[indices[0]].certified
         style = {"color": colours[number % 9]} if proved else {"color": _WITNESS, "hatch": "//"}
@@ -67,8 +68,10 @@ def plot_path(trajectory: Trajectory, result: TrajectoryResult, path: Path) -> N
     if result.certified:
         label = f"whole path: {rounded_down(result.tolerance)} rad"
         axes.axhline(result.tolerance, color="black", linestyle="--", linewidth=1, label=label)
-    if result.time is not None:
-        axes.plot(result.time, result.upper_bound, "v", color=_WITNESS, clip_on=False, label="witness")
+    if result.time is not None and result.upper_bound is not None:
+        axes.plot(
+            result.time, result.upper_bound, "v", color=_WITNESS, clip_on=False, label="witness"
+        )
     axes.set(xlabel="time [s]" if trajectory.times else "waypoint", ylabel="proved tolerance [rad]")
     axes.set(xlim=(times[0], times[-1]), ylim=(0, top))
     axes.legend(loc="upper left", bbox_to_anchor=(1, 1))
@@ -78,10 +81,12 @@ def plot_path(trajectory: Trajectory, result: TrajectoryResult, path: Path) -> N
 
 def _draw_cell(axes: Any, layout: Layout, result: Result, measured: list[Sample]) -> None:
     robot, kinematics = layout.robot, layout.kinematics
-    values = layout.configuration(named_reference(robot, layout.problem.reference))[0]
+    values = layout.reference()[0]
     frames, tip = kinematics.frames(values), EndEffector(layout)
     body, obstacle = result.limiting or ("", "")
-    arm = [part for link in robot.links.values() if not link.fault for part in robot.parts(link.name)]
+    arm = [
+        part for link in robot.links.values() if not link.fault for part in robot.parts(link.name)
+    ]
     surfaces = [(triangles_of(part, frames, 5_000), _ARM, 1.0) for part in arm]
     extent = np.vstack([frames[:, :3, 3], tip.position(values), *(s[0][:, 0] for s in surfaces)])
     centre, half = (extent.min(axis=0) + extent.max(axis=0)) / 2, 0.6 * np.ptp(extent, axis=0).max()
@@ -110,14 +115,15 @@ def _draw_cell(axes: Any, layout: Layout, result: Result, measured: list[Sample]
         axes.plot(*line.T, ".-", color=colour, linewidth=1.2, label=label, zorder=10)
     if measured:
         cloud = np.array([tip.position(sample.values) for sample in measured])
-        axes.plot(*cloud.T, ",", color="tab:green", label="end effector in the box", zorder=9)
+        axes.plot(*cloud.T, ".", ms=1, color="tab:green", label="end effector in the box", zorder=9)
     if obstacle:
         axes.plot([], [], [], "s", color=_LIMITING, label=_literal(obstacle))
     for name, middle in zip("xyz", centre):
         axes.set(**{f"{name}lim": (middle - half, middle + half), f"{name}label": f"{name} [m]"})
+    axes.locator_params(nbins=5)
     axes.set_box_aspect((1, 1, 1))
     axes.view_init(18, np.degrees(np.arctan2(focus[1], focus[0])) - 70)
-    axes.legend(loc="upper left")
+    axes.legend(loc="upper right", bbox_to_anchor=(0.1, 1))
 
 
 def _draw_surfaces(axes: Any, surfaces: Sequence[tuple[Array, str, float]]) -> None:

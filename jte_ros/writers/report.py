@@ -19,7 +19,9 @@ def as_json(answer: Answer) -> dict[str, Any]:
     if type(answer) is not SegmentResult:
         entry |= {"bodies": answer.bodies, "pairs": answer.pairs, "warnings": answer.warnings}
     if isinstance(answer, Result):
-        entry |= {key: getattr(answer, key) for key in ("clearance", "lower", "upper", "volume_gain")}
+        entry |= {
+            key: getattr(answer, key) for key in ("clearance", "lower", "upper", "volume_gain")
+        }
     if isinstance(answer, TrajectoryResult):
         entry["tightest_segment"] = answer.tightest_segment
         entry["path_tolerance"] = answer.path_tolerance
@@ -83,11 +85,17 @@ def claim_as_text(verified: Verified) -> str:
         ("statement", verified.digest),
     ]
     if any(part["shape"]["type"] == "pieces" for part in statement["parts"]):
-        facts.append(("note", "a mesh obstacle counts here as its triangles, not what they enclose"))
+        facts.append(
+            ("note", "a mesh obstacle counts here as its triangles, not what they enclose")
+        )
     joints = [("joint", "weight", *(("reference", "lower", "upper") if is_pose else ()))]
     first = segments[0]
     for name, weight, value, low, high in zip(
-        statement["variables"], statement["weights"], first["curve"][0], first["lower"], first["upper"]
+        statement["variables"],
+        statement["weights"],
+        first["curve"][0],
+        first["lower"],
+        first["upper"],
     ):
         box = (_number(value), rounded_up(value + low), rounded_down(value + high))
         joints.append((name, f"{weight:g}", *(box if is_pose else ())))

@@ -13,7 +13,9 @@ from jte_ros.model.solids import CUBE, Convex, Pieces
 _TURN = np.linspace(0, 2 * math.pi, 20, endpoint=False)
 _RING = np.column_stack([np.cos(_TURN), np.sin(_TURN), 0 * _TURN])
 _BALL = np.vstack([_RING * math.cos(a) + (0, 0, math.sin(a)) for a in np.linspace(-1.5, 1.5, 9)])
-_PRISM_FACES = [(0, 2, 1), (3, 4, 5), (0, 1, 4), (0, 4, 3), (1, 2, 5), (1, 5, 4), (2, 0, 3), (2, 3, 5)]
+_PRISM_WALLS = [f for a, b in ((0, 1), (1, 2), (2, 0)) for f in ((a, b, b + 3), (a, b + 3, a + 3))]
+_FACES = {3: [(0, 1, 2)], 6: [(0, 2, 1), (3, 4, 5), *_PRISM_WALLS]}
+"""The faces of a piece, by its number of corners."""
 
 
 def triangles_of(part: Part, frames: Array, most: int) -> Array:
@@ -21,9 +23,9 @@ def triangles_of(part: Part, frames: Array, most: int) -> Array:
     solid = part.solid
     if isinstance(solid, Pieces):
         corners = solid.points.shape[1]
-        faces = {3: [(0, 1, 2)], 6: _PRISM_FACES, 8: _outward_faces(CUBE)}[corners]
+        faces = _outward_faces(CUBE) if corners == 8 else np.array(_FACES[corners])
         pieces = solid.points[:: math.ceil(len(solid.points) * len(faces) / most)]
-        triangles = pieces[:, np.array(faces)].reshape(-1, 3, 3)
+        triangles = pieces[:, faces].reshape(-1, 3, 3)
     else:
         points = _outline(solid)
         triangles = points[_outward_faces(points)]
@@ -42,7 +44,7 @@ def plane_patch(part: Part, near: Array, half: float) -> Array:
 def _outline(solid: Convex) -> Array:
     points = solid.points
     if solid.rims is not None:
-        points = (points[:, None] + solid.rims[:, None, None] * (_RING @ solid.frame[:3, :3].T))
+        points = points[:, None] + solid.rims[:, None, None] * (_RING @ solid.frame[:3, :3].T)
         points = points.reshape(-1, 3)
     if solid.radius or len(points) < 4:
         points = (points[:, None] + max(solid.radius, 0.01) * _BALL).reshape(-1, 3)

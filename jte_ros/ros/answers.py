@@ -1,0 +1,181 @@
+"""From a snapshot and a request to an answer. Nothing here raises: a refusal is an answer too."""
+
+import traceback
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, replace
+from typing import Any
+
+from jte_ros import limits
+from jte_ros.errors import InvalidInputError, JteError, about
+from jte_ros.model.problem import Obstacle, Point, Problem
+from jte_ros.model.result import Answer, Result, Status, TrajectoryResult
+from jte_ros.model.robot import Robot
+from jte_ros.model.trajectory import Trajectory
+from jte_ros.msg import Status as Code
+from jte_ros.proof.layout import MissingValueError, named_reference
+from jte_ros.ros import from_messages as read
+from jte_ros.ros.inputs import Snapshot
+from jte_ros.solve.path import compute_trajectory
+from jte_ros.solve.pose import compute
+
+_CODES = {
+    Status.CERTIFIED: Code.CERTIFIED,
+    Status.IN_COLLISION: Code.IN_COLLISION,
+    Status.UNDECIDED: Code.UNDECIDED,
+    Status.INVALID: Code.INVALID,
+}
+
+
+class RefusalError(JteError):
+    """The node cannot answer now, for the reason that `code` gives."""
+
+    def __init__(self, code: int, message: str) -> None:
+        super().__init__(message)
+        self.code = code
+
+
+@dataclass(frozen=True)
+class Reply:
+    """An answer with its status code, and what was asked, as far as that could be made out.
+
+    `stamp` [ns] is the time of the joint state that it used, or else of the snapshot.
+    """
+
+    answer: Answer
+    code: int
+    stamp: int
+    problem: Problem | None = None
+    trajectory: Trajectory | None = None
+
+
+def code_of(answer: Answer) -> int:
+    """The status code of an answer from the solvers."""
+    return Code.NO_OBSTACLES if answer.certified and not answer.pairs else _CODES[answer.status]
+
+
+def refusal(kind: type[Answer], code: int, message: str, snapshot: Snapshot) -> Reply:
+    """A reply without a tolerance."""
+    status = Status.INVALID if code == Code.INVALID else Status.UNDECIDED
+    return Reply(kind(status=status, message=message), code, snapshot.now)
+
+
+def answer_pose(snapshot: Snapshot, request: Any, prefix: str = "") -> Reply:
+    """Answer a ComputeTolerance request, with the solver's parameters under `prefix`."""
+
+    def solve() -> Reply:
+        problem, given = _problem(snapshot, request), request.reference
+        if given.position and not given.name:
+            named = named_reference(problem.robot, given.position)
+        else:
+            named = read.named_positions(given)
+        settings = _settings(snapshot, request, prefix) | {"widen": request.widen}
+        return _with_state(snapshot, problem, named, lambda p: compute(p, **settings))
+
+    return _guarded(Result, solve, snapshot)
+
+
+def answer_path(snapshot: Snapshot, request: Any, start: Any = None) -> Reply:
+    """Answer a ComputeTrajectoryTolerance request. A JointState `start` sets the other joints."""
+
+    def solve() -> Reply:
+        problem, path = (
+            _problem(snapshot, request),
+            read.trajectory_of(request.trajectory, request.linear),
+        )
+        named = read.named_positions(start) if start else {}
+        named = {name: named[name] for name in problem.robot.joint_names if name in named}
+        named |= dict(zip(path.joint_names, path.positions[0]))
+        settings = _settings(snapshot, request, "trajectory.")
+        reply = _with_state(
+            snapshot, problem, named, lambda p: compute_trajectory(p, path, **settings)
+        )
+        notes = []
+        if path.times and path.times[0] > 0:
+            notes.append("the move to the first point, which is not at time 0, is not covered")
+        return replace(reply, answer=_warned(reply.answer, notes), trajectory=path)
+
+    return _guarded(TrajectoryResult, solve, snapshot)
+
+
+def _guarded(kind: type[Answer], solve: Callable[[], Reply], snapshot: Snapshot) -> Reply:
+    try:
+        return solve()
+    except RefusalError as error:
+        return refusal(kind, error.code, str(error), snapshot)
+    except InvalidInputError as error:
+        return refusal(kind, Code.INVALID, str(error), snapshot)
+    except Exception as error:  # A bug of ours must not end the service.
+        traceback.print_exc()
+        return refusal(kind, Code.UNDECIDED, f"internal error: {error!r}", snapshot)
+
+
+def _with_state(
+    snapshot: Snapshot,
+    problem: Problem,
+    named: Mapping[str, float],
+    solve: Callable[[Problem], Answer],
+) -> Reply:
+    """Solve with the `named` values, and the current state of the joints that they omit."""
+    states, timeout = snapshot.joint_states, snapshot.config["joint_state_timeout"]
+    omitted = [name for name in problem.robot.joint_names if name not in named]
+    causes = {name: states.problem_with(name, snapshot.now, timeout) for name in omitted}
+    current = {name: states.readings[name].position for name in omitted if not causes[name]}
+    problem = replace(problem, reference={**current, **named})
+    try:
+        answer = solve(problem)
+    except MissingValueError as error:
+        cause = causes[error.joints[0]]
+        joints = ", ".join(name for name in error.joints if causes[name] == cause)
+        raise RefusalError(Code.NO_STATE, f"the joint state of {joints} is {cause}") from None
+    notes = [*snapshot.warnings, *snapshot.scene.warnings]
+    if named and current:
+        notes.append(f"taken from the current joint state: {', '.join(current)}")
+    stamp = states.stamp(list(current)) or snapshot.now
+    return Reply(_warned(answer, notes), code_of(answer), stamp, problem)
+
+
+def _warned(answer: Answer, warnings: Sequence[str]) -> Answer:
+    return replace(answer, warnings=(*answer.warnings, *warnings)) if warnings else answer
+
+
+def _settings(snapshot: Snapshot, request: Any, prefix: str) -> dict[str, Any]:
+    names = ("method", "precision", "time_budget")
+    return {name: getattr(request, name) or snapshot.config[prefix + name] for name in names}
+
+
+def _problem(snapshot: Snapshot, request: Any) -> Problem:
+    """The problem that a request poses, without its reference."""
+    config, robot, scene = snapshot.config, snapshot.robot, snapshot.scene
+    if not isinstance(robot, Robot):
+        raise InvalidInputError(robot)
+    if scene.faults:
+        more = f"; and {len(scene.faults) - 5} more" if len(scene.faults) > 5 else ""
+        message = f"the scene is unusable: {'; '.join(scene.faults[:5])}{more}"
+        raise RefusalError(Code.SCENE_UNUSABLE, message)
+    limits.require_at_most(len(request.half_planes), limits.SHAPES, "half planes")
+    limits.require_at_most(len(request.points), limits.SHAPES, "points")
+    planes = []
+    for index, plane in enumerate(request.half_planes):
+        with about(name := f"request.half_planes[{index}]"):
+            planes.append(Obstacle(name, read.half_plane_of(plane)))
+    points = [Point(p.link, (p.xyz.x, p.xyz.y, p.xyz.z), p.radius) for p in request.points]
+
+    group, joints = request.group, request.joints
+    if not (group or joints):
+        group, joints = config["group"], config["joints"]
+    if group and joints:
+        raise InvalidInputError("give `group` or `joints`, not both")
+    if request.points_only and request.links:
+        raise InvalidInputError("give `points_only` or `links`, not both")
+    points_only = request.points_only or (config["points_only"] and not request.links)
+    return Problem(
+        robot=robot,
+        obstacles=[*config["half_planes"], *scene.obstacles, *planes],
+        points=[*config["points"], *points],
+        links=[] if points_only else request.links or config["links"] or None,
+        joints=robot.group(group) if group else joints or None,
+        weights=config["weights"] | read.unique([(w.joint, w.weight) for w in request.weights]),
+        margin=request.margin or config["margin"],
+        max_tolerance=request.max_tolerance or config["max_tolerance"],
+        _rules=scene.rules,
+    )

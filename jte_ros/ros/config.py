@@ -1,0 +1,150 @@
+"""The node's parameters: their defaults, meanings and ranges, and the checks on their values."""
+
+import math
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from typing import Any
+
+from jte_ros import limits
+from jte_ros.errors import InvalidInputError, UnknownNameError, about, brief
+from jte_ros.methods import METHODS
+from jte_ros.model.numbers import non_negative
+from jte_ros.model.problem import Obstacle, Point
+from jte_ros.model.robot import Robot
+from jte_ros.model.shapes import HalfPlane
+from jte_ros.readers.text import parse_number
+from jte_ros.solve import path, pose
+
+Config = Mapping[str, Any]
+"""Each parameter's checked value, by name."""
+
+
+def _method(name: str) -> str:
+    if name not in METHODS:
+        raise UnknownNameError("method", name, METHODS)
+    return name
+
+
+def _half_planes(values: list[float]) -> list[Obstacle]:
+    if len(values) % 4:
+        raise InvalidInputError(f"each half plane takes 4 numbers, but there are {len(values)}")
+    limits.require_at_most(len(values) // 4, limits.SHAPES, "half planes")
+    planes = [HalfPlane(*values[start : start + 4]) for start in range(0, len(values), 4)]
+    return [Obstacle(f"half_planes[{index}]", plane) for index, plane in enumerate(planes)]
+
+
+def _entry(text: str, counts: tuple[int, ...], form: str) -> tuple[str, list[float]]:
+    name, *words = text.split() or [""]
+    if not name or len(words) not in counts:
+        raise InvalidInputError(f"{brief(text)} is not of the form {form}")
+    return name, [parse_number(word, brief(text)) for word in words]
+
+
+def _weights(entries: list[str]) -> dict[str, float]:
+    parsed = [_entry(entry, (1,), "'joint weight'") for entry in entries]
+    return {name: non_negative(numbers[0], f"the weight of {name!r}") for name, numbers in parsed}
+
+
+def _points(entries: list[str]) -> list[Point]:
+    parsed = [_entry(entry, (0, 3, 4), "'link [x y z [radius]]'") for entry in entries]
+    return [Point(link, numbers[:3] or (0, 0, 0), *numbers[3:]) for link, numbers in parsed]
+
+
+@dataclass(frozen=True)
+class Spec:
+    """One parameter. A list's items are strings, unless `numeric`."""
+
+    default: Any
+    description: str
+    bounds: tuple[float, float] | None = None
+    convert: Callable[[Any], Any] = lambda value: value
+    numeric: bool = False
+    read_only: bool = False
+
+    def check(self, value: Any) -> Any:
+        """The value as the node uses it. Integers may stand for real numbers."""
+        if isinstance(self.default, list):
+            if isinstance(value, str | int | float):
+                raise InvalidInputError(f"must be a list, not {brief(value)}")
+            items = [_typed(item, float if self.numeric else str) for item in value or ()]
+            return self.convert(items)
+        value = _typed(value, type(self.default))
+        if self.bounds and not self.bounds[0] <= value <= self.bounds[1]:
+            raise InvalidInputError(
+                "must be from {:g} to {:g}, not {:g}".format(*self.bounds, value)
+            )
+        return self.convert(value)
+
+
+def _typed(value: Any, kind: type) -> Any:
+    if type(value) is not kind and (kind, type(value)) != (float, int):
+        raise InvalidInputError(f"must be of type {kind.__name__}, not {brief(value)}")
+    return kind(value)
+
+
+_PRECISION, _SECONDS, _ANGLE = (1e-6, 0.5), (1e-6, 3600.0), (0.0, math.pi)
+
+SPECS = {
+    "robot_description": Spec("", "The URDF as text. If empty, its latched topic is used"),
+    "robot_description_semantic": Spec("", "The SRDF as text. If empty, its latched topic is used"),
+    "robot": Spec("gp50", "Until a description arrives: gp50, a URDF or xacro file, or '' to wait"),
+    "srdf": Spec("", "Until an SRDF arrives: an SRDF file, or gp50"),
+    "package_paths": Spec([], "Folders that hold packages, searched before the ament index"),
+    "method": Spec(pose.DEFAULTS.method, "sos or bernstein", convert=_method),
+    "precision": Spec(pose.DEFAULTS.precision, "Stop within this share of the witness", _PRECISION),
+    "time_budget": Spec(2.0, "[s] Then answer with the best proved value", _SECONDS),
+    "margin": Spec(0.0, "[m] Clearance to keep, also between links", (0.0, 100.0)),
+    "max_tolerance": Spec(0.5, "[rad] Where the search stops", (1e-9, 3.1416)),
+    "group": Spec("", "An SRDF group: only its joints may deviate"),
+    "joints": Spec([], "The joints that may deviate, if there is no group. Empty: all"),
+    "weights": Spec([], "'joint weight': it may deviate by weight * tolerance", convert=_weights),
+    "links": Spec([], "The links whose shapes are checked. Empty: all that a joint moves"),
+    "points": Spec([], "'link [x y z [radius]]': further checked bodies", convert=_points),
+    "points_only": Spec(False, "Check no link shapes"),
+    "half_planes": Spec(
+        [],
+        "a, b, c, d for each: safe where ax + by + cz + d >= 0",
+        None,
+        _half_planes,
+        numeric=True,
+    ),
+    "scene_file": Spec("", "A MoveIt .scene file whose objects are always obstacles"),
+    "follow_moveit": Spec(False, "Refuse until move_group's whole scene is known", read_only=True),
+    "ignore_objects": Spec([], "Ids of scene objects to leave out, such as <octomap>"),
+    "moveit_plane_sign": Spec(False, "Read scene planes as ax + by + cz = d, as MoveIt does"),
+    "joint_state_timeout": Spec(1.0, "[s] An older joint state is stale. 0: never", (0.0, 3600.0)),
+    "trajectory.method": Spec(path.DEFAULTS.method, "As method, for paths", convert=_method),
+    "trajectory.precision": Spec(path.DEFAULTS.precision, "As precision, for paths", _PRECISION),
+    "trajectory.time_budget": Spec(30.0, "[s] For a whole path", _SECONDS),
+    "trajectory.follow_planned_path": Spec(False, "Draw each plan on display_planned_path"),
+    "monitor.enabled": Spec(False, "Publish the current state's tolerance, and diagnostics"),
+    "monitor.rate": Spec(25.0, "[Hz] At most this often", (0.1, 1000.0)),
+    "monitor.method": Spec("bernstein", "As method, for the monitor", convert=_method),
+    "monitor.precision": Spec(0.01, "As precision, for the monitor", _PRECISION),
+    "monitor.time_budget": Spec(0.1, "[s] For one state", _SECONDS),
+    "monitor.warn_below": Spec(0.02, "[rad] A smaller tolerance is a warning", _ANGLE),
+    "monitor.error_below": Spec(0.005, "[rad] A smaller tolerance is an error", _ANGLE),
+    "markers.enabled": Spec(True, "Draw the answer to each request"),
+    "markers.samples": Spec(500, "Points in the end effector's cloud", (0, limits.SAMPLES)),
+    "markers.end_effector": Spec("", "The link to draw. Empty: the first point, or the arm's tip"),
+}
+
+
+def checked(values: Mapping[str, Any]) -> dict[str, Any]:
+    """Check the values of our own parameters, and pass over any others."""
+    config = {}
+    for name in values.keys() & SPECS.keys():
+        with about(f"parameter {name}"):
+            config[name] = SPECS[name].check(values[name])
+    return config
+
+
+def check_names(config: Config, robot: Robot) -> None:
+    """Check that the joints, links and group in some parameters exist."""
+    for joint in (*config.get("joints", ()), *config.get("weights", ())):
+        robot.variable(joint)
+    links = [*config.get("links", ()), *(point.link for point in config.get("points", ()))]
+    for link in filter(None, (*links, config.get("markers.end_effector"))):
+        robot.require_link(link)
+    if config.get("group"):
+        robot.group(config["group"])

@@ -1,0 +1,160 @@
+"""Replies as RViz markers, in the robot's root frame."""
+
+import colorsys
+import textwrap
+from collections import Counter
+from collections.abc import Iterable, Sequence
+from typing import Any
+
+import numpy as np
+from geometry_msgs.msg import Point, Vector3
+from std_msgs.msg import ColorRGBA
+from visualization_msgs.msg import Marker, MarkerArray
+
+from jte_ros.model.numbers import Array
+from jte_ros.model.parts import Part
+from jte_ros.model.poses import quaternion_of
+from jte_ros.model.result import Answer, TrajectoryResult
+from jte_ros.model.shapes import Box, Cylinder, Sphere
+from jte_ros.proof.layout import Layout
+from jte_ros.proof.region import point_on
+from jte_ros.ros.answers import Reply
+from jte_ros.solve.path import path_curves
+from jte_ros.solve.survey import EndEffector, Sample
+from jte_ros.writers.report import printable, rounded_down
+from jte_ros.writers.surfaces import plane_patch, triangles_of
+
+Colour = tuple[float, float, float, float]
+
+_BOX: Colour = (0.2, 0.8, 1.0, 0.15)
+_ARM: Colour = (0.25, 0.4, 0.9, 0.9)
+_WITNESS: Colour = (1.0, 0.15, 0.15, 0.5)
+_OBSTACLE: Colour = (0.75, 0.75, 0.75, 0.15)
+_LIMITING: Colour = (1.0, 0.6, 0.1, 0.3)
+_TEXT: Colour = (1.0, 1.0, 1.0, 1.0)
+_MOST_TRIANGLES = 1_000
+_MOST_PATH_POINTS = 2_000
+
+
+class Drawing:
+    """A MarkerArray that begins by clearing the last one."""
+
+    def __init__(self, frame: str) -> None:
+        self._frame, self._counts = frame, Counter[str]()
+        self.array = MarkerArray()
+        self._add("clear", Marker.CUBE, _TEXT, 1.0).action = Marker.DELETEALL
+
+    def refusal(self, answer: Answer) -> None:
+        """Say why there is nothing to show."""
+        self._label(answer, np.array([0.0, 0.0, 1.0]), 0.06)
+
+    def pose(self, reply: Reply, layout: Layout, tip: EndEffector, cloud: Sequence[Sample]) -> None:
+        """Draw the answer for a pose."""
+        answer = reply.answer
+        values = layout.reference()[0]
+        size = self._surroundings(answer, layout, tip, values)
+        top = tip.position(values)
+        if answer.certified:
+            low, high = tip.bounds(*answer._proof.claims[0].region.bounding_box())
+            box = self._add("tolerance_box", Marker.CUBE, _BOX, np.maximum(high - low, 1e-4))
+            box.pose.position, top = _point((low + high) / 2), np.array([*top[:2], high[2]])
+        if cloud:
+            room = np.array([sample.clearance for sample in cloud]) - layout.margin
+            points = self._add("samples", Marker.SPHERE_LIST, _TEXT, size / 160)
+            points.points = [_point(tip.position(sample.values)) for sample in cloud]
+            points.colors = _graded(room / max(room.max(), 1e-9) if answer.pairs else room > 0)
+        self._label(answer, top + np.array([0, 0, size / 5]), size / 22)
+
+    def path(self, reply: Reply, layout: Layout, tip: EndEffector) -> None:
+        """Draw the end effector's path, from red where nothing is proved to green where most is."""
+        result = reply.answer
+        if reply.trajectory is None or not isinstance(result, TrajectoryResult):
+            return
+        curves = path_curves(layout, reply.trajectory, linear=False)[0]
+        values = point_on(curves[result.tightest_segment], 0.5)
+        size = self._surroundings(result, layout, tip, values)
+        times = np.linspace(0, 1, min(max(_MOST_PATH_POINTS // len(curves), 2), 12))
+        most = max(segment.tolerance for segment in result.segments) or 1.0
+        line = self._add("path", Marker.LINE_STRIP, _TEXT, size / 100)
+        line.points = [_point(tip.position(point_on(curve, t))) for curve in curves for t in times]
+        line.colors = _graded(
+            segment.tolerance / most for segment in result.segments for _ in times
+        )
+        self._label(result, tip.position(values) + np.array([0, 0, size / 5]), size / 22)
+
+    def _surroundings(
+        self, answer: Answer, layout: Layout, tip: EndEffector, values: Array
+    ) -> float:
+        """Draw the arm, the obstacles and the witness. Returns the size [m] of the arm."""
+        kinematics, (body, obstacle) = layout.kinematics, answer.limiting or ("", "")
+        frames, robot = kinematics.frames(values), layout.robot
+        size = max(
+            float(np.linalg.norm(frames[:, :3, 3] - tip.position(values), axis=1).max()), 0.2
+        )
+        for link in robot.links.values():
+            for part in () if link.fault else robot.parts(link.name):
+                self._part("arm", part, frames, _ARM)
+        focus = tip.position(values)
+        if answer.witness:
+            witness = layout.configuration(answer.witness)[0]
+            moved = kinematics.frames(witness)
+            line = self._add("witness", Marker.LINE_STRIP, (*_WITNESS[:3], 1.0), size / 250)
+            joints = moved[kinematics.lineage(tip.frame), :3, 3]
+            line.points = [_point(point) for point in (*joints, tip.position(witness))]
+            for part in (p for p in layout.parts if p.link and p.name in (body, obstacle)):
+                self._part("witness", part, moved, _WITNESS)
+                focus = (moved[part.frame] @ part.bound.frame)[:3, 3]
+        for part in (item.part for item in layout.problem.obstacles):
+            colour = _LIMITING if part.name == obstacle else _OBSTACLE
+            if part.normal is None:
+                self._part("obstacles", part, frames, colour)
+            else:
+                corners = plane_patch(part, focus, size / 4)
+                patch = self._add("half_planes", Marker.TRIANGLE_LIST, colour, 1.0)
+                patch.points = [_point(corners[i]) for i in (0, 1, 2, 0, 2, 3, 2, 1, 0, 3, 2, 0)]
+        return size
+
+    def _part(self, namespace: str, part: Part, frames: Array, colour: Colour) -> None:
+        shape, sides = part.shape, 2 * (part.bound.half + part.bound.radius)
+        kind = {Box: Marker.CUBE, Sphere: Marker.SPHERE, Cylinder: Marker.CYLINDER}.get(type(shape))
+        if kind is None:
+            marker = self._add(namespace, Marker.TRIANGLE_LIST, colour, 1.0)
+            triangles = triangles_of(part, frames, _MOST_TRIANGLES)
+            marker.points = [_point(point) for point in triangles.reshape(-1, 3)]
+            return
+        marker = self._add(
+            namespace, kind, colour, sides if sides.all() else np.maximum(sides, 0.03)
+        )
+        pose, turn = frames[part.frame] @ part.bound.frame, marker.pose.orientation
+        marker.pose.position = _point(pose[:3, 3])
+        turn.x, turn.y, turn.z, turn.w = quaternion_of(pose)
+
+    def _label(self, answer: Answer, position: Array, height: float) -> None:
+        # RViz's font has no Greek letters.
+        text = textwrap.fill(printable(answer.message[:300]), 44)
+        if answer.certified:
+            text = f"lambda = {rounded_down(answer.tolerance)} rad\n{text}".strip()
+        colour = _TEXT if answer.certified else (*_WITNESS[:3], 1.0)
+        label = self._add("label", Marker.TEXT_VIEW_FACING, colour, (0.3 * height, 0.0, height))
+        label.text, label.pose.position = text, _point(position)
+
+    def _add(self, namespace: str, kind: int, colour: Colour, scale: Any) -> Marker:
+        x, y, z = np.broadcast_to(scale, 3).astype(float).tolist()
+        marker = Marker(ns=namespace, id=self._counts[namespace], type=kind, color=_colour(*colour))
+        marker.header.frame_id, marker.scale = self._frame, Vector3(x=x, y=y, z=z)
+        self._counts[namespace] += 1
+        self.array.markers.append(marker)
+        return marker
+
+
+def _point(xyz: Array) -> Point:
+    return Point(x=float(xyz[0]), y=float(xyz[1]), z=float(xyz[2]))
+
+
+def _colour(r: float, g: float, b: float, a: float = 1.0) -> ColorRGBA:
+    return ColorRGBA(r=float(r), g=float(g), b=float(b), a=float(a))
+
+
+def _graded(shares: Iterable[float]) -> list[ColorRGBA]:
+    """From red at 0, through yellow, to green at 1."""
+    return [_colour(*colorsys.hsv_to_rgb(max(float(share), 0.0) / 3, 0.9, 1.0)) for share in shares]

@@ -1,0 +1,67 @@
+"""Publishing the tolerance of the current joint state, and diagnostics about it."""
+
+from time import monotonic, sleep
+
+from diagnostic_msgs.msg import DiagnosticArray, DiagnosticStatus, KeyValue
+from rclpy.node import Node
+
+from jte_ros.msg import Tolerance
+from jte_ros.ros.answers import Reply, answer_pose
+from jte_ros.ros.inputs import Inputs, Snapshot
+from jte_ros.ros.to_messages import time_message, tolerance_message
+from jte_ros.ros.workers import Background
+from jte_ros.srv import ComputeTolerance
+
+_IDLE_SECONDS = 0.1
+_DIAGNOSTICS_SECONDS = 0.2
+
+
+class Monitor:
+    """Has a thread of its own and no queue: each round takes the newest snapshot."""
+
+    def __init__(self, node: Node, inputs: Inputs, background: Background) -> None:
+        self._inputs, self._name = inputs, node.get_fully_qualified_name()
+        self._tolerances = node.create_publisher(Tolerance, "~/tolerance", 10)
+        self._diagnostics = node.create_publisher(DiagnosticArray, "/diagnostics", 10)
+        self._request, self._call = ComputeTolerance.Request(), background.call
+        self._level, self._reported, self._round = b"", 0.0, 0.0
+        background.loop(self._step)
+
+    def _step(self) -> None:
+        snapshot = self._call(self._inputs.snapshot)
+        period = 1 / snapshot.config["monitor.rate"]
+        if not snapshot.config["monitor.enabled"]:
+            sleep(_IDLE_SECONDS)
+        elif (wait := self._round + period - monotonic()) > 0:
+            sleep(min(wait, _IDLE_SECONDS))
+        else:  # Keep to the beat, unless a whole round has been missed.
+            self._round = self._round + period if wait > -period else monotonic()
+            self._publish(snapshot)
+
+    def _publish(self, snapshot: Snapshot) -> None:
+        reply = answer_pose(snapshot, self._request, prefix="monitor.")
+        message, level = tolerance_message(reply), _level(reply, snapshot)
+        self._call(self._tolerances.publish, message)
+        if level == self._level and monotonic() < self._reported + _DIAGNOSTICS_SECONDS:
+            return
+        self._level, self._reported = level, monotonic()
+        keys = ("tolerance", "upper_bound", "limiting_body", "limiting_obstacle")
+        status = DiagnosticStatus(
+            level=level,
+            name=f"{self._name}: joint tolerance",
+            message=message.message,
+            hardware_id=reply.problem.robot.name if reply.problem else "",
+            values=[KeyValue(key=key, value=str(getattr(message, key))) for key in keys],
+        )
+        array = DiagnosticArray(status=[status])
+        array.header.stamp = time_message(snapshot.now)
+        self._call(self._diagnostics.publish, array)
+
+
+def _level(reply: Reply, snapshot: Snapshot) -> bytes:
+    answer, config = reply.answer, snapshot.config
+    if not answer.certified or answer.tolerance < config["monitor.error_below"]:
+        return DiagnosticStatus.ERROR
+    if not answer.pairs or answer.tolerance < config["monitor.warn_below"]:
+        return DiagnosticStatus.WARN
+    return DiagnosticStatus.OK

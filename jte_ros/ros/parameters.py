@@ -1,0 +1,66 @@
+"""Declaring the parameters of `config` on a node."""
+
+from collections.abc import Callable
+from difflib import get_close_matches
+from typing import Any
+
+from rcl_interfaces.msg import (
+    FloatingPointRange,
+    IntegerRange,
+    ParameterDescriptor,
+    SetParametersResult,
+)
+from rclpy.exceptions import ParameterException
+from rclpy.node import Node
+
+from jte_ros.errors import InvalidInputError
+from jte_ros.ros.config import SPECS, Config, Spec, checked
+
+
+def declare(node: Node) -> Config:
+    """Declare every parameter, and return their checked values."""
+    values = {}
+    for name, spec in SPECS.items():
+        try:
+            values[name] = node.declare_parameter(name, spec.default, _descriptor(spec)).value
+        except ParameterException as error:
+            raise InvalidInputError(f"parameter {name}: {error.args[0]}") from None
+    return checked(values)
+
+
+def watch(node: Node, apply: Callable[[Config], None]) -> None:
+    """Pass changes to `apply`. If they fail a check, or it raises, they are rejected whole."""
+
+    def on_set(parameters: list[Any]) -> SetParametersResult:
+        try:
+            apply(checked({parameter.name: parameter.value for parameter in parameters}))
+        except InvalidInputError as error:
+            return SetParametersResult(successful=False, reason=str(error))
+        return SetParametersResult(successful=True)
+
+    node.add_on_set_parameters_callback(on_set)
+
+
+def misspelt(node: Node) -> list[str]:
+    """Warnings about given parameters that are nearly ours. ROS ignores them without a word."""
+    return [
+        f"parameter {name!r} does not exist and is ignored; did you mean {nearest!r}?"
+        for name in node._parameter_overrides.keys() - SPECS.keys()
+        if not name.startswith("robot_description_")  # MoveIt's kinematics and limits.
+        for nearest in get_close_matches(name, SPECS, n=1, cutoff=0.85)
+    ]
+
+
+def _descriptor(spec: Spec) -> ParameterDescriptor:
+    # Typing is dynamic so that `margin:=0` and empty lists pass; Spec.check enforces the type.
+    descriptor = ParameterDescriptor(
+        description=spec.description, read_only=spec.read_only, dynamic_typing=True
+    )
+    if spec.bounds and isinstance(spec.default, int):
+        descriptor.integer_range = [
+            IntegerRange(from_value=spec.bounds[0], to_value=spec.bounds[1])
+        ]
+    elif spec.bounds:
+        low, high = spec.bounds
+        descriptor.floating_point_range = [FloatingPointRange(from_value=low, to_value=high)]
+    return descriptor

@@ -1,0 +1,75 @@
+"""From replies to ROS messages.
+
+Every number passes through float(): rclpy sends an int in a float64 field as garbage.
+"""
+
+import math
+from typing import Any
+
+from builtin_interfaces.msg import Time
+
+from jte_ros.model.result import Answer, Result, TrajectoryResult
+from jte_ros.msg import Tolerance
+from jte_ros.ros.answers import Reply, code_of
+from jte_ros.ros.joint_states import NANOSECONDS
+from jte_ros.srv import ComputeTolerance, ComputeTrajectoryTolerance
+from jte_ros.writers.report import summary
+
+
+def pose_response(reply: Reply) -> ComputeTolerance.Response:
+    """The response for a pose."""
+    result, response = reply.answer, _detailed(ComputeTolerance.Response(), reply)
+    if isinstance(result, Result):
+        response.joint_names = list(result.lower)
+        response.lower = [float(value) for value in result.lower.values()]
+        response.upper = [float(value) for value in result.upper.values()]
+        unmeasured = math.inf if result.certified and not result.pairs else math.nan
+        response.clearance = _number(result.clearance, unmeasured)
+    return response
+
+
+def path_response(reply: Reply, header: Any) -> ComputeTrajectoryTolerance.Response:
+    """The response for a path, whose segments take the trajectory's `header`."""
+    result, response = reply.answer, _detailed(ComputeTrajectoryTolerance.Response(), reply)
+    if isinstance(result, TrajectoryResult):
+        response.segments = [
+            _fill(Tolerance(header=header), s, code_of(s)) for s in result.segments
+        ]
+        response.joint_names = list(result.path_tolerance)
+        response.path_tolerance = [float(value) for value in result.path_tolerance.values()]
+        response.tightest_segment = result.tightest_segment
+        response.tightest_time = _number(result.time, math.nan)
+    return response
+
+
+def tolerance_message(reply: Reply) -> Tolerance:
+    """What the monitor publishes."""
+    message = _fill(Tolerance(), reply.answer, reply.code)
+    message.header.stamp = time_message(reply.stamp)
+    return message
+
+
+def time_message(nanoseconds: int) -> Time:
+    """A ROS time."""
+    return Time(sec=nanoseconds // NANOSECONDS, nanosec=nanoseconds % NANOSECONDS)
+
+
+def _fill(message: Any, answer: Answer, code: int) -> Any:
+    message.success, message.status.code, message.message = answer.certified, code, summary(answer)
+    message.tolerance = float(answer.tolerance)
+    message.upper_bound = _number(answer.upper_bound, math.inf)
+    message.limiting_body, message.limiting_obstacle = answer.limiting or ("", "")
+    return message
+
+
+def _detailed(response: Any, reply: Reply) -> Any:
+    answer, witness = reply.answer, reply.answer.witness or {}
+    response.warnings, response.checked_bodies = list(answer.warnings), list(answer.bodies)
+    response.witness.name = list(witness)
+    response.witness.position = [float(value) for value in witness.values()]
+    response.method, response.seconds = answer.method, float(answer.seconds)
+    return _fill(response, answer, reply.code)
+
+
+def _number(value: float | None, otherwise: float) -> float:
+    return otherwise if value is None else float(value)

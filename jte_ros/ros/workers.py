@@ -1,0 +1,119 @@
+"""The threads that keep slow work off the executor.
+
+They are daemons, so that a long solve cannot hold up the exit.
+"""
+
+import traceback
+from collections.abc import Callable
+from queue import SimpleQueue
+from threading import Condition, Event, Lock, Thread
+from time import monotonic
+from typing import Any
+
+from rclpy.node import Node
+from rclpy.task import Future
+
+_THREADS = 4
+MOST_PENDING = 64
+
+
+class Background:
+    """Starts threads, and stops them from touching ROS once the node is closing."""
+
+    def __init__(self) -> None:
+        self._lock = Lock()
+        self._closed = False
+
+    def loop(self, step: Callable[[], None]) -> None:
+        """Repeat a step on a thread of its own, which outlives the step's failures."""
+
+        def repeat() -> None:
+            while not self._closed:
+                try:
+                    step()
+                except Exception:
+                    traceback.print_exc()
+
+        Thread(target=repeat, daemon=True).start()
+
+    def call(self, function: Callable[..., Any], *arguments: Any) -> Any:
+        """Call into ROS from such a thread. After `close`, the thread just ends."""
+        with self._lock:
+            if self._closed:
+                raise SystemExit
+            return function(*arguments)
+
+    def close(self) -> None:
+        """Wait for any call into ROS, and allow no more."""
+        with self._lock:
+            self._closed = True
+
+
+class RequestPool:
+    """Runs jobs for service callbacks that are coroutines.
+
+    Attributes:
+        idle: Set while no job is waiting or running.
+    """
+
+    def __init__(self, node: Node, background: Background) -> None:
+        self._background, self.idle = background, Event()
+        self.idle.set()
+        self._pending = 0  # Only the executor's thread counts.
+        self._jobs: SimpleQueue[Callable[[], None]] = SimpleQueue()
+        self._finished: SimpleQueue[tuple[Future, Any]] = SimpleQueue()
+        self._wake = node.create_guard_condition(self._deliver)
+        for _ in range(_THREADS):
+            background.loop(self._work)
+
+    @property
+    def is_full(self) -> bool:
+        """Whether another job would be one too many."""
+        return self._pending >= MOST_PENDING
+
+    async def run(self, job: Callable[[], Any]) -> Any:
+        """Run a job, which must not raise, while the executor goes on with other callbacks."""
+        future = Future()
+        self._pending += 1
+        self.idle.clear()
+        self._jobs.put(lambda: self._finished.put((future, job())))
+        return await future
+
+    def _work(self) -> None:
+        self._jobs.get()()
+        self._background.call(self._wake.trigger)
+
+    def _deliver(self) -> None:
+        while not self._finished.empty():
+            future, result = self._finished.get()
+            future.set_result(result)
+            self._pending -= 1
+        if not self._pending:
+            self.idle.set()
+
+
+class LatestOnly:
+    """Runs jobs one at a time. A job that is still waiting gives way to a newer one."""
+
+    def __init__(self, background: Background, quiet: float = 0.0, patience: float = 0.0) -> None:
+        """A job starts once none has come for `quiet` seconds, or after `patience` seconds."""
+        self._quiet, self._patience = quiet, patience
+        self._job: Callable[[], None] | None = None
+        self._changed = Condition()
+        background.loop(self._work)
+
+    def submit(self, job: Callable[[], None]) -> None:
+        """Replace any waiting job by this one."""
+        with self._changed:
+            self._job = job
+            self._changed.notify()
+
+    def _work(self) -> None:
+        with self._changed:
+            self._changed.wait_for(lambda: self._job)
+            limit = monotonic() + self._patience
+            while monotonic() < limit and self._changed.wait(self._quiet):
+                pass
+            job, self._job = self._job, None
+        if job:
+            job()

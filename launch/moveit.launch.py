@@ -1,0 +1,55 @@
+"""The node beside move_group. Include this file, or run it alone."""
+
+from launch import LaunchContext, LaunchDescription
+from launch.actions import DeclareLaunchArgument, OpaqueFunction
+from launch.substitutions import LaunchConfiguration
+from launch_ros.actions import Node
+from launch_ros.parameter_descriptions import ParameterValue
+
+# An included file shares its arguments with the includer, so common names carry a prefix.
+ARGUMENTS = {
+    "jte_namespace": "move_group's namespace",
+    "jte_params_file": "A parameter file for the node",
+}
+
+PARAMETERS = {
+    "robot_description": (str, "The URDF as text; by default from its topic"),
+    "robot_description_semantic": (str, "The SRDF as text; by default from its topic"),
+    "use_sim_time": (bool, "Follow /clock"),
+    "jte_group": (str, "The SRDF group whose joints may deviate"),
+    "jte_margin": (float, "[m] Clearance to keep"),
+    "jte_monitor": (bool, "Publish the current state's tolerance, and diagnostics"),
+}
+
+_NAMES = {"jte_group": "group", "jte_margin": "margin", "jte_monitor": "monitor.enabled"}
+_BESIDE_MOVEIT = {"robot": "", "follow_moveit": True, "method": "bernstein"}
+
+
+def generate_launch_description() -> LaunchDescription:
+    """Describe the launch."""
+    descriptions = ARGUMENTS | {name: text for name, (_, text) in PARAMETERS.items()}
+    declarations = [
+        DeclareLaunchArgument(name, default_value="", description=text)
+        for name, text in descriptions.items()
+    ]
+    return LaunchDescription([*declarations, OpaqueFunction(function=_node)])
+
+
+def _node(context: LaunchContext) -> list[Node]:
+    """Only the arguments that were given override the parameter file."""
+    given = {name: LaunchConfiguration(name).perform(context) for name in (*ARGUMENTS, *PARAMETERS)}
+    # The type keeps launch from reading a URDF as YAML, which fails on `<!--: -->`.
+    overrides = {
+        _NAMES.get(name, name): ParameterValue(LaunchConfiguration(name), value_type=kind)
+        for name, (kind, _) in PARAMETERS.items()
+        if given[name]
+    }
+    node = Node(
+        package="jte_ros",
+        executable="jte_node",
+        name="jte",
+        namespace=given["jte_namespace"] or None,
+        parameters=list(filter(None, (_BESIDE_MOVEIT, given["jte_params_file"], overrides))),
+        output="screen",
+    )
+    return [node]
