@@ -1,0 +1,187 @@
+"""An independent reading of a problem, by Pinocchio and Coal. It imports nothing of ours."""
+
+import itertools
+import xml.etree.ElementTree as ET
+
+import numpy as np
+import pytest
+from scipy.optimize import minimize
+from scipy.spatial import ConvexHull
+
+pin = pytest.importorskip("pinocchio")
+coal = pytest.importorskip("coal")
+
+
+class Arm:
+    """Kinematics by joint name. Mimic tags are applied here, from the URDF's text."""
+
+    def __init__(self, urdf):
+        self.model = pin.buildModelFromUrdf(str(urdf))
+        self.data = self.model.createData()
+        joints = ET.parse(urdf).getroot().findall("joint")
+        self.mimics = {
+            j.get("name"): j.find("mimic").attrib for j in joints if j.find("mimic") is not None
+        }
+        self._slots = [
+            (name, joint.idx_q, joint.nq)
+            for name, joint in zip(self.model.names[1:], self.model.joints[1:])
+        ]
+        self._neutral = pin.neutral(self.model)
+
+    def value(self, name, values):
+        if name not in self.mimics:
+            return values.get(name, 0.0)
+        tag = self.mimics[name]
+        leader = self.value(tag["joint"], values)
+        return float(tag.get("multiplier", 1)) * leader + float(tag.get("offset", 0))
+
+    def configuration(self, values):
+        q = self._neutral.copy()
+        for name, start, size in self._slots:
+            value = self.value(name, values)
+            if size <= 2:
+                q[start : start + size] = value if size == 1 else (np.cos(value), np.sin(value))
+        return q
+
+    def frame(self, link):
+        return self.model.getFrameId(link, pin.FrameType.BODY)
+
+    def pose(self, link, values):
+        pin.framesForwardKinematics(self.model, self.data, self.configuration(values))
+        return self.data.oMf[self.frame(link)].homogeneous
+
+
+class Oracle(Arm):
+    """Clearances for a problem, given as the contents of its file, with absolute paths."""
+
+    def __init__(self, spec):
+        super().__init__(spec["robot"])
+        self.spec, self.margin = spec, spec.get("margin", 0.0)
+        self.geometry = pin.GeometryModel()
+        self._bodies = bodies = []
+        linked = []
+        if spec.get("links") != []:
+            folders = [str(folder) for folder in spec.get("package_paths", [])]
+            loaded = pin.buildGeomFromUrdf(
+                self.model, str(spec["robot"]), pin.GeometryType.COLLISION, package_dirs=folders
+            )
+            for item in loaded.geometryObjects:
+                link = self.model.frames[item.parentFrame].name
+                index = self._add(item.parentJoint, item.placement, _convex(item.geometry))
+                linked.append((index, link, item.parentJoint))
+                if link in spec["links"] if "links" in spec else item.parentJoint:
+                    bodies.append(index)
+        for point in spec.get("points", []):
+            frame = self.model.frames[self.frame(point["link"])]
+            placement = frame.placement * _placement(point)
+            bodies.append(
+                self._add(frame.parentJoint, placement, coal.Sphere(point.get("radius", 0)))
+            )
+
+        items = [*spec.get("obstacles", []), *spec.get("half_planes", [])]
+        world = [self._add(0, *_obstacle(item)) for item in items]
+        pairs = list(itertools.product(bodies, world))
+        if "srdf" in spec:
+            tags = ET.parse(spec["srdf"]).getroot().findall("disable_collisions")
+            disabled = {frozenset((tag.get("link1"), tag.get("link2"))) for tag in tags}
+            pairs += [
+                (a[0], b[0])
+                for a, b in itertools.combinations(linked, 2)
+                if a[2] != b[2] and frozenset((a[1], b[1])) not in disabled
+            ]
+        for pair in pairs:
+            self.geometry.addCollisionPair(pin.CollisionPair(*pair))
+        self.state = self.geometry.createData()
+        for request in self.state.distanceRequests:
+            request.gjk_tolerance, request.gjk_max_iterations = 1e-9, 500
+
+    def _add(self, joint, placement, shape):
+        name = f"shape{self.geometry.ngeoms}"
+        return self.geometry.addGeometryObject(pin.GeometryObject(name, joint, placement, shape))
+
+    def room(self, values):
+        """[m] The least distance, less the margin."""
+        q = self.configuration(values)
+        nearest = pin.computeDistances(self.model, self.data, self.geometry, self.state, q)
+        return self.state.distanceResults[nearest].min_distance - self.margin
+
+    def room_to(self, item, values):
+        """[m] The same for an obstacle or half plane that is not in the problem."""
+        q, (placement, shape) = self.configuration(values), _obstacle(item)
+        pin.updateGeometryPlacements(self.model, self.data, self.geometry, self.state, q)
+        pose, request = (
+            coal.Transform3s(placement.rotation, placement.translation),
+            coal.DistanceRequest(),
+        )
+        distances = []
+        for index in self._bodies:
+            body, at = self.geometry.geometryObjects[index].geometry, self.state.oMg[index]
+            at = coal.Transform3s(at.rotation, at.translation)
+            distances.append(coal.distance(body, at, shape, pose, request, coal.DistanceResult()))
+        return min(distances) - self.margin
+
+    def least_room(self, lower, upper, rng, starts=2):
+        """[m] The least room in a box: at its corners, then by descent from the worst and others."""
+        names = [name for name in lower if lower[name] < upper[name]]
+        low, high = (np.array([side[name] for name in names]) for side in (lower, upper))
+
+        def room(unit):
+            return self.room({**lower, **dict(zip(names, low + unit * (high - low)))})
+
+        corners = rng.integers(0, 2, (128, len(names)))
+        if len(names) <= 7:
+            corners = np.array(list(itertools.product((0, 1), repeat=len(names))))
+        worst = min(corners, key=room)
+        options = {"maxfun": 120, "eps": 1e-4}
+        descents = [
+            minimize(room, start, method="L-BFGS-B", bounds=[(0, 1)] * len(names), options=options)
+            for start in (worst, *rng.random((starts - 1, len(names))))
+        ]
+        return min(room(worst), *(descent.fun for descent in descents))
+
+    def first_collision(self, reference, weights, limit, rng):
+        """[rad] Bisect for the smallest box in which `least_room` finds a collision."""
+        low, high = 0.0, limit
+        for _ in range(12):
+            size = (low + high) / 2
+            lower, upper = (
+                {
+                    name: value + sign * size * weights.get(name, 0)
+                    for name, value in reference.items()
+                }
+                for sign in (-1, 1)
+            )
+            low, high = (size, high) if self.least_room(lower, upper, rng, 1) > 0 else (low, size)
+        return high
+
+
+def _placement(item):
+    rotation = pin.rpy.rpyToMatrix(*map(float, item.get("rpy", (0, 0, 0))))
+    return pin.SE3(rotation, np.array(item.get("xyz", (0, 0, 0)), float))
+
+
+def _obstacle(item):
+    if isinstance(item, dict):
+        return _placement(item), _shape(item)
+    length = np.linalg.norm(item[:3])
+    return pin.SE3.Identity(), coal.Halfspace(np.array(item[:3]) / length, -item[3] / length)
+
+
+def _shape(item):
+    if "box" in item:
+        return coal.Box(*item["box"])
+    if "sphere" in item:
+        return coal.Sphere(item["sphere"])
+    if "mesh" in item:
+        return coal.MeshLoader().load(str(item["mesh"]))
+    kind, size = (coal.Cone, item["cone"]) if "cone" in item else (coal.Cylinder, item["cylinder"])
+    return kind(size["radius"], size["length"])
+
+
+def _convex(shape):
+    if not isinstance(shape, coal.BVHModelBase):
+        return shape
+    vertices = np.unique(shape.vertices(), axis=0)
+    points = coal.StdVec_Vec3s()
+    points.extend(vertices[ConvexHull(vertices).vertices])
+    return coal.Convex.convexHull(points, False, "Qt")
