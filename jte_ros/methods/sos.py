@@ -8,7 +8,7 @@ import math
 from contextlib import suppress
 
 from jte_ros.model.solids import Pieces, Span
-from jte_ros.proof.cover import cover
+from jte_ros.proof.cover import Cell, cover
 from jte_ros.proof.evidence import Cover, PieceSplit, RegionSplit, SumOfSquares, Tree
 from jte_ros.proof.gram import LowerBound
 from jte_ros.proof.region import TIME, Region, point_on
@@ -69,10 +69,10 @@ def _program(search: Search, index: int, witness: Witness) -> tuple[float, SumOf
         pose = Pose(pair, pair.kinematics.frames(values))
         guesses = [plane, pose.plane(pair.body.frame, plane.normal.tolist())]
 
-        def region(tolerance: float) -> Region:
-            return Region.around(moment.curve, weights, tolerance)
+        def cell(tolerance: float) -> Cell:
+            return Cell(pair, Region.around(moment.curve, weights, tolerance), witness.contact.span)
 
-        plane = widest_plane(pair, other, region, search.target, guesses, deadline)
+        plane = widest_plane(cell, search.target, guesses, deadline)
     middle, spans = moment.bounding_box()
     free = weights + search.spans > 0
     bound = LowerBound(pair, other, plane, middle, free)

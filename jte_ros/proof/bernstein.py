@@ -43,13 +43,18 @@ class Lowest(NamedTuple):
 
 
 class Sweep:
-    """A convex solid at the end of a chain, swept over a box in which each step moves freely."""
+    """A convex solid at the end of a chain, swept over a box in which each step moves freely.
+
+    Attributes:
+        radius: [m] by how much the swept points are grown.
+        wide: The variable at which the chain was replaced by a ball, if it was.
+    """
 
     def __init__(
         self, chain: Chain, solid: Convex, middle: list[float], radii: list[float]
     ) -> None:
         extent, *levers = rigid_levers(chain, solid, middle, radii)
-        self.chain, self._solid, self._radius = chain, solid, solid.radius
+        self.chain, self._solid, self.radius = chain, solid, solid.radius
         self.wide: int | None = None
         weights: list[float] = []
         counts, self._stretches = [], []
@@ -59,7 +64,7 @@ class Sweep:
             if step.turns and abs(r) > WIDE:
                 self.wide = step.variable
                 self._solid = Convex(step.origin[None, :3, 3], step.origin, np.zeros(3))
-                self._radius += lever
+                self.radius += lever
                 break
             stretch = 1 / math.cos(r) if step.turns else 1.0
             if step.turns:
@@ -70,19 +75,20 @@ class Sweep:
                 weights += (1.0, q - r, 0.0, 1.0, q + r, 0.0, 1.0, q, 0.0)
             counts.append(1 if r == 0 else 3 if step.turns else 2)
             self._stretches.append(stretch)
-        bases = chain.bases[: len(counts)].transpose(0, 2, 1, 3)
-        corners = (np.array(weights).reshape(-1, 1, 3, 3) @ bases).reshape(-1, 4, 12)
         # Each step's corner matrices, side by side: one product then tries them all.
-        self._matrices = [m if n == 3 else m[:, : 4 * n] for m, n in zip(corners, counts)]
+        self._matrices: list[Array] = []
+        if counts:
+            bases = chain.bases[: len(counts)].transpose(0, 2, 1, 3)
+            corners = (np.array(weights).reshape(-1, 1, 3, 3) @ bases).reshape(-1, 4, 12)
+            self._matrices = [m if n == 3 else m[:, : 4 * n] for m, n in zip(corners, counts)]
         self._counts = counts
         self._rounding = allowance(chain, extent, middle) * math.prod(self._stretches)
 
     def lowest(self, normal: Array) -> Lowest:
         """Bound the height of the solid along a unit `normal` in the chain's first frame."""
         solid, levels = self._solid, len(self._counts)
-        rows = np.zeros((1, 4))
-        rows[0, :3] = normal
-        loss, kept = self._rounding + self._radius, {}
+        rows = np.array([[*normal.tolist(), 0.0]])
+        loss, kept = self._rounding + self.radius, {}
         for level, matrices in enumerate(self._matrices, start=1):
             rows = rows.dot(matrices).reshape(-1, 4)
             if level < levels:
@@ -114,7 +120,7 @@ class Sweep:
 
     def image(self, lowest: Lowest) -> Array:
         """[m] Where the corners of `lowest` put its point, in the chain's first frame."""
-        point = np.append(lowest.point, 1.0)
+        point = np.array([*lowest.point.tolist(), 1.0])
         for matrices, corner in zip(reversed(self._matrices), reversed(lowest.corners)):
             point = matrices[:, 4 * corner : 4 * corner + 4].dot(point)
         return point[:3]

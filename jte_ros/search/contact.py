@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from jte_ros.model.kinematics import Chain
 from jte_ros.model.numbers import Array
 from jte_ros.model.poses import inverse
 from jte_ros.model.solids import Convex, Pieces, Span
@@ -81,6 +82,24 @@ class Pose:
         gap = (a[0] - b[0]) * x + (a[1] - b[1]) * y + (a[2] - b[2]) * z
         return Contact(gap - self._pair.body.bound.radius - other.radius, a, normal, span)
 
+    def penetration(self, span: Span, guess: Vector) -> Contact:
+        """A contact with negative distance, for shapes that overlap or have passed each other.
+
+        The body is lifted clear along `guess`, and the contact from there gives the normal.
+        """
+        other = self._pair.other.solid.hull(span)
+        radius = self._pair.body.bound.radius + other.radius
+        lift = 1e-7 - 1.5 * min(self.along(span, other, guess).distance + radius, 0.0)
+        u, v, w = (lift * component for component in guess)
+
+        def lifted(x: float, y: float, z: float) -> Vector:
+            a, b, c = self._body(x, y, z)
+            return a + u, b + v, c + w
+
+        found = nearest(lifted, support_of(other), guess, 1e-3, 0.0)
+        (x, y, z), normal = found.point, found.direction or guess
+        return self.along(span, other, normal)._replace(point=(x - u, y - v, z - w))
+
     def is_enclosed(self) -> bool:
         """Whether the body, which must be clear of a mesh's surface, lies inside that mesh."""
         solid = self._pair.other.solid
@@ -100,17 +119,28 @@ class Pose:
         """Where a point that is fixed in `frame` lies."""
         return self._frames[frame, :3].dot((*point.tolist(), 1.0)).tolist()
 
-    def slopes(self, point: Vector, normal: Vector) -> tuple[Array, Array]:
-        """How fast a point of the body moves with each variable: along `normal`, and at all."""
-        pair, (nx, ny, nz) = self._pair, normal
-        kinematics = pair.kinematics
+    def slopes(
+        self, point: Vector, normal: Vector, chain: Chain | None = None
+    ) -> tuple[Array, Array, Array]:
+        """How a point at the end of a chain, by default a point of the body, moves.
+
+        Returns:
+            For each variable: its speed along `normal`, its whole speed, and its acceleration
+            along `normal`.
+        """
+        kinematics, (nx, ny, nz) = self._pair.kinematics, normal
+        chain = chain or kinematics.chain(self._pair.other.frame, self._pair.body.frame)
         axes, origins = kinematics.axes(self._frames).tolist(), self._frames[1:, :3, 3].tolist()
-        slopes, speeds = [0.0] * len(kinematics.variables), [0.0] * len(kinematics.variables)
-        for joint, sense in kinematics.chain(pair.other.frame, pair.body.frame).joints:
-            step, (u, v, w), origin = kinematics.steps[joint], axes[joint], origins[joint]
+        slopes, speeds, bends = ([0.0] * len(kinematics.variables) for _ in range(3))
+        for joint, sense in chain.joints:
+            step, (a, b, c), origin = kinematics.steps[joint], axes[joint], origins[joint]
+            u, v, w = a, b, c
             if step.turns:
                 x, y, z = point[0] - origin[0], point[1] - origin[1], point[2] - origin[2]
-                u, v, w = v * z - w * y, w * x - u * z, u * y - v * x
+                u, v, w = b * z - c * y, c * x - a * z, a * y - b * x
+                bends[step.variable] += (
+                    (b * w - c * v) * nx + (c * u - a * w) * ny + (a * v - b * u) * nz
+                )
             slopes[step.variable] += sense * step.multiplier * (u * nx + v * ny + w * nz)
             speeds[step.variable] += abs(step.multiplier) * math.hypot(u, v, w)
-        return np.array(slopes), np.array(speeds)
+        return np.array(slopes), np.array(speeds), np.array(bends)

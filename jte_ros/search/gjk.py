@@ -21,14 +21,22 @@ _OVERLAP = 1e-10
 
 
 class Nearest(NamedTuple):
-    """Two sets are at most `distance` apart, and the first is nearest at `point`.
+    """Two sets are at most `distance` apart.
 
-    `direction` is the unit vector from the second set to the first, and None if they overlap.
+    Attributes:
+        distance: 0 if they overlap.
+        direction: The unit vector from the second set to the first; None if they overlap.
+        terms: Support points of the first set, with the weights that mix its nearest point.
     """
 
     distance: float
-    point: Vector
     direction: Vector | None
+    terms: list[tuple[float, Vector]]
+
+    @property
+    def point(self) -> Vector:
+        """The nearest point of the first set."""
+        return _mix([(weight, (*point, point)) for weight, point in self.terms])
 
 
 def support_of(solid: Convex, transform: Array | None = None) -> Support:
@@ -55,10 +63,16 @@ def _disc_support(centres: list[Vector], rims: list[float], axis: Vector) -> Sup
 
 
 def nearest(
-    first: Support, second: Support, guess: Vector, precision: float, radius: float = 0.0
+    first: Support,
+    second: Support,
+    guess: Vector,
+    precision: float,
+    contact: float,
+    enough: float = 0.0,
 ) -> Nearest:
-    """Find the distance to within `precision` times its excess over `radius`.
+    """Find the distance to within `precision` times its excess over `contact`.
 
+    Any distance below `enough` ends the iteration at once.
     The distance is always that between two real points of the sets, so it is an upper bound
     even if the iteration stalls.
     """
@@ -68,7 +82,7 @@ def nearest(
         a, b = first(x, y, z), second(-x, -y, -z)
         u, v, w = a[0] - b[0], a[1] - b[1], a[2] - b[2]
         if simplex and distance - (u * x + v * y + w * z) / distance <= (
-            precision * abs(distance - radius) + 1e-12
+            precision * abs(distance - contact) + 1e-12
         ):
             break
         closer = _closest((u, v, w, a), [vertex for _, vertex in simplex])
@@ -77,12 +91,12 @@ def nearest(
         if length >= distance:
             break
         simplex, (x, y, z), distance = closer, point, length
-        if distance < _OVERLAP:
+        if distance < _OVERLAP + enough:
             break
-    point = _mix([(weight, (*vertex[3], vertex[3])) for weight, vertex in simplex])
+    terms = [(weight, vertex[3]) for weight, vertex in simplex]
     if distance < _OVERLAP:
-        return Nearest(0.0, point, None)
-    return Nearest(distance, point, (x / distance, y / distance, z / distance))
+        return Nearest(0.0, None, terms)
+    return Nearest(distance, (x / distance, y / distance, z / distance), terms)
 
 
 def _closest(new: _Vertex, old: list[_Vertex]) -> _Simplex:

@@ -1,19 +1,23 @@
 """Choosing planes and cuts for `proof.cover`."""
 
-import math
-
 import numpy as np
 
+from jte_ros.model.numbers import Array
 from jte_ros.proof.bernstein import APEX, HIGH, LOW, Gap
 from jte_ros.proof.cover import PIECES, Cell, Cut
 from jte_ros.proof.evidence import Plane
 from jte_ros.proof.layout import Pair
-from jte_ros.proof.region import TIME, Place, point_on
-from jte_ros.search.contact import Contact, Pose
+from jte_ros.proof.region import TIME, Place, Region, point_on
+from jte_ros.search.contact import Pose
 from jte_ros.search.deadline import Deadline
+from jte_ros.search.hull import Obstruction, separate
 
 _LONG_CHAIN = 8
 _FINEST = 1e-9
+_OTHER_FRAMES_EVERY = 4
+"""The frame that suits a pair seldom changes, so others are tried at only some of the cuts."""
+
+_SIGNS = {LOW: -1.0, HIGH: 1.0, APEX: 0.0}
 
 
 class CollisionError(Exception):
@@ -36,18 +40,19 @@ class PlaneGuide:
     def __init__(self, pair: Pair, cells: float, deadline: Deadline) -> None:
         """Give up once more than `cells` cells were cut along a joint or the time."""
         self._pair, self._cells, self._deadline = pair, cells, deadline
+        self._cuts = 0
         self._nearest: tuple[float, Place] | None = None
 
     def __call__(self, cell: Cell, plane: Plane) -> Cut:
         """Attempt planes until one clears the cell, and otherwise choose a cut."""
         self._deadline.check()
-        gap = cell.attempt(plane)
-        if cell.proof:
+        obstruction = separate(cell, plane)
+        if obstruction is None:
             return Cut(0, plane)
         pair, region = self._pair, cell.region
-        corners = _corners(gap)
-        pose, place = self._pose(cell, corners)
-        contact = pose.contact_with(cell.span, cell.other, pose.normal_of(plane), 1e-3)
+        pose, place = _pose_at(cell, sum(w * _signs(gap, region) for w, gap in obstruction.mixture))
+        normal = pose.normal_of(obstruction.plane)
+        contact = pose.contact_with(cell.span, cell.other, normal, 1e-3)
         several = cell.span[1] - cell.span[0] > 1
         if pose.breaks(contact) or contact.normal is None:
             if several:
@@ -55,40 +60,33 @@ class PlaneGuide:
             raise CollisionError(place)
         if not several and (self._nearest is None or contact.distance < self._nearest[0]):
             self._nearest = contact.distance, place
+        if not (self._cells or several):
+            raise GaveUpError(place)
 
-        attempts = [(gap, plane)]
-        for frame in sorted(frames_for(pair), key=lambda frame: frame != plane.frame):
-            plane = pose.plane(frame, contact.normal)
-            attempts.append((cell.attempt(plane), plane))
-            if cell.proof:
+        options = [_scores(cell, pose, obstruction)]
+        for frame in (
+            _other_frames(pair, plane.frame) if self._cuts % _OTHER_FRAMES_EVERY == 0 else ()
+        ):
+            obstruction = separate(cell, pose.plane(frame, contact.normal))
+            if obstruction is None:
                 return Cut(0, plane)
-        gap, plane = max(attempts, key=lambda attempt: attempt[0].distance)
-        scores, travel = _scores(cell, pose, contact, corners, gap, plane)
+            options.append(_scores(cell, pose, obstruction))
+        scores, travel, plane = min(options, key=lambda option: option[0].sum())
         if several and cell.other.spread > travel / 2:
             return Cut(PIECES, plane)
-        self._cells -= 1
-        variable = max(scores, key=scores.__getitem__)
+        self._cuts += 1
+        variable = int(scores.argmax())
+        variable = TIME if variable == len(region.lower) else variable
         low, high = (
             region.times if variable == TIME else (region.lower[variable], region.upper[variable])
         )
-        if self._cells < 0 or high - low < _FINEST:
+        if self._cuts > self._cells or high - low < _FINEST:
             raise GaveUpError(self._nearest[1] if self._nearest else place)
         return Cut(variable, plane)
 
-    def _pose(self, cell: Cell, corners: dict[int, int]) -> tuple[Pose, Place]:
-        """The pair at the corners of a cell, with an apex standing for the middle."""
-        region = cell.region
-        offset = (region.lower + region.upper) / 2
-        for variable, corner in corners.items():
-            if variable != TIME and corner != APEX:
-                offset[variable] = (region.lower, region.upper)[corner][variable]
-        end = int(corners.get(TIME, LOW) == HIGH)
-        frames = self._pair.kinematics.frames(point_on(region.curve, end) + offset)
-        return Pose(self._pair, frames), Place(region.times[end], offset)
 
-
-def frames_for(pair: Pair) -> list[int]:
-    """The frames in which to fix planes.
+def _other_frames(pair: Pair, tried: int) -> list[int]:
+    """Other frames in which to fix planes.
 
     A plane does best in the frame of the part whose face it lies on. Along a long chain, a plane
     halfway leaves two short ones.
@@ -100,7 +98,7 @@ def frames_for(pair: Pair) -> list[int]:
     if len(joints) > _LONG_CHAIN:
         joint, sense = joints[len(joints) // 2]
         frames.insert(0, pair.kinematics.parents[joint] if sense > 0 else joint + 1)
-    return frames
+    return [frame for frame in frames if frame != tried]
 
 
 def _corners(gap: Gap) -> dict[int, int]:
@@ -111,34 +109,63 @@ def _corners(gap: Gap) -> dict[int, int]:
     return corners | gap.end.corners
 
 
-def _scores(
-    cell: Cell, pose: Pose, contact: Contact, tried: dict[int, int], gap: Gap, plane: Plane
-) -> tuple[dict[int, float], float]:
-    """[m] What halving each variable may gain, and how far the body travels within the cell.
-
-    A plane that is tangent at the corners `tried` loses where a joint's other end does worse,
-    where an apex stands out from its arc, and by the sag of a shared variable.
-    """
-    pair, region = cell.pair, cell.region
-    on_body = plane.frame != pair.body.frame
-    frame, lowest = (pair.body.frame, gap.body) if on_body else (pair.other.frame, gap.other)
-    slopes, speeds = pose.slopes(pose.point_of(frame, lowest.point), pose.normal_of(plane))
-    radii = (region.upper - region.lower) / 2
-    losses = dict(enumerate((np.abs(slopes) * radii).tolist()))
-    travels = dict(enumerate((speeds * radii).tolist()))
-    if len(region.curve) > 1:
-        spans = np.ptp(region.curve, axis=0) / 2
-        losses[TIME] = abs(float(slopes.dot(region.curve[-1] - region.curve[0]))) / 2
-        travels[TIME] = float(speeds.dot(spans))
-    scores = {variable: travel / 100 for variable, travel in travels.items()}
+def _signs(gap: Gap, region: Region) -> Array:
+    """Those corners as -1, 1, or 0 for an apex; the time comes last."""
+    signs = np.zeros(len(region.lower) + 1)
     for variable, corner in _corners(gap).items():
-        if corner != tried.get(variable):
-            scores[variable] += losses[variable]
-        if corner == APEX:
-            scores[variable] += travels[variable] * radii[variable] / 2
-    for variable, sag in cell.separation(plane.frame).sags.items():
+        signs[variable] = _SIGNS[corner]
+    return signs
+
+
+def _pose_at(cell: Cell, signs: Array) -> tuple[Pose, Place]:
+    """The pair somewhere in a cell, whose sides are at -1 and 1."""
+    region, shares = cell.region, np.minimum(np.maximum((signs + 1) / 2, 0.0), 1.0)
+    offset = region.lower + shares[:-1] * (region.upper - region.lower)
+    (start, end), along = region.times, float(shares[-1])
+    frames = cell.pair.kinematics.frames(point_on(region.curve, along) + offset)
+    return Pose(cell.pair, frames), Place(start + along * (end - start), offset)
+
+
+def _scores(cell: Cell, pose: Pose, obstruction: Obstruction) -> tuple[Array, float, Plane]:
+    """[m] What halving each variable may gain, how far the shapes travel, and the plane.
+
+    The hull comes nearer than the shapes do for three reasons: a variable's slope differs among
+    the corners that are mixed, an apex stands out from its arc, or a shared variable sags.
+    """
+    region, mixture = cell.region, obstruction.mixture
+    shares = np.array([share for share, _ in mixture])
+    signs = np.array([_signs(gap, region) for _, gap in mixture])
+    poses = [pose] if len(mixture) == 1 else [_pose_at(cell, row)[0] for row in signs]
+    slopes, travels, bulges = np.array(
+        [_motion(cell, at, obstruction.plane, gap) for at, (_, gap) in zip(poses, mixture)]
+    ).transpose(1, 0, 2)
+    scores = np.abs(shares.dot((signs - shares.dot(signs)) * slopes))
+    scores += shares.dot(bulges * (signs == 0) + 1e-5 * travels)
+    for variable, sag in cell.separation(obstruction.plane.frame).sags.items():
         scores[variable] += sag
-    for sweep in (gap.end.body, gap.end.other):
+    for sweep in (mixture[0][1].end.body, mixture[0][1].end.other):
         if sweep.wide is not None:
-            scores[sweep.wide] = math.inf
-    return scores, sum(travels.values())
+            scores[sweep.wide] += 1e3
+    return scores, float(shares.dot(travels).sum()), obstruction.plane
+
+
+def _motion(cell: Cell, pose: Pose, plane: Plane, gap: Gap) -> Array:
+    """[m] Over half of each variable's range: a gap's change, its points' travel, its bulge."""
+    region, normal = cell.region, pose.normal_of(plane)
+    rates = np.zeros((3, len(region.lower)))
+    for sign, part, sweep, lowest in (
+        (1, cell.pair.body, gap.end.body, gap.body),
+        (-1, cell.pair.other, gap.end.other, gap.other),
+    ):
+        if part.frame != plane.frame:
+            slopes, speeds, bends = pose.slopes(
+                pose.point_of(part.frame, lowest.point), normal, sweep.chain
+            )
+            rates += (sign * slopes, speeds, np.abs(bends))
+    radii, motion = (region.upper - region.lower) / 2, np.zeros((3, len(region.lower) + 1))
+    motion[:, :-1] = rates * radii
+    motion[2, :-1] *= radii / 2
+    if len(region.curve) > 1:
+        motion[0, TIME] = rates[0].dot(region.curve[-1] - region.curve[0]) / 2
+        motion[1, TIME] = rates[1].dot(np.ptp(region.curve, axis=0)) / 2
+    return motion

@@ -21,7 +21,7 @@ from jte_ros.search.witness import Witness, WitnessSearch
 SMALLEST = 1e-9
 """[rad] No tolerance below this is worth proving."""
 
-_FIRST_CELLS = 16
+_FIRST_CELLS, _MORE_CELLS, _MOST_CELLS = 8, 200, 100_000
 _GRACE = 0.02
 """[s] Allowed past any deadline, so that even a tiny budget proves something."""
 
@@ -54,6 +54,7 @@ class Search:
         self.middle, self.spans = Region.around(curve, layout.weights, 0.0).bounding_box()
         self.screen, self._frames = screen_at(layout, self.middle)
         self._estimates = self.screen.estimates(self.spans, layout.weights)
+        self._settled = True
         self._normals: dict[int, Vector] = {}
 
     @property
@@ -89,44 +90,50 @@ class Search:
                 self._measure_clearance(deadline)
             first = int(self._estimates.argmin())
             if self.witness is None and self._estimates[first] < 2 * self.ceiling:
-                start = Place(0.5, np.zeros_like(self.middle))
-                self._note(first, self._finder(first, deadline).descend(start, self._normal(first)))
+                self._descend(
+                    first, Place(0.5, np.zeros_like(self.middle)), deadline, thorough=False
+                )
+            # Most pairs that collide are outdone by another, so the first round is a rough one.
+            self._clear(math.inf, 0, deadline)
+            if self.witness and self.limiting is not None and not self._settled and self.target:
+                self._descend(self.limiting, self.witness.place, deadline, thorough=True)
             self._clear(math.inf, _FIRST_CELLS, deadline)
 
     def finish(self) -> None:
-        """Prove the target with ever more cells, or if time runs short, as much as possible."""
-        deadline, late = self.deadline.share(0.6), True
+        """Prove the target. If that is hard, approach it in stages, so that time buys tolerance."""
         with suppress(OutOfTimeError):
-            if any(self._clear(math.inf, _FIRST_CELLS * 8**k, deadline) for k in range(1, 6)):
+            if self._clear(math.inf, _MORE_CELLS, self.deadline.share(0.3)):
                 return
-            late = False
-        with suppress(OutOfTimeError):
-            self._climb(self.deadline.at_least(_GRACE))
-        self.timed_out |= late and bool(self.proved.min() < self.target)
-
-    def _climb(self, deadline: Deadline) -> None:
-        """Raise the proved tolerance by bisection, with the screen alone at first."""
         for halvings in range(30):
             self._screen(self.target / 2**halvings)
-        for cells in (2, 8, 32, 128, 512, 2_048, 8_192):
-            low, high = float(self.proved.min()), self.target
-            for _ in range(5 if low else 20):
-                goal = (low + min(high, self.target)) / 2
-                if self._clear(goal, cells, deadline):
-                    low = goal
-                else:
-                    high = goal
+        deadline = self.deadline.at_least(_GRACE)
+        try:
+            goal = float(self.proved.min())
+            while self.target > max(self.proved.min(), SMALLEST):
+                gap = max(self.target - goal, 0.0)
+                goal = min(max(2 * goal, self.target / 16), self.target - 0.4 * gap)
+                goal = goal if gap > 2.5 * self.precision * self.target else math.inf
+                if not self._clear(goal, _MOST_CELLS, deadline):
+                    break
+        except OutOfTimeError:
+            self.timed_out = True
 
     def _clear(self, goal: float, cells: int, deadline: Deadline) -> bool:
         """Try to prove every pair up to `goal`, or up to the target where that is lower."""
         given_up: set[int] = set()
         while (tolerance := min(goal, self.target)) > SMALLEST:
-            open_pairs = [index for index in self._screen(tolerance) if index not in given_up]
-            for index in open_pairs:
-                if not self._prove(index, tolerance, cells, deadline):
-                    if min(goal, self.target) < tolerance:
+            for index in [index for index in self._screen(tolerance) if index not in given_up]:
+                if not cells and index == self.limiting and not self._settled:
+                    continue
+                try:
+                    self._prove(index, tolerance, cells, deadline)
+                except (CollisionError, GaveUpError) as lead:
+                    if cells or isinstance(lead, CollisionError):
+                        self._descend(index, lead.place, deadline, thorough=cells > 0)
+                    if isinstance(lead, GaveUpError) or self.target >= tolerance:
+                        given_up.add(index)
+                    if self.target < tolerance:
                         break
-                    given_up.add(index)
             else:
                 return bool(self.proved.min() >= tolerance)
         return True
@@ -142,20 +149,11 @@ class Search:
         remaining = np.flatnonzero(wanting & ~cleared)
         return remaining[self._estimates[remaining].argsort()].tolist()
 
-    def _prove(self, index: int, tolerance: float, cells: int, deadline: Deadline) -> bool:
-        """Cover one pair's region. A failure is a lead to a nearer witness."""
+    def _prove(self, index: int, tolerance: float, cells: int, deadline: Deadline) -> None:
         pair, region = self.layout.pair(index), self.region(tolerance)
         guide = PlaneGuide(pair, cells, deadline)
-        try:
-            tree = cover(pair, region, pair.other.solid.whole, self.plane(index), guide)
-        except CollisionError as hit:
-            self._note(index, self._finder(index, deadline).retreat(hit.place, self._normal(index)))
-        except GaveUpError as end:
-            self._note(index, self._finder(index, deadline).descend(end.place, self._normal(index)))
-        else:
-            self.proved[index], self.covers[index] = tolerance, Cover(region, tree)
-            return True
-        return False
+        tree = cover(pair, region, pair.other.solid.whole, self.plane(index), guide)
+        self.proved[index], self.covers[index] = tolerance, Cover(region, tree)
 
     def _measure_clearance(self, deadline: Deadline) -> None:
         """Measure the pairs that can be nearest, which also improves their planes and order."""
@@ -192,18 +190,24 @@ class Search:
                 self.enclosed, self.clearance = True, 0.0
                 return
 
-    def _finder(self, index: int, deadline: Deadline) -> WitnessSearch:
-        pair = self.layout.pair(index)
+    def _descend(self, index: int, start: Place, deadline: Deadline, thorough: bool) -> None:
+        pair, weights = self.layout.pair(index), self.layout.weights
+        search = WitnessSearch(pair, self.curve, weights, self.precision, deadline)
         limit = self.layout.problem.max_tolerance
         if self.witness is not None:
             limit = min(limit, 1.1 * self.witness.distance)
-        return WitnessSearch(pair, self.curve, self.layout.weights, limit, self.precision, deadline)
+        try:
+            search.descend(start, self._normal(index), limit, thorough)
+        finally:
+            self._note(index, search.best)
+        if search.best is self.witness:
+            self._settled = search.settled
 
     def _normal(self, index: int) -> Vector:
         return self.plane(index).normal.tolist()
 
     def _note(self, index: int, witness: Witness | None) -> None:
-        if witness is None:
+        if witness is None or witness.distance > self.layout.problem.max_tolerance:
             return
         if self.witness is None or witness.distance < self.witness.distance:
             self.witness, self.limiting = witness, index

@@ -1,9 +1,10 @@
 """Local search for the nearest configuration that breaks a pair's margin."""
 
 import math
-from collections.abc import Sequence
-from dataclasses import dataclass
 from typing import NamedTuple
+
+import numpy as np
+from scipy.optimize import minimize
 
 from jte_ros.model.numbers import Array
 from jte_ros.proof.layout import Pair
@@ -24,125 +25,177 @@ class Witness(NamedTuple):
     contact: Contact
 
 
-@dataclass(frozen=True)
+class _Probe(NamedTuple):
+    """The room [m] left at the offsets size · weights · unit, and its slopes.
+
+    The last entry of `unit` is the time, from -1 to 1. The slopes are by size · unit for the
+    joints, and by unit for the time.
+    """
+
+    size: float
+    unit: Array
+    room: float
+    slopes: Array
+    broken: bool
+
+    @property
+    def rate(self) -> float:
+        """[m/rad] How fast the room shrinks as the size grows."""
+        return -float(self.slopes[:-1].dot(self.unit[:-1]))
+
+    @property
+    def estimate(self) -> float:
+        """[rad] The size at which the room ends, to first order."""
+        return self.size + self.room / max(self.rate, 1e-12)
+
+
 class WitnessSearch:
-    """The search around a `curve`, or pose, up to the distance `limit` [rad]."""
+    """One search around a curve, or pose.
 
-    pair: Pair
-    curve: Array
-    weights: Array
-    limit: float
-    precision: float
-    deadline: Deadline
+    Attributes:
+        best: The nearest of all places that were seen to break the margin.
+        settled: Whether the search ended at a local optimum.
+    """
 
-    def descend(self, place: Place, normal: Vector) -> Witness | None:
-        """Walk from `place` to a local optimum. `normal` is a guess at the contact normal.
+    def __init__(
+        self, pair: Pair, curve: Array, weights: Array, precision: float, deadline: Deadline
+    ) -> None:
+        self._pair, self._curve, self._weights = pair, curve, weights
+        self._velocity = derivative_of(curve) / 2
+        self._accuracy, self._deadline = precision / 20, deadline
+        self._overshoot = self._accuracy / 2
+        self._last: Contact | None = None
+        self._normal: Vector = (0.0, 0.0, 1.0)
+        self.best: Witness | None = None
+        self.settled = False
 
-        Each round moves the joints and the time against the distance's slopes, and then sizes
-        the box by a Newton step that aims just past the margin.
+    def descend(self, start: Place, normal: Vector, limit: float, thorough: bool) -> None:
+        """Search from `start`, up to the distance `limit`. `normal` is a guess at the contact's.
+
+        Mostly the optimum is a corner of the box, which Newton steps find. Otherwise a
+        `thorough` search goes on with SLSQP, and another settles for the best corner.
         """
-        time, offset = place
-        size = self.distance_of(offset)
-        unit = offset / (self.weights * size + 1e-300)
-        walk = _Walk([*unit.tolist(), 2 * time - 1])
-        velocity, overshoot = derivative_of(self.curve), self.precision / 40
-        best: Witness | None = None
-        last: Contact | None = None
-        strikes = 0
-        for _ in range(40):
-            pose = self._pose(Place(time, offset))
-            model = found = pose.contact(normal, self.deadline)
-            broken = pose.breaks(found)
-            if last is not None and (found.normal is None or _opposed(found.normal, normal)):
-                # In or through the obstacle, the last tangent plane tells how far.
-                model = pose.along(last.span, self.pair.other.solid.hull(last.span), normal)
-                overshoot *= broken
-            if broken and (best is None or size < best.distance):
-                best = Witness(size, Place(time, offset), model)
-            if model.normal is None or (broken and size == 0):
+        self._normal = normal
+        size = self._length(start.offset / (self._weights + 1e-300))
+        unit = np.append(start.offset / (self._weights * size + 1e-300), 2 * start.time - 1)
+        probe = self._probe(size, unit)
+        if probe.broken and size and -probe.room > 0.05 * probe.rate * size:
+            # Deep inside, slopes say little: come back out along the ray.
+            self._normal, self._last = normal, None
+            probe = self._land(self._probe(0.0, unit), size, 0.02)
+        for _ in range(5):
+            size, unit, gain = self._to_corner(probe)
+            slight = self._accuracy * probe.size
+            self.settled = probe.broken and max(gain, probe.size - size) < slight
+            if (
+                self.settled
+                or self._is_done()
+                or (probe.size >= limit < size and gain < limit / 20)
+            ):
+                return
+            before, probe = probe, self._probe(min(size, limit), unit)
+            if before.size and gain > slight and probe.estimate > before.estimate + slight:
+                probe = before
                 break
-            last, normal = model, model.normal
+        if self._is_done() or probe.estimate > 2 * limit:
+            return
+        if thorough:
+            probe, self.settled = self._polish(probe, limit), True
+        self._land(probe, limit, self._accuracy if thorough else 0.01)
 
-            slopes = pose.slopes(model.point, normal)[0]
-            pace = float(slopes.dot(point_on(velocity, time))) / 2
-            room = model.distance - self.pair.margin - float(slopes.dot(offset))
-            levers = (slopes * self.weights).tolist()
-            gains = walk.step([*levers, pace])
-            rate = -sum(lever * y for lever, y in zip(levers, walk.position))
-            if room <= gains[-1] and pace:  # The curve itself reaches the obstacle.
-                walk.shorten_last(max(room, 0.0) * (1 + overshoot) / (gains[-1] + 1e-300))
-            wanted = max(room - gains[-1], 0.0) / max(rate, 1e-12)
-            gain = (sum(gains[:-1]) * size + gains[-1]) / max(rate, 1e-12)
-            if broken and max(gain, size - wanted) < size * self.precision / 10:
-                break
-            strikes = strikes + 1 if wanted > self.limit else 0
-            if strikes > (2 if wanted < 1.3 * self.limit else 1):
-                break
-            size = min(wanted * (1 + overshoot), self.limit)
-            time = (walk.position[-1] + 1) / 2
-            offset = self.weights * walk.position[:-1] * size
-            size = self.distance_of(offset)
-        return best
+    def _length(self, unit: Array) -> float:
+        """The largest entry for a joint that may deviate."""
+        return max(abs(y) for y, weight in zip(unit.tolist(), self._weights.tolist()) if weight)
 
-    def retreat(self, hit: Place, normal: Vector) -> Witness:
-        """Improve on a place that breaks the margin, by bisection toward the curve and descent."""
-        best = self.descend(Place(hit.time, 0 * hit.offset), normal)
-        size = self.distance_of(hit.offset)
-        if best is not None and best.distance <= size:
-            return best
-        free, broken = 0.0, 1.0
-        contact = self._pose(hit).contact(normal, self.deadline)
-        for _ in range(12):
-            middle = (free + broken) / 2
-            pose = self._pose(Place(hit.time, hit.offset * middle))
-            found = pose.contact(normal, self.deadline)
-            if pose.breaks(found):
-                broken, contact = middle, found
+    def _is_done(self) -> bool:
+        return self.best is not None and self.best.distance == 0
+
+    def _to_corner(self, probe: _Probe) -> tuple[float, Array, float]:
+        """The size and corner at which the linearised room just ends, and what that gains [rad]."""
+        slopes = probe.slopes
+        unit = np.where(np.abs(slopes) > 1e-12, -np.sign(slopes), probe.unit)
+        gains = slopes * (probe.unit - unit)
+        room, rate = probe.room + probe.rate * probe.size, max(-slopes[:-1].dot(unit[:-1]), 1e-12)
+        if gains[-1] > max(room, 0.0):  # The curve itself reaches the obstacle: stop there.
+            unit[-1] += (probe.unit[-1] - unit[-1]) * (1 - room * (1 + self._overshoot) / gains[-1])
+        size = max(room - gains[-1], 0.0) / rate * (1 + self._overshoot)
+        return size, unit, (gains[:-1].sum() * probe.size + gains[-1]) / rate
+
+    def _polish(self, start: _Probe, limit: float) -> _Probe:
+        """Minimise the size under the constraint that no room is left."""
+        scale = min(max(start.estimate, start.size, 1e-6), limit)
+        span = max(np.abs(start.slopes[:-1]).sum() * scale, abs(start.room), 1e-9)
+        probes = {np.append(start.size / scale, start.unit).tobytes(): start}
+
+        def probe(x: Array) -> _Probe:
+            if x.tobytes() not in probes:
+                probes[x.tobytes()] = self._probe(max(x[0], 0.0) * scale, np.clip(x[1:], -1, 1))
+            return probes[x.tobytes()]
+
+        def slopes(x: Array) -> Array:
+            at = probe(x)
+            return np.array([at.rate * scale, *(-at.slopes[:-1] * at.size), -at.slopes[-1]]) / span
+
+        # The first steps are as long as the gradient, and the curvature goes with the size.
+        weight = 1 / min(max(scale, 0.02), 0.3)
+        downhill = np.eye(len(start.unit) + 1)[0] * weight
+        no_room = {
+            "type": "ineq",
+            "fun": lambda x: -probe(x).room / span * weight,
+            "jac": lambda x: slopes(x) * weight,
+        }
+        found = minimize(
+            downhill.dot,
+            np.append(start.size / scale, start.unit),
+            jac=lambda _: downhill,
+            method="SLSQP",
+            bounds=[(0.0, 2 * limit / scale)] + [(-1.0, 1.0)] * len(start.unit),
+            constraints=no_room,
+            options={"maxiter": 30, "ftol": self._accuracy * weight / 5},
+        )
+        return probe(found.x) if np.isfinite(found.x).all() else start
+
+    def _land(self, probe: _Probe, limit: float, accuracy: float) -> _Probe:
+        """Move along a probe's ray to where it breaks the margin, by guarded Newton steps."""
+        free, far = 0.0, math.inf
+        for _ in range(20):
+            if probe.broken or probe.room < 0:
+                far = min(far, probe.size)
             else:
-                free, normal = middle, found.normal or normal
-        place = Place(hit.time, hit.offset * broken)
-        bisected = Witness(size * broken, place, contact._replace(normal=normal))
-        best = self.descend(Place(hit.time, hit.offset * free), normal)
-        return best if best is not None and best.distance < bisected.distance else bisected
+                free = probe.size
+            size = min(
+                max(probe.estimate, 0.0) * (1 + self._overshoot * accuracy / self._accuracy), limit
+            )
+            near = min(abs(probe.size - probe.estimate), far - free) <= accuracy * probe.size
+            if (probe.broken and near) or free >= limit:
+                break
+            if size and not free < size < far:
+                size = (free + min(far, limit)) / 2
+            probe = self._probe(size, probe.unit)
+        return probe
 
-    def distance_of(self, offset: Array) -> float:
-        """[rad] The least tolerance whose box holds `offset`."""
-        return max(abs(d) / w for d, w in zip(offset.tolist(), self.weights.tolist()) if w)
+    def _has_passed(self, normal: Vector, distance: float) -> bool:
+        """Whether a step went through something thin, to come out just behind it."""
+        facing = sum(new * old for new, old in zip(normal, self._normal))
+        return self._last is not None and facing < -0.5 and distance < abs(self._last.distance)
 
-    def _pose(self, place: Place) -> Pose:
-        values = point_on(self.curve, place.time) + place.offset
-        return Pose(self.pair, self.pair.kinematics.frames(values))
-
-
-class _Walk:
-    """Descent in the cube [-1, 1]ⁿ by the signs of slopes, with a secant step when one flips."""
-
-    def __init__(self, position: list[float]) -> None:
-        self.position = position
-        self._strides = [2.0] * len(position)
-        self._moves = [0.0] * len(position)
-        self._slopes = [0.0] * len(position)
-
-    def step(self, slopes: Sequence[float]) -> list[float]:
-        """Move once. Returns the first-order gain of each coordinate."""
-        for i, (slope, before) in enumerate(zip(slopes, self._slopes)):
-            if slope * before < 0 and self._moves[i]:
-                share = abs(slope) / (abs(slope) + abs(before))
-                self._strides[i] = abs(self._moves[i]) * min(share, 0.8)
-            elif slope * before > 0:
-                self._strides[i] *= 1.3
-            move = -math.copysign(self._strides[i], slope) if abs(slope) > 1e-12 else 0.0
-            moved = min(max(self.position[i] + move, -1.0), 1.0)
-            self.position[i], self._moves[i] = moved, moved - self.position[i]
-        self._slopes = list(slopes)
-        return [abs(slope * move) for slope, move in zip(slopes, self._moves)]
-
-    def shorten_last(self, share: float) -> None:
-        """Keep only a share of the last coordinate's move."""
-        kept = self._moves[-1] * min(share, 1.0)
-        self.position[-1] += kept - self._moves[-1]
-        self._moves[-1] = kept
-
-
-def _opposed(first: Vector, second: Vector) -> bool:
-    return first[0] * second[0] + first[1] * second[1] + first[2] * second[2] < -0.5
+    def _probe(self, size: float, unit: Array) -> _Probe:
+        self._deadline.check()
+        pair, place = self._pair, Place((float(unit[-1]) + 1) / 2, size * self._weights * unit[:-1])
+        pose = Pose(pair, pair.kinematics.frames(point_on(self._curve, place.time) + place.offset))
+        contact = pose.contact(self._normal, self._deadline)
+        broken = pose.breaks(contact)
+        if contact.normal is None or self._has_passed(contact.normal, contact.distance):
+            span = self._last.span if self._last else contact.span
+            contact = pose.penetration(span, self._normal)
+            self._overshoot *= broken  # Through a surface without touching it: aim at it exactly.
+        self._last, self._normal = contact, contact.normal or self._normal
+        distance = size * self._length(unit)
+        if broken and (self.best is None or distance < self.best.distance):
+            self.best = Witness(distance, place, contact)
+        slopes = pose.slopes(contact.point, self._normal)[0]
+        pace = slopes.dot(point_on(self._velocity, place.time))
+        room = contact.distance - pair.margin
+        return _Probe(
+            size, unit, room, np.array([*(slopes * self._weights).tolist(), pace]), broken
+        )
