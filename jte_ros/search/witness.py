@@ -1,6 +1,7 @@
 """Local search for the nearest configuration that breaks a pair's margin."""
 
 import math
+from contextlib import suppress
 from typing import NamedTuple
 
 import numpy as np
@@ -49,6 +50,10 @@ class _Probe(NamedTuple):
         return self.size + self.room / max(self.rate, 1e-12)
 
 
+class _SteadyError(Exception):
+    """Ends SLSQP."""
+
+
 class WitnessSearch:
     """One search around a curve, or pose.
 
@@ -94,14 +99,19 @@ class WitnessSearch:
             ):
                 return
             before, probe = probe, self._probe(min(size, limit), unit)
+            if probe.rate <= 0:  # It slid past the obstacle.
+                probe = self._probe(probe.size / 2, unit)
+                break
             if before.size and gain > slight and probe.estimate > before.estimate + slight:
                 probe = before
                 break
-        if self._is_done() or probe.estimate > 2 * limit:
+        if self._is_done() or min(probe.estimate, size) > 2 * limit:
             return
-        if thorough:
-            probe, self.settled = self._polish(probe, limit), True
-        self._land(probe, limit, self._accuracy if thorough else 0.01)
+        if not thorough and probe.estimate < limit:
+            self._land(probe, limit, 0.01)
+        if thorough or self.best is None:
+            self._land(self._polish(probe, limit), limit, self._accuracy)
+            self.settled = True
 
     def _length(self, unit: Array) -> float:
         """The largest entry for a joint that may deviate."""
@@ -122,38 +132,45 @@ class WitnessSearch:
         return size, unit, (gains[:-1].sum() * probe.size + gains[-1]) / rate
 
     def _polish(self, start: _Probe, limit: float) -> _Probe:
-        """Minimise the size under the constraint that no room is left."""
-        scale = min(max(start.estimate, start.size, 1e-6), limit)
+        """Minimise the size under the constraint that the margin is just broken."""
+        scale = min(max(start.estimate, start.size, 1e-6), limit, 4 * start.size or limit)
         span = max(np.abs(start.slopes[:-1]).sum() * scale, abs(start.room), 1e-9)
-        probes = {np.append(start.size / scale, start.unit).tobytes(): start}
+        first = np.append(start.size / scale, start.unit)
+        probes = {first.tobytes(): start}
 
         def probe(x: Array) -> _Probe:
             if x.tobytes() not in probes:
                 probes[x.tobytes()] = self._probe(max(x[0], 0.0) * scale, np.clip(x[1:], -1, 1))
+                # At an edge of the obstacle the slopes jump, and SLSQP would never stop.
+                sizes = [at.size for at in list(probes.values())[-4:]]
+                steady = len(sizes) == 4 and max(sizes) - min(sizes) < 2 * self._accuracy * scale
+                if self._is_done() or (steady and probes[x.tobytes()].broken):
+                    raise _SteadyError
             return probes[x.tobytes()]
 
         def slopes(x: Array) -> Array:
             at = probe(x)
-            return np.array([at.rate * scale, *(-at.slopes[:-1] * at.size), -at.slopes[-1]]) / span
+            return np.array([at.rate * scale, *(-at.slopes[:-1] * at.size), -at.slopes[-1]])
 
         # The first steps are as long as the gradient, and the curvature goes with the size.
         weight = 1 / min(max(scale, 0.02), 0.3)
-        downhill = np.eye(len(start.unit) + 1)[0] * weight
-        no_room = {
+        downhill = np.eye(len(first))[0] * weight
+        depth = {
             "type": "ineq",
-            "fun": lambda x: -probe(x).room / span * weight,
-            "jac": lambda x: slopes(x) * weight,
+            "fun": lambda x: (-probe(x).room / span - self._overshoot) * weight,
+            "jac": lambda x: slopes(x) / span * weight,
         }
-        found = minimize(
-            downhill.dot,
-            np.append(start.size / scale, start.unit),
-            jac=lambda _: downhill,
-            method="SLSQP",
-            bounds=[(0.0, 2 * limit / scale)] + [(-1.0, 1.0)] * len(start.unit),
-            constraints=no_room,
-            options={"maxiter": 30, "ftol": self._accuracy * weight / 5},
-        )
-        return probe(found.x) if np.isfinite(found.x).all() else start
+        with suppress(_SteadyError):
+            minimize(
+                downhill.dot,
+                first,
+                jac=lambda _: downhill,
+                method="SLSQP",
+                bounds=[(0.0, 2 * limit / scale)] + [(-1.0, 1.0)] * len(start.unit),
+                constraints=depth,
+                options={"maxiter": 40, "ftol": self._accuracy * weight / 5},
+            )
+        return list(probes.values())[-1]
 
     def _land(self, probe: _Probe, limit: float, accuracy: float) -> _Probe:
         """Move along a probe's ray to where it breaks the margin, by guarded Newton steps."""
