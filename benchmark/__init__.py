@@ -1,0 +1,1 @@
+"""Benchmarks: ratios against peers, measured in one run. Start them with scripts/benchmark."""

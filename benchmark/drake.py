@@ -1,0 +1,55 @@
+"""One yes-or-no check of Drake's CspaceFreePolytope, on the paper's 3D x case."""
+
+from xml.etree import ElementTree
+
+import numpy as np
+from pydrake.all import (
+    Box,
+    ClarabelSolver,
+    CspaceFreePolytope,
+    Parallelism,
+    RigidTransform,
+    RobotDiagramBuilder,
+    SeparatingPlaneOrder,
+    Sphere,
+)
+from pydrake.multibody.plant import CoulombFriction
+
+from benchmark.measure import seconds
+from support.places import GP50
+from support.problems import PAPER_POSE
+
+SAFE, UNSAFE = 0.0387, 0.0395
+"""[rad] On either side of the true tolerance."""
+
+
+def check_seconds() -> float:
+    """[s] The time of one check, once Drake has been seen to tell the two boxes apart."""
+    urdf = ElementTree.parse(GP50).getroot()
+    for link in urdf.findall("link"):
+        link[:] = []
+    for limit, value in zip(urdf.findall("joint/limit"), PAPER_POSE):
+        # Drake certifies anything if a range reaches more than pi from the reference.
+        limit.attrib.update(lower=str(value - 1), upper=str(value + 1), effort="1")
+    builder = RobotDiagramBuilder()
+    plant = builder.plant()
+    builder.parser().AddModelsFromString(ElementTree.tostring(urdf, encoding="unicode"), "urdf")
+    plant.WeldFrames(plant.world_frame(), plant.GetFrameByName("base_link"))
+    for body, pose, shape in (
+        (plant.GetBodyByName("paper_tool"), RigidTransform(), Sphere(1e-6)),
+        (plant.world_body(), RigidTransform([2.3, 0, 1]), Box(1, 6, 6)),
+    ):
+        plant.RegisterCollisionGeometry(body, pose, shape, body.name(), CoulombFriction(1, 1))
+    diagram = builder.Build()
+    order = SeparatingPlaneOrder.kAffine
+    polytope = CspaceFreePolytope(plant, diagram.scene_graph(), order, np.array(PAPER_POSE))
+    options = CspaceFreePolytope.FindSeparationCertificateGivenPolytopeOptions()
+    options.solver_id, options.parallelism = ClarabelSolver.id(), Parallelism(1)
+
+    def check(size: float) -> bool:
+        faces, reach = np.vstack([np.eye(6), -np.eye(6)]), np.full(12, np.tan(size / 2))
+        return polytope.FindSeparationCertificateGivenPolytope(faces, reach, set(), options)[0]
+
+    if not check(SAFE) or check(UNSAFE):
+        raise RuntimeError("Drake's answers do not match the true tolerance")
+    return seconds(lambda: check(SAFE), 3)

@@ -1,0 +1,91 @@
+"""The node: what the service adds, its memory, and the rate that the monitor holds."""
+
+import statistics
+import time
+from pathlib import Path
+
+from sensor_msgs.msg import JointState
+from shape_msgs.msg import SolidPrimitive
+
+from benchmark.measure import Spec, show
+from jte_ros.msg import Tolerance
+from support import scenes
+from support.problems import PAPER_POSE
+from support.ros import Peer, Running, eventually, joint_state
+
+_TOOL = {"points_only": True, "points": ["paper_tool"], "half_planes": [-1.0, 0.0, 0.0, 1.8]}
+
+
+def run(cases: dict[str, Spec], folder: Path) -> None:
+    """Print the figures. Markers are on, as they are by default."""
+    rows = []
+    with Running(folder, {**_TOOL, "markers.enabled": True}) as node:
+        for method, pause in (("sos", 0.0), ("bernstein", 0.0), ("sos", 0.1)):
+            added = []
+            for _ in range(60 if pause else 400):
+                started = time.perf_counter()
+                solve = node.ask(PAPER_POSE, method=method).seconds
+                added.append(1e3 * (time.perf_counter() - started - solve))
+                time.sleep(pause)
+            middle, tail = statistics.median(added), statistics.quantiles(added, n=20)[-1]
+            calls = f"{method}, " + (f"every {pause:g} s" if pause else "back to back")
+            rows.append([calls, f"{middle:.1f}", f"{tail:.1f}", f"{node.megabytes('VmHWM'):.0f}"])
+    show("Service", ["calls", "added, median [ms]", "95th percentile", "peak memory [MB]"], rows)
+
+    names = [name for name in cases if name.startswith(("planes-gp50", "cell-gp50"))]
+    rows = [
+        [name, *_monitor(cases[name], 100.0 if "planes" in name else 25.0, folder)]
+        for name in names
+    ]
+    header = ["case", "asked [Hz]", "held [Hz]", "most [Hz]", "peak memory [MB]"]
+    show("Monitor, with joint states at 250 Hz", header, rows)
+
+
+def publish_states(peer: Peer, reference: dict[str, float]) -> None:
+    """Publish a state that keeps changing slightly, at 250 Hz."""
+    publisher = peer.node.create_publisher(JointState, "joint_states", 10)
+
+    def publish() -> None:
+        now = peer.node.get_clock().now()
+        wobble = 1e-3 * (now.nanoseconds % 10**9) / 10**9
+        message = joint_state({name: value + wobble for name, value in reference.items()})
+        message.header.stamp = now.to_msg()
+        publisher.publish(message)
+
+    peer.node.create_timer(1 / 250, publish)
+
+
+def _monitor(spec: Spec, rate: float, folder: Path) -> list[str]:
+    parameters = {
+        "robot": str(spec["robot"]),
+        "package_paths": [str(path) for path in spec["package_paths"]],
+        "monitor.enabled": True,
+    }
+    if spec.get("half_planes"):
+        parameters["half_planes"] = [float(value) for row in spec["half_planes"] for value in row]
+    with Running(folder, parameters) as node:
+        node.publish("planning_scene", scenes.diff(*map(_object, spec.get("obstacles", []))))
+        publish_states(node, spec["reference"])
+        seen, held = node.listen(Tolerance, "jte/tolerance"), []
+        eventually(lambda: seen and seen[-1].limiting_body)
+        for asked in (rate, 1000.0):
+            node.set(**{"monitor.rate": asked})
+            time.sleep(0.5)
+            seen.clear()
+            time.sleep(4)
+            held.append(f"{sum(message.success for message in list(seen)) / 4:.0f}")
+        return [f"{rate:.0f}", *held, f"{node.megabytes('VmHWM'):.0f}"]
+
+
+def _object(item: Spec) -> object:
+    if "box" in item:
+        shape = scenes.primitive(SolidPrimitive.BOX, *item["box"])
+    elif "sphere" in item:
+        shape = scenes.ball(item["sphere"])
+    else:
+        size = item.get("cone") or item["cylinder"]
+        kind = SolidPrimitive.CONE if "cone" in item else SolidPrimitive.CYLINDER
+        shape = scenes.primitive(kind, size["length"], size["radius"])
+    return scenes.thing(
+        item["id"], shape, pose=scenes.at(*item["xyz"], item["rpy"]), frame="base_link"
+    )

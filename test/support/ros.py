@@ -1,0 +1,180 @@
+"""The node in a process of its own, and a client that talks to it over real DDS."""
+
+import itertools
+import os
+import signal
+import subprocess
+import sys
+import threading
+import time
+
+import pytest
+import yaml
+
+rclpy = pytest.importorskip("rclpy")
+pytest.importorskip("jte_ros.srv")
+
+from rcl_interfaces.srv import SetParametersAtomically  # noqa: E402
+from rclpy.executors import SingleThreadedExecutor  # noqa: E402
+from rclpy.parameter import Parameter  # noqa: E402
+from rclpy.qos import DurabilityPolicy, QoSProfile  # noqa: E402
+from sensor_msgs.msg import JointState  # noqa: E402
+from shape_msgs.msg import Plane  # noqa: E402
+
+from jte_ros.srv import ComputeTolerance, ComputeTrajectoryTolerance  # noqa: E402
+
+LATCHED = QoSProfile(depth=1, durability=DurabilityPolicy.TRANSIENT_LOCAL)
+PATIENCE = 30.0
+_NAMESPACES = (f"/test_{os.getpid()}_{number}" for number in itertools.count())
+
+# Whoever starts the tests, nothing leaves this machine or meets a real robot.
+os.environ["ROS_AUTOMATIC_DISCOVERY_RANGE"] = "LOCALHOST"
+os.environ["ROS_DOMAIN_ID"] = str(60 + os.getpid() % 40)
+if os.environ.get("ROS_DISTRO") == "humble":
+    os.environ["ROS_LOCALHOST_ONLY"] = "1"
+
+_START = "import sys; from jte_ros.cli import main; sys.exit(main())"
+_HIDE_MOVEIT = "import sys; sys.modules['moveit_msgs'] = None; "
+
+
+def eventually(check, patience=PATIENCE):
+    """Poll until `check` returns something true, and return that."""
+    limit = time.monotonic() + patience
+    while not (value := check()):
+        assert time.monotonic() < limit, "the condition never came true"
+        time.sleep(0.01)
+    return value
+
+
+def plane(*coefficients):
+    return Plane(coef=[float(value) for value in coefficients])
+
+
+def joint_state(values):
+    """Positions by name, or in chain order."""
+    names = list(values) if isinstance(values, dict) else []
+    return JointState(name=names, position=[float(values[k]) for k in names or range(len(values))])
+
+
+class Peer:
+    """A node that spins on a thread of its own."""
+
+    def __init__(self, namespace, name="peer"):
+        self.context = rclpy.Context()
+        rclpy.init(context=self.context, args=[])
+        self.node = rclpy.create_node(name, namespace=namespace, context=self.context)
+        self._executor = SingleThreadedExecutor(context=self.context)
+        self._executor.add_node(self.node)
+        self._clients, self._publishers, self._running = {}, {}, True
+        self._thread = threading.Thread(target=self._spin, daemon=True)
+        self._thread.start()
+
+    def _spin(self):
+        while self._running:
+            self._executor.spin_once(timeout_sec=0.05)
+
+    def close(self):
+        self._running = False
+        self._thread.join()
+        self.node.destroy_node()
+        rclpy.shutdown(context=self.context)
+
+    def client(self, kind, name):
+        if name not in self._clients:
+            self._clients[name] = self.node.create_client(
+                kind, name, qos_profile=QoSProfile(depth=500)
+            )
+            assert self._clients[name].wait_for_service(PATIENCE), f"{name} never appeared"
+            time.sleep(0.3)  # The server must discover us too, or its first response is lost.
+        return self._clients[name]
+
+    def call(self, kind, name, request):
+        future, done = self.client(kind, name).call_async(request), threading.Event()
+        future.add_done_callback(lambda _: done.set())
+        assert done.wait(PATIENCE), f"{name} did not answer"
+        return future.result()
+
+    def publish(self, topic, message, qos=100):
+        """Publish once somebody listens."""
+        if topic not in self._publishers:
+            self._publishers[topic] = self.node.create_publisher(type(message), topic, qos)
+            eventually(self._publishers[topic].get_subscription_count)
+            time.sleep(0.3)
+        self._publishers[topic].publish(message)
+
+    def listen(self, kind, topic, qos=100):
+        """A list that fills with a topic's messages."""
+        messages = []
+        self.node.create_subscription(kind, topic, messages.append, qos)
+        return messages
+
+    def ask(self, reference=(), planes=(), **fields):
+        request = ComputeTolerance.Request(reference=joint_state(reference), **fields)
+        request.half_planes = [plane(*coefficients) for coefficients in planes]
+        return self.call(ComputeTolerance, "jte/compute_tolerance", request)
+
+    def ask_path(self, trajectory, planes=(), **fields):
+        request = ComputeTrajectoryTolerance.Request(trajectory=trajectory, **fields)
+        request.half_planes = [plane(*coefficients) for coefficients in planes]
+        return self.call(ComputeTrajectoryTolerance, "jte/compute_trajectory_tolerance", request)
+
+    def until(self, check, *arguments, **fields):
+        """Ask until the response passes `check`."""
+
+        def passing():
+            response = self.ask(*arguments, **fields)
+            return check(response) and response
+
+        return eventually(passing)
+
+    def set(self, **values):
+        parameters = [Parameter(k, value=v).to_parameter_msg() for k, v in values.items()]
+        request = SetParametersAtomically.Request(parameters=parameters)
+        return self.call(SetParametersAtomically, "jte/set_parameters_atomically", request).result
+
+
+class Running(Peer):
+    """`jte node` with some parameters, and a client in its namespace."""
+
+    def __init__(self, folder, parameters=None, *arguments, moveit=True):
+        self.namespace = next(_NAMESPACES)
+        super().__init__(self.namespace)
+        name = self.namespace.strip("/")
+        file, self._log = folder / f"{name}.yaml", folder / f"{name}.log"
+        parameters = {"markers.enabled": False, **(parameters or {})}
+        file.write_text(yaml.safe_dump({"/**": {"ros__parameters": parameters}}))
+        command = [sys.executable, "-c", _START if moveit else _HIDE_MOVEIT + _START, "node"]
+        command += [
+            "--ros-args",
+            "-r",
+            f"__ns:={self.namespace}",
+            "--params-file",
+            file,
+            *arguments,
+        ]
+        with self._log.open("w") as log:
+            self.process = subprocess.Popen(command, stdout=log, stderr=log, cwd=folder)
+
+    def __enter__(self):
+        return self
+
+    def __exit__(self, *_):
+        self.stop()
+        self.close()
+        assert "Traceback" not in self.log
+
+    @property
+    def log(self):
+        return self._log.read_text()
+
+    def stop(self):
+        """Press Ctrl-C, and return the exit status."""
+        self.process.send_signal(signal.SIGINT)
+        try:
+            return self.process.wait(PATIENCE)
+        finally:
+            self.process.kill()
+
+    def megabytes(self, field="VmRSS"):
+        with open(f"/proc/{self.process.pid}/status") as status:  # noqa: PTH123
+            return next(int(line.split()[1]) for line in status if line.startswith(field)) / 1000

@@ -1,0 +1,97 @@
+"""Planning scene messages, in few words."""
+
+import pytest
+
+pytest.importorskip("moveit_msgs.msg")
+
+from geometry_msgs.msg import Point, Point32, Pose, Quaternion, Transform, TransformStamped, Vector3
+from moveit_msgs.msg import (
+    AllowedCollisionEntry,
+    AllowedCollisionMatrix,
+    AttachedCollisionObject,
+    CollisionObject,
+    PlanningScene,
+)
+from scipy.spatial.transform import Rotation
+from shape_msgs.msg import Mesh, MeshTriangle, Plane, SolidPrimitive
+
+ADD, REMOVE = CollisionObject.ADD, CollisionObject.REMOVE
+APPEND, MOVE = CollisionObject.APPEND, CollisionObject.MOVE
+
+
+def at(x=0, y=0, z=0, rpy=(0, 0, 0)):
+    turn = dict(zip("xyzw", Rotation.from_euler("xyz", rpy).as_quat().tolist()))
+    return Pose(position=Point(x=float(x), y=float(y), z=float(z)), orientation=Quaternion(**turn))
+
+
+def transform(pose):
+    p = pose.position
+    return Transform(translation=Vector3(x=p.x, y=p.y, z=p.z), rotation=pose.orientation)
+
+
+def fixed_frame(name, pose, model_frame="base"):
+    message = TransformStamped(child_frame_id=model_frame, transform=transform(pose))
+    message.header.frame_id = name
+    return message
+
+
+def primitive(kind, *dimensions, polygon=()):
+    shape = SolidPrimitive(type=kind, dimensions=[float(value) for value in dimensions])
+    shape.polygon.points = [Point32(x=float(x), y=float(y)) for x, y in polygon]
+    return shape
+
+
+def ball(radius=0.1):
+    return primitive(SolidPrimitive.SPHERE, radius)
+
+
+def mesh(vertices, triangles):
+    return Mesh(
+        vertices=[at(*vertex).position for vertex in vertices],
+        triangles=[MeshTriangle(vertex_indices=[int(i) for i in face]) for face in triangles],
+    )
+
+
+def thing(name, *shapes, pose=None, poses=(), frame="base", operation=ADD, subframes=None):
+    """A CollisionObject. All its shapes are of one kind."""
+    item = CollisionObject(id=name, operation=operation, pose=pose or at())
+    item.header.frame_id = frame
+    kind = {Mesh: "mesh", Plane: "plane"}.get(type(shapes[0]) if shapes else None, "primitive")
+    setattr(item, "meshes" if kind == "mesh" else f"{kind}s", list(shapes))
+    setattr(item, f"{kind}_poses", list(poses))
+    item.subframe_names, item.subframe_poses = (
+        list(subframes or {}),
+        list((subframes or {}).values()),
+    )
+    return item
+
+
+def attachment(item, link="arm", touch_links=()):
+    return AttachedCollisionObject(link_name=link, object=item, touch_links=list(touch_links))
+
+
+def matrix(names, allowed=(), defaults=None):
+    """`allowed` lists the (row, column) entries that are true."""
+    rows = [AllowedCollisionEntry(enabled=[(a, b) in allowed for b in names]) for a in names]
+    return AllowedCollisionMatrix(
+        entry_names=names,
+        entry_values=rows,
+        default_entry_names=list(defaults or {}),
+        default_entry_values=list((defaults or {}).values()),
+    )
+
+
+def diff(*objects, attached=(), joints=None, **fields):
+    scene = PlanningScene(is_diff=True, **fields)
+    scene.world.collision_objects = list(objects)
+    scene.robot_state.is_diff = True
+    scene.robot_state.attached_collision_objects = list(attached)
+    scene.robot_state.joint_state.name = list(joints or {})
+    scene.robot_state.joint_state.position = [float(value) for value in (joints or {}).values()]
+    return scene
+
+
+def full(*objects, joints=None, **fields):
+    scene = diff(*objects, joints=joints or {"swing": 0}, **fields)
+    scene.is_diff = scene.robot_state.is_diff = False
+    return scene
