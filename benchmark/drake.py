@@ -7,11 +7,9 @@ from pydrake.all import (
     Box,
     ClarabelSolver,
     CspaceFreePolytope,
-    Parallelism,
     RigidTransform,
     RobotDiagramBuilder,
     SeparatingPlaneOrder,
-    Sphere,
 )
 from pydrake.multibody.plant import CoulombFriction
 
@@ -35,8 +33,9 @@ def check_seconds() -> float:
     plant = builder.plant()
     builder.parser().AddModelsFromString(ElementTree.tostring(urdf, encoding="unicode"), "urdf")
     plant.WeldFrames(plant.world_frame(), plant.GetFrameByName("base_link"))
+    # The point is a tiny box: on a tiny ball the solver fails, and on a larger one it is slower.
     for body, pose, shape in (
-        (plant.GetBodyByName("paper_tool"), RigidTransform(), Sphere(1e-6)),
+        (plant.GetBodyByName("paper_tool"), RigidTransform(), Box(1e-5, 1e-5, 1e-5)),
         (plant.world_body(), RigidTransform([2.3, 0, 1]), Box(1, 6, 6)),
     ):
         plant.RegisterCollisionGeometry(body, pose, shape, body.name(), CoulombFriction(1, 1))
@@ -44,7 +43,7 @@ def check_seconds() -> float:
     order = SeparatingPlaneOrder.kAffine
     polytope = CspaceFreePolytope(plant, diagram.scene_graph(), order, np.array(PAPER_POSE))
     options = CspaceFreePolytope.FindSeparationCertificateGivenPolytopeOptions()
-    options.solver_id, options.parallelism = ClarabelSolver.id(), Parallelism(1)
+    options.solver_id = ClarabelSolver.id()
 
     def check(size: float) -> bool:
         faces, reach = np.vstack([np.eye(6), -np.eye(6)]), np.full(12, np.tan(size / 2))

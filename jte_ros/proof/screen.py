@@ -55,7 +55,7 @@ class Screen:
         top = (top + self.normals * boxes.centres[others]).sum(axis=1)
         top += boxes.radii[others] + boxes.radii[bodies]
         self._heights = (corners @ self.normals[:, :, None])[:, :, 0] - top[:, None]
-        self._scales = np.abs(boxes.centres).sum(axis=1) + boxes.half.sum(axis=1) + boxes.radii
+        self._extent = float((np.abs(boxes.centres) + boxes.half + boxes.radii[:, None]).max())
         self.gaps = self._heights.min(axis=1)
 
         # Pairs with the same body and the same frame on the other side share their chain.
@@ -90,7 +90,7 @@ class Screen:
         middle, given, losses = self._middle, radii.tolist(), []
         for chain, solid in self._members:
             extent, *levers = rigid_levers(chain, solid, middle, given)
-            rounding = allowance(chain, extent + self._scales.max(), middle)
+            rounding = allowance(chain, extent + self._extent, middle)
             first, second = (derivative_bound(chain, levers, given, order) for order in (1, 2))
             losses.append((first + rounding, second / 2 + rounding))
         travel, bend = np.array(losses)[self._groups].T

@@ -24,7 +24,7 @@ def run(arguments: Sequence[str]) -> int:
         raise InvalidInputError(f"ROS cannot start: {error}") from None
     if stray := rclpy.utilities.remove_ros_args(["jte", *arguments])[1:]:
         raise InvalidInputError(f"unexpected {' '.join(stray)}; ROS arguments follow --ros-args")
-    sys.setswitchinterval(0.001)  # Let callbacks in promptly while a solve is running.
+    sys.setswitchinterval(2e-4)  # Let callbacks in promptly while a solve is running.
     node, executor = ToleranceNode(), SingleThreadedExecutor()
     executor.add_node(node)
     while not stop.is_set():

@@ -14,6 +14,7 @@ from rclpy.node import Node
 from rclpy.task import Future
 
 _THREADS = 4
+_TURN_SECONDS = 0.1
 MOST_PENDING = 64
 
 
@@ -62,6 +63,7 @@ class RequestPool:
         self._pending = 0  # Only the executor's thread counts.
         self._jobs: SimpleQueue[Callable[[], None]] = SimpleQueue()
         self._finished: SimpleQueue[tuple[Future, Any]] = SimpleQueue()
+        self._turn = Lock()
         self._wake = node.create_guard_condition(self._deliver)
         for _ in range(_THREADS):
             background.loop(self._work)
@@ -80,7 +82,15 @@ class RequestPool:
         return await future
 
     def _work(self) -> None:
-        self._jobs.get()()
+        job = self._jobs.get()
+        # Threads that compute at once mostly fight over the interpreter. So jobs take turns,
+        # and only a slow one is overtaken.
+        has_turn = self._turn.acquire(timeout=_TURN_SECONDS)
+        try:
+            job()
+        finally:
+            if has_turn:
+                self._turn.release()
         self._background.call(self._wake.trigger)
 
     def _deliver(self) -> None:

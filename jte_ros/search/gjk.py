@@ -50,13 +50,17 @@ def support_of(solid: Convex, transform: Array | None = None) -> Support:
 
 
 def _disc_support(centres: list[Vector], rims: list[float], axis: Vector) -> Support:
+    i, j, k = axis
+
     def support(x: float, y: float, z: float) -> Vector:
-        u, v, w = _cross(axis, _cross((x, y, z), axis))
-        slant = math.sqrt(u * u + v * v + w * w)
-        _, (a, b, c), rim = min(
-            (p[0] * x + p[1] * y + p[2] * z - rim * slant, p, rim) for p, rim in zip(centres, rims)
-        )
-        scale = rim / slant if slant else 0.0
+        # Two cross products leave the part across the axis exactly across it, however small.
+        a, b, c = y * k - z * j, z * i - x * k, x * j - y * i
+        u, v, w = j * c - k * b, k * a - i * c, i * b - j * a
+        slant, least = math.sqrt(u * u + v * v + w * w), math.inf
+        for centre, rim in zip(centres, rims):
+            height = centre[0] * x + centre[1] * y + centre[2] * z - rim * slant
+            if height < least:
+                least, (a, b, c), scale = height, centre, rim / slant if slant else 0.0
         return a - scale * u, b - scale * v, c - scale * w
 
     return support
@@ -117,7 +121,8 @@ def _closest(new: _Vertex, old: list[_Vertex]) -> _Simplex:
             return inside
     faces = list(zip(volumes[1:], ((c, d), (b, d), (b, c))))
     facing = [face for face in faces if face[0] * total < 0] or faces
-    return min((_on_triangle(new, *face) for _, face in facing), key=_length)
+    found = [_on_triangle(new, *face) for _, face in facing]
+    return found[0] if len(found) == 1 else min(found, key=_length)
 
 
 def _on_edge(a: _Vertex, b: _Vertex) -> _Simplex:
@@ -131,15 +136,18 @@ def _on_edge(a: _Vertex, b: _Vertex) -> _Simplex:
 
 
 def _on_triangle(a: _Vertex, b: _Vertex, c: _Vertex) -> _Simplex:
-    ab = b[0] - a[0], b[1] - a[1], b[2] - a[2]
-    ac = c[0] - a[0], c[1] - a[1], c[2] - a[2]
-    normal = _cross(ab, ac)
-    area = _dot(normal, normal)
+    x, y, z, _ = a
+    bx, by, bz = b[0] - x, b[1] - y, b[2] - z
+    cx, cy, cz = c[0] - x, c[1] - y, c[2] - z
+    nx, ny, nz = by * cz - bz * cy, bz * cx - bx * cz, bx * cy - by * cx
+    area = nx * nx + ny * ny + nz * nz
     if area:
-        turned = _cross(normal, a)
-        to_b, to_c = -_dot(turned, ac) / area, _dot(turned, ab) / area
+        u, v, w = ny * z - nz * y, nz * x - nx * z, nx * y - ny * x
+        to_b, to_c = -(u * cx + v * cy + w * cz) / area, (u * bx + v * by + w * bz) / area
         if to_b >= 0 and to_c >= 0 and to_b + to_c <= 1:
             return [(1 - to_b - to_c, a), (to_b, b), (to_c, c)]
+        if (to_b < 0) != (to_c < 0):  # The origin lies beyond just one of the edges from a.
+            return _on_edge(a, c if to_b < 0 else b)
     return min(_on_edge(a, b), _on_edge(a, c), key=_length)
 
 

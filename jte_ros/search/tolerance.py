@@ -22,6 +22,7 @@ SMALLEST = 1e-9
 """[rad] No tolerance below this is worth proving."""
 
 _FIRST_CELLS, _MORE_CELLS, _MOST_CELLS = 8, 200, 100_000
+_MOST_EXTRA_MEASUREMENTS = 12
 _GRACE = 0.02
 """[s] Allowed past any deadline, so that even a tiny budget proves something."""
 
@@ -122,8 +123,9 @@ class Search:
         """Try to prove every pair up to `goal`, or up to the target where that is lower."""
         given_up: set[int] = set()
         while (tolerance := min(goal, self.target)) > SMALLEST:
-            for index in [index for index in self._screen(tolerance) if index not in given_up]:
-                if not cells and index == self.limiting and not self._settled:
+            for index in self._open_pairs(tolerance):
+                rough = not cells and index == self.limiting and not self._settled
+                if rough or index in given_up:
                     continue
                 try:
                     self._prove(index, tolerance, cells, deadline)
@@ -138,16 +140,18 @@ class Search:
                 return bool(self.proved.min() >= tolerance)
         return True
 
-    def _screen(self, tolerance: float) -> list[int]:
-        """Credit the pairs that the screen clears, and list the others, tightest first."""
-        wanting = self.proved < tolerance
-        if not wanting.any():
-            return []
-        cleared = wanting & self.screen.clears(self.spans + self.region(tolerance).upper)
+    def _open_pairs(self, tolerance: float) -> list[int]:
+        """The pairs that are not yet proved up to a tolerance, tightest first."""
+        if np.count_nonzero(self.proved < tolerance) > 2:  # Screening costs about two cells.
+            self._screen(tolerance)
+        remaining = np.flatnonzero(self.proved < tolerance)
+        return remaining[self._estimates[remaining].argsort()].tolist()
+
+    def _screen(self, tolerance: float) -> None:
+        cleared = self.screen.clears(self.spans + self.region(tolerance).upper)
+        cleared &= self.proved < tolerance
         self.proved[cleared] = tolerance
         self.covers = {index: kept for index, kept in self.covers.items() if not cleared[index]}
-        remaining = np.flatnonzero(wanting & ~cleared)
-        return remaining[self._estimates[remaining].argsort()].tolist()
 
     def _prove(self, index: int, tolerance: float, cells: int, deadline: Deadline) -> None:
         pair, region = self.layout.pair(index), self.region(tolerance)
@@ -156,23 +160,33 @@ class Search:
         self.proved[index], self.covers[index] = tolerance, Cover(region, tree)
 
     def _measure_clearance(self, deadline: Deadline) -> None:
-        """Measure the pairs that can be nearest, which also improves their planes and order."""
-        least, gaps, weights = math.inf, self.screen.gaps, self.layout.weights
-        for index in gaps.argsort().tolist():
-            if gaps[index] >= least:
+        """Measure the pairs that can be nearest, and then those that look tightest."""
+        least, measured = math.inf, np.zeros(len(self.proved), dtype=bool)
+        for index in self.screen.gaps.argsort().tolist():
+            if self.screen.gaps[index] >= least:
                 break
-            deadline.check()
-            pair = self.layout.pair(index)
-            pose = Pose(pair, self._frames)
-            contact = pose.contact(self._normal(index), deadline, precision=1e-5)
-            least = min(least, max(contact.distance, 0.0))
-            if pose.breaks(contact) or contact.normal is None:
-                self._note(index, Witness(0.0, Place(0.0, 0 * weights), contact))
-                continue
+            least, measured[index] = min(least, self._measure(index, 1e-5, deadline)), True
+        self.clearance = least
+        for _ in range(_MOST_EXTRA_MEASUREMENTS if self.witness is None else 0):
+            index = int(self._estimates.argmin())
+            if measured[index] or self._estimates[index] > self.ceiling:
+                break
+            self._measure(index, 0.05, deadline)
+            measured[index] = True
+
+    def _measure(self, index: int, precision: float, deadline: Deadline) -> float:
+        """[m] A pair's distance at the pose. It also improves the pair's plane and estimate."""
+        deadline.check()
+        pair, weights = self.layout.pair(index), self.layout.weights
+        pose = Pose(pair, self._frames)
+        contact = pose.contact(self._normal(index), deadline, precision)
+        if pose.breaks(contact) or contact.normal is None:
+            self._note(index, Witness(0.0, Place(0.0, 0 * weights), contact))
+        else:
             self._normals[index] = contact.normal
             rate = np.abs(pose.slopes(contact.point, contact.normal)[0]).dot(weights)
             self._estimates[index] = (contact.distance - pair.margin) / (rate + 1e-9)
-        self.clearance = least
+        return max(contact.distance, 0.0)
 
     def _check_enclosure(self) -> None:
         """A body that never meets a closed mesh's surface is outside only if it starts outside."""

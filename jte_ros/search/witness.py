@@ -14,6 +14,9 @@ from jte_ros.search.contact import Contact, Pose
 from jte_ros.search.deadline import Deadline
 from jte_ros.search.gjk import Vector
 
+_ROUGH = 0.01
+"""The accuracy of a search that is not thorough."""
+
 
 class Witness(NamedTuple):
     """A `place` at weighted `distance` [rad] from the reference that breaks the margin.
@@ -84,20 +87,25 @@ class WitnessSearch:
         size = self._length(start.offset / (self._weights + 1e-300))
         unit = np.append(start.offset / (self._weights * size + 1e-300), 2 * start.time - 1)
         probe = self._probe(size, unit)
-        if probe.broken and size and -probe.room > 0.05 * probe.rate * size:
+        deep = self._pair.other.normal is None and -probe.room > 0.1 * probe.rate * size
+        if probe.broken and size and (deep or probe.rate <= 0):
             # Deep inside, slopes say little: come back out along the ray.
             self._normal, self._last = normal, None
-            probe = self._land(self._probe(0.0, unit), size, 0.02)
+            probe = self._land(self._probe(0.0, unit), size, _ROUGH)
         for _ in range(5):
             size, unit, gain = self._to_corner(probe)
-            slight = self._accuracy * probe.size
-            self.settled = probe.broken and max(gain, probe.size - size) < slight
+            slight, promise = self._accuracy * probe.size, max(gain, probe.size - size)
+            self.settled = probe.broken and promise < slight
             if (
                 self.settled
                 or self._is_done()
                 or (probe.size >= limit < size and gain < limit / 20)
             ):
                 return
+            if not thorough and gain > slight:
+                if probe.broken and promise < 3 * _ROUGH * size:
+                    return
+                size *= 1 + _ROUGH
             before, probe = probe, self._probe(min(size, limit), unit)
             if probe.rate <= 0:  # It slid past the obstacle.
                 probe = self._probe(probe.size / 2, unit)
@@ -108,7 +116,7 @@ class WitnessSearch:
         if self._is_done() or min(probe.estimate, size) > 2 * limit:
             return
         if not thorough and probe.estimate < limit:
-            self._land(probe, limit, 0.01)
+            self._land(probe, limit, _ROUGH)
         if thorough or self.best is None:
             self._land(self._polish(probe, limit), limit, self._accuracy)
             self.settled = True
