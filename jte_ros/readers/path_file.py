@@ -22,6 +22,7 @@ _TITLE_LINES = 50
 _TIME = ("time", "t", "time_from_start")
 _SUFFIXES = {"position": 0, "pos": 0, "velocity": 1, "vel": 1, "acceleration": 2, "acc": 2}
 _UNIT = re.compile(r"(.*)[\[(]\s*([^\[\]()]*?)\s*[\])]")
+_COMMENT = re.compile(r"\s*#(?![A-Z#])")  # Not a spreadsheet's #N/A or ####.
 _PER_TIME = ("", "/s", "/s2")
 
 
@@ -76,7 +77,7 @@ def _table(text: str, robot: Robot) -> tuple[list[str], dict[int, list[str]]]:
     rows = {
         number: _cells(line, delimiter)
         for number, line in lines.items()
-        if number > start and not line.lstrip().startswith("#")
+        if number > start and not _COMMENT.match(line)
     }
     rows = {number: cells for number, cells in rows.items() if any(cells)}
     named = [index for index, cell in enumerate(header) if cell]
@@ -89,7 +90,13 @@ def _table(text: str, robot: Robot) -> tuple[list[str], dict[int, list[str]]]:
                 f"line {number} does not fit the header's {len(named)} columns"
                 + ("; decimal commas need semicolons between values" if delimiter == "," else "")
             )
+    # A column of notes is passed over. One with numbers may be a misspelt joint, so it is not.
+    named = [i for i in named if _is_column(header[i], robot) or _has_numbers(rows, i)]
     return [header[i] for i in named], {n: [row[i] for i in named] for n, row in rows.items()}
+
+
+def _has_numbers(rows: dict[int, list[str]], column: int) -> bool:
+    return any(re.match(r"[-+\u2212]?[.,]?\d", cells[column]) for cells in rows.values())
 
 
 def _find_header(lines: dict[int, str], robot: Robot) -> tuple[int, str]:

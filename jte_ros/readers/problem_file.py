@@ -163,10 +163,12 @@ def _point(value: Any, _: str) -> Point:
 
 
 def _fields(value: Any, known: Sequence[str]) -> dict[str, Any]:
-    """A mapping with known keys, less those that are null."""
+    """A mapping with known keys. An empty value may be a forgotten one, so it is no default."""
     for key in _dict(value).keys() - set(known):
         raise UnknownNameError("key", key, known)
-    return {key: item for key, item in value.items() if item is not None}
+    for key in (key for key, item in value.items() if item is None):
+        raise InvalidInputError(f"the key {key!r} has no value; give one, or remove the key")
+    return value
 
 
 def _required(value: Any, keys: Sequence[str]) -> list[Any]:

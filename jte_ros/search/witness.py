@@ -217,7 +217,7 @@ class WitnessSearch:
         self._last, self._normal = contact, contact.normal or self._normal
         distance = size * self._length(unit)
         if broken and (self.best is None or distance < self.best.distance):
-            self.best = Witness(distance, place, contact)
+            self.best = Witness(float(distance), place, contact)
         slopes = pose.slopes(contact.point, self._normal)[0]
         pace = slopes.dot(point_on(self._velocity, place.time))
         room = contact.distance - pair.margin

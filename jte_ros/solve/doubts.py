@@ -7,6 +7,9 @@ from jte_ros.model.kinematics import MULTI_AXIS_KINDS
 from jte_ros.model.numbers import Array
 from jte_ros.proof.layout import Layout
 
+_FAR = 0.5
+"""[rad or m] past a joint's limit."""
+
 
 def doubts(layout: Layout, rows: Array, given: Sequence[int]) -> tuple[str, ...]:
     """Warnings about the robot, and about the `given` variables in `rows` of joint values."""
@@ -37,9 +40,10 @@ def doubts(layout: Layout, rows: Array, given: Sequence[int]) -> tuple[str, ...]
         excess, value = max(
             (low - least[variable], least[variable]), (most[variable] - high, most[variable])
         )
-        far = f"{joint.name} = {value:g} is far outside its range [{low:.3g}, {high:.3g}]"
-        if joint.kind == "prismatic" and excess > 0.5:
-            found.append(f"{far}; lengths are in metres")
-        elif excess > 0.5:
-            found.append(f"{far}; if angles are in degrees, declare that (angle_unit)")
+        if excess > _FAR:
+            in_degrees = (
+                joint.kind != "prismatic" and low - _FAR < math.radians(value) < high + _FAR
+            )
+            hint = "; if angles are in degrees, declare that (angle_unit)" * in_degrees
+            found.append(f"{joint.name} = {value:g} is far outside [{low:.3g}, {high:.3g}]{hint}")
     return tuple(found)

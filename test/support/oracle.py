@@ -139,21 +139,6 @@ class Oracle(Arm):
         ]
         return min(room(worst), *(descent.fun for descent in descents))
 
-    def first_collision(self, reference, weights, limit, rng):
-        """[rad] Bisect for the smallest box in which `least_room` finds a collision."""
-        low, high = 0.0, limit
-        for _ in range(12):
-            size = (low + high) / 2
-            lower, upper = (
-                {
-                    name: value + sign * size * weights.get(name, 0)
-                    for name, value in reference.items()
-                }
-                for sign in (-1, 1)
-            )
-            low, high = (size, high) if self.least_room(lower, upper, rng, 1) > 0 else (low, size)
-        return high
-
 
 def _placement(item):
     rotation = pin.rpy.rpyToMatrix(*map(float, item.get("rpy", (0, 0, 0))))

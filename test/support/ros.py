@@ -8,20 +8,16 @@ import sys
 import threading
 import time
 
-import pytest
+import rclpy
 import yaml
+from rcl_interfaces.srv import SetParametersAtomically
+from rclpy.executors import SingleThreadedExecutor
+from rclpy.parameter import Parameter
+from rclpy.qos import DurabilityPolicy, QoSProfile
+from sensor_msgs.msg import JointState
+from shape_msgs.msg import Plane
 
-rclpy = pytest.importorskip("rclpy")
-pytest.importorskip("jte_ros.srv")
-
-from rcl_interfaces.srv import SetParametersAtomically  # noqa: E402
-from rclpy.executors import SingleThreadedExecutor  # noqa: E402
-from rclpy.parameter import Parameter  # noqa: E402
-from rclpy.qos import DurabilityPolicy, QoSProfile  # noqa: E402
-from sensor_msgs.msg import JointState  # noqa: E402
-from shape_msgs.msg import Plane  # noqa: E402
-
-from jte_ros.srv import ComputeTolerance, ComputeTrajectoryTolerance  # noqa: E402
+from jte_ros.srv import ComputeTolerance, ComputeTrajectoryTolerance
 
 LATCHED = QoSProfile(depth=1, durability=DurabilityPolicy.TRANSIENT_LOCAL)
 PATIENCE = 30.0

@@ -1,9 +1,5 @@
 """Planning scene messages, in few words."""
 
-import pytest
-
-pytest.importorskip("moveit_msgs.msg")
-
 from geometry_msgs.msg import Point, Point32, Pose, Quaternion, Transform, TransformStamped, Vector3
 from moveit_msgs.msg import (
     AllowedCollisionEntry,

@@ -1,0 +1,97 @@
+"""Whatever is done to a file, its reader gives a value or an InvalidInputError.
+
+For a long run: scripts/test --hypothesis-profile fuzz test/readers/test_fuzz.py
+"""
+
+import contextlib
+
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+import jte_ros
+from jte_ros.readers.meshes import read_mesh
+from jte_ros.readers.octomap import read_octomap
+from jte_ros.readers.scene_file import read_scene
+from support.places import EXAMPLES, ROOT
+from support.problems import pendulum
+
+STORED = ROOT / "test/stored"
+CELL = jte_ros.load_problem(EXAMPLES / "cell.yaml")
+TOKENS = [
+    *b"\x00 \xff \xff\xfe [ ] { } , ; : < > / ' \" # * & - . 0 -1 1e999 nan null [] {} ! ? | % << ~ \\".split(),
+    *(b" ", b"\n", b"\t", b"9" * 5_000, "\u0663".encode(), b"\\ud800", b"\\u0000", b"${"),
+]
+EDITS = st.lists(
+    st.tuples(
+        st.integers(0, 10**6),
+        st.integers(0, 12),
+        st.sampled_from([b"", *TOKENS]) | st.binary(max_size=3),
+    ),
+    min_size=1,
+    max_size=4,
+)
+
+
+def solve(problem):
+    return jte_ros.compute(problem, method="bernstein", precision=0.3, time_budget=0.01)
+
+
+def solve_robot(path):
+    robot = jte_ros.load_robot(path)
+    return solve(
+        jte_ros.Problem(
+            robot=robot, reference=[0] * len(robot.joint_names), obstacles=CELL.obstacles
+        )
+    )
+
+
+READERS = {
+    "problem.yaml": (
+        (STORED / "v1-problem.yaml").read_bytes(),
+        lambda p: solve(jte_ros.load_problem(p)),
+    ),
+    "path.csv": ((EXAMPLES / "sweep.csv").read_bytes(), lambda p: jte_ros.load_trajectory(p, CELL)),
+    "cell.scene": ((STORED / "v1-cell.scene").read_bytes(), read_scene),
+    "sheet.obj": ((STORED / "v1-sheet.obj").read_bytes(), lambda p: read_mesh(p, np.ones(3))),
+    "arm.urdf": (pendulum().encode(), solve_robot),
+    "arm.srdf": ((EXAMPLES / "../gp50.srdf").read_bytes(), lambda p: jte_ros.load_robot("gp50", p)),
+    "tree.bt": (b"\x03\x00" * 15 + b"\x02\x00", lambda p: read_octomap(p.read_bytes(), 0.1, True)),
+    "tree.ot": (
+        b"\0\0\0\0\x80" * 16 + bytes(5),
+        lambda p: read_octomap(p.read_bytes(), 0.1, False),
+    ),
+    "proof.json": ((STORED / "v1-bernstein.json").read_bytes(), jte_ros.verify_certificate),
+}
+
+
+@pytest.fixture(scope="module")
+def folder(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("fuzz")
+    for name in ("v1-sheet.obj", "v1-cell.scene"):
+        (folder / name).write_bytes((STORED / name).read_bytes())
+    return folder
+
+
+def outcome(folder, name, data):
+    (folder / name).write_bytes(data)
+    with contextlib.suppress(jte_ros.InvalidInputError, jte_ros.CertificateError):
+        READERS[name][1](folder / name)
+        return "read"
+    return "refused"
+
+
+@pytest.mark.parametrize("name", READERS)
+def test_sample_is_read(folder, name):
+    assert outcome(folder, name, READERS[name][0]) == "read"
+
+
+@pytest.mark.parametrize("name", READERS)
+@given(edits=EDITS)
+def test_edited_file_raises_nothing_else(folder, name, edits):
+    data = READERS[name][0]
+    for position, length, insertion in edits:
+        start = position % (len(data) + 1)
+        data = data[:start] + insertion + data[start + length :]
+    assert outcome(folder, name, data) in ("read", "refused")

@@ -1,0 +1,197 @@
+"""URDF and xacro as people write them."""
+
+import codecs
+
+import numpy as np
+import pytest
+
+from jte_ros import HalfPlane, InvalidInputError, Obstacle, Problem, compute, load_robot
+from support.problems import joint_xml, link_xml, pendulum, robot_xml
+
+BALL = link_xml("arm", '<sphere radius="0.1"/>', (1, 0, 0))
+WALL = Obstacle("wall", HalfPlane(0, -1, 0, 0.4))
+ENDS = '<parent link="base"/><child link="arm"/>'
+
+
+def solve(robot, **options):
+    reference = [0] * len(robot.joint_names)
+    return compute(Problem(robot=robot, reference=reference, obstacles=[WALL], **options))
+
+
+def with_joint(inside, kind="revolute"):
+    return robot_xml(
+        link_xml("base"), BALL, f'<joint name="swing" type="{kind}">{ENDS}{inside}</joint>'
+    )
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        with_joint('<axis xyz="0 0 7"/><limit lower="-1" upper="1"/>'),
+        with_joint('<axis xyz=" 0\t0\n1 "/><limit effort="1"/><origin/>', "continuous"),
+        with_joint('<axis xyz="0 0 1"/><dynamics damping="x"/><safety_controller/><odd/>'),
+        pendulum().replace(' name="test"', ' version="9" xmlns="http://www.ros.org"'),
+        pendulum().replace("</robot>", "<transmission/><material><texture/></material></robot>"),
+        pendulum().replace("</robot>", "<gazebo><sensor:camera a:b='c'/></gazebo></robot>"),
+        pendulum().replace("<collision>", "<visual><geometry/></visual><inertial/><collision>"),
+        '\ufeff\n <?xml version="1.0" encoding="UTF-16"?><!--: -->' + pendulum(),
+    ],
+)
+def test_what_does_not_concern_us_neither_blocks_nor_logs(swing, text, capfd):
+    assert solve(load_robot(text)).tolerance == solve(swing).tolerance
+    assert capfd.readouterr() == ("", "")
+
+
+@pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "utf-16-be", "utf-32", "latin-1"])
+def test_encodings_and_windows_line_ends(tmp_path, encoding):
+    text = f'<?xml version="1.0" encoding="{encoding}"?>' + pendulum().replace("swing", "épaule")
+    (tmp_path / "my robot.URDF").write_bytes(codecs.encode(text.replace("><", ">\r\n<"), encoding))
+    assert load_robot(tmp_path / "my robot.URDF").joint_names == ("épaule",)
+
+
+@pytest.mark.parametrize(
+    "axis, unit", [("", (1, 0, 0)), ("<axis/>", (1, 0, 0)), ('<axis xyz="0 3 4"/>', (0, 0.6, 0.8))]
+)
+def test_axis_defaults_to_x_and_is_normalised(axis, unit):
+    np.testing.assert_allclose(load_robot(with_joint(axis)).joints["swing"].axis, unit)
+
+
+def test_mimic_defaults_and_chains():
+    links = [link_xml(name) for name in "abcd"]
+    joints = [
+        joint_xml("one", "a", "b", more='<mimic joint="two" multiplier="2" offset="0.1"/>'),
+        joint_xml("two", "b", "c", more='<mimic joint="three"/>'),
+        joint_xml("three", "c", "d"),
+    ]
+    turn = load_robot(robot_xml(*links, *joints)).kinematics.frames(np.array([0.2]))[-1]
+    assert np.arctan2(turn[1, 0], turn[0, 0]) == pytest.approx(0.5 + 0.2 + 0.2)
+
+
+def test_chain_order_is_depth_first_whatever_the_order_in_the_file():
+    joints = joint_xml("tip", "b", "c"), joint_xml("first", "a", "b"), joint_xml("second", "a", "d")
+    assert load_robot(robot_xml(*joints, *map(link_xml, "dcba"))).joint_names == (
+        "first",
+        "tip",
+        "second",
+    )
+
+
+BOMB = '<!DOCTYPE r [<!ENTITY a "aaaa"><!ENTITY b "&a;&a;&a;">]><robot name="&b;"/>'
+LINKS = link_xml("a"), link_xml("b"), link_xml("c")
+CYCLE = [joint_xml(n, p, c, more=f'<mimic joint="{m}"/>') for n, p, c, m in ("jabk", "kbcj")]
+
+
+@pytest.mark.parametrize(
+    "text, cause",
+    [
+        (with_joint('<axis xyz="0 0 0"/>'), "'swing': its axis is zero"),
+        (with_joint('<axis xyz="0 nan 1"/>'), "'swing': axis must be finite"),
+        (with_joint('<origin xyz="0 nan 0"/>'), "'swing': origin.*NaN"),
+        (with_joint('<origin xyz="0,5 0 0"/>'), "'swing'.*0,5"),
+        (with_joint('<origin rpy="0 0"/>'), "'swing'.*length"),
+        (with_joint('<limit lower="nan"/>'), "NaN"),
+        (with_joint('<mimic joint="ghost"/>'), "'ghost'"),
+        (with_joint("", "revolut"), "did you mean 'revolute'"),
+        (robot_xml(*LINKS, *CYCLE), "mimic cycle"),
+        (robot_xml(*LINKS, joint_xml("j", "b", "c"), joint_xml("k", "c", "b")), "loop"),
+        (robot_xml(*LINKS, joint_xml("j", "a", "c"), joint_xml("k", "b", "c")), "loop"),
+        (robot_xml(*LINKS, joint_xml("j", "a", "b"), joint_xml("j", "b", "c")), "duplicate joint"),
+        (robot_xml(*LINKS, link_xml("a")), "duplicate link"),
+        (robot_xml(*LINKS), "more than one root"),
+        (robot_xml(link_xml("a"), joint_xml("j", "a", "z")), "unknown link.*'z'"),
+        (robot_xml(), "no links"),
+        (pendulum().replace("</robot>", "<xacro:hand/></robot>"), "xacro"),
+        (pendulum()[:-20], "well-formed"),
+        ("<sdf/>", "not <robot>"),
+        (BOMB, "entity"),
+        (robot_xml("<a>" * 50, "</a>" * 50), "nesting"),
+    ],
+    ids=lambda value: value if len(value) < 40 else "",
+)
+def test_broken_urdf_is_refused_by_name(text, cause):
+    with pytest.raises(InvalidInputError, match=cause):
+        load_robot(text)
+
+
+@pytest.mark.parametrize(
+    "shape, cause",
+    [
+        ('<capsule radius="1" length="1"/>', "capsule"),
+        ('<sphere radius="nan"/>', "NaN"),
+        ('<sphere radius="1"/><box size="1 1 1"/>', "one shape"),
+        ('<mesh filename="nowhere.stl"/>', "nowhere.stl: no such file"),
+        ('<mesh filename="package://nowhere/arm.stl"/>', "package 'nowhere'"),
+    ],
+)
+def test_link_with_an_unreadable_shape_cannot_be_checked(shape, cause):
+    with pytest.raises(InvalidInputError, match=f"link 'arm'.*{cause}"):
+        solve(load_robot(pendulum(shape)))
+
+
+@pytest.mark.parametrize("kind", ["floating", "planar"])
+def test_multi_axis_joint_must_be_held(swing, kind):
+    mount = link_xml("world") + joint_xml("mount", "world", "base", kind)
+    robot = load_robot(pendulum().replace("</robot>", mount + "</robot>"))
+    with pytest.raises(InvalidInputError, match=f"'mount' is {kind}"):
+        solve(robot)
+    held = solve(robot, joints=["swing"])
+    assert held.tolerance == solve(swing).tolerance
+    assert "'mount' is held at its origin" in held.warnings[0]
+
+
+def test_moving_link_with_only_visual_geometry_is_named():
+    hand = '<link name="hand"><visual/></link>' + joint_xml("wrist", "arm", "hand", "fixed")
+    (warning,) = solve(load_robot(pendulum().replace("</robot>", hand + "</robot>"))).warnings
+    assert "hand" in warning
+
+
+XACRO = '<robot name="r" xmlns:xacro="http://www.ros.org/wiki/xacro">{}</robot>'
+
+
+def test_xacro_with_arguments_and_includes_from_package_paths(tmp_path):
+    (tmp_path / "parts").mkdir()
+    included = XACRO.format(pendulum('<sphere radius="${2 * size}"/>')[19:-8])
+    (tmp_path / "parts/arm.xacro").write_bytes(included.encode("utf-16"))
+    (tmp_path / "top.urdf.xacro").write_text(
+        XACRO.format(
+            '<xacro:arg name="size" default="1"/><xacro:property name="size" value="$(arg size)"/>'
+            '<xacro:include filename="$(find parts)/arm.xacro"/>'
+        )
+    )
+    robot = load_robot(
+        tmp_path / "top.urdf.xacro", package_paths=[tmp_path], xacro_args={"size": "0.05"}
+    )
+    assert robot.links["arm"].collisions[0][0].radius == 0.1
+    assert [source.name for source in robot.sources] == ["top.urdf.xacro", "arm.xacro"]
+    with pytest.raises(InvalidInputError, match="did you mean 'size'"):
+        load_robot(tmp_path / "top.urdf.xacro", package_paths=[tmp_path], xacro_args={"sise": "1"})
+
+
+@pytest.mark.parametrize(
+    "text, cause",
+    [
+        (BOMB, "entity"),
+        (XACRO.format("<xacro:missing/>"), "missing"),
+        (XACRO.format('<xacro:macro name="m"><xacro:m/></xacro:macro><xacro:m/>'), "recursion"),
+    ],
+)
+def test_broken_xacro_is_refused(tmp_path, text, cause):
+    (tmp_path / "robot.xacro").write_text(text)
+    with pytest.raises(InvalidInputError, match=cause):
+        load_robot(tmp_path / "robot.xacro")
+
+
+def test_srdf_groups_and_collision_rules():
+    srdf = """<robot>
+      <group name="chain"><chain base_link="link_1" tip_link="link_3"/></group>
+      <group name="mixed"><group name="chain"/><link name="link_6"/><joint name="joint_5"/></group>
+      <disable_default_collisions link="link_6"/><enable_collisions link1="link_6" link2="link_1"/>
+    </robot>"""
+    robot = load_robot("gp50", srdf)
+    assert robot.group("mixed") == ("joint_2", "joint_3", "joint_5", "joint_6")
+    allows = robot.semantics.contacts.allows
+    assert (
+        allows("link_2", "link_6")
+        and not allows("link_1", "link_6")
+        and not allows("link_1", "link_2")
+    )

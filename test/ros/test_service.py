@@ -1,0 +1,296 @@
+"""The services, markers and parameters of a real node, over DDS."""
+
+import math
+import subprocess
+import sys
+
+import numpy as np
+import pytest
+from builtin_interfaces.msg import Duration
+from rcl_interfaces.srv import DescribeParameters
+from std_msgs.msg import String
+from trajectory_msgs.msg import JointTrajectory, JointTrajectoryPoint
+from visualization_msgs.msg import Marker, MarkerArray
+
+from jte_ros.msg import BodyPoint, JointWeight, Status
+from jte_ros.ros.config import SPECS
+from jte_ros.srv import ComputeTolerance
+from support.places import EXAMPLES, ROOT
+from support.problems import JOINTS, PAPER_POSE, pendulum
+from support.ros import LATCHED, Running, eventually, joint_state, plane
+
+X_WALL, WALL = (-1, 0, 0, 1.8), (0, -1, 0, 0.4)
+TRUE_X, TOUCH = 0.038784, math.asin(0.3)
+TOOL = {"points_only": True, "points": ["paper_tool"]}
+SERVICE = ComputeTolerance, "jte/compute_tolerance"
+
+
+@pytest.fixture(scope="module")
+def node(tmp_path_factory):
+    with Running(
+        tmp_path_factory.mktemp("node"), TOOL | {"markers.enabled": True}, moveit=False
+    ) as running:
+        yield running
+
+
+def near(value, share=2e-3):
+    return pytest.approx(value * (1 - share / 2), rel=share / 2)
+
+
+def path(*positions, velocity=None, start=0):
+    points = [
+        JointTrajectoryPoint(positions=[float(value)], time_from_start=Duration(sec=start + index))
+        for index, value in enumerate(positions)
+    ]
+    for point, sign in zip(points, (1, -1) if velocity else ()):
+        point.velocities = [sign * velocity]
+    return JointTrajectory(joint_names=["swing"], points=points)
+
+
+def test_response_holds_the_whole_answer(node):
+    response = node.ask(PAPER_POSE, [X_WALL])
+    assert (response.success, response.status.code, response.method) == (
+        True,
+        Status.CERTIFIED,
+        "sos",
+    )
+    assert response.tolerance == near(TRUE_X) and response.upper_bound == pytest.approx(
+        TRUE_X, rel=1e-4
+    )
+    assert response.clearance == pytest.approx(0.0578717, abs=1e-6)
+    assert list(response.joint_names) == list(response.witness.name) == JOINTS
+    np.testing.assert_allclose(np.subtract(response.upper, PAPER_POSE), response.tolerance)
+    np.testing.assert_allclose(np.subtract(PAPER_POSE, response.lower), response.tolerance)
+    assert (response.limiting_body, response.limiting_obstacle) == (
+        "paper_tool",
+        "request.half_planes[0]",
+    )
+    assert (response.checked_bodies, response.seconds > 0) == (["paper_tool"], True)
+    assert node.log.count("not following a planning scene") == 1
+
+
+def test_request_fields_replace_parameters_for_one_call(node):
+    plain = node.ask(PAPER_POSE, [X_WALL]).tolerance
+    doubled = [JointWeight(joint=name, weight=2.0) for name in JOINTS]
+    assert node.ask(PAPER_POSE, [X_WALL], weights=doubled).tolerance == pytest.approx(
+        plain / 2, rel=1e-3
+    )
+    assert node.ask(PAPER_POSE, [X_WALL], margin=0.02).tolerance < 0.7 * plain
+    assert node.ask(PAPER_POSE, [X_WALL], joints=["joint_2"]).tolerance > 1.5 * plain
+    assert node.ask(PAPER_POSE, [X_WALL], max_tolerance=0.01).upper_bound == math.inf
+    assert node.ask(PAPER_POSE, [X_WALL], method="bernstein").method == "bernstein"
+    assert max(np.subtract(node.ask(PAPER_POSE, [X_WALL], widen=True).upper, PAPER_POSE)) > 0.4
+    bodies = node.ask(
+        PAPER_POSE, [X_WALL], links=["link_4"], points=[BodyPoint(link="flange")]
+    ).checked_bodies
+    assert bodies == ["link_4", "paper_tool", "flange"]
+    assert node.ask(PAPER_POSE, [X_WALL]).tolerance == plain
+
+
+@pytest.mark.parametrize(
+    "fields, code, cause",
+    [
+        ({"reference": [math.nan] * 6}, Status.INVALID, "NaN"),
+        ({"reference": [0] * 5}, Status.INVALID, "wrong length"),
+        ({"reference": {"elbow": 0}}, Status.INVALID, "unknown joint 'elbow'"),
+        ({"links": ["hand"]}, Status.INVALID, "unknown link 'hand'"),
+        ({"planes": [(0, 0, 0, 1)]}, Status.INVALID, "normal is zero"),
+        ({"planes": [(1, 0, 0, math.inf)]}, Status.INVALID, "finite"),
+        ({"method": "magic"}, Status.INVALID, "unknown method"),
+        ({"margin": -1.0}, Status.INVALID, "margin"),
+        ({"group": "arm"}, Status.INVALID, "SRDF"),
+        ({"reference": []}, Status.NO_STATE, "missing"),
+        ({"planes": [(-1, 0, 0, 1.7)]}, Status.IN_COLLISION, "in collision"),
+    ],
+)
+def test_bad_request_gets_its_cause_and_the_next_works(node, fields, code, cause):
+    response = node.ask(**{"reference": PAPER_POSE, "planes": [X_WALL], **fields})
+    assert (response.success, response.tolerance, response.status.code) == (False, 0, code)
+    assert cause in response.message and not response.lower
+    assert node.ask(PAPER_POSE, [X_WALL]).success
+
+
+def test_names_and_positions_must_pair_up(node):
+    request = ComputeTolerance.Request(reference=joint_state(PAPER_POSE))
+    for names, cause in ((JOINTS[:5], "wrong length"), (["joint_1"] * 6, "named twice")):
+        request.reference.name = names
+        assert cause in node.call(*SERVICE, request).message
+
+
+def test_no_obstacle_is_said_plainly(node):
+    response = node.ask(PAPER_POSE)
+    assert (response.status.code, "no obstacles" in response.message) == (Status.NO_OBSTACLES, True)
+
+
+def test_late_viewer_gets_markers_and_a_refusal_clears_them(node):
+    response = node.ask(PAPER_POSE, [(0, -1, 0, 0.45)])
+    first = node.listen(MarkerArray, "jte/markers", LATCHED)
+    eventually(lambda: first and "0.0293" in first[-1].markers[-1].text)
+    late = node.listen(MarkerArray, "jte/markers", LATCHED)
+    markers = eventually(lambda: late)[0].markers
+    by_name = {marker.ns: marker for marker in markers}
+    assert markers[0].action == Marker.DELETEALL
+    assert by_name.keys() >= {"tolerance_box", "label", "samples", "half_planes", "witness", "arm"}
+    assert len({(marker.ns, marker.id) for marker in markers}) == len(markers)
+
+    box, cloud = by_name["tolerance_box"], by_name["samples"]
+    points = np.array([(p.x, p.y, p.z) for p in cloud.points])
+    centre, sides = (np.array([v.x, v.y, v.z]) for v in (box.pose.position, box.scale))
+    assert (np.abs(points - centre) <= sides / 2).all()
+    assert 0.45 - response.clearance / 500 < points[:, 1].max() <= centre[1] + sides[1] / 2 < 0.45
+    nearest, farthest = (
+        cloud.colors[index] for index in (points[:, 1].argmax(), points[:, 1].argmin())
+    )
+    assert nearest.r > nearest.g and farthest.g > farthest.r
+
+    node.ask([0] * 5)
+    eventually(lambda: [marker.ns for marker in late[-1].markers] == ["clear", "label"])
+
+
+def test_parameters_are_described_and_validated(node):
+    request = DescribeParameters.Request(names=list(SPECS))
+    described = {
+        d.name: d
+        for d in node.call(DescribeParameters, "jte/describe_parameters", request).descriptors
+    }
+    assert all(described[name].description for name in SPECS)
+    assert described["precision"].floating_point_range[0].to_value == 0.5
+    before = node.ask(PAPER_POSE, [X_WALL]).tolerance
+    for name, value in (
+        ("margin", -1.0), ("margin", -1), ("margin", math.nan), ("margin", "wide"), ("method", "magic"),
+        ("half_planes", [1.0, 0.0, 0.0]), ("half_planes", [0.0] * 4), ("joints", ["elbow"]),
+        ("weights", ["joint_1 heavy"]), ("points", ["hand"]), ("robot", "lost.urdf"),
+        ("robot_description", "<robot>"), ("scene_file", "lost.scene"), ("markers.samples", 10**6),
+    ):  # fmt: skip
+        result = node.set(**{"max_tolerance": 0.001, name: value})
+        assert (result.successful, bool(result.reason)) == (False, True), name
+    assert node.ask(PAPER_POSE, [X_WALL]).tolerance == before
+
+
+def test_parameters_take_effect_and_integers_pass(tmp_path):
+    with Running(tmp_path, {"robot_description": pendulum(), "half_plane": [1.0]}) as node:
+        assert node.set(half_planes=[0, -5, 0, 2], margin=0, weights=["swing 2"]).successful
+        response = node.ask([0])
+        assert response.tolerance == near(TOUCH / 2)
+        assert "did you mean 'half_planes'" in response.warnings[0]
+        assert node.set(
+            half_planes=[], scene_file=str(ROOT / "test/stored/v1-cell.scene")
+        ).successful
+        assert node.ask([-1.4]).clearance == pytest.approx(0.1646, abs=1e-3)
+
+
+@pytest.mark.parametrize(
+    "arguments", ["-p margin:=-1.0", "-p method:=magic", "-p half_planes:=[1,2]", "--oops"]
+)
+def test_bad_arguments_end_the_start_with_their_cause(arguments):
+    start = "import sys; from jte_ros.cli import main; sys.exit(main())"
+    command = [sys.executable, "-c", start, "node", "--ros-args", *arguments.split()]
+    run = subprocess.run(command, capture_output=True, text=True, timeout=60)
+    assert (run.returncode, "Traceback" in run.stderr) == (2, False)
+    assert arguments.split()[-1].partition(":")[0] in run.stderr
+
+
+def test_partial_joint_states_merge_in_any_order_and_go_stale(tmp_path):
+    values = dict(zip(JOINTS, PAPER_POSE))
+    with Running(
+        tmp_path, TOOL | {"joint_state_timeout": 60.0}, "-r", "joint_states:=states"
+    ) as node:
+        node.publish(
+            "states", joint_state({name: values[name] for name in JOINTS[:2:-1]} | {"other": 1})
+        )
+        node.until(lambda response: response.message.endswith("joint_2, joint_3 is missing"))
+        node.publish("states", joint_state({name: values[name] for name in JOINTS[:3]}))
+        assert node.until(lambda response: response.success, planes=[X_WALL]).tolerance == near(
+            TRUE_X
+        )
+        assert "joint_6" in node.ask({"joint_1": 0.3}, [X_WALL]).warnings[0]
+
+        old = joint_state({"joint_2": 0})
+        old.header.stamp.sec = 1
+        node.publish("states", old)
+        assert (
+            node.until(lambda response: "joint_2 is stale" in response.message).status.code
+            == Status.NO_STATE
+        )
+        node.publish("states", joint_state({"joint_2": math.nan}))
+        node.until(lambda response: "joint_2 is NaN" in response.message)
+        assert node.ask(PAPER_POSE, [X_WALL]).success
+
+
+def test_description_comes_from_a_parameter_then_its_topic_then_robot(tmp_path):
+    with Running(tmp_path, {"robot": str(EXAMPLES / "two_link.urdf")}) as node:
+        assert "x1, x2" in node.ask([0]).message
+        node.publish("robot_description", String(data="<!--: -->" + pendulum()), LATCHED)
+        assert node.until(lambda response: response.success, [0], [WALL]).tolerance == near(TOUCH)
+        node.publish("robot_description", String(data="<robot"), LATCHED)
+        assert (
+            node.until(lambda response: "cannot be loaded" in response.message, [0]).tolerance == 0
+        )
+        assert node.set(robot_description=pendulum('<sphere radius="0.2"/>')).successful
+        assert node.ask([0], [WALL]).tolerance == near(math.asin(0.2))
+
+
+def test_srdf_from_its_topic_gives_groups_and_self_collision(tmp_path):
+    srdf = (EXAMPLES / "../gp50.srdf").read_text().replace('tip_link="tool0"', 'tip_link="link_2"')
+    with Running(tmp_path) as node:
+        node.publish("robot_description_semantic", String(data=srdf), LATCHED)
+        response = node.until(lambda response: response.success, PAPER_POSE, group="manipulator")
+        assert [high > low for low, high in zip(response.lower, response.upper)] == [True] * 2 + [
+            False
+        ] * 4
+        assert node.ask([0, 1.5, -1.4, 0, 0, 0]).status.code == Status.IN_COLLISION
+
+
+def test_trajectory_service(tmp_path):
+    with Running(tmp_path, {"robot_description": pendulum()}) as node:
+        response = node.ask_path(path(-0.1, 0.1, 0.05), [WALL])
+        assert (response.success, response.method, response.tolerance) == (
+            True,
+            "bernstein",
+            near(TOUCH - 0.1, 0.02),
+        )
+        assert (response.joint_names, list(response.path_tolerance)) == (
+            ["swing"],
+            [response.tolerance],
+        )
+        assert [segment.success for segment in response.segments] == [True, True]
+        assert (response.tightest_time, response.witness.position[0]) == pytest.approx(
+            (1, TOUCH), abs=1e-2
+        )
+        assert "first point" in node.ask_path(path(0, 0.1, start=1), [WALL]).warnings[0]
+
+        overshooting = path(0, 0.1, velocity=1.5)
+        assert node.ask_path(overshooting, [WALL], linear=True).success
+        for trajectory, code in (
+            (overshooting, Status.IN_COLLISION),
+            (path(), Status.INVALID),
+            (path(math.nan), Status.INVALID),
+        ):
+            response = node.ask_path(trajectory, [WALL])
+            assert (response.status.code, response.tolerance, len(response.path_tolerance)) == (
+                code,
+                0,
+                0,
+            )
+
+
+def test_slow_request_blocks_nothing_a_flood_is_refused_and_ctrl_c_is_clean(tmp_path):
+    from jte_ros.srv import ComputeTrajectoryTolerance as Path
+
+    with Running(
+        tmp_path, {"robot_description": pendulum(), "trajectory.time_budget": 600.0}
+    ) as node:
+        slow = Path.Request(
+            trajectory=path(*np.linspace(0, 0.1, 30_000)), half_planes=[plane(*WALL)], method="sos"
+        )
+        start_slow = node.client(Path, "jte/compute_trajectory_tolerance").call_async
+        running = [start_slow(slow)]
+        node.publish("joint_states", joint_state({"swing": 0.0}))
+        assert node.set(joint_state_timeout=0).successful
+        assert node.until(lambda response: response.success, planes=[WALL]).tolerance == near(TOUCH)
+        assert not running[0].done()
+
+        slow.trajectory.points = slow.trajectory.points[:2_000]
+        running += [start_slow(slow) for _ in range(70)]
+        assert eventually(lambda: running[-1].result()).status.code == Status.BUSY
+        assert node.stop() == 0
