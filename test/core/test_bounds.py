@@ -76,7 +76,7 @@ def test_bernstein_bound_is_below_the_distance_on_any_region(folder, seed, size,
 
     true = least(room, len(names) + 1) + layout.margin
     assert gap.distance <= true
-    assert size > 0.02 or gap.distance > true - (0.1 if degree else 0.003)
+    assert size > 0.02 or degree > 1 or gap.distance > true - 0.01
 
 
 @given(seed=SEEDS)

@@ -48,4 +48,6 @@ def test_robot_agrees_with_pinocchio_or_is_rightly_refused(path, rng):
         )
     if not problem.points:
         spec = {"robot": path, "package_paths": [ROBOT_DATA], "half_planes": [[0.36, 0.48, 0.8, 3]]}
-        assert result.clearance == pytest.approx(Oracle(spec).room(problem.reference), abs=1e-5)
+        # Against a plane a mesh is as near as its hull, and Coal cannot build every hull.
+        nearest = Oracle(spec, hulls=False).room(problem.reference)
+        assert result.clearance == pytest.approx(nearest, abs=1e-5)

@@ -60,12 +60,11 @@ def test_keeps_serving_during_the_call_and_loses_no_diff(tmp_path):
     def answer(_, response):
         asked.set()
         release.wait(60)
-        response.scene = full(thing("old", ball(), pose=at(1, 0.9)))
+        response.scene = full(thing("old", ball(), pose=at(0.7, 0.7)))
         return response
 
-    with Running(tmp_path, FOLLOWING) as node:
+    with Running(tmp_path, FOLLOWING) as node, contextlib.closing(Peer(node.namespace, "move_group")) as move_group:
         node.publish("monitored_planning_scene", diff())
-        move_group = Peer(node.namespace, "move_group")
         move_group.node.create_service(GetPlanningScene, "get_planning_scene", answer)
         assert asked.wait(30)
         odd = thing("odd", ball(), frame="nowhere")
@@ -77,7 +76,6 @@ def test_keeps_serving_during_the_call_and_loses_no_diff(tmp_path):
         node.set(ignore_objects=["odd"])
         assert node.until(lambda response: response.success, [0]).limiting_obstacle == "new"
         assert node.ask([0.5]).limiting_obstacle == "old"
-        move_group.close()
 
 
 def test_cannot_follow_without_moveit_msgs(tmp_path):

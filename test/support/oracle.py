@@ -54,7 +54,7 @@ class Arm:
 class Oracle(Arm):
     """Clearances for a problem, given as the contents of its file, with absolute paths."""
 
-    def __init__(self, spec):
+    def __init__(self, spec, hulls=True):
         super().__init__(spec["robot"])
         self.spec, self.margin = spec, spec.get("margin", 0.0)
         self.geometry = pin.GeometryModel()
@@ -67,7 +67,8 @@ class Oracle(Arm):
             )
             for item in loaded.geometryObjects:
                 link = self.model.frames[item.parentFrame].name
-                index = self._add(item.parentJoint, item.placement, _convex(item.geometry))
+                shape = _convex(item.geometry) if hulls else item.geometry
+                index = self._add(item.parentJoint, item.placement, shape)
                 linked.append((index, link, item.parentJoint))
                 if link in spec["links"] if "links" in spec else item.parentJoint:
                     bodies.append(index)

@@ -25,7 +25,7 @@ _NAMESPACES = (f"/test_{os.getpid()}_{number}" for number in itertools.count())
 
 # Whoever starts the tests, nothing leaves this machine or meets a real robot.
 os.environ["ROS_AUTOMATIC_DISCOVERY_RANGE"] = "LOCALHOST"
-os.environ["ROS_DOMAIN_ID"] = str(60 + os.getpid() % 40)
+os.environ["ROS_DOMAIN_ID"] = os.environ.setdefault("JTE_TEST_DOMAIN", str(60 + os.getpid() % 40))
 if os.environ.get("ROS_DISTRO") == "humble":
     os.environ["ROS_LOCALHOST_ONLY"] = "1"
 
