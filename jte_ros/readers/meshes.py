@@ -3,6 +3,7 @@
 import io
 from itertools import pairwise
 from pathlib import Path
+from tempfile import TemporaryDirectory
 from typing import Any
 from xml.etree.ElementTree import tostring
 
@@ -10,7 +11,7 @@ import numpy as np
 from defusedxml.ElementTree import fromstring
 
 from jte_ros import limits
-from jte_ros.errors import InvalidInputError, about
+from jte_ros.errors import InvalidInputError, about, brief
 from jte_ros.model.numbers import Array
 from jte_ros.model.robot import Source
 from jte_ros.model.shapes import Mesh
@@ -44,52 +45,50 @@ def read_mesh(path: Path, scale: Array) -> tuple[Mesh, Source]:
 
 def _read_stl(data: bytes) -> Array:
     if len(data) == 84 + 50 * int.from_bytes(data[80:84], "little"):
-        return _through_trimesh(data, "stl")
+        return _through_meshio(data, "stl")
     with about("its length does not fit a binary STL"):
-        text = decode(data).lower()
-    corners = _through_trimesh(text.encode(), "stl")
-    if text.count("endfacet") != len(corners):
-        raise InvalidInputError("cannot be read: it is cut off or has broken facets")
+        lines = [" ".join(line.split()) for line in decode(data).lower().split("\n")]
+    # The normals are not needed, and some exporters write ones that are no numbers.
+    lines = ["facet normal 0 0 0" if line.startswith("facet") else line for line in lines if line]
+    if not lines or not lines[-1].startswith("endsolid"):
+        raise InvalidInputError("cannot be read: it is cut off, or no STL")
+    corners = _through_meshio("\n".join(lines).encode(), "stl")
+    if lines.count("endfacet") != len(corners):
+        raise InvalidInputError("cannot be read: it has broken facets")
     return corners
 
 
 def _read_obj(data: bytes) -> Array:
-    # Only vertices and faces: trimesh would look for materials, and drop faces over textures.
-    lines = [
-        line.partition("#")[0].split() for line in decode(data).replace("\\\n", " ").split("\n")
-    ]
-    kept, vertices, expected = [], 0, 0
-    for word, *values in filter(None, lines):
+    """Keep only vertices and triangles: meshio would misread relative indices and colours."""
+    kept, vertices = [], 0
+    for line in decode(data).replace("\\\n", " ").split("\n"):
+        word, *values = line.partition("#")[0].split() or [""]
+        if word == "surf" or (word in ("v", "f") and len(values) < 3):
+            raise InvalidInputError(f"cannot be read at {brief(line)}")
         if word == "v":
-            if len(values) < 3:
-                raise InvalidInputError("cannot be read: a vertex has too few coordinates")
             kept.append(" ".join(["v", *values[:3]]))
             vertices += 1
         elif word == "f":
             indices = [int(value.partition("/")[0]) for value in values]
             indices = [index + vertices + 1 if index < 0 else index for index in indices]
-            if len(indices) < 3 or min(indices) < 1:
-                raise InvalidInputError("cannot be read: a face is broken")
+            if min(indices) < 1:
+                raise InvalidInputError(f"cannot be read at {brief(line)}")
             kept += [f"f {indices[0]} {b} {c}" for b, c in pairwise(indices[1:])]
-            expected += len(indices) - 2
-        elif word == "surf":
-            raise InvalidInputError("cannot be read: it has free-form surfaces")
-    corners = _through_trimesh("\n".join(kept).encode(), "obj")
-    if len(corners) != expected:
-        raise InvalidInputError("cannot be read: it has broken faces")
-    return corners
+    return _through_meshio("\n".join(kept).encode(), "obj")
 
 
-def _through_trimesh(data: bytes, kind: str) -> Array:
-    import trimesh  # Slow to import, and many robots have no mesh.
+def _through_meshio(data: bytes, kind: str) -> Array:
+    import meshio  # Many robots have no mesh, and need not wait for this.
 
-    scene = trimesh.load(io.BytesIO(data), file_type=kind, process=False, force="scene")
-    meshes = [mesh for mesh in scene.geometry.values() if hasattr(mesh, "faces")]
-    return np.concatenate([np.empty((0, 3, 3)), *(mesh.triangles for mesh in meshes)])
+    # It reads only from files, and its test for a binary STL overflows on a text.
+    with TemporaryDirectory() as folder, np.errstate(over="ignore"):
+        Path(folder, "mesh").write_bytes(data)
+        mesh = getattr(meshio, kind).read(Path(folder, "mesh"))
+    return np.concatenate([np.empty((0, 3, 3)), *(mesh.points[block.data] for block in mesh.cells)])
 
 
 def _read_dae(data: bytes) -> Array:
-    """Read with pycollada, strictly: trimesh would skip what it does not understand."""
+    """Strip all but the geometry, and then let pycollada raise on anything that is amiss."""
     import collada
 
     root = fromstring(data)

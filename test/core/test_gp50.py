@@ -2,9 +2,9 @@
 
 import numpy as np
 import pytest
-import trimesh
 
 import jte_ros
+from jte_ros.readers.meshes import read_mesh
 from support.places import SHARED, needs_shared
 from support.problems import JOINTS, PAPER_POSE
 
@@ -28,7 +28,8 @@ def test_kinematics_and_limits_are_yaskawas(gp50, rng):
 @pytest.mark.parametrize("link", ["base_link", *(f"link_{number}" for number in range(1, 7))])
 def test_primitives_enclose_yaskawas_mesh(gp50, link):
     """A triangle is inside once one convex primitive holds its corners. The rest are quartered."""
-    triangles = trimesh.load(YASKAWA / f"meshes/gp50/collision/{link}.stl").triangles
+    mesh = read_mesh(YASKAWA / f"meshes/gp50/collision/{link}.stl", np.ones(3))[0]
+    triangles = mesh.vertices[mesh.triangles]
     for _ in range(12):
         for shape, pose in gp50.links[link].collisions:
             local = np.abs((triangles - pose[:3, 3]) @ pose[:3, :3])

@@ -2,16 +2,15 @@
 
 import numpy as np
 import pytest
-import trimesh
 
 from jte_ros import InvalidInputError, load_robot
 from jte_ros.model.shapes import solid_of
 from jte_ros.readers.meshes import read_mesh
 from support import meshes
-from support.problems import pendulum
+from support.problems import pendulum, words
 
 BOX = meshes.box((1, 2, 4), (1, 2, 3))
-SHAPE = trimesh.Trimesh(*BOX)
+BINARY_STL = meshes.binary_stl(*BOX)
 DAE = """<?xml version="1.0"?>
 <COLLADA xmlns="http://www.collada.org/2005/11/COLLADASchema" version="1.4.1">
   <asset><unit meter="0.001"/><up_axis>Y_UP</up_axis></asset>
@@ -31,7 +30,12 @@ DAE = """<?xml version="1.0"?>
   </visual_scene></library_visual_scenes>
   <scene><instance_visual_scene url="#s"/></scene>
 </COLLADA>"""
-ASCII_STL = SHAPE.export(file_type="stl_ascii")
+FACET = "facet normal -1.#IND 0 0\n outer  loop\n" + "  vertex {}\n" * 3 + " endloop\nendfacet\n"
+FACETS = [FACET.format(*map(words, corners)) for corners in BOX[0][BOX[1]]]
+ASCII_STL = f"solid box\n{''.join(FACETS)}endsolid box\n"
+OBJ = "".join(
+    [*(f"v {words(v)} 1 0 0\n" for v in BOX[0]), *(f"f {a} {b} {c}\n" for a, b, c in BOX[1] + 1)]
+)
 
 
 def read(folder, name, data, scale=(1, 1, 1)):
@@ -46,10 +50,10 @@ def bounds(mesh):
 @pytest.mark.parametrize(
     "name, data",
     [
-        ("binary.STL", SHAPE.export(file_type="stl")),
-        ("solid.stl", b"solid" + SHAPE.export(file_type="stl")[5:]),
+        ("binary.STL", BINARY_STL),
+        ("solid.stl", b"solid" + BINARY_STL[5:]),
         ("ascii.stl", ASCII_STL.upper().replace("\n", "\r\n").encode("utf-16")),
-        ("box.Obj", "mtllib absent.mtl\n" + SHAPE.export(file_type="obj")),
+        ("box.Obj", "mtllib absent.mtl\n" + OBJ),
     ],
     ids=lambda value: value if len(value) < 20 else "",
 )
@@ -75,11 +79,12 @@ def test_dae_units_and_instances_count_and_its_up_axis_does_not(tmp_path):
 @pytest.mark.parametrize(
     "name, data",
     [
-        ("cut.stl", SHAPE.export(file_type="stl")[:-30]),
+        ("cut.stl", BINARY_STL[:-30]),
         ("cut_ascii.stl", ASCII_STL[: len(ASCII_STL) // 2]),
         ("second_cut.stl", ASCII_STL + "\n" + ASCII_STL[: len(ASCII_STL) // 2]),
         ("nan.stl", ASCII_STL.replace("vertex 0.5", "vertex nan", 1)),
         ("empty.stl", ""),
+        ("between_facets.stl", "solid\n" + FACETS[0]),
         ("index.obj", "v 0 0 0\nv 1 0 0\nv 0 1 0\nf 1 2 3\nf 1 2 9\n"),
         ("points.obj", "v 0 0 0\n"),
         ("reference.dae", DAE.replace('url="#g"', 'url="#lost"', 1)),

@@ -63,7 +63,10 @@ def test_keeps_serving_during_the_call_and_loses_no_diff(tmp_path):
         response.scene = full(thing("old", ball(), pose=at(0.7, 0.7)))
         return response
 
-    with Running(tmp_path, FOLLOWING) as node, contextlib.closing(Peer(node.namespace, "move_group")) as move_group:
+    with (
+        Running(tmp_path, FOLLOWING) as node,
+        contextlib.closing(Peer(node.namespace, "move_group")) as move_group,
+    ):
         node.publish("monitored_planning_scene", diff())
         move_group.node.create_service(GetPlanningScene, "get_planning_scene", answer)
         assert asked.wait(30)

@@ -1,12 +1,17 @@
 """Meshes for tests and benchmarks, as vertices and triangles."""
 
+import itertools
+
 import numpy as np
-import trimesh
 
 
 def box(size, centre=(0, 0, 0)):
-    shape = trimesh.creation.box(size)
-    return shape.vertices + centre, np.array(shape.faces)
+    """Closed, with its faces outward."""
+    corners = np.array(list(itertools.product((-0.5, 0.5), repeat=3)))
+    sides = (0, 1, 3, 2), (4, 6, 7, 5), (0, 4, 5, 1), (2, 3, 7, 6), (0, 2, 6, 4), (1, 5, 7, 3)
+    return corners * size + centre, np.array(
+        [t for a, b, c, d in sides for t in ((a, b, c), (a, c, d))]
+    )
 
 
 def open_bin(size, centre):
@@ -26,6 +31,14 @@ def rippled_wall(triangles, distance):
     return np.dstack([x, y, z]).reshape(-1, 3), faces
 
 
+def binary_stl(vertices, triangles):
+    records = np.zeros(
+        len(triangles), [("normal", "<f4", 3), ("corners", "<f4", (3, 3)), ("", "<u2")]
+    )
+    records["corners"] = vertices[triangles]
+    return bytes(80) + len(triangles).to_bytes(4, "little") + records.tobytes()
+
+
 def save(path, vertices, triangles):
-    trimesh.Trimesh(vertices, triangles, process=False).export(path)
+    path.write_bytes(binary_stl(vertices, triangles))
     return path
