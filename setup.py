@@ -10,8 +10,19 @@ from pathlib import Path
 from setuptools import Extension, setup
 from setuptools.command.build_ext import build_ext
 
-# Where the ROS wheels exist; pyproject.toml has the same condition on the build requirements.
-ROS_PLATFORMS = 'sys_platform == "linux" and platform_machine == "x86_64"'
+LIBRARIES = [
+    "defusedxml",
+    "matplotlib>=3.5",
+    "meshio>=5.3",
+    "numpy>=1.21",
+    "pycollada",
+    "PyYAML",
+    "scipy>=1.8",
+    "sympy>=1.9",
+    "tqdm",
+    "urdf_parser_py>=0.0.4",
+    "xacro",
+]
 ROS_AT_RUN_TIME = [
     "ros-rclpy[fastrtps]==9.1.2",
     "ros-diagnostic-msgs==5.5.1",
@@ -26,9 +37,7 @@ class BuildInterfaces(build_ext):
     """Runs the CMake project and ships its Python modules, libraries and shared files."""
 
     def run(self) -> None:
-        """Build, unless the install is editable: there scripts/setup does it."""
-        if self.editable_mode:
-            return
+        """Build, and add the results to the wheel."""
         prefix = Path(self.build_temp, "prefix").resolve()
         self._install_into(prefix)
         (generated,) = prefix.glob("lib/python*/site-packages/jte_ros")
@@ -75,14 +84,12 @@ class BuildInterfaces(build_ext):
             subprocess.run(["cmake", *arguments], check=True, env=environment)
 
 
-with_ros = (
-    sys.platform == "linux"
-    and os.environ.get("JTE_WITHOUT_ROS") != "1"
-    and find_spec("rosidl_adapter") is not None
-)
+# pyproject.toml brings the ROS wheels to the build only where they exist.
+wanted = sys.platform == "linux" and os.environ.get("JTE_WITHOUT_ROS") != "1"
+with_ros = wanted and find_spec("rosidl_adapter") and shutil.which("c++")
 setup(
     cmdclass={"build_ext": BuildInterfaces},
     data_files=[],
     ext_modules=[Extension("jte_ros.interfaces", sources=[])] if with_ros else [],
-    extras_require={"node": [f"{name}; {ROS_PLATFORMS}" for name in ROS_AT_RUN_TIME]},
+    install_requires=LIBRARIES + ROS_AT_RUN_TIME if with_ros else LIBRARIES,
 )

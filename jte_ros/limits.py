@@ -18,6 +18,9 @@ PARSED_VALUES = 1_000_000
 
 XACRO_STEPS = 50_000
 LINKS = 1_000
+SHARED = 8
+"""Joints that drive two or more of the joints between a pair. Each doubles the work."""
+
 SHAPES = 5_000
 """Obstacles; also checked bodies."""
 

@@ -61,7 +61,7 @@ def paper(_: Namespace) -> int:
     """`jte paper`."""
     rows, certified = [("case", "paper", "sos", "bernstein", "collides at", "")], True
     for case, published in PAPER_TOLERANCES.items():
-        problem = load_problem(DATA / "examples" / f"paper-{case}.yaml")
+        problem = load_problem(DATA / "paper" / f"{case}.yaml")
         results = [pose.compute(problem, method=m, precision=1e-4) for m in ("sos", "bernstein")]
         certified &= all(result.certified for result in results)
         collides = min(result.upper_bound or problem.max_tolerance for result in results)
@@ -78,7 +78,8 @@ def node(options: Namespace) -> int:
         from jte_ros.ros.main import run
     except ImportError as error:
         raise InvalidInputError(
-            f"the node needs ROS 2 ({error}): build with colcon, or install the extra [node]"
+            f"the node needs ROS 2 ({error}): build with colcon, "
+            "or install with pip on Linux x86-64, with a C++ compiler"
         ) from None
     return run(options.ros_arguments)
 

@@ -11,6 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from jte_ros import limits
 from jte_ros.model.kinematics import Chain
 from jte_ros.model.numbers import Array
 from jte_ros.model.solids import Convex
@@ -193,6 +194,7 @@ class Separation:
         lower, upper = region.lower.tolist(), region.upper.tolist()
         driven = [step.variable for chain, _ in sides for step in chain.steps]
         shared = [v for v in set(driven) if driven.count(v) > 1 and lower[v] < upper[v]]
+        limits.require_at_most(len(shared), limits.SHARED, "mimicked joints between two shapes")
         shared += [TIME] * (len(region.curve) > 1)
         self.sags = _sags(sides, region, shared) if shared else {}
         self._ends = []

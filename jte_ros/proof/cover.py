@@ -17,12 +17,13 @@ class Cell:
     """Part of a region, and part of the other shape's pieces.
 
     Attributes:
+        depth: How many cuts led to it.
         other: A convex solid that holds those pieces.
         proof: The first plane that cleared the cell.
     """
 
-    def __init__(self, pair: Pair, region: Region, span: Span) -> None:
-        self.pair, self.region, self.span = pair, region, span
+    def __init__(self, pair: Pair, region: Region, span: Span, depth: int = 0) -> None:
+        self.pair, self.region, self.span, self.depth = pair, region, span, depth
         self.other = pair.other.solid.hull(span)
         self.proof: Plane | None = None
         self._separations: dict[int, Separation] = {}
@@ -48,22 +49,26 @@ class Cut(NamedTuple):
     plane: Plane
 
 
-Guide = Callable[[Cell, Plane], Cut]
-"""Attempts planes on a cell, and says where to cut should none clear it. It may give up by
-raising, and whatever it does, it cannot make a cover wrong."""
+Guide = Callable[[Cell, Plane], Cut | None]
+"""Attempts planes on a cell, and says where to cut if none clears it. It may give up by raising,
+and whatever it does, it cannot make a cover wrong."""
 
 
-def cover(pair: Pair, region: Region, span: Span, plane: Plane, guide: Guide) -> Tree:
+def cover(
+    pair: Pair, region: Region, span: Span, plane: Plane, guide: Guide, depth: int = 0
+) -> Tree:
     """Prove that a pair keeps its margin over a region, starting with `plane`."""
-    cell = Cell(pair, region, span)
-    variable, plane = guide(cell, plane)
+    cell = Cell(pair, region, span, depth)
+    cut = guide(cell, plane)
     if cell.proof is not None:
         return cell.proof
-    solid = pair.other.solid
-    if variable == PIECES and isinstance(solid, Pieces):
+    if cut is None:
+        raise AssertionError("the guide neither cleared nor cut a cell")
+    solid, rest = pair.other.solid, (cut.plane, guide, depth + 1)
+    if cut.variable == PIECES and isinstance(solid, Pieces):
         at = solid.middle(span)
         spans = (span[0], at), (at, span[1])
-        return PieceSplit(at, *(cover(pair, region, half, plane, guide) for half in spans))
-    middle = region.middle(variable)
-    halves = region.split(variable, middle)
-    return RegionSplit(variable, middle, *(cover(pair, h, span, plane, guide) for h in halves))
+        return PieceSplit(at, *(cover(pair, region, half, *rest) for half in spans))
+    middle = region.middle(cut.variable)
+    halves = region.split(cut.variable, middle)
+    return RegionSplit(cut.variable, middle, *(cover(pair, half, span, *rest) for half in halves))

@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 from jte_ros.model.numbers import Array
 from jte_ros.model.robot import Source
+from jte_ros.model.solids import Span
 from jte_ros.proof.layout import Layout
 from jte_ros.proof.region import Region
 
@@ -26,6 +27,8 @@ class SumOfSquares:
 
     Attributes:
         plane: The plane, fixed in the frame of one of the two parts.
+        span: The pieces of the other part that it is about.
+        times: The stretch of the curve that it is about.
         middle: The middle of a box of joint values that holds the region.
         radii: That box's half sides.
         variables: The variables of the polynomial.
@@ -35,6 +38,8 @@ class SumOfSquares:
     """
 
     plane: Plane
+    span: Span
+    times: tuple[float, float]
     middle: Array
     radii: Array
     variables: Sequence[int]

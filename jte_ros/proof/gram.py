@@ -10,12 +10,13 @@ import math
 import numpy as np
 
 from jte_ros.model.numbers import Array
-from jte_ros.model.solids import Convex
+from jte_ros.model.solids import Convex, Span
 from jte_ros.proof.bernstein import Sweep
 from jte_ros.proof.evidence import Plane, SumOfSquares
 from jte_ros.proof.layout import Pair
 from jte_ros.proof.levers import allowance, derivative_bound, local_levers, rigid_levers
 from jte_ros.proof.polynomial import expand, monomials
+from jte_ros.proof.region import Region
 
 RIM_SIDES = 64
 """A disc is replaced by the regular polygon around it, with a corner on its x axis."""
@@ -30,9 +31,11 @@ class LowerBound:
         variables: The variables y stands for.
     """
 
-    def __init__(self, pair: Pair, other: Convex, plane: Plane, middle: Array, free: Array) -> None:
-        """Expand about `middle`, in the variables where `free` is true."""
-        kinematics, self._plane, self._middle = pair.kinematics, plane, middle
+    def __init__(self, pair: Pair, span: Span, moment: Region, plane: Plane, free: Array) -> None:
+        """Expand about the middle of `moment`, in the variables where `free` is true."""
+        kinematics, other = pair.kinematics, pair.other.solid.hull(span)
+        self._middle = middle = moment.bounding_box()[0]
+        self._plane, self._span, self._times = plane, span, moment.times
         if not pair.admits(*plane) or plane.frame not in (pair.body.frame, pair.other.frame):
             raise AssertionError("this plane cannot separate the pair")
         if plane.frame == pair.other.frame:
@@ -100,9 +103,16 @@ class LowerBound:
             np.linalg.cholesky(gram - shift * np.eye(gram.shape[-1]))
         except np.linalg.LinAlgError:
             return None
-        order, corner = self._table.order, self._corner
         return SumOfSquares(
-            self._plane, self._middle, radii, self.variables, order, corner, multipliers
+            plane=self._plane,
+            span=self._span,
+            times=self._times,
+            middle=self._middle,
+            radii=radii,
+            variables=self.variables,
+            order=self._table.order,
+            corner=self._corner,
+            multipliers=multipliers,
         )
 
     def _remainder(self, radii: Array) -> float:

@@ -6,6 +6,7 @@ from jte_ros.model.numbers import Array
 from jte_ros.model.solids import CUBE
 from jte_ros.proof.layout import Layout
 from jte_ros.proof.levers import allowance, derivative_bound, rigid_levers
+from jte_ros.proof.region import Region
 
 _NEXT, _LAST = [1, 2, 0], [2, 0, 1]
 
@@ -42,7 +43,7 @@ class Screen:
 
     def __init__(self, layout: Layout, boxes: Boxes, directions: Array) -> None:
         """Any unit `directions` are sound. Those from the other part to the body do best."""
-        self._layout, self._middle = layout, boxes.values.tolist()
+        self._layout, self._middle = layout, boxes.values
         kinematics, (bodies, others) = layout.kinematics, layout.pairs.T
         given = np.array([(0.0,) * 3 if p.normal is None else p.normal for p in layout.parts])
         self.normals = np.where(given[others].any(axis=1, keepdims=True), given[others], directions)
@@ -75,26 +76,28 @@ class Screen:
         slopes = _cross(corners, normals) @ (axes * turns).T + normals @ drift.T
         self._slopes = np.abs(slopes) * between[self._groups, None]
 
-    def speeds(self, rates: Array) -> Array:
+    def _speeds(self, rates: Array) -> Array:
         """[m] To first order, what each corner's height can lose if variables move by `rates`."""
         steps, given = self._layout.kinematics.steps, rates.tolist()
         return self._slopes @ [abs(step.multiplier) * given[step.variable] for step in steps]
 
     def estimates(self, base: Array, weights: Array) -> Array:
         """[rad] A first-order guess at each pair's tolerance, beyond the radii `base`."""
-        room = self._heights - self._layout.margin - self.speeds(base)
-        return (room / (self.speeds(weights) + 1e-9)).min(axis=1)
+        room = self._heights - self._layout.margin - self._speeds(base)
+        return (room / (self._speeds(weights) + 1e-9)).min(axis=1)
 
-    def clears(self, radii: Array) -> Array:
-        """Whether each pair keeps the margin while every variable moves by at most its radius."""
-        middle, given, losses = self._middle, radii.tolist(), []
+    def clears(self, region: Region) -> Array:
+        """Whether each pair keeps the margin over a region."""
+        centre, half = region.bounding_box()
+        radii = np.abs(centre - self._middle) + half
+        middle, given, losses = self._middle.tolist(), radii.tolist(), []
         for chain, solid in self._members:
             extent, *levers = rigid_levers(chain, solid, middle, given)
             rounding = allowance(chain, extent + self._extent, middle)
             first, second = (derivative_bound(chain, levers, given, order) for order in (1, 2))
             losses.append((first + rounding, second / 2 + rounding))
         travel, bend = np.array(losses)[self._groups].T
-        taylor = (self._heights - self.speeds(radii)).min(axis=1) - bend
+        taylor = (self._heights - self._speeds(radii)).min(axis=1) - bend
         return np.maximum(taylor, self.gaps - travel) >= self._layout.margin
 
 

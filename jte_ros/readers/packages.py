@@ -10,7 +10,7 @@ from urllib.request import url2pathname
 from jte_ros.errors import InvalidInputError, brief
 
 DATA = Path(__file__).parents[1] / "data"
-"""The bundled robot and examples."""
+"""The bundled robot, and the paper's cases."""
 
 
 def locate(name: str, folder: Path, package_paths: Sequence[Path]) -> Path:

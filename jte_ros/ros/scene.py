@@ -65,6 +65,8 @@ class Scene:
     def apply_scene(self, message: Any) -> None:
         """Apply a PlanningScene, full or diff."""
         state, matrix = message.robot_state, message.allowed_collision_matrix
+        if message.robot_model_name not in ("", self.robot.name):
+            self._warn(f"the scene is for {message.robot_model_name!r}, not {self.robot.name!r}")
         if not message.is_diff:
             self.faults.pop(OVERFLOW, None)
         if state.multi_dof_joint_state.joint_names:  # First, as it may name the model frame.

@@ -100,11 +100,6 @@ class Pose:
         (x, y, z), normal = found.point, found.direction or guess
         return self.along(span, other, normal)._replace(point=(x - u, y - v, z - w))
 
-    def is_enclosed(self) -> bool:
-        """Whether the body, which must be clear of a mesh's surface, lies inside that mesh."""
-        solid = self._pair.other.solid
-        return isinstance(solid, Pieces) and solid.encloses(np.array(self._body(1.0, 0.0, 0.0)))
-
     def plane(self, frame: int, normal: Vector) -> Plane:
         """The plane that is fixed in `frame` and has this normal at this configuration."""
         if frame == self._pair.other.frame:

@@ -13,76 +13,62 @@ from jte_ros.search.deadline import Deadline
 from jte_ros.search.hull import Obstruction, separate
 
 _LONG_CHAIN = 8
-_FINEST = 1e-9
+_DEEPEST = 150
 _OTHER_FRAMES_EVERY = 4
 """The frame that suits a pair seldom changes, so others are tried at only some of the cuts."""
 
 _SIGNS = {LOW: -1.0, HIGH: 1.0, APEX: 0.0}
 
 
-class CollisionError(Exception):
-    """The region cannot be covered: `place` breaks the margin."""
+class UncoveredError(Exception):
+    """A cover was given up: `place` `collides`, or is where the pair came nearest."""
 
-    def __init__(self, place: Place) -> None:
-        self.place = place
-
-
-class GaveUpError(Exception):
-    """The cover needs more cells than allowed. The pair came nearest at `place`."""
-
-    def __init__(self, place: Place) -> None:
-        self.place = place
+    def __init__(self, place: Place, collides: bool) -> None:
+        self.place, self.collides = place, collides
 
 
 class PlaneGuide:
-    """Tries the tangent plane where the last plane did worst, and cuts where that helps most."""
+    """Looks for a plane on the swept hull, and cuts where the hull differs most from the shapes."""
 
-    def __init__(self, pair: Pair, cells: float, deadline: Deadline) -> None:
-        """Give up once more than `cells` cells were cut along a joint or the time."""
-        self._pair, self._cells, self._deadline = pair, cells, deadline
+    def __init__(self, most_cuts: int, deadline: Deadline) -> None:
+        """Give up after `most_cuts` cuts along a joint or the time."""
+        self._most_cuts, self._deadline = most_cuts, deadline
         self._cuts = 0
         self._nearest: tuple[float, Place] | None = None
 
-    def __call__(self, cell: Cell, plane: Plane) -> Cut:
+    def __call__(self, cell: Cell, plane: Plane) -> Cut | None:
         """Attempt planes until one clears the cell, and otherwise choose a cut."""
         self._deadline.check()
         obstruction = separate(cell, plane)
         if obstruction is None:
-            return Cut(0, plane)
-        pair, region = self._pair, cell.region
-        pose, place = _pose_at(cell, sum(w * _signs(gap, region) for w, gap in obstruction.mixture))
-        normal = pose.normal_of(obstruction.plane)
-        contact = pose.contact_with(cell.span, cell.other, normal, 1e-3)
+            return None
+        mixed = sum(share * _signs(gap, cell.region) for share, gap in obstruction.mixture)
+        pose, place = _pose_at(cell, np.asarray(mixed))
+        contact = pose.contact_with(cell.span, cell.other, pose.normal_of(obstruction.plane), 1e-3)
         several = cell.span[1] - cell.span[0] > 1
         if pose.breaks(contact) or contact.normal is None:
             if several:
                 return Cut(PIECES, plane)
-            raise CollisionError(place)
+            raise UncoveredError(place, collides=True)
         if not several and (self._nearest is None or contact.distance < self._nearest[0]):
             self._nearest = contact.distance, place
-        if not (self._cells or several):
-            raise GaveUpError(place)
+        if not (self._most_cuts or several):
+            raise UncoveredError(place, collides=False)
 
         options = [_scores(cell, pose, obstruction)]
-        for frame in (
-            _other_frames(pair, plane.frame) if self._cuts % _OTHER_FRAMES_EVERY == 0 else ()
-        ):
-            obstruction = separate(cell, pose.plane(frame, contact.normal))
-            if obstruction is None:
-                return Cut(0, plane)
-            options.append(_scores(cell, pose, obstruction))
+        if self._cuts % _OTHER_FRAMES_EVERY == 0:
+            for frame in _other_frames(cell.pair, plane.frame):
+                if not (obstruction := separate(cell, pose.plane(frame, contact.normal))):
+                    return None
+                options.append(_scores(cell, pose, obstruction))
         scores, travel, plane = min(options, key=lambda option: option[0].sum())
         if several and cell.other.spread > travel / 2:
             return Cut(PIECES, plane)
         self._cuts += 1
+        if self._cuts > self._most_cuts or cell.depth > _DEEPEST:
+            raise UncoveredError(self._nearest[1] if self._nearest else place, collides=False)
         variable = int(scores.argmax())
-        variable = TIME if variable == len(region.lower) else variable
-        low, high = (
-            region.times if variable == TIME else (region.lower[variable], region.upper[variable])
-        )
-        if self._cuts > self._cells or high - low < _FINEST:
-            raise GaveUpError(self._nearest[1] if self._nearest else place)
-        return Cut(variable, plane)
+        return Cut(TIME if variable == len(scores) - 1 else variable, plane)
 
 
 def _other_frames(pair: Pair, tried: int) -> list[int]:

@@ -16,17 +16,15 @@ class Obstruction(NamedTuple):
 
     Attributes:
         plane: The plane that did best.
-        distance: [m] its bound.
         mixture: Corners of the cell, with the weights that mix them into a point of the hull
             that is too near.
     """
 
     plane: Plane
-    distance: float
     mixture: list[tuple[float, Gap]]
 
 
-class _StopError(Exception):
+class _ClearedError(Exception):
     """Ends the iteration."""
 
 
@@ -36,34 +34,30 @@ def separate(cell: Cell, guess: Plane) -> Obstruction | None:
     if cell.proof:
         return None
     if cell.pair.other.normal is not None:
-        return Obstruction(guess, first.distance, [(1.0, first)])
-    tried: dict[Vector, tuple[Gap, Plane]] = {}
+        return Obstruction(guess, [(1.0, first)])
     attempts = [(first, guess)]
+    gaps: dict[Vector, Gap] = {}
 
     def support(x: float, y: float, z: float) -> Vector:
-        if tried:
+        if gaps:  # The first direction is the guess.
             plane = Plane(guess.frame, np.array((x, y, z)) / math.hypot(x, y, z))
             attempts.append((cell.attempt(plane), plane))
         if cell.proof:
-            raise _StopError
+            raise _ClearedError
         gap = attempts[-1][0]
         x, y, z = (gap.end.body.image(gap.body) - gap.end.other.image(gap.other)).tolist()
-        tried[x, y, z] = attempts[-1]
+        gaps[x, y, z] = gap
         return x, y, z
 
-    loss = (
-        first.end.body.radius
-        + first.end.other.radius
-        + sum(cell.separation(guess.frame).sags.values())
-    )
-    needed = cell.pair.margin + loss
+    needed = cell.pair.margin + first.end.body.radius + first.end.other.radius
+    needed += sum(cell.separation(guess.frame).sags.values())
     try:
-        found = nearest(
-            support, lambda *_: (0.0, 0.0, 0.0), guess.normal.tolist(), 0.2, needed, needed
-        )
-    except _StopError:
+        found = nearest(support, _origin, guess.normal.tolist(), 0.2, needed, enough=needed)
+    except _ClearedError:
         return None
-    best, plane = max(attempts, key=lambda attempt: attempt[0].distance)
-    return Obstruction(
-        plane, best.distance, [(share, tried[point][0]) for share, point in found.terms]
-    )
+    plane = max(attempts, key=lambda attempt: attempt[0].distance)[1]
+    return Obstruction(plane, [(share, gaps[point]) for share, point in found.terms])
+
+
+def _origin(x: float, y: float, z: float) -> Vector:
+    return 0.0, 0.0, 0.0

@@ -58,10 +58,10 @@ def run(
 
     search = Search(layout, curve, settings.precision, deadline)
     method = METHODS[settings.method](search)
-    claim, witness = search.claim(), search.witness
+    claim, witness = search.ledger.claim(search.target), search.witness
     index = search.limiting
     if claim.tolerance < search.target:
-        index = int(search.proved.argmin())
+        index = int(search.ledger.proved.argmin())
     limiting = None
     if index is not None:
         pair = layout.pair(index)
@@ -86,7 +86,7 @@ def _verdict(
     search: Search, claim: Claim, limiting: Limiting | None, fell_back: bool
 ) -> tuple[Status, str]:
     body, obstacle = limiting or ("", "")
-    if search.enclosed:
+    if search.ledger.enclosed is not None:
         hint = "if it is an enclosure, turn its faces inward"
         return Status.IN_COLLISION, f"in collision: {body} is inside the mesh {obstacle}; {hint}"
     if search.witness is not None and search.witness.distance == 0:

@@ -1,5 +1,6 @@
 """What pictures of a result show: sampled clearances, and a box around the end effector."""
 
+import math
 from collections.abc import Iterator
 from contextlib import suppress
 from itertools import product
@@ -13,9 +14,8 @@ from jte_ros.model.shapes import Sphere
 from jte_ros.proof.bernstein import Sweep
 from jte_ros.proof.evidence import Proof
 from jte_ros.proof.layout import Layout
-from jte_ros.search.contact import Pose
 from jte_ros.search.deadline import Deadline, OutOfTimeError
-from jte_ros.search.directions import screen_at
+from jte_ros.search.prospects import Prospects
 
 
 class EndEffector:
@@ -82,13 +82,6 @@ def samples(proof: Proof, count: int, deadline: Deadline) -> Iterator[Sample]:
 
 
 def _clearance(layout: Layout, values: Array, deadline: Deadline) -> float:
-    least = np.inf
-    if len(layout.pairs):
-        screen, frames = screen_at(layout, values)
-        for index in screen.gaps.argsort().tolist():
-            if screen.gaps[index] >= least:
-                break
-            pair = layout.pair(index)
-            guess = screen.normals[index].dot(frames[pair.other.frame, :3, :3]).tolist()
-            least = min(least, Pose(pair, frames).contact(guess, deadline).distance)
-    return least
+    if not len(layout.pairs):
+        return math.inf
+    return Prospects(layout, values[None]).nearest(deadline, precision=1e-3)[1].distance

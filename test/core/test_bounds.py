@@ -86,7 +86,11 @@ def test_screen_clears_no_box_that_collides(folder, seed):
     layout, oracle = Layout(load(spec, folder)), Oracle(spec)
     values, names = layout.reference()[0], layout.robot.joint_names
     screen = screen_at(layout, values)[0]
-    for size in (s for s in np.geomspace(3, 1e-3, 80) if screen.clears(s * layout.weights).all()):
+    for size in (
+        s
+        for s in np.geomspace(3, 1e-3, 80)
+        if screen.clears(Region.around(values[None], layout.weights, s)).all()
+    ):
         box = (dict(zip(names, values + sign * size * layout.weights)) for sign in (-1, 1))
         assert oracle.least_room(*box, rng, starts=1) > 0
         break

@@ -15,7 +15,7 @@ from jte_ros import CertificateError, InvalidInputError, save_certificate, verif
 from jte_ros.verifier.check import digest_of
 from jte_ros.verifier.interval import Interval, cos_sin
 from support import meshes
-from support.places import EXAMPLES, ROOT
+from support.places import EXAMPLES, PAPER, ROOT
 from support.problems import load
 
 CELL = jte_ros.load_problem(EXAMPLES / "cell.yaml")
@@ -186,9 +186,7 @@ def test_mesh_verifies_and_no_triangle_may_move(swing, tmp_path, method):
 
 
 def test_widened_box_verifies(tmp_path, method):
-    result = jte_ros.compute(
-        jte_ros.load_problem(EXAMPLES / "paper-3d-x.yaml"), method=method, widen=True
-    )
+    result = jte_ros.compute(jte_ros.load_problem(PAPER / "3d-x.yaml"), method=method, widen=True)
     (segment,) = verify_certificate(saved(result, tmp_path)).statement["segments"]
     np.testing.assert_allclose(
         np.add(segment["curve"][0], segment["upper"]), list(result.upper.values())

@@ -26,7 +26,7 @@ from jte_ros import (
     pose,
 )
 from support import meshes
-from support.places import EXAMPLES
+from support.places import PAPER
 from support.problems import joint_xml, link_xml, pendulum, robot_xml
 
 WALL = Obstacle("wall", HalfPlane(0, -1, 0, 0.4))
@@ -124,7 +124,7 @@ def test_mimic_joints_share_their_variable(method):
     ],
 )  # fmt: skip
 def test_the_papers_cases(case, true, method):
-    result = compute(load_problem(EXAMPLES / f"paper-{case}.yaml"), method=method)
+    result = compute(load_problem(PAPER / f"{case}.yaml"), method=method)
     assert 0.998 * true < result.tolerance < true < result.upper_bound + 1e-6
 
 

@@ -12,17 +12,19 @@ from jte_ros.proof.evidence import Plane, SumOfSquares
 from jte_ros.proof.gram import LowerBound, gram_matrices
 from jte_ros.proof.layout import Layout
 from jte_ros.proof.polynomial import expand, monomials
+from jte_ros.proof.region import Region
 from jte_ros.search import minors
 from support.cells import chain_cell
 from support.oracle import Oracle
-from support.places import EXAMPLES
+from support.places import PAPER
 from support.problems import load
 
 
 def lower_bound(problem):
     layout = Layout(problem)
     pair, plane = layout.pair(0), Plane(0, layout.pair(0).other.normal)
-    return LowerBound(pair, pair.other.bound, plane, layout.reference()[0], layout.weights > 0)
+    moment = Region.around(layout.reference()[0][None], layout.weights, 0.0)
+    return LowerBound(pair, (0, 1), moment, plane, layout.weights > 0)
 
 
 def leaf_of(result):
@@ -50,7 +52,7 @@ def test_taylor_coefficients_match_sympy_on_the_gp50(gp50):
 
 def test_positivstellensatz_identity_holds_symbolically():
     """Derive g from the trigonometric distance as docs/methods.md does, and compare."""
-    problem = jte_ros.load_problem(EXAMPLES / "paper-2d-general.yaml")
+    problem = jte_ros.load_problem(PAPER / "2d-general.yaml")
     leaf = leaf_of(jte_ros.compute(problem))
     y, (alphas,) = sp.symbols("y1 y2"), leaf.multipliers
     angles = [reference + radius * v for reference, radius, v in zip(leaf.middle, leaf.radii, y)]
@@ -91,7 +93,7 @@ def test_quadratic_lies_below_the_distance_everywhere(tmp_path, seed, size):
 
 
 def test_check_rejects_what_is_not_a_proof():
-    problem = jte_ros.load_problem(EXAMPLES / "paper-3d-x.yaml")
+    problem = jte_ros.load_problem(PAPER / "3d-x.yaml")
     leaf, bound = leaf_of(jte_ros.compute(problem)), lower_bound(problem)
     bound.aim(leaf.corner)
     assert bound.certify(leaf.radii, leaf.multipliers)
@@ -109,7 +111,7 @@ def test_pivots_are_the_ratios_of_leading_minors(rng):
 
 @pytest.mark.parametrize("factor", [30.0, -1.0, np.nan])
 def test_a_lying_solver_only_makes_the_answer_smaller(monkeypatch, factor):
-    problem = jte_ros.load_problem(EXAMPLES / "paper-3d-x.yaml")
+    problem = jte_ros.load_problem(PAPER / "3d-x.yaml")
     honest = jte_ros.compute(problem)
 
     def lie(_, start, **__):

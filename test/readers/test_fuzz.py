@@ -14,13 +14,14 @@ import jte_ros
 from jte_ros.readers.meshes import read_mesh
 from jte_ros.readers.octomap import read_octomap
 from jte_ros.readers.scene_file import read_scene
-from support.places import EXAMPLES, ROOT
+from support.places import EXAMPLES, GP50, ROOT
 from support.problems import pendulum
 
 STORED = ROOT / "test/stored"
 CELL = jte_ros.load_problem(EXAMPLES / "cell.yaml")
 TOKENS = [
-    *b"\x00 \xff \xff\xfe [ ] { } , ; : < > / ' \" # * & - . 0 -1 1e999 nan null [] {} ! ? | % << ~ \\".split(),
+    *b"\x00 \xff \xff\xfe [ ] { } , ; : < > / ' \" # * & - .".split(),
+    *b"0 -1 1e999 nan null [] {} ! ? | % << ~ \\".split(),
     *(b" ", b"\n", b"\t", b"9" * 5_000, "\u0663".encode(), b"\\ud800", b"\\u0000", b"${"),
 ]
 EDITS = st.lists(
@@ -56,7 +57,7 @@ READERS = {
     "cell.scene": ((STORED / "v1-cell.scene").read_bytes(), read_scene),
     "sheet.obj": ((STORED / "v1-sheet.obj").read_bytes(), lambda p: read_mesh(p, np.ones(3))),
     "arm.urdf": (pendulum().encode(), solve_robot),
-    "arm.srdf": ((EXAMPLES / "../gp50.srdf").read_bytes(), lambda p: jte_ros.load_robot("gp50", p)),
+    "arm.srdf": ((GP50.with_suffix(".srdf")).read_bytes(), lambda p: jte_ros.load_robot("gp50", p)),
     "tree.bt": (b"\x03\x00" * 15 + b"\x02\x00", lambda p: read_octomap(p.read_bytes(), 0.1, True)),
     "tree.ot": (
         b"\0\0\0\0\x80" * 16 + bytes(5),

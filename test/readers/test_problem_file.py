@@ -10,7 +10,11 @@ from jte_ros import InvalidInputError
 from support.places import ROOT
 from support.problems import pendulum
 
-CLEAN = "robot: arm.urdf\nreference: {swing: 0.1}\nmargin: 0.001\nhalf_planes: [[0.0, -1.0, 0.0, 0.4]]\n"
+CLEAN = """robot: arm.urdf
+reference: {swing: 0.1}
+margin: 0.001
+half_planes: [[0.0, -1.0, 0.0, 0.4]]
+"""
 TRUE = math.asin(0.299) - 0.1
 
 
@@ -36,7 +40,7 @@ def load(tmp_path):
         CLEAN.replace("\n", "\r\n").encode("utf-16"),
         CLEAN.encode("utf-8-sig"),
         CLEAN.replace("0.1}", f"{math.degrees(0.1)}}}") + "angle_unit: degrees",
-        '{\n\t"robot": "arm.urdf", "reference": [1E-1], "margin": 1e-3, "half_planes": [[0,-5,0,2]]}',
+        '{\n\t"robot": "arm.urdf", "reference":[1E-1],"margin":1e-3,"half_planes":[[0,-5,0,2]]}',
         CLEAN + "obstacles: [&a {id: no, sphere: 1, xyz: [9, 9, 9]}, {<<: *a, id: 010}]",
     ],
 )
@@ -111,7 +115,8 @@ def test_stored_problem_of_version_1_opens_whole():
 SCENE = CLEAN.replace("half_planes: [[0.0, -1.0, 0.0, 0.4]]", "scene: cell.scene")
 TAIL = "0 0 0 1\n0 0 0 0\n"
 OLD = f"cell\n* the wall\n1\nbox\n4 0.2 1\n0 0.5 0\n{TAIL}.\n"
-NEW = f"cell\n* the wall\n0 0.2 0\n0 0 0 1\n1\nbox\n4 0.2 1\n0 0.3 0\n{TAIL}1\ntop\n0 0 1\n0 0 0 1\n.\n"
+SUBFRAMES = "1\ntop\n0 0 1\n0 0 0 1\n"
+NEW = f"cell\n* the wall\n0 0.2 0\n0 0 0 1\n1\nbox\n4 0.2 1\n0 0.3 0\n{TAIL}{SUBFRAMES}.\n"
 
 
 @pytest.mark.parametrize(

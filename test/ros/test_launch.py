@@ -15,12 +15,14 @@ from support.ros import Peer
 
 pytestmark = pytest.mark.skipif(not shutil.which("ros2"), reason="no wheel has the ros2 command")
 
+SRDF = '<robot><!--: --><group name="1"><joint name="swing"/></group></robot>'
 INCLUDING = """
 from launch import LaunchDescription
 from launch.actions import IncludeLaunchDescription
 
 def generate_launch_description():
-    return LaunchDescription([IncludeLaunchDescription({file!r}, launch_arguments={arguments!r}.items())])
+    arguments = {arguments!r}.items()
+    return LaunchDescription([IncludeLaunchDescription({file!r}, launch_arguments=arguments)])
 """
 
 
@@ -61,7 +63,7 @@ def test_moveit_launch_can_be_included_with_descriptions_as_text(tmp_path):
     )
     arguments = {
         "robot_description": '<?xml version="1.0"?>\n<!--: -->\n' + pendulum(),
-        "robot_description_semantic": '<robot><!--: --><group name="1"><joint name="swing"/></group></robot>',
+        "robot_description_semantic": SRDF,
         "jte_namespace": "cell",
         "jte_group": "1",
         "jte_margin": "0",

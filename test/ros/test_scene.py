@@ -34,6 +34,7 @@ from support.scenes import (
     transform,
 )
 
+VIRTUAL = '<virtual_joint name="v" type="planar" parent_frame="map" child_link="base"/>'
 QUARTER = (0, 0, math.pi / 2)
 TREE = json.loads((ROOT / "test/stored/octomap.json").read_text())
 
@@ -321,7 +322,7 @@ def test_touch_links_and_self_collision_which_ignores_padding(tmp_path):
     "srdf",
     [
         "",
-        '<robot><virtual_joint name="v" type="planar" parent_frame="map" child_link="base"/></robot>',
+        f"<robot>{VIRTUAL}</robot>",
     ],
 )
 def test_virtual_joint_carries_the_robot_through_the_world(tmp_path, srdf):

@@ -15,7 +15,7 @@ from visualization_msgs.msg import Marker, MarkerArray
 from jte_ros.msg import BodyPoint, JointWeight, Status
 from jte_ros.ros.config import SPECS
 from jte_ros.srv import ComputeTolerance
-from support.places import EXAMPLES, ROOT
+from support.places import GP50, PAPER, ROOT
 from support.problems import JOINTS, PAPER_POSE, pendulum
 from support.ros import LATCHED, Running, eventually, joint_state, plane
 
@@ -157,7 +157,8 @@ def test_parameters_are_described_and_validated(node):
     assert described["precision"].floating_point_range[0].to_value == 0.5
     before = node.ask(PAPER_POSE, [X_WALL]).tolerance
     for name, value in (
-        ("margin", -1.0), ("margin", -1), ("margin", math.nan), ("margin", "wide"), ("method", "magic"),
+        ("margin", -1.0), ("margin", -1), ("margin", math.nan), ("margin", "wide"),
+        ("method", "magic"),
         ("half_planes", [1.0, 0.0, 0.0]), ("half_planes", [0.0] * 4), ("joints", ["elbow"]),
         ("weights", ["joint_1 heavy"]), ("points", ["hand"]), ("robot", "lost.urdf"),
         ("robot_description", "<robot>"), ("scene_file", "lost.scene"), ("markers.samples", 10**6),
@@ -218,7 +219,7 @@ def test_partial_joint_states_merge_in_any_order_and_go_stale(tmp_path):
 
 
 def test_description_comes_from_a_parameter_then_its_topic_then_robot(tmp_path):
-    with Running(tmp_path, {"robot": str(EXAMPLES / "two_link.urdf")}) as node:
+    with Running(tmp_path, {"robot": str(PAPER / "two_link.urdf")}) as node:
         assert "x1, x2" in node.ask([0]).message
         node.publish("robot_description", String(data="<!--: -->" + pendulum()), LATCHED)
         assert node.until(lambda response: response.success, [0], [WALL]).tolerance == near(TOUCH)
@@ -231,7 +232,7 @@ def test_description_comes_from_a_parameter_then_its_topic_then_robot(tmp_path):
 
 
 def test_srdf_from_its_topic_gives_groups_and_self_collision(tmp_path):
-    srdf = (EXAMPLES / "../gp50.srdf").read_text().replace('tip_link="tool0"', 'tip_link="link_2"')
+    srdf = (GP50.with_suffix(".srdf")).read_text().replace('tip_link="tool0"', 'tip_link="link_2"')
     with Running(tmp_path) as node:
         node.publish("robot_description_semantic", String(data=srdf), LATCHED)
         response = node.until(lambda response: response.success, PAPER_POSE, group="manipulator")

@@ -122,7 +122,7 @@ class Oracle(Arm):
         return min(distances) - self.margin
 
     def least_room(self, lower, upper, rng, starts=2):
-        """[m] The least room in a box: at its corners, then by descent from the worst and others."""
+        """[m] The least room in a box: at its corners, then by descent from the worst."""
         names = [name for name in lower if lower[name] < upper[name]]
         low, high = (np.array([side[name] for name in names]) for side in (lower, upper))
 

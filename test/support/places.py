@@ -6,7 +6,8 @@ from pathlib import Path
 import pytest
 
 ROOT = Path(__file__).resolve().parents[2]
-EXAMPLES = ROOT / "jte_ros/data/examples"
+EXAMPLES = ROOT / "examples"
+PAPER = ROOT / "jte_ros/data/paper"
 GP50 = ROOT / "jte_ros/data/gp50.urdf"
 SHARED = ROOT.parent / "shared"
 ROBOT_DATA = Path(site.getsitepackages()[0]) / "cmeel.prefix/share"

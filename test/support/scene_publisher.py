@@ -1,4 +1,4 @@
-"""A process that holds a scene as move_group does: python -m support.scene_publisher NAMESPACE Y."""
+"""Holds a scene as move_group does: python -m support.scene_publisher NAMESPACE Y."""
 
 import sys
 import time
