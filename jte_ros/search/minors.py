@@ -1,7 +1,7 @@
 """The paper's nonlinear program: maximise λ while the Gram matrix's leading minors stay positive.
 
 Each minor is divided by the one before it. That gives the pivots of Gaussian elimination, which
-have the same signs and do not shrink with the size of the matrix.
+have the same signs. The minors themselves all vanish with the first, and then pass any tolerance.
 """
 
 from collections.abc import Callable
@@ -26,33 +26,30 @@ def maximise(
 ) -> tuple[float, SumOfSquares] | None:
     """The largest λ up to `limit` with a checked certificate for the radii `base + weights · λ`.
 
-    The program is solved for the worst vertex. The others mostly pass with multipliers in closed
-    form, and any that does not gets a program of its own.
+    The program is solved for the worst vertex. The others mostly pass with their starting
+    multipliers, and any that does not gets a program of its own.
     """
     quadratics = bound.quadratics(base + weights * limit)
-    bound.aim(_lowest_corners(quadratics[[_slack(quadratics).argmin()]])[0])
-    tolerance, solved = limit, dict[int, tuple[float, Array]]()
-    for attempt in range(4 * _MOST_PROGRAMS):
+    vertex = int(_slack(quadratics).argmin())
+    bound.aim(_lowest_corners(quadratics[[vertex]])[0])
+    tolerance, solved = limit, dict[int, Array]()
+    for _ in range(_MOST_PROGRAMS):
         deadline.check()
-        radii = base + weights * tolerance
-        quadratics = bound.quadratics(radii)
-        multipliers = _starting_multipliers(quadratics)
-        for vertex, (found_at, found) in solved.items():
-            scaled = found * (tolerance / found_at)
-            if _definite(gram_matrices(quadratics[vertex], scaled)):
-                multipliers[vertex] = scaled
-        failing = ~_definite(gram_matrices(quadratics, multipliers))
-        if solved and not failing.any():
-            leaf = bound.certify(radii, multipliers)
-            return None if leaf is None else (tolerance, leaf)
-        if attempt >= _MOST_PROGRAMS:
-            tolerance *= 1 - 0.002 * 1.2 ** (attempt - _MOST_PROGRAMS) / 1.5
-            continue
-        vertex = int(np.where(failing | ~failing.any(), _slack(quadratics), np.inf).argmin())
-        best = _solve(_vertex_quadratic(bound, vertex, base, weights), tolerance)
+        best = _solve(_vertex_quadratic(bound, vertex, base, weights), tolerance, deadline)
         if best is None:
             return None
-        solved[vertex], tolerance = best, best[0]
+        tolerance, solved[vertex] = best
+        quadratics = bound.quadratics(base + weights * tolerance)
+        multipliers = _starting_multipliers(quadratics)
+        for index, found in solved.items():
+            if _definite(gram_matrices(quadratics[index], found)):
+                multipliers[index] = found
+        failing = ~_definite(gram_matrices(quadratics, multipliers))
+        if not failing.any():
+            leaf = bound.certify(base + weights * tolerance, multipliers)
+            return None if leaf is None else (tolerance, leaf)
+        vertex = int(np.where(failing, _slack(quadratics), np.inf).argmin())
+        tolerance *= 1 - 1e-4 * 2 ** len(solved)  # Vertices that all but tie need not each be solved.
     return None
 
 
@@ -62,21 +59,24 @@ def _vertex_quadratic(
     return lru_cache(4)(lambda tolerance: bound.quadratics(base + weights * tolerance, vertex)[0])
 
 
-def _solve(quadratic: Callable[[float], Array], limit: float) -> tuple[float, Array] | None:
+def _solve(
+    quadratic: Callable[[float], Array], limit: float, deadline: Deadline
+) -> tuple[float, Array] | None:
     """Solve the program for one vertex, from a feasible start. Returns λ and the multipliers."""
-    for share in (0.98, 0.9, 0.7, *0.5 ** np.arange(1, 20)):
-        first = _starting_multipliers(quadratic(share * limit)[None])[0]
-        if _definite(gram_matrices(quadratic(share * limit), first)):
-            break
-    else:
+    share, first = _feasible_start(lambda share: quadratic(share * limit), deadline)
+    if not share:
         return None
     clearance = quadratic(share * limit)[-1, -1]
     units = np.array([limit, *np.maximum(first, 1e-4 * clearance)])
-    scales = np.array([*units[1:], clearance])
     start = np.array([share * limit, *first]) / units
 
     def gram(x: Array) -> Array:
         return gram_matrices(quadratic(x[0] * limit), x[1:] * units[1:])
+
+    scales = np.array([*_eliminate(gram(start))[0][:-1], clearance])
+
+    def minors(x: Array) -> Array:
+        return _eliminate(gram(x))[0] / scales
 
     def jacobian(x: Array) -> Array:
         # Pivot k is vᵀ Q v for a vector v at which it is stationary, so its slope is vᵀ Q' v.
@@ -87,25 +87,41 @@ def _solve(quadratic: Callable[[float], Array], limit: float) -> tuple[float, Ar
         return np.column_stack([by_tolerance, by_multipliers]) / scales[:, None]
 
     downhill = -np.eye(len(start))[0]
-    minors = {"type": "ineq", "fun": lambda x: _eliminate(gram(x))[0] / scales - _FLOOR}
     with np.errstate(all="ignore"):
         proposal = minimize(
             downhill.dot,
             start,
             jac=lambda _: downhill,
             method="SLSQP",
-            bounds=[(share / 2, 1.0)] + [(0.0, None)] * len(first),
-            constraints=minors | {"jac": jacobian},
-            options={"maxiter": 25, "ftol": 1e-6},
+            bounds=[(share / 2, min(1.1 * share, 1.0))] + [(0.0, None)] * len(first),
+            constraints={"type": "ineq", "fun": lambda x: minors(x) - _FLOOR, "jac": jacobian},
+            options={"maxiter": 20, "ftol": 1e-6},
         ).x
     # The solver's verdict is ignored: back off toward the start until the matrix is definite.
     if np.isfinite(proposal).all() and proposal[0] > start[0]:
         proposal = np.clip(proposal, 0.0, [1.0] + [np.inf] * len(first))
-        for retreat in (0.0, 1e-4, 1e-3, 1e-2, 0.1, 0.5):
+        for retreat in (0.0, 1e-3, 1e-2, 0.1, 0.3, 0.6):
             x = proposal + retreat * (start - proposal)
             if _definite(gram(x)):
                 return float(x[0] * limit), x[1:] * units[1:]
     return float(share * limit), first
+
+
+def _feasible_start(quadratic: Callable[[float], Array], deadline: Deadline) -> tuple[float, Array]:
+    """A share of the limit, and multipliers that suit it; 0 if none is found.
+
+    The pivots have poles outside the feasible set, so SLSQP must start near the optimum.
+    """
+    feasible, infeasible, share, best = 0.0, 1.0, 0.99, np.zeros(0)
+    while infeasible - feasible > 0.03 * infeasible > 1e-8:
+        deadline.check()
+        multipliers = _starting_multipliers(quadratic(share)[None])[0]
+        if _definite(gram_matrices(quadratic(share), multipliers)):
+            feasible, best = share, multipliers
+        else:
+            infeasible = share
+        share = feasible + 0.7 * (infeasible - feasible)
+    return feasible, best
 
 
 def _eliminate(matrix: Array) -> tuple[Array, Array]:
@@ -134,14 +150,38 @@ def _slack(quadratics: Array) -> Array:
 
 
 def _starting_multipliers(quadratics: Array) -> Array:
-    """Multipliers that make the y block diagonally dominant and suit the lowest corner."""
+    """Multipliers that make the y block diagonally dominant, improved where they do not suffice."""
     block, linear = quadratics[:, :-1, :-1], quadratics[:, :-1, -1]
     corners = _lowest_corners(quadratics)
     pull = ((block @ corners[:, :, None])[:, :, 0] + linear) * corners
     diagonal = np.diagonal(block, axis1=1, axis2=2)
     dominant = np.abs(block).sum(axis=2) - np.abs(diagonal) - diagonal
-    floor = 1e-6 * np.abs(quadratics[:, -1:, -1])
-    return np.maximum(np.maximum(-pull, dominant + np.abs(pull) / 2), 0.0) + floor
+    multipliers = np.maximum(np.maximum(-pull, dominant + np.abs(pull) / 2), 0.0)
+    multipliers += 1e-6 * np.abs(quadratics[:, -1:, -1]) + 1e-12
+    wanting = ~_definite(gram_matrices(quadratics, multipliers)) & (_slack(quadratics) > 0)
+    if wanting.any():
+        multipliers[wanting] = _centred(quadratics[wanting], multipliers[wanting])
+    return multipliers
+
+
+def _centred(quadratics: Array, multipliers: Array) -> Array:
+    """Raise the last minor by damped Newton steps, which keep the others positive.
+
+    The function Σα + bᵀM⁻¹b − μ log det M − μ Σ log α, for the y block M and the last column b,
+    is convex in α. A step shorter than 1 in the norm of its barrier stays feasible.
+    """
+    block, linear = quadratics[:, :-1, :-1], quadratics[:, :-1, -1:]
+    eye, scale = np.eye(block.shape[1]), multipliers.sum(axis=1, keepdims=True)
+    for mu in (scale * share for share in np.geomspace(1e-2, 1e-5, 16)):
+        inverse = np.linalg.inv(block + multipliers[:, None] * eye)
+        y = (inverse @ linear)[:, :, 0]
+        slope = 1 - y * y - mu * (np.diagonal(inverse, axis1=1, axis2=2) + 1 / multipliers)
+        barrier = inverse * inverse + eye / multipliers[:, None] ** 2
+        hessian = 2 * y[:, None] * y[:, :, None] * inverse + mu[:, None] * barrier
+        step = np.linalg.solve(hessian, -slope[:, :, None])
+        length = np.sqrt((step * (barrier @ step)).sum(axis=1))
+        multipliers = multipliers + step[:, :, 0] / np.maximum(1.0, length / 0.8)
+    return multipliers
 
 
 def _definite(gram: Array) -> Array:
