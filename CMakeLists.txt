@@ -41,6 +41,5 @@ ament_package()
 # ament_python_install_package clashes with rosidl, which installs a package of the same name.
 # ament_package() adds rosidl's rules, so ours come after it and our __init__.py wins.
 if(JTE_INSTALL_SOURCES)
-  install(CODE "file(REMOVE \"\$ENV{DESTDIR}\${CMAKE_INSTALL_PREFIX}/${PYTHON_INSTALL_DIR}/jte_ros/__init__.py\")")
   install(DIRECTORY jte_ros DESTINATION ${PYTHON_INSTALL_DIR} PATTERN __pycache__ EXCLUDE)
 endif()
