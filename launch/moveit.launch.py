@@ -1,7 +1,10 @@
 """The node beside move_group. Include this file, or run it alone."""
 
+from pathlib import Path
+
+from ament_index_python.packages import get_package_share_directory
 from launch import LaunchContext, LaunchDescription
-from launch.actions import DeclareLaunchArgument, OpaqueFunction
+from launch.actions import DeclareLaunchArgument, GroupAction, OpaqueFunction
 from launch.substitutions import LaunchConfiguration
 from launch_ros.actions import Node
 from launch_ros.parameter_descriptions import ParameterValue
@@ -22,7 +25,6 @@ PARAMETERS = {
 }
 
 _NAMES = {"jte_group": "group", "jte_margin": "margin", "jte_monitor": "monitor.enabled"}
-_BESIDE_MOVEIT = {"robot": "", "follow_moveit": True, "method": "bernstein"}
 
 
 def generate_launch_description() -> LaunchDescription:
@@ -32,7 +34,8 @@ def generate_launch_description() -> LaunchDescription:
         DeclareLaunchArgument(name, default_value="", description=text)
         for name, text in descriptions.items()
     ]
-    return LaunchDescription([*declarations, OpaqueFunction(function=_node)])
+    # The group keeps our empty defaults from reaching the file that includes this one.
+    return LaunchDescription([GroupAction([*declarations, OpaqueFunction(function=_node)])])
 
 
 def _node(context: LaunchContext) -> list[Node]:
@@ -44,12 +47,13 @@ def _node(context: LaunchContext) -> list[Node]:
         for name, (kind, _) in PARAMETERS.items()
         if given[name]
     }
+    defaults = str(Path(get_package_share_directory("jte_ros"), "config/moveit.yaml"))
     node = Node(
         package="jte_ros",
         executable="jte_node",
         name="jte",
         namespace=given["jte_namespace"] or None,
-        parameters=list(filter(None, (_BESIDE_MOVEIT, given["jte_params_file"], overrides))),
+        parameters=list(filter(None, (defaults, given["jte_params_file"], overrides))),
         output="screen",
     )
     return [node]

@@ -59,7 +59,7 @@ def test_moveit_launch_can_be_included_with_descriptions_as_text(tmp_path):
     from support.scenes import at, ball, full, thing
 
     (tmp_path / "params.yaml").write_text(
-        "/**: {ros__parameters: {max_tolerance: 0.4, margin: 0.5}}"
+        "/**: {ros__parameters: {max_tolerance: 0.4, margin: 0.6}}"
     )
     arguments = {
         "robot_description": '<?xml version="1.0"?>\n<!--: -->\n' + pendulum(),
