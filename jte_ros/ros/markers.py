@@ -16,6 +16,7 @@ from jte_ros.model.parts import Part
 from jte_ros.model.poses import quaternion_of
 from jte_ros.model.result import Answer, TrajectoryResult
 from jte_ros.model.shapes import Box, Cylinder, Sphere
+from jte_ros.model.solids import CUBE
 from jte_ros.proof.layout import Layout
 from jte_ros.proof.region import point_on
 from jte_ros.ros.answers import Reply
@@ -26,11 +27,11 @@ from jte_ros.writers.surfaces import plane_patch, triangles_of
 
 Colour = tuple[float, float, float, float]
 
-_BOX: Colour = (0.2, 0.8, 1.0, 0.15)
+_BOX: Colour = (0.2, 0.8, 1.0, 0.1)
 _ARM: Colour = (0.25, 0.4, 0.9, 0.9)
 _WITNESS: Colour = (1.0, 0.15, 0.15, 0.5)
-_OBSTACLE: Colour = (0.75, 0.75, 0.75, 0.15)
-_LIMITING: Colour = (1.0, 0.6, 0.1, 0.3)
+_OBSTACLE: Colour = (0.75, 0.75, 0.75, 0.3)
+_LIMITING: Colour = (1.0, 0.6, 0.1, 0.45)
 _TEXT: Colour = (1.0, 1.0, 1.0, 1.0)
 _MOST_TRIANGLES = 1_000
 _MOST_PATH_POINTS = 2_000
@@ -58,6 +59,9 @@ class Drawing:
             low, high = tip.bounds(*answer._proof.claims[0].region.bounding_box())
             box = self._add("tolerance_box", Marker.CUBE, _BOX, np.maximum(high - low, 1e-4))
             box.pose.position, top = _point((low + high) / 2), np.array([*top[:2], high[2]])
+            corners = np.where(CUBE > 0, high, low)
+            edges = [(a, a | bit) for a in range(8) for bit in (1, 2, 4) if not a & bit]
+            self._outline("box_edges", corners[np.ravel(edges)], _BOX, size)
         if cloud:
             room = np.array([sample.clearance for sample in cloud]) - layout.margin
             points = self._add("samples", Marker.SPHERE_LIST, _TEXT, size / 160)
@@ -112,7 +116,12 @@ class Drawing:
                 corners = plane_patch(part, focus, size / 4)
                 patch = self._add("half_planes", Marker.TRIANGLE_LIST, colour, 1.0)
                 patch.points = [_point(corners[i]) for i in (0, 1, 2, 0, 2, 3, 2, 1, 0, 3, 2, 0)]
+                self._outline("half_planes", corners[[0, 1, 1, 2, 2, 3, 3, 0]], colour, size)
         return size
+
+    def _outline(self, namespace: str, ends: Array, colour: Colour, size: float) -> None:
+        lines = self._add(namespace, Marker.LINE_LIST, (*colour[:3], 0.9), size / 500)
+        lines.points = [_point(end) for end in ends]
 
     def _part(self, namespace: str, part: Part, frames: Array, colour: Colour) -> None:
         shape, sides = part.shape, 2 * (part.bound.half + part.bound.radius)
@@ -135,7 +144,7 @@ class Drawing:
         if answer.certified:
             text = f"lambda = {rounded_down(answer.tolerance)} rad\n{text}".strip()
         colour = _TEXT if answer.certified else (*_WITNESS[:3], 1.0)
-        label = self._add("label", Marker.TEXT_VIEW_FACING, colour, (0.3 * height, 0.0, height))
+        label = self._add("label", Marker.TEXT_VIEW_FACING, colour, (0.0, 0.0, height))
         label.text, label.pose.position = text, _point(position)
 
     def _add(self, namespace: str, kind: int, colour: Colour, scale: Any) -> Marker:

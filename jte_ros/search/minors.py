@@ -49,7 +49,9 @@ def maximise(
             leaf = bound.certify(base + weights * tolerance, multipliers)
             return None if leaf is None else (tolerance, leaf)
         vertex = int(np.where(failing, _slack(quadratics), np.inf).argmin())
-        tolerance *= 1 - 1e-4 * 2 ** len(solved)  # Vertices that all but tie need not each be solved.
+        tolerance *= 1 - 1e-4 * 2 ** len(
+            solved
+        )  # Vertices that all but tie need not each be solved.
     return None
 
 
