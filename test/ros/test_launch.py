@@ -1,14 +1,13 @@
 """The launch files and the README's call, with the real tools where they are installed."""
 
 import contextlib
-import re
-import shlex
 import shutil
 import signal
 import subprocess
 
 import pytest
 
+from support.manual import PAGES, blocks, commands
 from support.places import ROOT
 from support.problems import pendulum
 from support.ros import Peer
@@ -24,6 +23,21 @@ def generate_launch_description():
     arguments = {arguments!r}.items()
     return LaunchDescription([IncludeLaunchDescription({file!r}, launch_arguments=arguments)])
 """
+AROUND_THE_INCLUDE = """
+from types import SimpleNamespace
+from launch import LaunchDescription
+from launch.substitutions import TextSubstitution
+from launch_ros.parameter_descriptions import ParameterValue
+
+lazy = ParameterValue(TextSubstitution(text={urdf!r}), value_type=str)
+moveit_config = SimpleNamespace(
+    robot_description=dict(robot_description=lazy),
+    robot_description_semantic=dict(robot_description_semantic={srdf!r}),
+)
+{include}
+def generate_launch_description():
+    return LaunchDescription([jte])
+"""
 
 
 @contextlib.contextmanager
@@ -36,23 +50,28 @@ def launched(*arguments):
         assert process.wait(60) == 0
 
 
-def test_readme_call_on_the_gp50_launch():
-    call = re.search(r"^ros2 service call (.*\\\n)*.*", (ROOT / "README.md").read_text(), re.M)[0]
-    with launched(
-        "jte_ros",
-        "gp50.launch.py",
-        "rviz:=false",
-        "robot_state_publisher:=false",
-        "paper_pose:=true",
-    ):
-        output = subprocess.check_output(
-            shlex.split(call.replace("\\\n", "")), text=True, timeout=60
-        )
-        assert "success=True" in output
-        with contextlib.closing(Peer("/")) as peer:
-            assert peer.until(lambda response: response.success).tolerance == pytest.approx(
-                0.02932, abs=1e-5
-            )
+def test_the_manuals_calls_on_the_gp50_launch():
+    arguments = "rviz:=false", "robot_state_publisher:=false", "paper_pose:=true"
+    with launched("jte_ros", "gp50.launch.py", *arguments), contextlib.closing(Peer("/")) as peer:
+        response = peer.until(lambda response: response.success)
+        assert response.tolerance == pytest.approx(0.02932, abs=1e-5)
+        for call in (call for page in PAGES for call in commands(page, "ros2 service call")):
+            assert "success=True" in subprocess.check_output(call, text=True, timeout=60)
+
+
+def test_the_manuals_include_takes_both_forms_that_the_builder_gives(tmp_path):
+    from support.scenes import full
+
+    (include,) = blocks(ROOT / "docs/moveit.md", "python")
+    file = tmp_path / "manual.launch.py"
+    file.write_text(
+        AROUND_THE_INCLUDE.format(urdf="<!--: -->" + pendulum(), srdf=SRDF, include=include)
+    )
+    with launched(file), contextlib.closing(Peer("/")) as peer:
+        peer.publish("monitored_planning_scene", full())
+        assert peer.until(lambda response: response.success, [0], group="1").joint_names == [
+            "swing"
+        ]
 
 
 def test_moveit_launch_can_be_included_with_descriptions_as_text(tmp_path):
