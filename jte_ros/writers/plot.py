@@ -32,11 +32,10 @@ def plot_pose(problem: Problem, result: Result, path: Path) -> None:
     measured = []
     if result.certified and result.pairs:
         measured = list(samples(result._proof, 2_000, Deadline.after(20)))
+    grid = figure.add_gridspec(1, 2 if measured else 1, wspace=0.15)
+    _draw_cell(figure.add_subplot(grid[0], projection="3d"), layout, result, measured)
     if measured:
-        _draw_clearances(figure.add_subplot(1, 2, 2), measured, problem.margin)
-    _draw_cell(
-        figure.add_subplot(1, 2 if measured else 1, 1, projection="3d"), layout, result, measured
-    )
+        _draw_clearances(figure.add_subplot(grid[1]), measured, problem.margin)
     _save(figure, path)
 
 
@@ -123,7 +122,7 @@ def _draw_cell(axes: Any, layout: Layout, result: Result, measured: list[Sample]
     axes.locator_params(nbins=5)
     axes.set_box_aspect((1, 1, 1))
     axes.view_init(18, np.degrees(np.arctan2(focus[1], focus[0])) - 70)
-    axes.legend(loc="upper right", bbox_to_anchor=(0.1, 1))
+    axes.legend(loc="upper center", bbox_to_anchor=(0.5, 1.05), ncol=2)
 
 
 def _draw_surfaces(axes: Any, surfaces: Sequence[tuple[Array, str, float]]) -> None:
