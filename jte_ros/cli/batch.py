@@ -20,28 +20,30 @@ _WORTH_WORKERS = 2.0
 
 def progress_bar(total: int, unit: str) -> Any:
     """A bar that appears on a terminal, once a run has taken a second."""
-    hidden = multiprocessing.parent_process() is not None or not sys.stderr.isatty()
+    hidden = total < 2 or multiprocessing.parent_process() is not None or not sys.stderr.isatty()
     return tqdm(total=total, unit=unit, delay=1, leave=False, disable=hidden)
 
 
-def run_all(job: Callable[[Path], Outcome], files: Sequence[Path]) -> Iterator[Outcome]:
-    """Yield each file's outcome, with the progress bar out of the way of printing."""
+def run_all(
+    job: Callable[[Path], Outcome], files: Sequence[Path], typical: float
+) -> Iterator[Outcome]:
+    """Yield each file's outcome. `typical` [s] is a first guess at the time of a job."""
     with progress_bar(len(files), "file") as bar:
-        for outcome in _outcomes(job, files):
-            bar.clear()
+        for outcome in _outcomes(job, files, typical):
+            bar.clear()  # Out of the way of printing.
             yield outcome
             bar.update()
 
 
-def _outcomes(job: Callable[[Path], Outcome], files: Sequence[Path]) -> Iterator[Outcome]:
-    cores = (
-        len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
-    )
+def _outcomes(
+    job: Callable[[Path], Outcome], files: Sequence[Path], typical: float
+) -> Iterator[Outcome]:
+    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
     started = perf_counter()
     for done, file in enumerate(files):
-        left = len(files) - done
-        if min(cores, left) > 1 and (perf_counter() - started) * left > _WORTH_WORKERS * (done + 1):
-            yield from _in_workers(job, files[done:], min(cores, left))
+        left, each = len(files) - done, (perf_counter() - started + typical) / (done + 1)
+        if (workers := min(cores or 1, left)) > 1 and each * left > _WORTH_WORKERS:
+            yield from _in_workers(job, files[done:], workers)
             return
         yield job(file)
 

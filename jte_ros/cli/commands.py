@@ -33,12 +33,12 @@ PAPER_TOLERANCES = {
 
 def compute(options: Namespace) -> int:
     """`jte compute`."""
-    return _answer_all(_pose_job, options.problems, options)
+    return _answer_all(_pose_job, options.problems, options, typical=0.05)
 
 
 def trajectory(options: Namespace) -> int:
     """`jte trajectory`."""
-    return _answer_all(_path_job, options.paths, options)
+    return _answer_all(_path_job, options.paths, options, typical=1.5)
 
 
 def verify(options: Namespace) -> int:
@@ -85,7 +85,10 @@ def node(options: Namespace) -> int:
 
 
 def _answer_all(
-    job: Callable[[Namespace, Path], Answer], files: Sequence[Path], options: Namespace
+    job: Callable[[Namespace, Path], Answer],
+    files: Sequence[Path],
+    options: Namespace,
+    typical: float,
 ) -> int:
     if len(files) > 1 and (options.certificate or options.plot):
         raise InvalidInputError("--certificate and --plot take one file at a time")
@@ -94,7 +97,7 @@ def _answer_all(
         if any(output.resolve() == file.resolve() for file in inputs):
             raise InvalidInputError(f"{output} is an input; it is not written over")
     status = 0
-    for answer, file in zip(run_all(partial(job, options), files), files):
+    for answer, file in zip(run_all(partial(job, options), files, typical), files):
         if options.json:
             print(json.dumps({"file": str(file)} | report.as_json(answer)), flush=True)
         else:

@@ -112,7 +112,7 @@ class Inputs:
     def _reload_robot(self) -> None:
         try:
             self._update(robot=self._load_robot(self._state.config))
-        except InvalidInputError as error:
+        except Exception as error:  # Whatever the cause, the old robot must not stay.
             self._log.error(f"the robot cannot be loaded: {error}")
             self._update(robot=f"the robot cannot be loaded: {error}")
 

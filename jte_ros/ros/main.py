@@ -2,6 +2,7 @@
 
 import signal
 import sys
+import traceback
 from collections.abc import Sequence
 from threading import Event
 
@@ -28,7 +29,10 @@ def run(arguments: Sequence[str]) -> int:
     node, executor = ToleranceNode(), SingleThreadedExecutor()
     executor.add_node(node)
     while not stop.is_set():
-        executor.spin_once(timeout_sec=0.1)
+        try:
+            executor.spin_once(timeout_sec=0.1)
+        except Exception:  # Such as a response to a client that has left.
+            traceback.print_exc()
     node.destroy_node()
     rclpy.shutdown()
     return 0

@@ -34,7 +34,7 @@ def watch(node: Node, apply: Callable[[Config], None]) -> None:
     def on_set(parameters: list[Any]) -> SetParametersResult:
         try:
             apply(checked({parameter.name: parameter.value for parameter in parameters}))
-        except InvalidInputError as error:
+        except Exception as error:  # rclpy would leave the caller without an answer.
             return SetParametersResult(successful=False, reason=str(error))
         return SetParametersResult(successful=True)
 

@@ -88,6 +88,7 @@ class Scene:
     def apply_world(self, message: Any) -> None:
         """Apply a PlanningSceneWorld, which replaces the world."""
         self.world.clear()
+        self.faults.pop(OVERFLOW, None)
         self._apply_objects(message)
 
     def apply_object(self, message: Any) -> None:
@@ -138,9 +139,8 @@ class Scene:
         if isinstance(positions, Fault):
             positions = dict.fromkeys(state.joint_state.name, np.nan)
         self.frames.set_joints(positions)
-        if not state.is_diff and (
-            state.joint_state.name or state.multi_dof_joint_state.joint_names
-        ):
+        lists_joints = state.joint_state.name or state.multi_dof_joint_state.joint_names
+        if lists_joints and not state.is_diff:
             self.attached.clear()
         for item in state.attached_collision_objects:
             if state.is_diff or item.object.operation == ADD:
@@ -181,9 +181,8 @@ class Scene:
         if isinstance(old, Fault):
             return old
         pose = old.pose if read.is_identity(read.pose_of(item.pose)) else new.pose
-        return SceneObject(
-            item.id, pose, new.shapes + old.shapes, {**old.subframes, **new.subframes}
-        )
+        subframes = {**old.subframes, **new.subframes}
+        return SceneObject(item.id, pose, new.shapes + old.shapes, subframes)
 
     def _detach(self, name: str, link: str) -> None:
         for found, (carrier, entry, _) in list(self.attached.items()):
@@ -211,11 +210,11 @@ class Scene:
         octomap = message.octomap
         if octomap.id != "OcTree":
             raise InvalidInputError(f"its type is {octomap.id!r}, and only OcTree is read")
-        pose = self._frame(message.header.frame_id or self.frames.model_frame) @ read.pose_of(
-            message.origin
-        )
+        frame = self._frame(message.header.frame_id or self.frames.model_frame)
         cells = read_octomap(bytes(octomap.data), octomap.resolution, octomap.binary)
-        return SceneObject(OCTOMAP, pose, ((cells, IDENTITY),) if cells else ())
+        return SceneObject(
+            OCTOMAP, frame, ((cells, read.pose_of(message.origin)),) if cells else ()
+        )
 
     def _has_room(self, name: str, entry: Entry) -> bool:
         """Keep memory bounded. What does not fit leaves a fault until the world is replaced."""
@@ -227,9 +226,8 @@ class Scene:
                 limits.require_at_most(len(entry.shapes), limits.SHAPES, "shapes")
             if _triangles(entry):
                 others = (_triangles(other) for n, other in self.world.items() if n != name)
-                limits.require_at_most(
-                    _triangles(entry) + sum(others), limits.TRIANGLES, "triangles"
-                )
+                total = _triangles(entry) + sum(others)
+                limits.require_at_most(total, limits.TRIANGLES, "triangles")
         except InvalidInputError as error:
             self.faults[OVERFLOW] = Fault(f"no room for {name!r}: {error}")
             return False

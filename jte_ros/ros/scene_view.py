@@ -4,7 +4,6 @@ from collections.abc import Callable, Collection, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
-from jte_ros.errors import InvalidInputError
 from jte_ros.model.poses import inverse
 from jte_ros.model.problem import Attachment, Obstacle, SceneRules
 from jte_ros.model.scene_object import PLANE_SIGN_WARNING, SceneObject
@@ -78,5 +77,5 @@ class Viewer:
             if entry.has_offset_plane and not moveit_sign:
                 self._warn(PLANE_SIGN_WARNING)
             return entry.obstacles(inverse(scene.frames.root_pose), scene.robot, moveit_sign)
-        except InvalidInputError as error:
+        except Exception as error:  # Whatever the cause, the object must not just vanish.
             return Fault(str(error))

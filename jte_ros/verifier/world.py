@@ -19,8 +19,8 @@ def require(condition: Any, failure: str) -> None:
 
 def numbers(values: Any, *shape: int) -> Interval:
     """Finite numbers from the certificate, taken as exact."""
-    array = np.array(values, dtype=float).reshape(shape)
-    require(np.isfinite(array), "a number is not finite")
+    array = np.array(values).reshape(shape)
+    require(array.dtype.kind in "if" and np.isfinite(array), "a number is not finite")
     return Interval(array)
 
 
