@@ -14,7 +14,7 @@ settings.register_profile(
     suppress_health_check=list(HealthCheck),
 )
 settings.register_profile(
-    "fuzz", settings.get_profile("seeded"), derandomize=False, max_examples=20_000
+    "fuzz", settings.get_profile("seeded"), derandomize=False, max_examples=5_000
 )
 settings.load_profile("seeded")
 

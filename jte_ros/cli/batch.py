@@ -55,7 +55,8 @@ def _in_workers(
     context, deaf = multiprocessing.get_context("spawn"), (signal.SIGINT, signal.SIG_IGN)
     with ProcessPoolExecutor(workers, context, signal.signal, deaf) as pool:
         try:
-            yield from pool.map(job, files)
+            for future in [pool.submit(job, file) for file in files]:
+                yield future.result()
         except (KeyboardInterrupt, GeneratorExit):
             for worker in multiprocessing.active_children():
                 worker.terminate()

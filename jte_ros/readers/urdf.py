@@ -12,7 +12,6 @@ from xml.etree.ElementTree import Element, SubElement, tostring
 
 import numpy as np
 from urdf_parser_py import urdf
-from urdf_parser_py.xml_reflection.core import ParseError
 
 from jte_ros import limits
 from jte_ros.errors import InvalidInputError, UnknownNameError, about
@@ -121,7 +120,7 @@ def _parse(kind: Any, element: Element, skip: tuple[str, ...] = ()) -> Any:
     _copy_used(element, used, skip)
     try:
         return kind.from_xml_string(tostring(used))
-    except (ParseError, AssertionError) as error:
+    except Exception as error:  # It wraps some of its errors in a ParseError, but not all.
         where = getattr(error, "path", element.tag)
         raise InvalidInputError(f"in {where}: {getattr(error, 'e', error)}") from None
 

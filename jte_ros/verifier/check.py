@@ -86,9 +86,9 @@ def _verify(certificate: dict[str, Any]) -> Verified:
     margin, tolerance = numbers(statement["margin"]), numbers(statement["tolerance"])
     weights = numbers(statement["weights"], count)
     require([margin.lo >= 0, tolerance.lo > 0, *(weights.lo >= 0)], "a negative number is claimed")
-    names = [statement["robot"], *world.variables, *(part["name"] for part in world.parts)]
-    names += [source[key] for source in statement["sources"] for key in ("name", "sha256")]
-    require([isinstance(name, str) for name in names], "a name is not text")
+    texts = [statement["robot"], *world.variables, *(part["name"] for part in world.parts)]
+    texts += [source[key] for source in statement["sources"] for key in ("name", "sha256")]
+    require([isinstance(text, str) for text in texts], "a name is not text")
     listed = [*statement["checked"], *statement["obstacles"], *statement["self_checked"]]
     listed += [index for first, second in statement["exempt"] for index in (first, second)]
     require([type(i) is int and 0 <= i < len(world.parts) for i in listed], "a part is unknown")

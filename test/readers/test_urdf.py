@@ -86,6 +86,7 @@ CYCLE = [joint_xml(n, p, c, more=f'<mimic joint="{m}"/>') for n, p, c, m in ("ja
     [
         (with_joint('<axis xyz="0 0 0"/>'), "'swing': its axis is zero"),
         (with_joint('<axis xyz="0 nan 1"/>'), "'swing': axis must be finite"),
+        (with_joint('<axis xyz="0 0 one"/>'), "'swing'.*'one'"),
         (with_joint('<origin xyz="0 nan 0"/>'), "'swing': origin.*NaN"),
         (with_joint('<origin xyz="0,5 0 0"/>'), "'swing'.*0,5"),
         (with_joint('<origin rpy="0 0"/>'), "'swing'.*length"),
