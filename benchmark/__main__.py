@@ -9,8 +9,8 @@ from benchmark.measure import cases
 
 PARTS = {
     "peers": "benchmark.peers:run",
+    "random": "benchmark.scaling:random_cells",
     "obstacles": "benchmark.scaling:obstacles",
-    "hands": "benchmark.scaling:hands",
     "paths": "benchmark.scaling:paths",
     "proofs": "benchmark.proofs:run",
     "node": "benchmark.node:run",

@@ -1,9 +1,10 @@
 """The node: what the service adds, its memory, and the rate that the monitor holds."""
 
-import statistics
 import time
 from pathlib import Path
 
+import numpy as np
+from rcl_interfaces.srv import GetParameters
 from sensor_msgs.msg import JointState
 from shape_msgs.msg import SolidPrimitive
 
@@ -21,16 +22,23 @@ def run(cases: dict[str, Spec], folder: Path) -> None:
     rows = []
     with Running(folder, {**_TOOL, "markers.enabled": True}) as node:
         for method, pause in (("sos", 0.0), ("bernstein", 0.0), ("sos", 0.1)):
-            added = []
-            for _ in range(60 if pause else 400):
-                started = time.perf_counter()
-                solve = node.ask(PAPER_POSE, method=method).seconds
-                added.append(1e3 * (time.perf_counter() - started - solve))
-                time.sleep(pause)
-            middle, tail = statistics.median(added), statistics.quantiles(added, n=20)[-1]
+            added, bare = np.transpose(
+                [_calls(node, method, pause) for _ in range(60 if pause else 400)]
+            )
             calls = f"{method}, " + (f"every {pause:g} s" if pause else "back to back")
-            rows.append([calls, f"{middle:.1f}", f"{tail:.1f}", f"{node.megabytes('VmHWM'):.0f}"])
-    show("Service", ["calls", "added, median [ms]", "95th percentile", "peak memory [MB]"], rows)
+            times = (
+                f"{1e3 * t:.1f}"
+                for t in (np.median(added), np.quantile(added, 0.95), np.median(bare))
+            )
+            rows.append([calls, *times, f"{node.megabytes('VmHWM'):.0f}"])
+    header = [
+        "calls",
+        "added, median [ms]",
+        "95th percentile",
+        "empty call [ms]",
+        "peak memory [MB]",
+    ]
+    show("Service", header, rows)
 
     names = [name for name in cases if name.startswith(("planes-gp50", "cell-gp50"))]
     rows = [
@@ -39,6 +47,18 @@ def run(cases: dict[str, Spec], folder: Path) -> None:
     ]
     header = ["case", "asked [Hz]", "held [Hz]", "most [Hz]", "peak memory [MB]"]
     show("Monitor, with joint states at 250 Hz", header, rows)
+
+
+def _calls(node: Peer, method: str, pause: float) -> tuple[float, float]:
+    """[s] A call's round trip less its solve, and that of an empty call to get_parameters."""
+    time.sleep(pause)
+    started = time.perf_counter()
+    solve = node.ask(PAPER_POSE, method=method).seconds
+    added = time.perf_counter() - started - solve
+    time.sleep(pause)
+    started = time.perf_counter()
+    node.call(GetParameters, "jte/get_parameters", GetParameters.Request())
+    return added, time.perf_counter() - started
 
 
 def publish_states(peer: Peer, reference: dict[str, float]) -> None:

@@ -1,5 +1,6 @@
 """Single poses, beside sampling with Pinocchio and Coal, lever arms, and Drake."""
 
+from collections.abc import Callable
 from functools import partial
 from importlib.util import find_spec
 from pathlib import Path
@@ -22,8 +23,11 @@ def run(cases: dict[str, Spec], folder: Path) -> None:
         problem, oracle = load(spec, folder), Oracle(spec)
         solvers = [partial(jte_ros.compute, problem, method=m) for m in ("bernstein", "sos")]
         exact, squares = (solve() for solve in solvers)
-        times[name] = fast, slow = [seconds(solve) for solve in solvers]
-        sampling = _sampling_seconds(oracle, exact)
+        # The contenders take turns, so that a busy moment slows them alike.
+        sample = _sampler(oracle, exact)
+        rounds = [[*(seconds(solve, 5) for solve in solvers), seconds(sample, 1)] for _ in range(5)]
+        fast, slow, sampling = np.median(rounds, axis=0)
+        times[name] = fast, slow
         tolerances = exact.tolerance, squares.tolerance, _lever_tolerance(oracle, exact)
         shares = [f"{t / (exact.upper_bound or problem.max_tolerance):.1%}" for t in tolerances]
         milliseconds = [f"{1e3 * t:.1f}" for t in (fast, slow)]
@@ -43,15 +47,15 @@ def run(cases: dict[str, Spec], folder: Path) -> None:
     show("paper-3d-x beside Drake", ["one check [ms]", "÷ bernstein", "÷ sos"], [row])
 
 
-def _sampling_seconds(oracle: Oracle, result: jte_ros.Result) -> float:
-    """Only the collision checks are timed, not the drawing of the samples."""
+def _sampler(oracle: Oracle, result: jte_ros.Result) -> Callable[[], object]:
+    """The collision checks alone: the samples are drawn beforehand."""
     low, high = list(result.lower.values()), list(result.upper.values())
     drawn = np.random.default_rng(0).uniform(low, high, (SAMPLES, len(low)))
     samples = [oracle.configuration(dict(zip(result.lower, row))) for row in drawn]
     for request in oracle.state.collisionRequests:
         request.security_margin = oracle.margin
     arguments = oracle.model, oracle.data, oracle.geometry, oracle.state
-    return seconds(lambda: [pin.computeCollisions(*arguments, q, True) for q in samples], 3)
+    return lambda: [pin.computeCollisions(*arguments, q, True) for q in samples]
 
 
 def _lever_tolerance(oracle: Oracle, result: jte_ros.Result) -> float:

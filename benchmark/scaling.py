@@ -11,7 +11,7 @@ import numpy as np
 
 import jte_ros
 from benchmark.measure import Spec, seconds, show
-from support.cells import furnish, hand_against_hand
+from support.cells import arm_cell, furnish, hand_against_hand
 from support.problems import JOINTS, load
 
 _solve = partial(jte_ros.compute, method="bernstein")
@@ -37,17 +37,29 @@ def _alone(problem: jte_ros.Problem, triangles: int = 0) -> list[str]:
     )
 
 
-def hands(_: dict[str, Spec], folder: Path) -> None:
-    """Two arms of seven joints, box against box, at seeded poses."""
-    rng = np.random.default_rng(0)
-    results = [_solve(load(hand_against_hand(rng, folder), folder)) for _ in range(20)]
-    times = [1e3 * result.seconds for result in results]
-    shares = [result.tolerance / result.upper_bound for result in results]
-    row = [f"{np.median(times):.0f}", f"{max(times):.0f}", sum(r.timed_out for r in results)]
-    header = ["median [ms]", "worst [ms]", "out of time", "median share", "least share"]
-    show(
-        "20 poses of 14 joints", header, [[*row, f"{np.median(shares):.1%}", f"{min(shares):.1%}"]]
-    )
+def random_cells(_: dict[str, Spec], folder: Path) -> None:
+    """Twenty seeded problems of each kind, with the default precision and time budget."""
+    kinds = {
+        "bundled GP50, 20 solids": partial(arm_cell, "gp50", solids=20),
+        "UR5, 20 solids": partial(arm_cell, "ur5", solids=20),
+        "Panda, 20 solids": partial(arm_cell, "panda", solids=20),
+        "two arms, box against box": partial(hand_against_hand, folder=folder),
+    }
+    rows = []
+    for kind, draw in kinds.items():
+        rng = np.random.default_rng(0)
+        problems = [load(draw(rng), folder) for _ in range(20)]
+        for method in ("bernstein", "sos"):
+            results = [jte_ros.compute(problem, method=method) for problem in problems]
+            times = [1e3 * result.seconds for result in results]
+            shares = [
+                r.tolerance / (r.upper_bound or p.max_tolerance) for r, p in zip(results, problems)
+            ]
+            row = [kind, method, f"{np.median([r.tolerance for r in results]):.2f}"]
+            row += [f"{np.median(times):.0f}", f"{max(times):.0f}"]
+            rows.append([*row, f"{np.median(shares):.1%}", f"{min(shares):.1%}"])
+    header = ["problems", "method", "median λ", "median [ms]", "worst [ms]"]
+    show("Random poses", [*header, "median share", "least share"], rows)
 
 
 def paths(cases: dict[str, Spec], folder: Path) -> None:

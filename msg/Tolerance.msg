@@ -1,5 +1,5 @@
 # The tolerance of one joint state (from the monitor) or of one trajectory segment.
-std_msgs/Header header    # the joint state's time; for a segment, the trajectory's header
+std_msgs/Header header    # the joint state's time; empty for a segment
 bool success              # true only when the tolerance is proved
 Status status
 string message

@@ -8,7 +8,7 @@ from typing import Any
 from jte_ros import limits
 from jte_ros.errors import InvalidInputError, JteError, about
 from jte_ros.model.problem import Obstacle, Point, Problem
-from jte_ros.model.result import Answer, Result, Status, TrajectoryResult
+from jte_ros.model.result import Answer, Status
 from jte_ros.model.robot import Robot
 from jte_ros.model.trajectory import Trajectory
 from jte_ros.msg import Status as Code
@@ -17,6 +17,7 @@ from jte_ros.ros import from_messages as read
 from jte_ros.ros.inputs import Snapshot
 from jte_ros.solve.path import compute_trajectory
 from jte_ros.solve.pose import compute
+from jte_ros.srv import ComputeTrajectoryTolerance
 
 _CODES = {
     Status.CERTIFIED: Code.CERTIFIED,
@@ -53,10 +54,10 @@ def code_of(answer: Answer) -> int:
     return Code.NO_OBSTACLES if answer.certified and not answer.pairs else _CODES[answer.status]
 
 
-def refusal(kind: type[Answer], code: int, message: str, snapshot: Snapshot) -> Reply:
+def refusal(code: int, message: str, snapshot: Snapshot) -> Reply:
     """A reply without a tolerance."""
     status = Status.INVALID if code == Code.INVALID else Status.UNDECIDED
-    return Reply(kind(status=status, message=message), code, snapshot.now)
+    return Reply(Answer(status=status, message=message), code, snapshot.now)
 
 
 def answer_pose(snapshot: Snapshot, request: Any, prefix: str = "") -> Reply:
@@ -71,19 +72,20 @@ def answer_pose(snapshot: Snapshot, request: Any, prefix: str = "") -> Reply:
         settings = _settings(snapshot, request, prefix) | {"widen": request.widen}
         return _with_state(snapshot, problem, named, lambda p: compute(p, **settings))
 
-    return _guarded(Result, solve, snapshot)
+    return _guarded(solve, snapshot)
 
 
-def answer_path(snapshot: Snapshot, request: Any, start: Any = None) -> Reply:
-    """Answer a ComputeTrajectoryTolerance request. A JointState `start` sets the other joints."""
+def answer_path(
+    snapshot: Snapshot, request: Any, start: Mapping[str, float] | None = None
+) -> Reply:
+    """Answer a ComputeTrajectoryTolerance request. `start` sets the other joints."""
 
     def solve() -> Reply:
         problem, path = (
             _problem(snapshot, request),
             read.trajectory_of(request.trajectory, request.linear),
         )
-        named = read.named_positions(start) if start else {}
-        named = {name: named[name] for name in problem.robot.joint_names if name in named}
+        named = {n: value for n, value in (start or {}).items() if n in problem.robot.joint_names}
         named |= dict(zip(path.joint_names, path.positions[0]))
         settings = _settings(snapshot, request, "trajectory.")
         reply = _with_state(
@@ -94,19 +96,36 @@ def answer_path(snapshot: Snapshot, request: Any, start: Any = None) -> Reply:
             notes.append("the move to the first point, which is not at time 0, is not covered")
         return replace(reply, answer=_warned(reply.answer, notes), trajectory=path)
 
-    return _guarded(TrajectoryResult, solve, snapshot)
+    return _guarded(solve, snapshot)
 
 
-def _guarded(kind: type[Answer], solve: Callable[[], Reply], snapshot: Snapshot) -> Reply:
+def answer_plan(snapshot: Snapshot, plan: Any) -> list[Reply]:
+    """Answer for each leg of a DisplayTrajectory, up to the first that cannot be read."""
+    state = plan.trajectory_start.joint_state
+    replies: list[Reply] = []
+    start = dict(zip(state.name, state.position))
+    for leg in plan.trajectory:
+        if leg.multi_dof_joint_trajectory.points:
+            cause = "a plan that moves a multi-DOF joint cannot be checked"
+            return [*replies, refusal(Code.INVALID, cause, snapshot)]
+        request = ComputeTrajectoryTolerance.Request(trajectory=leg.joint_trajectory)
+        replies.append(answer_path(snapshot, request, start))
+        if (path := replies[-1].trajectory) is None:
+            break
+        start |= zip(path.joint_names, path.positions[-1])
+    return replies
+
+
+def _guarded(solve: Callable[[], Reply], snapshot: Snapshot) -> Reply:
     try:
         return solve()
     except RefusalError as error:
-        return refusal(kind, error.code, str(error), snapshot)
+        return refusal(error.code, str(error), snapshot)
     except InvalidInputError as error:
-        return refusal(kind, Code.INVALID, str(error), snapshot)
+        return refusal(Code.INVALID, str(error), snapshot)
     except Exception as error:  # A bug of ours must not end the service.
         traceback.print_exc()
-        return refusal(kind, Code.UNDECIDED, f"internal error: {error!r}", snapshot)
+        return refusal(Code.UNDECIDED, f"internal error: {error!r}", snapshot)
 
 
 def _with_state(

@@ -25,13 +25,13 @@ def run(arguments: Sequence[str]) -> int:
         raise InvalidInputError(f"ROS cannot start: {error}") from None
     if stray := rclpy.utilities.remove_ros_args(["jte", *arguments])[1:]:
         raise InvalidInputError(f"unexpected {' '.join(stray)}; ROS arguments follow --ros-args")
-    sys.setswitchinterval(2e-4)  # Let callbacks in promptly while a solve is running.
+    sys.setswitchinterval(0.001)  # Let callbacks in promptly while a solve is running.
     node, executor = ToleranceNode(), SingleThreadedExecutor()
     executor.add_node(node)
     while not stop.is_set():
         try:
             executor.spin_once(timeout_sec=0.1)
-        except Exception:  # Such as a response to a client that has left.
+        except Exception:  # One failed callback must not end the others.
             traceback.print_exc()
     node.destroy_node()
     rclpy.shutdown()

@@ -18,23 +18,21 @@ from jte_ros.writers.report import summary
 
 def pose_response(reply: Reply) -> ComputeTolerance.Response:
     """The response for a pose."""
-    result, response = reply.answer, _detailed(ComputeTolerance.Response(), reply)
+    result, response = reply.answer, _detailed(ComputeTolerance.Response(clearance=math.nan), reply)
     if isinstance(result, Result):
         response.joint_names = list(result.lower)
         response.lower = [float(value) for value in result.lower.values()]
         response.upper = [float(value) for value in result.upper.values()]
-        unmeasured = math.inf if result.certified and not result.pairs else math.nan
-        response.clearance = _number(result.clearance, unmeasured)
+        response.clearance = _number(result.clearance, math.nan if result.pairs else math.inf)
     return response
 
 
-def path_response(reply: Reply, header: Any) -> ComputeTrajectoryTolerance.Response:
-    """The response for a path, whose segments take the trajectory's `header`."""
-    result, response = reply.answer, _detailed(ComputeTrajectoryTolerance.Response(), reply)
+def path_response(reply: Reply) -> ComputeTrajectoryTolerance.Response:
+    """The response for a path."""
+    result = reply.answer
+    response = _detailed(ComputeTrajectoryTolerance.Response(tightest_time=math.nan), reply)
     if isinstance(result, TrajectoryResult):
-        response.segments = [
-            _fill(Tolerance(header=header), s, code_of(s)) for s in result.segments
-        ]
+        response.segments = [_fill(Tolerance(), item, code_of(item)) for item in result.segments]
         response.joint_names = list(result.path_tolerance)
         response.path_tolerance = [float(value) for value in result.path_tolerance.values()]
         response.tightest_segment = result.tightest_segment

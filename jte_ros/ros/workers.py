@@ -10,9 +10,6 @@ from threading import Condition, Event, Lock, Thread
 from time import monotonic
 from typing import Any
 
-from rclpy.node import Node
-from rclpy.task import Future
-
 _THREADS = 4
 _TURN_SECONDS = 0.1
 MOST_PENDING = 64
@@ -51,35 +48,29 @@ class Background:
 
 
 class RequestPool:
-    """Runs jobs for service callbacks that are coroutines.
+    """Runs a bounded number of jobs.
 
     Attributes:
         idle: Set while no job is waiting or running.
     """
 
-    def __init__(self, node: Node, background: Background) -> None:
-        self._background, self.idle = background, Event()
+    def __init__(self, background: Background) -> None:
+        self.idle = Event()
         self.idle.set()
-        self._pending = 0  # Only the executor's thread counts.
+        self._pending, self._counting, self._turn = 0, Lock(), Lock()
         self._jobs: SimpleQueue[Callable[[], None]] = SimpleQueue()
-        self._finished: SimpleQueue[tuple[Future, Any]] = SimpleQueue()
-        self._turn = Lock()
-        self._wake = node.create_guard_condition(self._deliver)
         for _ in range(_THREADS):
             background.loop(self._work)
 
-    @property
-    def is_full(self) -> bool:
-        """Whether another job would be one too many."""
-        return self._pending >= MOST_PENDING
-
-    async def run(self, job: Callable[[], Any]) -> Any:
-        """Run a job, which must not raise, while the executor goes on with other callbacks."""
-        future = Future()
-        self._pending += 1
-        self.idle.clear()
-        self._jobs.put(lambda: self._finished.put((future, job())))
-        return await future
+    def submit(self, job: Callable[[], None]) -> bool:
+        """Queue a job. Returns False if too many are pending."""
+        with self._counting:
+            if self._pending >= MOST_PENDING:
+                return False
+            self._pending += 1
+            self.idle.clear()
+        self._jobs.put(job)
+        return True
 
     def _work(self) -> None:
         job = self._jobs.get()
@@ -91,15 +82,10 @@ class RequestPool:
         finally:
             if has_turn:
                 self._turn.release()
-        self._background.call(self._wake.trigger)
-
-    def _deliver(self) -> None:
-        while not self._finished.empty():
-            future, result = self._finished.get()
-            future.set_result(result)
-            self._pending -= 1
-        if not self._pending:
-            self.idle.set()
+            with self._counting:
+                self._pending -= 1
+                if not self._pending:
+                    self.idle.set()
 
 
 class LatestOnly:

@@ -16,6 +16,8 @@ def screen_at(layout: Layout, values: Array) -> tuple[Screen, Array]:
 def _directions(layout: Layout, boxes: Boxes) -> Array:
     """Project back and forth between the two bounding boxes of every pair."""
     bodies, others = layout.pairs.T
+    if all(layout.parts[other].normal is not None for other in set(others.tolist())):
+        return np.zeros((len(others), 3))  # Half planes bring their own.
     axes = boxes.axes[others]
     turn = boxes.axes[bodies].transpose(0, 2, 1) @ axes
     shift = (boxes.centres[bodies] - boxes.centres[others])[:, None] @ axes
