@@ -34,6 +34,7 @@ class SumOfSquares:
         variables: The variables of the polynomial.
         order: The degree up to which the distance is expanded.
         corner: The corner of the box, as signs, at which the lower bound is exact.
+        phase: [rad] from a disc's x axis to the first corner of the polygon around it.
         multipliers: One row for each vertex, one column for each of the `variables`.
     """
 
@@ -45,6 +46,7 @@ class SumOfSquares:
     variables: Sequence[int]
     order: int
     corner: Array
+    phase: float
     multipliers: Array
 
 

@@ -19,7 +19,7 @@ from jte_ros.proof.polynomial import expand, monomials
 from jte_ros.proof.region import Region
 
 RIM_SIDES = 64
-"""A disc is replaced by the regular polygon around it, with a corner on its x axis."""
+"""A disc is replaced by the regular polygon around it, turned so that a side faces the plane."""
 
 
 class LowerBound:
@@ -43,10 +43,12 @@ class LowerBound:
         else:
             frame, moving, still, normal = pair.other.frame, other, pair.body.bound, -plane.normal
         self._chain, self._held = kinematics.chain(plane.frame, frame), ~free
-        self._vertices = _polytope(moving)
         self.variables = sorted({s.variable for s in self._chain.steps if free[s.variable]})
         self._table = monomials(len(self.variables))
         self._rows = expand(self._chain, normal, middle, self.variables)
+        x, y = self._rows[0, :3].dot(moving.frame[:3, :2])
+        self._phase = math.atan2(-y, -x) + math.pi / RIM_SIDES
+        self._vertices = _polytope(moving, self._phase)
         behind = Sweep(kinematics.chain(0, 0), still, [], []).lowest(-normal).height
         self._rows[0, 3] += behind - moving.radius - pair.margin
         self.aim(np.ones(len(self.variables)))
@@ -112,6 +114,7 @@ class LowerBound:
             variables=self.variables,
             order=self._table.order,
             corner=self._corner,
+            phase=self._phase,
             multipliers=multipliers,
         )
 
@@ -130,10 +133,10 @@ def gram_matrices(quadratics: Array, multipliers: Array) -> Array:
     return quadratics + diagonal[..., None] * np.eye(diagonal.shape[-1])
 
 
-def _polytope(solid: Convex) -> Convex:
+def _polytope(solid: Convex, phase: float) -> Convex:
     if solid.rims is None:
         return solid
-    angles = np.arange(RIM_SIDES) * (2 * math.pi / RIM_SIDES)
+    angles = phase + np.arange(RIM_SIDES) * (2 * math.pi / RIM_SIDES)
     ring = np.column_stack([np.cos(angles), np.sin(angles)]) @ solid.frame[:3, :2].T
     ring /= math.cos(math.pi / RIM_SIDES)
     points = solid.points[:, None] + solid.rims[:, None, None] * ring

@@ -31,7 +31,7 @@ def check_squares(
     centre = Interval(np.where(listed, middle.lo, box.lo), np.where(listed, middle.lo, box.hi))
     radii = Interval(radii.lo * listed)
 
-    side = side._replace(solid=_polytope(side.solid))
+    side = side._replace(solid=_polytope(side.solid, numbers(leaf["phase"])))
     arms = levers(side, centre + Interval(-radii.lo, radii.lo))
     remainder = derivative(side, arms, radii, order + 1) / math.factorial(order + 1)
     monomials = [m for d in range(order + 1) for m in combinations_with_replacement(variables, d)]
@@ -49,11 +49,12 @@ def check_squares(
             gram = gram[:, 1:, 1:] - gram[:, 1:, :1] * gram[:, :1, 1:] / gram[:, :1, :1]
 
 
-def _polytope(solid: Solid) -> Solid:
+def _polytope(solid: Solid, phase: Interval) -> Solid:
     """Replace each disc by the regular polygon around it."""
     if not solid.rims.lo.ndim:
         return solid
-    ring = stack([stack([*cos_sin(PI * (2 * k) / _RIM_SIDES), 0, 0]) for k in range(_RIM_SIDES)])
+    angles = [phase + PI * (2 * k) / _RIM_SIDES for k in range(_RIM_SIDES)]
+    ring = stack([stack([*cos_sin(angle), 0, 0]) for angle in angles])
     points = solid.points[:, None] + solid.rims[:, None, None] * ring / cos_sin(PI / _RIM_SIDES)[0]
     return Solid(points.arranged(lambda array: array.reshape(-1, 4)), Interval(0), solid.radius)
 

@@ -128,7 +128,7 @@ def _tree(tree: Tree, layout: Layout) -> dict[str, Any] | None:
     if isinstance(tree, SumOfSquares):
         arrays = ("middle", "radii", "corner", "multipliers")
         squares = {name: getattr(tree, name).tolist() for name in arrays}
-        squares |= {"variables": list(tree.variables), "order": tree.order}
+        squares |= {"variables": list(tree.variables), "order": tree.order, "phase": tree.phase}
         return _plane(tree.plane, layout) | {"squares": squares}
     return None if tree is None else _plane(tree, layout)
 
