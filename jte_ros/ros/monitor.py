@@ -24,7 +24,7 @@ class Monitor:
         self._tolerances = node.create_publisher(Tolerance, "~/tolerance", 10)
         self._diagnostics = node.create_publisher(DiagnosticArray, "/diagnostics", 10)
         self._request, self._call = ComputeTolerance.Request(), background.call
-        self._level, self._reported, self._round = b"", 0.0, 0.0
+        self._level, self._reported, self._round = b"", 0.0, monotonic()
         background.loop(self._step)
 
     def _step(self) -> None:
@@ -32,10 +32,11 @@ class Monitor:
         period = 1 / snapshot.config["monitor.rate"]
         if not snapshot.config["monitor.enabled"]:
             sleep(_IDLE_SECONDS)
+            self._round = monotonic() - period
         elif (wait := self._round + period - monotonic()) > 0:
             sleep(min(wait, _IDLE_SECONDS))
-        else:  # Keep to the beat, unless a whole round has been missed.
-            self._round = self._round + period if wait > -period else monotonic()
+        else:  # Keep to the beat, and make up for a few late rounds but no more.
+            self._round = max(self._round + period, monotonic() - 4 * period)
             self._publish(snapshot)
 
     def _publish(self, snapshot: Snapshot) -> None:
