@@ -37,7 +37,9 @@ class BuildInterfaces(build_ext):
     """Runs the CMake project and ships its Python modules, libraries and shared files."""
 
     def run(self) -> None:
-        """Build, and add the results to the wheel."""
+        """Build, and add the results to the wheel. For an editable install, scripts/setup does."""
+        if self.editable_mode:
+            return
         prefix = Path(self.build_temp, "prefix").resolve()
         self._install_into(prefix)
         (generated,) = prefix.glob("lib/python*/site-packages/jte_ros")
