@@ -42,9 +42,11 @@ class Screen:
     """
 
     def __init__(self, layout: Layout, boxes: Boxes, directions: Array) -> None:
-        """Any unit `directions` are sound. Those from the other part to the body do best."""
+        """Any `directions` are sound. Those from the other part to the body do best."""
         self._layout, self._middle = layout, boxes.values
         kinematics, (bodies, others) = layout.kinematics, layout.pairs.T
+        lengths = np.sqrt((directions * directions).sum(axis=1, keepdims=True))
+        directions = directions / np.maximum(lengths, 1e-100)  # A longer one would inflate gaps.
         given = np.array([(0.0,) * 3 if p.normal is None else p.normal for p in layout.parts])
         self.normals = np.where(given[others].any(axis=1, keepdims=True), given[others], directions)
         normals = self.normals[:, None]

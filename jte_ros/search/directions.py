@@ -31,5 +31,4 @@ def _directions(layout: Layout, boxes: Boxes) -> Array:
         local = (point - away(point) - shift) @ turn.transpose(0, 2, 1)
         point = np.minimum(np.maximum(local, -body_half), body_half) @ turn + shift
     # The second term takes over where the boxes overlap, and the third where they coincide.
-    directions = ((away(point) + 1e-6 * shift + 1e-12) @ axes.transpose(0, 2, 1))[:, 0]
-    return directions / np.sqrt((directions * directions).sum(axis=1, keepdims=True))
+    return ((away(point) + 1e-6 * shift + 1e-12) @ axes.transpose(0, 2, 1))[:, 0]

@@ -15,6 +15,7 @@ from jte_ros.proof.cover import Cell
 from jte_ros.proof.evidence import Plane
 from jte_ros.proof.layout import Layout
 from jte_ros.proof.region import Region, point_on
+from jte_ros.proof.screen import Boxes, Screen
 from jte_ros.search.contact import Pose
 from jte_ros.search.deadline import Deadline
 from jte_ros.search.directions import screen_at
@@ -94,6 +95,17 @@ def test_screen_clears_no_box_that_collides(folder, seed):
         box = (dict(zip(names, values + sign * size * layout.weights)) for sign in (-1, 1))
         assert oracle.least_room(*box, rng, starts=1) > 0
         break
+
+
+@given(seed=SEEDS, length=st.sampled_from([0.0, 1e-200, 1.0, 1e6]))
+def test_screen_gaps_hold_for_directions_of_any_length(folder, seed, length):
+    rng = np.random.default_rng(seed)
+    spec = chain_cell(rng, folder, 4, solids=1, planes=1)
+    layout = Layout(load(spec, folder))
+    values = layout.reference()[0]
+    usual = screen_at(layout, values)[0]
+    screen = Screen(layout, Boxes(layout, values), length * usual.normals)
+    assert (screen.gaps <= np.maximum(usual.gaps, 0) + 1e-12).all()
 
 
 @given(seed=SEEDS)
