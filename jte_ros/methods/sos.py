@@ -70,8 +70,8 @@ def _program(search: Search, index: int, witness: Witness) -> tuple[float, SumOf
             pair.body.frame, plane.normal.tolist()
         )
         plane = widest_plane(cell, search.target, [plane, on_body], deadline)
-    moves = (search.curve != search.curve[0]).any(axis=0)
-    bound = LowerBound(pair, witness.span, moment, plane, free=moves | (weights > 0))
+    free = (search.curve != search.curve[0]).any(axis=0) | (weights > 0)
+    bound = LowerBound(pair, witness.span, moment, plane, free=free)
     # The small additions round the box outward.
-    base = moment.bounding_box()[1] + 1e-11 * (moves | (weights > 0))
+    base = moment.bounding_box()[1] + 1e-11 * free
     return maximise(bound, base, weights * (1 + 1e-11), search.target, deadline)

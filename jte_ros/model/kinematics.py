@@ -126,6 +126,10 @@ class Kinematics:
         self._axes = np.array([step.axis for step in self.steps]).reshape(-1, 3, 1)
         self._chains: dict[tuple[int, int], Chain] = {}
 
+    def is_mimic(self, name: str) -> bool:
+        """Whether `name` is a moving joint that follows another."""
+        return name in self.joint_names and name not in self.variables
+
     def frames(self, values: Array) -> Array:
         """The pose of every frame in the root frame, for one value of each variable."""
         given = values.tolist()

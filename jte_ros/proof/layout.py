@@ -106,7 +106,7 @@ class Layout:
         values, given, followers = np.zeros(len(robot.joint_names)), [], {}
         for name, value in named.items():
             number = finite(value, f"the value of {name!r}")
-            if name in self.kinematics.joint_names and name not in robot.joint_names:
+            if self.kinematics.is_mimic(name):
                 followers[name] = number
             elif number or name not in robot.joints or name in robot.joint_names:
                 given.append(robot.variable(name))

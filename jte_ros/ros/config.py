@@ -6,8 +6,8 @@ from dataclasses import dataclass
 from typing import Any
 
 from jte_ros import limits
-from jte_ros.errors import InvalidInputError, UnknownNameError, about, brief
-from jte_ros.methods import METHODS
+from jte_ros.errors import InvalidInputError, about, brief
+from jte_ros.methods import known_method
 from jte_ros.model.numbers import non_negative
 from jte_ros.model.problem import Obstacle, Point
 from jte_ros.model.robot import Robot
@@ -17,12 +17,6 @@ from jte_ros.solve import path, pose
 
 Config = Mapping[str, Any]
 """Each parameter's checked value, by name."""
-
-
-def _method(name: str) -> str:
-    if name not in METHODS:
-        raise UnknownNameError("method", name, METHODS)
-    return name
 
 
 def _half_planes(values: list[float]) -> list[Obstacle]:
@@ -90,7 +84,7 @@ SPECS = {
     "robot": Spec("gp50", "Until a description arrives: gp50, a URDF or xacro file, or '' to wait"),
     "srdf": Spec("", "Until an SRDF arrives: an SRDF file, or gp50"),
     "package_paths": Spec([], "Folders that hold packages, searched before the ament index"),
-    "method": Spec(pose.DEFAULTS.method, "sos or bernstein", convert=_method),
+    "method": Spec(pose.DEFAULTS.method, "sos or bernstein", convert=known_method),
     "precision": Spec(pose.DEFAULTS.precision, "Stop within this share of the witness", _PRECISION),
     "time_budget": Spec(2.0, "[s] Then answer with the best proved value", _SECONDS),
     "margin": Spec(0.0, "[m] Clearance to keep, also between links", (0.0, 100.0)),
@@ -113,13 +107,13 @@ SPECS = {
     "ignore_objects": Spec([], "Ids of scene objects to leave out, such as <octomap>"),
     "moveit_plane_sign": Spec(False, "Read scene planes as ax + by + cz = d, as MoveIt does"),
     "joint_state_timeout": Spec(1.0, "[s] An older joint state is stale. 0: never", (0.0, 3600.0)),
-    "trajectory.method": Spec(path.DEFAULTS.method, "As method, for paths", convert=_method),
+    "trajectory.method": Spec(path.DEFAULTS.method, "As method, for paths", convert=known_method),
     "trajectory.precision": Spec(path.DEFAULTS.precision, "As precision, for paths", _PRECISION),
     "trajectory.time_budget": Spec(30.0, "[s] For a whole path", _SECONDS),
     "trajectory.follow_planned_path": Spec(False, "Draw each plan on display_planned_path"),
     "monitor.enabled": Spec(False, "Publish the current state's tolerance, and diagnostics"),
     "monitor.rate": Spec(25.0, "[Hz] At most this often", (0.1, 1000.0)),
-    "monitor.method": Spec("bernstein", "As method, for the monitor", convert=_method),
+    "monitor.method": Spec("bernstein", "As method, for the monitor", convert=known_method),
     "monitor.precision": Spec(0.01, "As precision, for the monitor", _PRECISION),
     "monitor.time_budget": Spec(0.1, "[s] For one state", _SECONDS),
     "monitor.warn_below": Spec(0.02, "[rad] A smaller tolerance is a warning", _ANGLE),

@@ -98,7 +98,8 @@ def path_curves(
     with about("the trajectory"):
         columns = [robot.variable(name) for name in trajectory.joint_names]
     named = named_reference(robot, reference) if len(reference) else {}
-    named = {name: value for name, value in named.items() if not _follows(layout, name)}
+    # A mimic joint's value in the reference says nothing once its leader moves.
+    named = {name: value for name, value in named.items() if not layout.kinematics.is_mimic(name)}
     values, given = layout.configuration(
         named | dict(zip(trajectory.joint_names, trajectory.positions[0]))
     )
@@ -108,11 +109,6 @@ def path_curves(
         curve[:, columns] = controls
         curves.append(curve if np.ptp(curve, axis=0).any() else curve[:1])
     return curves, given
-
-
-def _follows(layout: Layout, name: str) -> bool:
-    """A mimic joint's value in the reference says nothing once its leader moves."""
-    return name in layout.kinematics.joint_names and name not in layout.robot.joint_names
 
 
 def _rank(segment: SegmentResult) -> tuple[bool, float]:

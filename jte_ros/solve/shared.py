@@ -4,8 +4,8 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
-from jte_ros.errors import InvalidInputError, UnknownNameError
-from jte_ros.methods import METHODS
+from jte_ros.errors import InvalidInputError
+from jte_ros.methods import METHODS, known_method
 from jte_ros.model.numbers import Array, finite, store
 from jte_ros.model.result import Limiting, Status
 from jte_ros.proof.evidence import Claim
@@ -26,8 +26,7 @@ class Settings:
     time_budget: float
 
     def __post_init__(self) -> None:
-        if self.method not in METHODS:
-            raise UnknownNameError("method", self.method, METHODS)
+        known_method(self.method)
         store(self, precision=finite(self.precision, "precision"))
         store(self, time_budget=finite(self.time_budget, "time_budget"))
         if not 1e-6 <= self.precision <= 0.5:
