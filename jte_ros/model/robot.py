@@ -78,6 +78,7 @@ class Robot:
         root: The name of the root link, in whose frame obstacles are given.
         joint_names: The joints that a reference sets, in chain order: depth first from the root,
             without fixed and mimic joints.
+        warnings: Doubts about its files. Every answer for this robot repeats them.
     """
 
     def __init__(
@@ -86,6 +87,7 @@ class Robot:
         links: Sequence[Link],
         joints: Sequence[Joint],
         sources: Sequence[Source] = (),
+        warnings: Sequence[str] = (),
     ) -> None:
         limits.require_at_most(len(links), limits.LINKS, "links")
         self.name = name
@@ -96,6 +98,7 @@ class Robot:
         self.joint_names = self.kinematics.variables
         self.semantics: Semantics | None = None
         self.sources = tuple(sources)
+        self.warnings = tuple(warnings)
         self._parts = {
             link.name: [self.mount(link.name, link.name, *placed) for placed in link.collisions]
             for link in links
