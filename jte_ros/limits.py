@@ -12,6 +12,8 @@ YAML_BYTES = 1 << 20
 """A problem file that is not plain JSON."""
 
 MESH_BYTES = 128 << 20
+"""A mesh or cloud file; also compressed data, once unpacked."""
+
 NESTING = 40
 PARSED_VALUES = 1_000_000
 """XML elements, or YAML values with their aliases expanded."""
@@ -29,7 +31,13 @@ TRIANGLES = 1_000_000
 """In all obstacles together."""
 
 CELLS = 500_000
-"""Occupied octomap cells."""
+"""Occupied cells of an octomap or a cloud."""
+
+POINTS = 10_000_000
+"""In a cloud."""
+
+LEAST_VOXEL = 1e-4
+"""[m] Finer than any scan of a cell."""
 
 OCTOMAP_BYTES = 16 << 20
 POLYGON_CORNERS = 500

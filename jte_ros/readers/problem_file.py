@@ -14,8 +14,10 @@ from jte_ros.model.problem import Obstacle, Point, Problem, Provenance
 from jte_ros.model.robot import Robot, Source
 from jte_ros.model.scene_object import PLANE_SIGN_WARNING
 from jte_ros.model.shapes import Box, Cone, Cylinder, HalfPlane, Prism, Shape, Sphere
+from jte_ros.readers.clouds import read_cloud
 from jte_ros.readers.documents import parse_document
 from jte_ros.readers.meshes import read_mesh
+from jte_ros.readers.octomap import read_octomap_file
 from jte_ros.readers.packages import locate
 from jte_ros.readers.robots import BUNDLED, load_robot
 from jte_ros.readers.scene_file import read_scene
@@ -27,7 +29,7 @@ _KEYS = (
     *("joints", "group", "weights", "links", "points", "half_planes", "obstacles"),
     *("scene", "moveit_plane_sign", "margin", "max_tolerance"),
 )
-_SHAPES = ("box", "sphere", "cylinder", "cone", "prism", "mesh")
+_SHAPES = ("box", "sphere", "cylinder", "cone", "prism", "mesh", "octomap", "cloud")
 
 
 def load_problem(path: str | PathLike[str]) -> Problem:
@@ -64,7 +66,7 @@ class _Reader:
         group = self._get("group", lambda value: robot.group(_text(value)))
         obstacles = [
             *self._each("half_planes", _half_plane),
-            *self._each("obstacles", self._obstacle),
+            *filter(None, self._each("obstacles", self._obstacle)),
         ]
         if "scene" in self._fields:
             obstacles += self._get("scene", lambda value: self._scene(value, robot))
@@ -109,19 +111,40 @@ class _Reader:
         numbers = _numbers(value)
         return [*map(scaled, robot.joint_names, numbers), *numbers[len(robot.joint_names) :]]
 
-    def _obstacle(self, value: Any, label: str) -> Obstacle:
-        fields = _fields(value, ("id", "xyz", "rpy", "scale", *_SHAPES))
+    def _obstacle(self, value: Any, label: str) -> Obstacle | None:
+        fields = _fields(value, ("id", "xyz", "rpy", "scale", "voxel", *_SHAPES))
         name = _text(fields.get("id", label))
         with about(repr(name)):
             kinds = [kind for kind in _SHAPES if kind in fields]
             if len(kinds) != 1:
                 raise InvalidInputError(f"an obstacle needs exactly one of {', '.join(_SHAPES)}")
-            if "scale" in fields and kinds != ["mesh"]:
-                raise InvalidInputError("only a mesh takes a scale")
+            if "scale" in fields and kinds[0] not in ("mesh", "cloud"):
+                raise InvalidInputError("only a mesh or a cloud takes a scale")
+            if ("voxel" in fields) != (kinds == ["cloud"]):
+                raise InvalidInputError("a cloud, and nothing else, needs a voxel: its cubes' side")
             rpy = [angle * self._radians for angle in _numbers(fields.get("rpy", ["0"] * 3))]
             placement = pose(_numbers(fields.get("xyz", ["0"] * 3)), rpy)
+            if kinds[0] in ("octomap", "cloud"):
+                cells = self._cells(name, fields)
+                return Obstacle(name, cells, placement) if cells else None
             shape = self._shape(kinds[0], fields[kinds[0]], fields.get("scale", "1"))
         return Obstacle(name, shape, placement)
+
+    def _cells(self, name: str, fields: dict[str, Any]) -> Shape | None:
+        if "octomap" in fields:
+            cells, notes = read_octomap_file(self._file(fields["octomap"]))
+        else:
+            scale = fields.get("scale", "1")
+            factors = finite_array(
+                _numbers(scale if isinstance(scale, list) else [scale] * 3), (3,), "scale"
+            )
+            cells, notes = read_cloud(
+                self._file(fields["cloud"]), _number(fields["voxel"]), factors
+            )
+        self._sources += notes.sources
+        empty = ["it is empty"] * (cells is None)
+        self._warnings += [f"{name}: {warning}" for warning in notes.warnings + empty]
+        return cells
 
     def _shape(self, kind: str, value: Any, scale: Any) -> Shape:
         if kind == "box":

@@ -3,10 +3,14 @@
 import codecs
 import hashlib
 import re
+from collections.abc import Sequence
 from pathlib import Path
+
+import numpy as np
 
 from jte_ros import limits
 from jte_ros.errors import InvalidInputError, brief
+from jte_ros.model.numbers import Array
 from jte_ros.model.robot import Source
 
 _MARKS = (
@@ -17,7 +21,10 @@ _MARKS = (
     (codecs.BOM_UTF8, "utf-8-sig"),
 )
 _DECLARED = re.compile(rb"""\s*<\?xml[^>]{0,100}encoding\s*=\s*["']([\w.-]+)""")
-_NUMBER = re.compile(r"[-+]?(\d+(\.\d*)?|\.\d+)([eE][-+]?\d+)?|[-+]?(nan|inf)", re.I | re.A)
+_NUMBER = re.compile(r"[-+]?((\d+(\.\d*)?|\.\d+)(e[-+]?\d+)?|nan|inf|infinity)", re.I | re.A)
+_LFS_POINTER = re.compile(rb"version https://(git-lfs|hawser)\.github\.com/spec/")
+_MOST_DIGITS = 18
+"""A count with no more than these fits NumPy's integers."""
 
 
 def read_bytes(path: Path, limit: int) -> tuple[bytes, Source]:
@@ -29,6 +36,8 @@ def read_bytes(path: Path, limit: int) -> tuple[bytes, Source]:
         data = path.read_bytes()
     except (OSError, ValueError) as error:
         raise InvalidInputError(getattr(error, "strerror", None) or str(error)) from None
+    if _LFS_POINTER.match(data):
+        raise InvalidInputError("it is a Git LFS pointer, not the file itself; run `git lfs pull`")
     return data, source_of(path.name, data)
 
 
@@ -74,3 +83,26 @@ def parse_number(text: str, what: str) -> float:
     if not _NUMBER.fullmatch(plain):
         raise InvalidInputError(f"{what} must be a number, not {brief(text)}")
     return float(plain)
+
+
+def parse_count(text: str, what: str) -> int:
+    """A whole number that is not negative."""
+    if not (text.isascii() and text.isdigit() and len(text) <= _MOST_DIGITS):
+        raise InvalidInputError(f"{what} must be a count, not {brief(text)}")
+    return int(text)
+
+
+def parse_numbers(words: Sequence[str], what: str) -> Array:
+    """Many numbers at once."""
+    try:
+        return np.array(words, dtype=float)
+    except ValueError:  # Go through them again, to name the one at fault.
+        return np.array([parse_number(word, what) for word in words])
+
+
+def as_indices(values: Array, count: int) -> Array:
+    """Check that numbers are indices of `count` vertices, and return them as integers."""
+    wrong = ~((values >= 0) & (values < count) & (values == np.floor(values)))
+    if wrong.any():
+        raise InvalidInputError(f"it names vertex {values[wrong][0]:g}, of {count:,} from 0")
+    return values.astype(int)
