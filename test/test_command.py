@@ -3,13 +3,14 @@
 import json
 import subprocess
 import sys
+from xml.etree import ElementTree
 
 import matplotlib.image
 import pytest
 
 from jte_ros.cli import batch, main
 from jte_ros.writers.report import rounded_down, rounded_up
-from support.places import EXAMPLES
+from support.places import EXAMPLES, ROOT
 
 CELL, SWEEP = EXAMPLES / "cell.yaml", EXAMPLES / "sweep.csv"
 KEYS = {"status", "message", "tolerance", "upper_bound", "witness", "limiting", "method", "seconds"}
@@ -82,6 +83,47 @@ def test_certificate_and_verify(jte, tmp_path, colliding):
     assert jte("verify", proof, "--json")[0] == 2
 
 
+def test_verify_compares_with_the_users_files(jte, tmp_path):
+    cell, path, proof = tmp_path / "cell.yaml", tmp_path / "path.csv", tmp_path / "proof.json"
+    cell.write_text(CELL.read_text() + "links: [link_6]\nweights: {joint_1: 2}\n")
+    path.write_text("time,joint_1,joint_1_vel\n0,0,0.1\n1,0.05,0\n")
+    jte("trajectory", cell, path, "--linear", "--certificate", proof)
+    check = ("verify", proof, "--problem", cell, "--path", path)
+    status, (line,) = jte(*check, "--curve", "linear", "--json")
+    assert (status, line["compared"], line["margin"]) == (0, [str(cell), str(path)], 0.01)
+    assert (line["weights"]["joint_1"], line["pairs"], line["segments"]) == (2, 5, 1)
+    assert ["link_6", "table"] in line["pair_names"]
+    for arguments, expected, cause in (
+        (check, 1, "degree 3 in the files, 1 in the certificate"),
+        (check[:4], 1, "--path"),
+        ((*check[:2], *check[4:]), 2, "--path needs --problem"),
+        ((*check[:3], "lost.yaml"), 2, "no such file"),
+        ((*check[:2], "--time-budget", "1e-9"), 1, "time budget"),
+    ):
+        status, text = jte(*arguments)
+        assert (status, cause in text) == (expected, True), text
+
+
+def test_require_sets_the_exit_status(jte):
+    quick = ("compute", CELL, "--method", "bernstein")
+    status, (line,) = jte(*quick, "--require", "0.07", "--json")
+    assert (status, line["meets_required"]) == (0, True)
+    status, (line,) = jte(*quick, "--require", "0.08", "--json")
+    assert (status, line["status"], line["meets_required"]) == (1, "certified", False)
+    status, text = jte("trajectory", CELL, SWEEP, "--precision", "0.5", "--require", "0.4")
+    assert (status, "0.4 rad is required" in text) == (1, True)
+    for bad in ("nan", "-1", "wide"):
+        with pytest.raises(SystemExit, match="2"):
+            jte(*quick, "--require", bad)
+
+
+def test_version_is_that_of_the_package(capsys):
+    with pytest.raises(SystemExit, match="0"):
+        main(["--version"])
+    number = ElementTree.parse(ROOT / "package.xml").findtext("version")
+    assert capsys.readouterr().out == f"jte {number}\n"
+
+
 @pytest.mark.parametrize(
     "arguments, cause",
     [
@@ -140,13 +182,13 @@ def test_printed_values_are_rounded_toward_safety(value):
     )
 
 
-def test_command_needs_no_ros_and_the_node_says_what_it_lacks():
-    start = (
-        "import sys; sys.modules['rclpy'] = None; from jte_ros.cli import main; sys.exit(main())"
-    )
-    runs = [
-        subprocess.run([sys.executable, "-c", start, *arguments], capture_output=True, text=True)
-        for arguments in (["compute", CELL], ["node"])
-    ]
-    assert [run.returncode for run in runs] == [0, 2]
-    assert "needs ROS 2" in runs[1].stderr
+def test_command_needs_no_ros_nor_slow_library_and_the_node_says_what_it_lacks():
+    script = """
+import sys
+sys.modules.update(dict.fromkeys(["rclpy", "tqdm", "mpmath", "matplotlib"]))
+from jte_ros.cli import main
+print(main(["compute", sys.argv[1], "--method", "bernstein"]), main(["node"]))
+"""
+    run = subprocess.run([sys.executable, "-c", script, CELL], capture_output=True, text=True)
+    assert run.stdout.endswith("0 2\n"), run.stderr
+    assert "needs ROS 2" in run.stderr

@@ -1,10 +1,14 @@
 """The command line's grammar."""
 
-from argparse import ArgumentParser
+import math
+from argparse import Action, ArgumentParser, ArgumentTypeError
 from pathlib import Path
+from typing import Any
 
 from jte_ros.cli import commands
+from jte_ros.cli.version import version
 from jte_ros.methods import METHODS
+from jte_ros.model.trajectory import CURVES
 from jte_ros.solve import path, pose
 from jte_ros.solve.shared import Settings
 
@@ -14,8 +18,9 @@ def parser() -> ArgumentParser:
     top = ArgumentParser(
         prog="jte",
         description="Prove how far each joint may stray before the arm can touch anything.",
-        epilog="Exit status: 0 when all is certified, 1 when not, 2 for invalid input.",
+        epilog="Exit status: 0 when all is certified as required, 1 when not, 2 for invalid input.",
     )
+    top.add_argument("--version", action=_PrintVersion, nargs=0, help="print the version and exit")
     subparsers = top.add_subparsers(required=True, metavar="COMMAND")
 
     def add(name: str, purpose: str) -> ArgumentParser:
@@ -30,15 +35,23 @@ def parser() -> ArgumentParser:
 
     trajectory = add("trajectory", "prove the tolerance at every instant of a path")
     trajectory.add_argument("problem", type=Path, metavar="PROBLEM", help="YAML or JSON")
-    trajectory.add_argument("paths", nargs="+", type=Path, metavar="PATH", help="CSV waypoints")
-    trajectory.add_argument("--linear", action="store_true", help="ignore velocity columns")
     trajectory.add_argument(
-        "--angle-unit", choices=("radians", "degrees"), help="for columns that declare none"
+        "paths", nargs="+", type=Path, metavar="PATH", help="a table of waypoints, or a ROS message"
     )
+    _add_path_options(trajectory)
     _add_solver_options(trajectory, path.DEFAULTS)
 
     verify = add("verify", "recheck a certificate in interval arithmetic")
     verify.add_argument("certificate", type=Path, metavar="FILE")
+    verify.add_argument("--problem", type=Path, help="require that it is about this problem")
+    verify.add_argument("--path", type=Path, help="and about this path")
+    _add_path_options(verify)
+    verify.add_argument(
+        "--time-budget",
+        type=float,
+        metavar="SECONDS",
+        help="then reject it (default: grows with the file's size)",
+    )
     verify.add_argument("--json", action="store_true", help="print one line of JSON")
 
     add("paper", "solve the paper's seven cases and print its table beside ours")
@@ -47,6 +60,40 @@ def parser() -> ArgumentParser:
         "run the ROS 2 node; what follows is passed to ROS, as in --ros-args -p margin:=0.01",
     )
     return top
+
+
+class _PrintVersion(Action):
+    """As argparse's own, but it looks the number up only when asked."""
+
+    def __call__(self, parser: ArgumentParser, *_: Any, **__: Any) -> None:
+        print(f"jte {version()}")
+        parser.exit()
+
+
+def _tolerance(text: str) -> float:
+    try:
+        value = float(text)
+    except ValueError:
+        value = math.nan
+    if not 0 <= value < math.inf:
+        raise ArgumentTypeError(f"{text!r} is not a number of radians, 0 or more")
+    return value
+
+
+def _add_path_options(sub: ArgumentParser) -> None:
+    curve = sub.add_mutually_exclusive_group()
+    curve.add_argument(
+        "--curve",
+        choices=CURVES,
+        default="auto",
+        help="what the controller draws between waypoints (default: by the columns given)",
+    )
+    curve.add_argument(
+        "--linear", action="store_const", const="linear", dest="curve", help="--curve linear"
+    )
+    sub.add_argument(
+        "--angle-unit", choices=("radians", "degrees"), help="for columns that declare none"
+    )
 
 
 def _add_solver_options(sub: ArgumentParser, defaults: Settings) -> None:
@@ -66,6 +113,9 @@ def _add_solver_options(sub: ArgumentParser, defaults: Settings) -> None:
         default=defaults.time_budget,
         metavar="SECONDS",
         help="then answer with the best proved value (default: %(default)s)",
+    )
+    sub.add_argument(
+        "--require", type=_tolerance, metavar="RAD", help="exit with 1 if less than this is proved"
     )
     sub.add_argument("--json", action="store_true", help="print one line of JSON for each file")
     sub.add_argument("--certificate", type=Path, metavar="FILE", help="save the proof")

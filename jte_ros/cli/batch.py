@@ -1,16 +1,13 @@
 """Running one job for each file: in order, and on all cores once that pays."""
 
-import multiprocessing
 import os
 import signal
 import sys
 from collections.abc import Callable, Iterator, Sequence
-from concurrent.futures import ProcessPoolExecutor
+from contextlib import AbstractContextManager
 from pathlib import Path
 from time import perf_counter
 from typing import Any, TypeVar
-
-from tqdm import tqdm
 
 Outcome = TypeVar("Outcome")
 
@@ -18,10 +15,27 @@ _WORTH_WORKERS = 2.0
 """[s] Less work than this is done before other processes would have started."""
 
 
+class _NoBar(AbstractContextManager["_NoBar"]):
+    """Stands in for a bar that nobody would see, as tqdm is slow to import."""
+
+    def __exit__(self, *_: object) -> None:
+        pass
+
+    def update(self) -> None:
+        pass
+
+    clear = update
+
+
 def progress_bar(total: int, unit: str) -> Any:
     """A bar that appears on a terminal, once a run has taken a second."""
-    hidden = total < 2 or multiprocessing.parent_process() is not None or not sys.stderr.isatty()
-    return tqdm(total=total, unit=unit, delay=1, leave=False, disable=hidden)
+    if total < 2 or not sys.stderr.isatty():
+        return _NoBar()
+    from multiprocessing import parent_process
+
+    from tqdm import tqdm
+
+    return tqdm(total=total, unit=unit, delay=1, leave=False, disable=bool(parent_process()))
 
 
 def run_all(
@@ -51,6 +65,9 @@ def _outcomes(
 def _in_workers(
     job: Callable[[Path], Outcome], files: Sequence[Path], workers: int
 ) -> Iterator[Outcome]:
+    import multiprocessing  # These are slow to import.
+    from concurrent.futures import ProcessPoolExecutor
+
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # The workers already fill the cores.
     context, deaf = multiprocessing.get_context("spawn"), (signal.SIGINT, signal.SIG_IGN)
     with ProcessPoolExecutor(workers, context, signal.signal, deaf) as pool:

@@ -10,14 +10,14 @@ from typing import Any
 
 from jte_ros.cli.batch import progress_bar, run_all
 from jte_ros.errors import CertificateError, InvalidInputError, JteError
+from jte_ros.model.problem import Problem
 from jte_ros.model.result import Answer, Result, Status, TrajectoryResult
+from jte_ros.model.trajectory import Trajectory
 from jte_ros.readers.packages import DATA
 from jte_ros.readers.path_file import load_trajectory
 from jte_ros.readers.problem_file import load_problem
 from jte_ros.solve import path, pose
-from jte_ros.verifier.check import verify_certificate
 from jte_ros.writers import report
-from jte_ros.writers.certificate import save_certificate
 
 PAPER_TOLERANCES = {
     "2d-x": 0.0670,
@@ -43,17 +43,28 @@ def trajectory(options: Namespace) -> int:
 
 def verify(options: Namespace) -> int:
     """`jte verify`."""
+    from jte_ros.writers.match import verify_certificate  # Only this command needs the checker.
+
     try:
-        verified = verify_certificate(options.certificate)
-        text = report.claim_as_text(verified)
+        if options.path and not options.problem:
+            raise InvalidInputError("--path needs --problem")
+        problem = options.problem and load_problem(options.problem)
+        verified = verify_certificate(
+            options.certificate,
+            problem=problem,
+            trajectory=options.path and _load_path(options.path, problem, options),
+            time_budget=options.time_budget,
+        )
     except JteError as error:
         status = "rejected" if isinstance(error, CertificateError) else "invalid"
         line = {"status": status, "message": str(error), "tolerance": 0.0}
         print(json.dumps(line) if options.json else report.printable(f"{status}: {error}"))
         return 1 if isinstance(error, CertificateError) else 2
-    line = {"status": "verified", "message": "", "tolerance": verified.tolerance}
-    line |= {"digest": verified.digest, "sources": verified.statement["sources"]}
-    print(json.dumps(line) if options.json else text)
+    compared = [str(file) for file in (options.problem, options.path) if file]
+    if options.json:
+        print(json.dumps(report.claim_as_json(verified, compared)))
+    else:
+        print(report.claim_as_text(verified, compared))
     return 0
 
 
@@ -98,12 +109,19 @@ def _answer_all(
             raise InvalidInputError(f"{output} is an input; it is not written over")
     status = 0
     for answer, file in zip(run_all(partial(job, options), files, typical), files):
+        passes = answer.certified and answer.tolerance >= (options.require or 0.0)
         if options.json:
-            print(json.dumps({"file": str(file)} | report.as_json(answer)), flush=True)
+            line = {"file": str(file)} | report.as_json(answer)
+            if options.require is not None:
+                line |= {"required": options.require, "meets_required": passes}
+            print(json.dumps(line), flush=True)
         else:
+            text = report.as_text(answer)
+            if answer.certified and not passes:
+                text += f"\n\nnot enough: {options.require:g} rad is required"
             heading = report.printable(f"== {file}") + "\n" if len(files) > 1 else ""
-            print(heading + report.as_text(answer), end="\n\n" if heading else "\n", flush=True)
-        status = max(status, {Status.CERTIFIED: 0, Status.INVALID: 2}.get(answer.status, 1))
+            print(heading + text, end="\n\n" if heading else "\n", flush=True)
+        status = max(status, 2 if answer.status is Status.INVALID else int(not passes))
     return status
 
 
@@ -123,10 +141,10 @@ def _pose_job(options: Namespace, file: Path) -> Result:
 def _path_job(options: Namespace, file: Path) -> TrajectoryResult:
     try:
         problem = load_problem(options.problem)
-        waypoints = load_trajectory(file, problem, angle_unit=options.angle_unit)
+        waypoints = _load_path(file, problem, options)
         with progress_bar(len(waypoints.positions) - 1, "segment") as bar:
             result = path.compute_trajectory(
-                problem, waypoints, linear=options.linear, progress=bar.update, **_settings(options)
+                problem, waypoints, progress=bar.update, **_settings(options)
             )
         if options.plot:
             from jte_ros.writers.plot import plot_path
@@ -135,6 +153,10 @@ def _path_job(options: Namespace, file: Path) -> TrajectoryResult:
         return replace(result, warnings=_certify(result, options), _proof=None)
     except JteError as error:
         return TrajectoryResult(status=Status.INVALID, message=str(error), method=options.method)
+
+
+def _load_path(file: Path, problem: Problem, options: Namespace) -> Trajectory:
+    return load_trajectory(file, problem, angle_unit=options.angle_unit, curve=options.curve)
 
 
 def _settings(options: Namespace) -> dict[str, Any]:
@@ -146,5 +168,7 @@ def _certify(result: Result | TrajectoryResult, options: Namespace) -> tuple[str
     if options.certificate and not result.certified:
         return (*result.warnings, f"nothing is proved, so {options.certificate} was not written")
     if options.certificate:
+        from jte_ros.writers.certificate import save_certificate
+
         save_certificate(result, options.certificate)
     return result.warnings

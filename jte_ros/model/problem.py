@@ -2,10 +2,14 @@
 
 import math
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, fields, replace
+from typing import Any
 
-from jte_ros.errors import InvalidInputError, about
+import numpy as np
+
+from jte_ros.errors import InvalidInputError, about, brief
 from jte_ros.model.numbers import Array, finite, finite_array, non_negative, store
+from jte_ros.model.ownership import own_items, own_names, own_numbers, own_numbers_by_name
 from jte_ros.model.parts import Part
 from jte_ros.model.poses import IDENTITY, rigid
 from jte_ros.model.robot import Contacts, Robot, Source
@@ -70,16 +74,22 @@ class SceneRules:
 
 @dataclass(frozen=True)
 class Provenance:
-    """What reading a problem left to say: its files, any warnings, and its declared unit."""
+    """What reading a problem left to say: its files, any warnings, and its declared unit.
+
+    `contents` is filled by the first problem that carries it, with what those files said.
+    """
 
     sources: Sequence[Source] = ()
     warnings: Sequence[str] = ()
     in_degrees: bool = False
+    contents: Mapping[str, Any] | None = None
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Problem:
     """A robot in its cell. Change one with `dataclasses.replace`.
+
+    It copies the collections that it is given, which may be any iterables.
 
     Attributes:
         robot: The robot. If it was loaded with an SRDF, self-collision is checked.
@@ -111,3 +121,36 @@ class Problem:
         if not 0 < cap <= math.pi + 1e-4:  # 3.1416 passes for pi.
             raise InvalidInputError(f"max_tolerance must be above 0 and at most pi, not {cap:g}")
         store(self, margin=non_negative(self.margin, "margin"), max_tolerance=cap)
+        if not isinstance(self.robot, Robot):
+            raise InvalidInputError(f"robot must come from load_robot, not be {brief(self.robot)}")
+        store(
+            self,
+            reference=own_numbers(self.reference, "reference"),
+            obstacles=own_items(self.obstacles, "obstacles", Obstacle),
+            points=own_items(self.points, "points", Point),
+            links=None if self.links is None else own_names(self.links, "links"),
+            joints=None if self.joints is None else own_names(self.joints, "joints"),
+            weights=own_numbers_by_name(self.weights, "weights"),
+        )
+        if self._provenance.sources and self._provenance.contents is None:
+            store(self, _provenance=replace(self._provenance, contents=_contents(self)))
+
+
+def problem_sources(problem: Problem) -> tuple[Source, ...]:
+    """The files that still describe a problem, beside its robot's: none, once it is changed."""
+    provenance = problem._provenance
+    if not provenance.sources or provenance.contents != _contents(problem):
+        return ()
+    return tuple(provenance.sources)
+
+
+def _contents(problem: Problem) -> dict[str, Any]:
+    """A copy of every field that a certificate's statement depends on, fit to be compared."""
+
+    def copy(value: Any) -> Any:
+        if isinstance(value, Mapping):
+            return dict(value)
+        return list(value) if isinstance(value, list | tuple | np.ndarray) else value
+
+    names = {item.name for item in fields(problem)} - {"max_tolerance", "_provenance"}
+    return {name: copy(getattr(problem, name)) for name in names}

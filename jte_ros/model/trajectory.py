@@ -1,31 +1,54 @@
 """A path in joint space, and the curves that a controller draws between its waypoints."""
 
+import hashlib
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
 from jte_ros import limits
-from jte_ros.errors import InvalidInputError, about
+from jte_ros.errors import InvalidInputError, UnknownNameError, about
 from jte_ros.model.numbers import Array, finite_array, store
+from jte_ros.model.ownership import own_items, own_names
 from jte_ros.model.robot import Source
 
 Rows = Sequence[Sequence[float]]
 
+CURVES = ("auto", "linear", "cubic", "quintic")
+"""What a controller may draw between two waypoints. See `Trajectory.curve`."""
+
+_NEEDS = {"cubic": "velocities", "quintic": "accelerations"}
+
+
+@dataclass(frozen=True)
+class Origin:
+    """The file that a trajectory was read from, and any warnings of its reader.
+
+    `digest` is filled by the first trajectory that carries it, from what the file said.
+    """
+
+    source: Source
+    warnings: tuple[str, ...] = ()
+    digest: bytes = b""
+
 
 @dataclass(frozen=True, eq=False)
 class Trajectory:
-    """Waypoints, interpolated as joint_trajectory_controller does.
+    """Waypoints, and the curve that the controller draws between them.
 
-    A segment is cubic when both of its ends have velocities, quintic when both have
-    accelerations too, and linear otherwise.
+    It copies the collections that it is given, which may be any iterables.
 
     Attributes:
         joint_names: The joints, in the order of each row.
         positions: [rad or m] one row for each waypoint.
-        times: [s] when each waypoint is reached. Only velocities make them necessary.
+        times: [s] when each waypoint is reached. Only velocities make them necessary. They must
+            increase, except that a waypoint may be repeated with its time.
         velocities: One row for each waypoint, which may be empty; or no rows.
         accelerations: Likewise.
+        curve: "auto" does as joint_trajectory_controller does: a segment is cubic when both of
+            its ends have velocities, quintic when both have accelerations too, and linear
+            otherwise. "linear", "cubic" and "quintic" hold for every segment; they ignore what
+            they do not use, and refuse a waypoint that lacks what they need.
     """
 
     joint_names: Sequence[str]
@@ -33,12 +56,15 @@ class Trajectory:
     times: Sequence[float] | None = None
     velocities: Rows = ()
     accelerations: Rows = ()
-    _sources: Sequence[Source] = ()
+    curve: str = "auto"
+    _origin: Origin | None = field(default=None, repr=False)
 
     def __post_init__(self) -> None:
-        count = len(self.positions)
-        limits.require_at_most(count, limits.WAYPOINTS, "waypoints")
-        if not count or not len(self.joint_names):
+        store(self, joint_names=own_names(self.joint_names, "joint_names"))
+        for name in ("positions", "velocities", "accelerations"):
+            store(self, **{name: own_items(getattr(self, name), name)})
+        limits.require_at_most(len(self.positions), limits.WAYPOINTS, "waypoints")
+        if not self.positions or not self.joint_names:
             raise InvalidInputError("a trajectory needs joint names and at least one waypoint")
         if len(set(self.joint_names)) < len(self.joint_names):
             raise InvalidInputError("a trajectory names a joint twice")
@@ -46,34 +72,68 @@ class Trajectory:
             store(self, **{name: self._checked_rows(name)})
         if any(len(bend) > len(speed) for speed, bend in zip(self.velocities, self.accelerations)):
             raise InvalidInputError("a waypoint with accelerations needs velocities")
-        if self.times is None:
-            if any(map(len, self.velocities)):
-                raise InvalidInputError("a trajectory with velocities needs times")
-            return
-        times = np.array(self.times, dtype=float)
-        if times.shape != (count,) or not np.isfinite(times).all():
-            raise InvalidInputError(f"a trajectory needs a finite time for all {count} waypoints")
-        for index in np.flatnonzero(np.diff(times) <= 0):
-            raise InvalidInputError(f"the time of waypoint {index + 1} does not increase")
-        store(self, times=times.tolist())
+        self._check_curve()
+        store(self, times=self._checked_times())
+        if self._origin and not self._origin.digest:
+            store(self, _origin=replace(self._origin, digest=_digest(self)))
 
     def _checked_rows(self, name: str) -> list[Array]:
         given, count = getattr(self, name), len(self.positions)
         if len(given) not in (0, count):
             raise InvalidInputError(f"{name} has {len(given)} rows for {count} waypoints")
         rows = []
-        for index, row in enumerate(given if len(given) else [()] * count):
+        for index, row in enumerate(given or [()] * count):
+            what = f"{name} of waypoint {index}"
+            row = row if isinstance(row, np.ndarray) and row.ndim else own_items(row, what)
             size = len(self.joint_names) if len(row) or name == "positions" else 0
-            rows.append(finite_array(row, (size,), f"{name} of waypoint {index}"))
+            rows.append(finite_array(row, (size,), what))
         return rows
 
+    def _check_curve(self) -> None:
+        if self.curve not in CURVES:
+            raise UnknownNameError("curve", self.curve, CURVES)
+        if needs := _NEEDS.get(self.curve):
+            for index, row in enumerate(getattr(self, needs)):
+                if not len(row):
+                    raise InvalidInputError(
+                        f"a {self.curve} curve needs {needs}, and waypoint {index} has none"
+                    )
 
-def segment_curves(path: Trajectory, linear: bool) -> list[Array]:
+    def _checked_times(self) -> list[float] | None:
+        count = len(self.positions)
+        if self.times is None:
+            if self.curve != "linear" and any(map(len, self.velocities)):
+                raise InvalidInputError("a trajectory with velocities needs times")
+            return None
+        try:
+            times = np.array(own_items(self.times, "times"), dtype=float)
+        except (TypeError, ValueError, OverflowError):
+            raise InvalidInputError("a trajectory's times must be a list of numbers") from None
+        if times.shape != (count,) or not np.isfinite(times).all():
+            raise InvalidInputError(f"a trajectory needs a finite time for all {count} waypoints")
+        for index in mistimed(times, np.array(self.positions)):
+            raise InvalidInputError(f"the time of waypoint {index} does not increase")
+        return times.tolist()
+
+
+def mistimed(times: Array, positions: Array) -> list[int]:
+    """The waypoints that come before their predecessor, or are away from it at the same time."""
+    steps, moves = np.diff(times), np.diff(positions, axis=0).any(axis=1)
+    return (np.flatnonzero((steps < 0) | ((steps == 0) & moves)) + 1).tolist()
+
+
+def trajectory_sources(path: Trajectory) -> tuple[Source, ...]:
+    """The file that still describes a trajectory's waypoints: none, once they are changed."""
+    origin = path._origin
+    return (origin.source,) if origin and origin.digest == _digest(path) else ()
+
+
+def segment_curves(path: Trajectory, linear: bool = False) -> list[Array]:
     """Each segment's Bezier control points, shape (degree + 1, joints).
 
-    A lone waypoint is one segment that stays in place.
+    A lone waypoint is one segment that stays in place. `linear` overrides the path's curve.
     """
-    curves = []
+    straight, curves = linear or path.curve == "linear", []
     for start in range(max(len(path.positions) - 1, 1)):
         ends = slice(start, start + 2)
         points, speeds, bends = (
@@ -81,16 +141,24 @@ def segment_curves(path: Trajectory, linear: bool) -> list[Array]:
             path.velocities[ends],
             path.accelerations[ends],
         )
-        if linear or path.times is None or len(points) == 1 or not all(map(len, speeds)):
+        if straight or path.times is None or len(points) == 1 or not all(map(len, speeds)):
             curves.append(np.array(points))
             continue
         duration = path.times[start + 1] - path.times[start]
         (p0, p1), (v0, v1) = np.array(points), np.array(speeds) * duration
         controls = [p0, p0 + v0 / 3, p1 - v1 / 3, p1]
-        if all(map(len, bends)):
+        if path.curve != "cubic" and all(map(len, bends)):
             a0, a1 = np.array(bends) * duration * duration
             inner = [p0 + 2 * v0 / 5 + a0 / 20, p1 - 2 * v1 / 5 + a1 / 20]
             controls = [p0, p0 + v0 / 5, *inner, p1 - v1 / 5, p1]
         with about(f"segment {start}"):
             curves.append(finite_array(controls, (-1, -1), "the spline"))
     return curves
+
+
+def _digest(path: Trajectory) -> bytes:
+    rows = [*path.positions, *path.velocities, *path.accelerations, path.times or ()]
+    digest = hashlib.sha256(ascii(list(path.joint_names)).encode())
+    digest.update(np.array([len(row) for row in rows]).tobytes())
+    digest.update(np.concatenate(rows).tobytes())
+    return digest.digest()

@@ -13,7 +13,7 @@ from jte_ros.errors import InvalidInputError, UnknownNameError, about, brief
 from jte_ros.model.numbers import Array
 from jte_ros.model.problem import Problem
 from jte_ros.model.robot import Robot
-from jte_ros.model.trajectory import Trajectory
+from jte_ros.model.trajectory import Origin, Trajectory
 from jte_ros.readers import units
 from jte_ros.readers.text import parse_number, read_text
 
@@ -35,7 +35,11 @@ class _Column(NamedTuple):
 
 
 def load_trajectory(
-    path: str | PathLike[str], problem: Problem, *, angle_unit: str | None = None
+    path: str | PathLike[str],
+    problem: Problem,
+    *,
+    angle_unit: str | None = None,
+    curve: str = "auto",
 ) -> Trajectory:
     """Load a table whose header names joints of the problem's robot. See docs/files.md.
 
@@ -44,6 +48,7 @@ def load_trajectory(
         problem: The problem that the path belongs to.
         angle_unit: "radians" or "degrees", for columns whose header gives no unit. It defaults
             to radians, but must be given if the problem file is in degrees.
+        curve: What the controller draws between waypoints, as for `Trajectory`.
 
     Raises:
         InvalidInputError: The file is missing, cannot be used or is ambiguous.
@@ -65,7 +70,7 @@ def load_trajectory(
                 raise InvalidInputError(f"the {what} and position columns differ in {odd}")
             blocks.append(np.array([table[name, order] for name in joints if present]).T.tolist())
         times = table[None, 0].tolist() if (None, 0) in table else None
-        return Trajectory(joints, blocks[0], times, blocks[1], blocks[2], (source,))
+        return Trajectory(joints, blocks[0], times, blocks[1], blocks[2], curve, Origin(source))
 
 
 def _table(text: str, robot: Robot) -> tuple[list[str], dict[int, list[str]]]:

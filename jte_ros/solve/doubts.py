@@ -1,37 +1,46 @@
 """Warnings about input that can be used, but may not be what was meant."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 
 from jte_ros.model.kinematics import MULTI_AXIS_KINDS
 from jte_ros.model.numbers import Array
-from jte_ros.proof.layout import Layout
+from jte_ros.model.problem import Problem
+from jte_ros.model.robot import Robot
+from jte_ros.model.sizes import Build, listed, size_doubts
 
 _FAR = 0.5
 """[rad or m] past a joint's limit."""
 
+_BASE_SHARE = 0.6
+"""An arm's own base ends within this share of its reach. Those of common arms end within 0.4."""
 
-def doubts(layout: Layout, rows: Array, given: Sequence[int]) -> tuple[str, ...]:
-    """Warnings about the robot, and about the `given` variables in `rows` of joint values."""
-    robot, found = layout.robot, list(layout.problem._provenance.warnings)
-    unseen = [
-        name
-        for name in layout.links
-        if robot.links[name].has_visual and not robot.links[name].collisions
-    ]
-    if unseen:
-        found.append(f"not checked, having visual but no collision geometry: {', '.join(unseen)}")
-    found += [
-        f"link {link.name!r} is not checked, and could not be: {link.fault}"
-        for link in robot.links.values()
-        if link.fault
-    ]
-    found += [
-        f"{joint.kind} joint {joint.name!r} is held at its origin"
-        for joint in robot.joints.values()
-        if joint.kind in MULTI_AXIS_KINDS
-    ]
-    least, most = rows.min(axis=0).tolist(), rows.max(axis=0).tolist()
+
+def problem_doubts(problem: Problem) -> tuple[str, ...]:
+    """The warnings that hold for every reference and path."""
+    robot, build = problem.robot, Build(problem.robot)
+    return (
+        *problem._provenance.warnings,
+        *robot.warnings,
+        *_shapeless_links(problem, build),
+        *(
+            f"link {link.name!r} is not checked, and could not be: {link.fault}"
+            for link in robot.links.values()
+            if link.fault
+        ),
+        *(
+            f"{joint.kind} joint {joint.name!r} is held at its origin"
+            for joint in robot.joints.values()
+            if joint.kind in MULTI_AXIS_KINDS
+        ),
+        *_unchecked_without_srdf(problem, build),
+        *size_doubts(problem, build),
+    )
+
+
+def value_doubts(robot: Robot, rows: Array, given: Sequence[int]) -> tuple[str, ...]:
+    """Warnings about the `given` variables in `rows` of joint values."""
+    least, most, found = rows.min(axis=0).tolist(), rows.max(axis=0).tolist(), []
     for variable in given:
         joint = robot.joints[robot.joint_names[variable]]
         if joint.limits is None and joint.kind == "prismatic":
@@ -47,3 +56,40 @@ def doubts(layout: Layout, rows: Array, given: Sequence[int]) -> tuple[str, ...]
             hint = "; if angles are in degrees, declare that (angle_unit)" * in_degrees
             found.append(f"{joint.name} = {value:g} is far outside [{low:.3g}, {high:.3g}]{hint}")
     return tuple(found)
+
+
+def _shapeless_links(problem: Problem, build: Build) -> Iterator[str]:
+    """Links that RViz shows, which are neither checked nor checked against."""
+    if problem.links is not None and not problem.links:
+        return
+    everything = problem.links is None or _checks_between_links(problem)
+    unseen = [
+        link.name
+        for link in problem.robot.links.values()
+        if link.has_visual and not link.collisions and not link.fault
+        if everything or link.name in build.fixed
+    ]
+    if unseen:
+        yield f"not checked, having visual but no collision geometry: {', '.join(unseen)}"
+
+
+def _unchecked_without_srdf(problem: Problem, build: Build) -> Iterator[str]:
+    """What the URDF holds beside one arm and its own base. For a plain arm, that is nothing."""
+    if _checks_between_links(problem) or not build.arms:
+        return
+    bases = {arm.base for arm in build.arms if arm.base_reach <= _BASE_SHARE * arm.reach}
+    others = [name for name in build.fixed if problem.robot.links[name].collisions]
+    others = [name for name in others if name not in bases]
+    cause = "links are not checked against each other without an SRDF"
+    if others:
+        yield f"{cause}, so the arm may hit these fixed links of the URDF: {listed(others)}"
+    if len(build.arms) > 1:
+        joints = listed([arm.joint for arm in build.arms])
+        yield f"{cause}, so the chains that start at these joints may hit each other: {joints}"
+
+
+def _checks_between_links(problem: Problem) -> bool:
+    """Whether there is an SRDF, or a scene's matrix that must stem from one."""
+    robot, contacts = problem.robot, problem._rules.contacts
+    allowed = (pair for pair, allows in contacts.pairs.items() if allows) if contacts else ()
+    return robot.semantics is not None or any(pair <= robot.links.keys() for pair in allowed)

@@ -8,13 +8,14 @@ import numpy as np
 
 from jte_ros.errors import about
 from jte_ros.model.numbers import Array
-from jte_ros.model.problem import Problem
+from jte_ros.model.path_doubts import path_doubts
+from jte_ros.model.problem import Problem, problem_sources
 from jte_ros.model.result import SegmentResult, Status, TrajectoryResult
-from jte_ros.model.trajectory import Trajectory, segment_curves
+from jte_ros.model.trajectory import Trajectory, segment_curves, trajectory_sources
 from jte_ros.proof.evidence import Proof
 from jte_ros.proof.layout import Layout, named_reference
 from jte_ros.search.deadline import Deadline
-from jte_ros.solve.doubts import doubts
+from jte_ros.solve.doubts import problem_doubts, value_doubts
 from jte_ros.solve.shared import Outcome, Settings, run
 
 DEFAULTS = Settings(method="bernstein", precision=1e-2, time_budget=120.0)
@@ -74,7 +75,12 @@ def compute_trajectory(
 
     tightest = min(range(len(segments)), key=lambda index: _rank(segments[index]))
     fields = {f.name: getattr(segments[tightest], f.name) for f in dataclass_fields(SegmentResult)}
-    fields["warnings"] = doubts(layout, np.array([c[k] for c in curves for k in (0, -1)]), given)
+    waypoints = np.array([curve[end] for curve in curves for end in (0, -1)])
+    fields["warnings"] = (
+        *problem_doubts(problem),
+        *value_doubts(problem.robot, waypoints, given),
+        *path_doubts(problem.robot, trajectory),
+    )
     fields["timed_out"] = any(segment.timed_out for segment in segments)
     if segments[tightest].certified:
         robot, tolerance = problem.robot, fields["tolerance"]
@@ -82,7 +88,7 @@ def compute_trajectory(
         fields["path_tolerance"] = {n: max(float(r), HELD_TOLERANCE) for n, r in radii.items()}
         if held := [name for name, radius in radii.items() if not radius]:
             fields["warnings"] += (f"held, so proved for exact tracking only: {', '.join(held)}",)
-        sources = (*problem._provenance.sources, *trajectory._sources, *robot.sources)
+        sources = (*problem_sources(problem), *trajectory_sources(trajectory), *robot.sources)
         fields["_proof"] = Proof(layout, claims, sources)
     else:
         fields["message"] = f"segment {tightest}: {fields['message']}"

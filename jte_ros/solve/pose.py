@@ -4,13 +4,13 @@ from time import perf_counter
 
 import numpy as np
 
-from jte_ros.model.problem import Problem
+from jte_ros.model.problem import Problem, problem_sources
 from jte_ros.model.result import Result
 from jte_ros.proof.evidence import Proof
 from jte_ros.proof.layout import Layout
 from jte_ros.search.deadline import Deadline
 from jte_ros.search.widen import widen as widen_box
-from jte_ros.solve.doubts import doubts
+from jte_ros.solve.doubts import problem_doubts, value_doubts
 from jte_ros.solve.shared import Settings, by_name, run
 
 DEFAULTS = Settings(method="sos", precision=1e-3, time_budget=10.0)
@@ -57,11 +57,11 @@ def compute(
         fields["lower"] = by_name(layout, values + claim.region.lower, given)
         fields["upper"] = by_name(layout, values + claim.region.upper, given)
         fields["_proof"] = Proof(
-            layout, [claim], (*problem._provenance.sources, *problem.robot.sources)
+            layout, [claim], (*problem_sources(problem), *problem.robot.sources)
         )
     return Result(
         **fields,
         clearance=search.clearance if search else None,
-        warnings=doubts(layout, values[None], given),
+        warnings=(*problem_doubts(problem), *value_doubts(problem.robot, values[None], given)),
         seconds=perf_counter() - started,
     )

@@ -6,11 +6,15 @@ from typing import NamedTuple
 
 import numpy as np
 
+from jte_ros.verifier.budget import Budget
 from jte_ros.verifier.interval import Interval, cos_sin, stack
 from jte_ros.verifier.world import Move, Side, require
 
 _WIDE = math.atan(1.25)
 _TIE = 1e-12
+
+_MOST_SHARED = 8
+"""Variables that drive several moves between a pair, as for the solvers. Each doubles the work."""
 
 
 class Cell(NamedTuple):
@@ -24,11 +28,12 @@ class Cell(NamedTuple):
         return Interval(self.curve.lo.min(axis=0), self.curve.hi.max(axis=0)) + self.offsets
 
 
-def separation(body: Side, other: Side, normal: Interval, cell: Cell) -> Interval:
+def separation(body: Side, other: Side, normal: Interval, cell: Cell, budget: Budget) -> Interval:
     """A lower bound on the distance of two solids over a cell, along a unit normal."""
     driven = [move.variable for move in body.moves + other.moves]
     lo, hi = cell.offsets.lo, cell.offsets.hi
     shared = [v for v in set(driven) if driven.count(v) > 1 and lo[v] < hi[v]]
+    require(len(shared) <= _MOST_SHARED, f"more than {_MOST_SHARED} variables are mimicked")
 
     # In the time and in a shared variable, go to both ends and allow for the sag between them.
     lines = [((Interval(hi) - lo) * (np.arange(len(lo)) == v), Interval(0 * lo)) for v in shared]
@@ -47,11 +52,12 @@ def separation(body: Side, other: Side, normal: Interval, cell: Cell) -> Interva
         least, most = lo.copy(), hi.copy()
         least[shared] = most[shared] = ends
         box = cell.curve[row] + Interval(least, most)
-        gaps.append((lowest(body, normal, box) + lowest(other, -normal, box) - sag).lo)
+        gap = lowest(body, normal, box, budget) + lowest(other, -normal, box, budget)
+        gaps.append((gap - sag).lo)
     return Interval(np.min(gaps))
 
 
-def lowest(side: Side, normal: Interval, box: Interval) -> Interval:
+def lowest(side: Side, normal: Interval, box: Interval, budget: Budget) -> Interval:
     """A lower bound on a solid's height along a unit normal, each move free within the box."""
     points, rims, loss = side.solid
     stages = []
@@ -68,15 +74,16 @@ def lowest(side: Side, normal: Interval, box: Interval) -> Interval:
 
     rows = stack([normal[0], normal[1], normal[2], 0])[None]
     for level, (matrices, _) in enumerate(stages, start=1):
+        budget.check()
         rows = (rows[None] @ matrices).arranged(lambda array: array.reshape(-1, 4))
         if len(rows) > 100:
             rows, loss = _undominated(rows, *_ball(points, rims, stages[level:])), loss + _TIE
             require(len(rows) < 500_000, "a cell is too large to check")
     columns, batch = points.arranged(np.transpose), 1 + 100_000 // len(points)
-    heights = [
-        (some @ columns - some[:, None, :2].norm() * rims).lo.min()
-        for some in (rows[start : start + batch] for start in range(0, len(rows), batch))
-    ]
+    heights = []
+    for some in (rows[start : start + batch] for start in range(0, len(rows), batch)):
+        budget.check()
+        heights.append((some @ columns - some[:, None, :2].norm() * rims).lo.min())
     return Interval(np.min(heights)) - loss
 
 

@@ -10,7 +10,6 @@ from functools import lru_cache
 from typing import Any
 
 import numpy as np
-from mpmath import iv
 
 
 class Interval:
@@ -97,6 +96,8 @@ def cos_sin(angle: Interval) -> tuple[Interval, Interval]:
 
 @lru_cache(maxsize=4096)
 def _cos_sin(lo: float, hi: float) -> tuple[Interval, Interval]:
+    from mpmath import iv  # It is slow to import.
+
     cos, sin = (function(iv.mpf([lo, hi])) for function in (iv.cos, iv.sin))
     return _outward(float(cos.a), float(cos.b)), _outward(float(sin.a), float(sin.b))
 

@@ -7,14 +7,22 @@ from typing import Any
 import numpy as np
 
 from jte_ros.verifier.bounds import Cell, derivative, levers
+from jte_ros.verifier.budget import Budget
 from jte_ros.verifier.interval import PI, Interval, cos_sin, stack
 from jte_ros.verifier.world import Side, Solid, numbers, require
 
 _RIM_SIDES = 64
+_HIGHEST_ORDER = 12
+
+_MOST_EXPONENTS = 5_000_000
+"""Monomials times variables, which bounds the memory of one leaf."""
+
+_BATCH_TERMS = 200_000
+"""Coefficients, or entries of Gram matrices, that are held at once."""
 
 
 def check_squares(
-    leaf: dict[str, Any], side: Side, normal: Interval, slack: Interval, cell: Cell
+    leaf: dict[str, Any], side: Side, normal: Interval, slack: Interval, cell: Cell, budget: Budget
 ) -> None:
     """Check that the solid's height along `normal`, plus `slack`, is positive over the cell."""
     count, variables, order = len(cell.offsets), leaf["variables"], leaf["order"]
@@ -22,7 +30,10 @@ def check_squares(
     corner = numbers(leaf["corner"], len(variables)).lo
     require(np.abs(corner) == 1, "a corner is not made of signs")
     require(len(set(variables)) == len(variables), "a variable is listed twice")
-    require(2 <= order <= 12 and math.comb(len(variables) + order, order) < 1e6, "a bad order")
+    require([type(v) is int and 0 <= v < count for v in variables], "a variable is unknown")
+    require(type(order) is int and 2 <= order <= _HIGHEST_ORDER, "a bad order")
+    size = math.comb(len(variables) + order, order)
+    require(size * len(variables) <= _MOST_EXPONENTS, "a polynomial is too large to check")
 
     # A variable that the polynomial lacks keeps its whole range, as an interval.
     box = cell.hull()
@@ -35,16 +46,17 @@ def check_squares(
     arms = levers(side, centre + Interval(-radii.lo, radii.lo))
     remainder = derivative(side, arms, radii, order + 1) / math.factorial(order + 1)
     monomials = [m for d in range(order + 1) for m in combinations_with_replacement(variables, d)]
-    rows = _expand(side, normal, centre, radii, monomials).arranged(np.transpose)
+    rows = _expand(side, normal, centre, radii, monomials, budget).arranged(np.transpose)
     exponents = np.array([[monomial.count(v) for v in variables] for monomial in monomials])
     points = side.solid.points
     multipliers = numbers(leaf["multipliers"], len(points), len(variables))
     require(multipliers.lo >= 0, "a multiplier is negative")
     constant = slack - side.solid.radius - remainder
-    for start in range(0, len(points), 32):
-        batch = slice(start, start + 32)
+    step = 1 + _BATCH_TERMS // size
+    for batch in (slice(start, start + step) for start in range(0, len(points), step)):
         gram = _gram(points[batch] @ rows, exponents, corner, constant, multipliers[batch])
         for _ in range(len(variables) + 1):  # Each pivot is a ratio of two leading minors.
+            budget.check()
             require(gram[:, 0, 0].lo > 0, "a Gram matrix is not positive definite")
             gram = gram[:, 1:, 1:] - gram[:, 1:, :1] * gram[:, :1, 1:] / gram[:, :1, :1]
 
@@ -65,11 +77,13 @@ def _expand(
     centre: Interval,
     radii: Interval,
     monomials: list[tuple[int, ...]],
+    budget: Budget,
 ) -> Interval:
     """The Taylor coefficients in y of the plane, pulled back to the solid: a row each."""
     index = {tuple(sorted(monomial)): number for number, monomial in enumerate(monomials)}
     rows = stack([normal[0], normal[1], normal[2], 0]) * np.eye(len(monomials), 1)
     for move in side.moves:
+        budget.check()
         # The move at y is its matrix at the centre, times the exponential of its generator.
         term = rows = rows @ move.at(move.amount(centre))
         if (move.variable,) not in index:

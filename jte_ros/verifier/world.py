@@ -10,6 +10,9 @@ from jte_ros.verifier.interval import Interval, cos_sin, stack
 
 EYE = Interval(np.eye(4))
 
+_MOST_JOINTS = 2_000
+"""Twice what the solvers take."""
+
 
 def require(condition: Any, failure: str) -> None:
     """Reject the certificate unless `condition` holds throughout."""
@@ -18,8 +21,10 @@ def require(condition: Any, failure: str) -> None:
 
 
 def numbers(values: Any, *shape: int) -> Interval:
-    """Finite numbers from the certificate, taken as exact."""
-    array = np.array(values).reshape(shape)
+    """Finite numbers from the certificate, taken as exact. In `shape`, -1 is any length but 0."""
+    array = np.array(values)
+    fits = [found == wanted or wanted < 0 < found for found, wanted in zip(array.shape, shape)]
+    require(array.ndim == len(shape) and all(fits), "an array has the wrong shape")
     require(array.dtype.kind in "if" and np.isfinite(array), "a number is not finite")
     return Interval(array)
 
@@ -77,23 +82,28 @@ class World:
     def __init__(self, statement: dict[str, Any]) -> None:
         self.root, self.variables = statement["root"], statement["variables"]
         self.parts = statement["parts"]
+        require(
+            max(len(statement["joints"]), len(self.variables)) <= _MOST_JOINTS, "too many joints"
+        )
+        require(len(set(self.variables)) == len(self.variables), "two variables share a name")
         self._joints = {joint["name"]: joint for joint in statement["joints"]}
         self._lineage: dict[str, list[str]] = {self.root: []}
         for joint in statement["joints"]:
             require(joint["child"] not in self._lineage, "the joints do not form a tree")
             self._lineage[joint["child"]] = [*self._lineage[joint["parent"]], joint["name"]]
         require(len(self._joints) == len(statement["joints"]), "two joints share a name")
+        require([part["link"] in self._lineage for part in self.parts], "a link is unknown")
+        for joint in statement["joints"]:
+            _check_joint(joint, self.variables)
         self._chains: dict[tuple[str, str], tuple[list[Move], Interval]] = {}
         self._solids = [_pieces(part["shape"]) for part in self.parts]
+        for part in self.parts:
+            _check_pose(part)
         self._poses = [_pose(part) for part in self.parts]
 
     def count(self, part: int) -> int:
         """How many convex pieces a part has."""
         return len(self._solids[part].points)
-
-    def welded(self, first: int, second: int) -> bool:
-        """Whether no joint moves between two parts."""
-        return not self._chain(self.parts[first]["link"], self.parts[second]["link"])[0]
 
     def side(self, link: str, part: int, span: range) -> Side:
         """The hull of some of a part's pieces, as seen from `link`."""
@@ -118,12 +128,27 @@ class World:
         return self._chains[start, end]
 
     def _move(self, fixed: Interval, joint: dict[str, Any], sense: int) -> Move:
-        turns = {"revolute": True, "prismatic": False}[joint["type"]]
+        turns = joint["type"] == "revolute"
         axis = numbers(joint["axis"], 3) * sense
         generator = _generator(axis / axis.norm(), turns)
         multiplier, offset = numbers(joint["multiplier"]), numbers(joint["offset"])
         variable = self.variables.index(joint["variable"])
         return Move(fixed, generator, turns, variable, multiplier, offset)
+
+
+def _check_joint(joint: dict[str, Any], variables: list[str]) -> None:
+    """A joint must be well formed even if no pair depends on it."""
+    _check_pose(joint)
+    if joint["type"] != "fixed":
+        require(joint["type"] in ("revolute", "prismatic"), "a joint is of an unknown type")
+        require(joint["variable"] in variables, "a variable is unknown")
+        require(numbers(joint["axis"], 3).lo.any(), "an axis is zero")
+        numbers([joint["multiplier"], joint["offset"]], 2)
+
+
+def _check_pose(item: dict[str, Any]) -> None:
+    require(numbers(item["quaternion"], 4).lo.any(), "a quaternion is zero")
+    numbers(item["xyz"], 3)
 
 
 def _generator(vector: Interval, turns: bool) -> Interval:
@@ -157,12 +182,15 @@ def _pieces(shape: dict[str, Any]) -> Solid:
     if kind == "box":
         points = numbers(shape["size"], 3) * np.array([list(product((-0.5, 0.5), repeat=3))])
     elif kind in ("sphere", "half_plane"):
+        if kind == "half_plane":
+            require(numbers(shape["coefficients"], 4).lo[:3].any(), "a half plane has no normal")
         points = Interval(np.zeros((1, 1, 3)))
     elif kind in ("cylinder", "cone"):
         points = numbers(shape["length"]) * np.array([[[0, 0, -0.5], [0, 0, 0.5]]])
         rims, radius = radius * np.array([1, kind == "cylinder"]), Interval(0)
+    elif kind == "hull":
+        points = numbers(shape["points"], -1, 3)[None]
     else:
-        count = {"hull": 1, "pieces": len(shape["points"])}[kind]
-        points = numbers(shape["points"], count, -1, 3)
-    require(points.lo.size, "a shape has no points")
+        require(kind == "pieces", "a shape is of an unknown type")
+        points = numbers(shape["points"], -1, -1, 3)
     return Solid(points.arranged(lambda array: np.insert(array, 3, 1.0, axis=2)), rims, radius)

@@ -99,6 +99,28 @@ def lose_the_evidence(certificate):
     certificate["evidence"] = [7]
 
 
+def list_the_margin(certificate):
+    certificate["statement"]["margin"] = [certificate["statement"]["margin"]]
+
+
+def flatten_the_curve(certificate):
+    (segment,) = certificate["statement"]["segments"]
+    segment["curve"] = segment["curve"][0]
+
+
+def nest_the_weights(certificate):
+    certificate["statement"]["weights"] = [certificate["statement"]["weights"]]
+
+
+def repeat_a_variable(certificate):
+    certificate["statement"]["variables"][5] = "joint_1"
+
+
+def spoil_an_unused_joint(certificate):
+    joints = certificate["statement"]["joints"]
+    joints.append(joints[-1] | {"name": "unused", "child": "unused", "xyz": [0, 0]})
+
+
 @pytest.mark.parametrize(
     "forge, cause",
     [
@@ -114,6 +136,11 @@ def lose_the_evidence(certificate):
         (shrink_a_cover, "covers less"),
         (spoil_a_normal, "not finite"),
         (lose_the_evidence, "malformed"),
+        (list_the_margin, "wrong shape"),
+        (flatten_the_curve, "wrong shape"),
+        (nest_the_weights, "wrong shape"),
+        (repeat_a_variable, "share a name"),
+        (spoil_an_unused_joint, "wrong shape"),
     ],
 )
 def test_forgery_is_rejected(text, tmp_path, forge, cause):
@@ -125,10 +152,8 @@ def test_forgery_is_rejected(text, tmp_path, forge, cause):
 
 def test_untouched_certificate_is_accepted_and_names_its_sources(text, tmp_path):
     verified = verify(json.loads(text), tmp_path)
-    assert [source["name"] for source in verified.statement["sources"]] == [
-        "cell.yaml",
-        "gp50.urdf",
-    ]
+    # Its problem was changed after loading, so cell.yaml is not among them.
+    assert [source["name"] for source in verified.statement["sources"]] == ["gp50.urdf"]
     assert (verified.pairs, verified.tolerance) == (15, pytest.approx(0.077, abs=1e-3))
 
 
@@ -141,7 +166,7 @@ def test_harmless_edit_is_rejected_by_the_digest(text, tmp_path):
 def test_cut_off_file_and_unknown_version_are_refused(text, tmp_path):
     for spoilt, cause in (
         (text[:-40], "whole JSON"),
-        (text.replace('"version": 1', '"version": 2'), "version"),
+        (text.replace('"version": 1', '"version": 3'), "version"),
     ):
         (tmp_path / "bad.json").write_text(spoilt)
         with pytest.raises(InvalidInputError, match=cause):

@@ -1,0 +1,105 @@
+"""Checking one pair's tree: each split leaves two halves, and each leaf keeps the margin."""
+
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+from jte_ros.errors import CertificateError
+from jte_ros.verifier.bounds import Cell, lowest, separation
+from jte_ros.verifier.budget import Budget
+from jte_ros.verifier.interval import Interval, stack
+from jte_ros.verifier.squares import check_squares
+from jte_ros.verifier.world import World, numbers, require
+
+
+class _Scope(NamedTuple):
+    """What a node of the tree answers for: some joint values, and some pieces of each part."""
+
+    cell: Cell
+    body_pieces: range
+    pieces: range
+
+
+@dataclass(frozen=True)
+class PairChecker:
+    """The check that the parts `body` and `other` stay `margin` [m] apart."""
+
+    world: World
+    body: int
+    other: int
+    margin: Interval
+    version: int
+    budget: Budget
+
+    def check(self, tree: dict[str, Any] | None, cell: Cell) -> None:
+        """Each split leaves two halves that make up the whole, so the leaves cover it."""
+        spans = (range(self.world.count(part)) for part in (self.body, self.other))
+        pending = [(tree, _Scope(cell, *spans))]
+        while pending:
+            self.budget.check()
+            node, scope = pending.pop()
+            if not node:
+                raise CertificateError("there is a gap in the cover")
+            if "split" in node:
+                low, high = self._halves(node, scope)
+                pending += [(node.get("high"), high), (node.get("low"), low)]
+            else:
+                self._check_leaf(node, scope)
+
+    def _halves(self, node: dict[str, Any], scope: _Scope) -> list[_Scope]:
+        kind = node["split"]
+        if kind == "pieces":
+            return [scope._replace(pieces=span) for span in _divided(scope.pieces, node["at"])]
+        if kind == "body_pieces" and self.version > 1:
+            spans = _divided(scope.body_pieces, node["at"])
+            return [scope._replace(body_pieces=span) for span in spans]
+        if kind == "time":
+            return [scope._replace(cell=cell) for cell in _early_and_late(scope.cell)]
+        require(kind == "joint", "a split is of an unknown kind")
+        variable, at = self.world.variables.index(node["joint"]), float(numbers(node["at"]).lo)
+        return [scope._replace(cell=cell) for cell in _below_and_above(scope.cell, variable, at)]
+
+    def _check_leaf(self, leaf: dict[str, Any], scope: _Scope) -> None:
+        world, needed, cell = self.world, self.margin, scope.cell
+        body = world.side(leaf["frame"], self.body, scope.body_pieces)
+        other = world.side(leaf["frame"], self.other, scope.pieces)
+        shapes = [world.parts[part]["shape"] for part in (self.body, self.other)]
+        require(shapes[0]["type"] != "half_plane", "a half plane is listed as a body")
+        normal = numbers(leaf["normal"], 3)
+        if shapes[1]["type"] == "half_plane":  # Only its own normal separates it from anything.
+            require(not other.moves, "a half plane is seen from a moving link")
+            plane = numbers(shapes[1]["coefficients"], 4)
+            normal, needed = (
+                (other.last[:3, :3] * plane[:3]).sum(),
+                needed - plane[3] / plane[:3].norm(),
+            )
+        normal = normal / normal.norm()
+        if "squares" not in leaf:
+            gap = separation(body, other, normal, cell, self.budget)
+            return require(gap.lo >= needed.hi, "a plane does not keep the margin")
+        moving, still, normal = (other, body, -normal) if other.moves else (body, other, normal)
+        require(not still.moves, "a polynomial's plane is fixed to neither shape")
+        slack = lowest(still, -normal, cell.hull(), self.budget) - needed
+        return check_squares(leaf["squares"], moving, normal, slack, cell, self.budget)
+
+
+def _divided(span: range, at: Any) -> tuple[range, range]:
+    require(type(at) is int and span.start < at < span.stop, "a split lies outside its pieces")
+    return range(span.start, at), range(at, span.stop)
+
+
+def _early_and_late(cell: Cell) -> tuple[Cell, Cell]:
+    """De Casteljau's algorithm, at the middle."""
+    rows, early, late = cell.curve, [], []
+    while len(rows):
+        early.append(rows[0])
+        late.append(rows[-1])
+        rows = (rows[:-1] + rows[1:]) * 0.5
+    return Cell(stack(early), cell.offsets), Cell(stack(late[::-1]), cell.offsets)
+
+
+def _below_and_above(cell: Cell, variable: int, at: float) -> tuple[Cell, Cell]:
+    lo, hi = cell.offsets.lo, cell.offsets.hi
+    require(lo[variable] <= at <= hi[variable], "a split lies outside its cell")
+    below, above = hi.copy(), lo.copy()
+    below[variable] = above[variable] = at
+    return Cell(cell.curve, Interval(lo, below)), Cell(cell.curve, Interval(above, hi))
