@@ -22,10 +22,7 @@
   <exec_depend>launch</exec_depend>
   <exec_depend>launch_ros</exec_depend>
   <exec_depend>moveit_msgs</exec_depend>
-  <exec_depend>python3-collada</exec_depend>
-  <exec_depend>python3-defusedxml</exec_depend>
   <exec_depend>python3-matplotlib</exec_depend>
-  <exec_depend>python3-meshio</exec_depend>
   <exec_depend>python3-numpy</exec_depend>
   <exec_depend>python3-scipy</exec_depend>
   <!-- Brings mpmath, which the certificate checker uses and which has no key of its own. -->
@@ -39,7 +36,6 @@
   <exec_depend>ros2topic</exec_depend>
   <exec_depend>rosidl_default_runtime</exec_depend>
   <exec_depend>rviz2</exec_depend>
-  <exec_depend>urdfdom_py</exec_depend>
   <exec_depend>visualization_msgs</exec_depend>
   <exec_depend>xacro</exec_depend>
 

@@ -11,16 +11,12 @@ from setuptools import Extension, setup
 from setuptools.command.build_ext import build_ext
 
 LIBRARIES = [
-    "defusedxml",
     "matplotlib>=3.5",
-    "meshio>=5.3",
     "numpy>=1.21",
-    "pycollada",
     "PyYAML",
     "scipy>=1.8",
     "sympy>=1.9",
     "tqdm",
-    "urdf_parser_py>=0.0.4",
     "xacro",
 ]
 ROS_AT_RUN_TIME = [

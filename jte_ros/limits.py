@@ -15,10 +15,16 @@ MESH_BYTES = 128 << 20
 """A mesh or cloud file; also compressed data, once unpacked."""
 
 NESTING = 40
+MESH_NESTING = 200
+"""Levels of nodes in a DAE or glTF file, which may hold a whole skeleton."""
+
 PARSED_VALUES = 1_000_000
 """XML elements, or YAML values with their aliases expanded."""
 
 XACRO_STEPS = 50_000
+FOLDERS = 50_000
+"""Searched for packages, under each folder that a search starts from."""
+
 LINKS = 1_000
 SHARED = 8
 """Joints that drive two or more of the joints between a pair. Each doubles the work."""
@@ -29,6 +35,13 @@ SHAPES = 5_000
 PAIRS = 200_000
 TRIANGLES = 1_000_000
 """In all obstacles together."""
+
+PLACED = 20_000_000
+"""A DAE file's triangles, counted once for each node that they lie within."""
+
+FACE_CORNERS = 2_000
+CONCAVE_CORNERS = 50_000
+"""Of one concave face, and of all in a file. Further faces are filled in, with a warning."""
 
 CELLS = 500_000
 """Occupied cells of an octomap or a cloud."""

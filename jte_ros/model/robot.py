@@ -1,12 +1,13 @@
 """A robot: its links and joints, and what an SRDF adds to them."""
 
+import math
 from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from jte_ros import limits
-from jte_ros.errors import InvalidInputError, UnknownNameError
+from jte_ros.errors import InvalidInputError, UnknownNameError, brief
 from jte_ros.model.kinematics import Joint, Kinematics
 from jte_ros.model.numbers import Array
 from jte_ros.model.parts import Part
@@ -61,13 +62,22 @@ class VirtualJoint(NamedTuple):
     parent_frame: str
 
 
+class GroupState(NamedTuple):
+    """A pose that an SRDF names for a group: [rad or m] `values` by joint, NaN if unreadable."""
+
+    name: str
+    group: str
+    values: Mapping[str, float]
+
+
 @dataclass(frozen=True)
 class Semantics:
-    """What an SRDF says: pairs that may touch, the variables of each group, the virtual joint."""
+    """What an SRDF says: pairs that may touch, each group's variables, the virtual joint, poses."""
 
     contacts: Contacts
     groups: Mapping[str, tuple[str, ...]]
     virtual_joint: VirtualJoint | None = None
+    states: Sequence[GroupState] = ()
 
 
 class Robot:
@@ -140,6 +150,45 @@ class Robot:
         if not self.semantics.groups[name]:
             raise InvalidInputError(f"group {name!r} has no moving joint of this robot")
         return self.semantics.groups[name]
+
+    def named_state(self, name: str, group: str | None = None) -> dict[str, float]:
+        """The joint values of an SRDF group state, given as `name` or as `group/name`.
+
+        If several groups have a state of that name, the one of `group` counts. Failing that,
+        all of them count, and they must agree.
+        """
+        if self.semantics is None:
+            raise InvalidInputError(f"the state {brief(name)} needs an SRDF, and none was given")
+        states = self.semantics.states
+        named = [state for state in states if name in (state.name, f"{state.group}/{state.name}")]
+        if not named:
+            raise UnknownNameError("state", name, dict.fromkeys(state.name for state in states))
+        values: dict[str, float] = {}
+        for state in [state for state in named if state.group == group] or named:
+            for joint, value in state.values.items():
+                if not math.isfinite(value):
+                    raise InvalidInputError(f"state {name!r} needs one finite value for {joint!r}")
+                if values.setdefault(joint, value) != value:
+                    choices = ", ".join(f"{state.group}/{state.name}" for state in named)
+                    raise InvalidInputError(f"state {name!r} is ambiguous; it is any of {choices}")
+        if not values:
+            raise InvalidInputError(f"state {name!r} sets no joint of this robot")
+        return values
+
+    def name_positions(
+        self, positions: Sequence[float], group: str | None = None
+    ) -> dict[str, float]:
+        """Name values that come in chain order: one for each joint, or for each one of `group`."""
+        choices = {"the robot": self.joint_names}
+        if group is not None:
+            choices[f"group {group!r}"] = self.group(group)
+        for names in choices.values():
+            if len(names) == len(positions):
+                return dict(zip(names, positions))
+        has = "; ".join(
+            f"{who} has {len(names)}: {', '.join(names)}" for who, names in choices.items()
+        )
+        raise InvalidInputError(f"{len(positions)} values do not fit the joints, of which {has}")
 
 
 def _arrange(links: Sequence[Link], joints: Sequence[Joint]) -> tuple[str, list[Joint]]:

@@ -1,35 +1,44 @@
 """Problem files, in YAML or JSON. docs/files.md lists the keys."""
 
-import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from os import PathLike
 from pathlib import Path
 from typing import Any
 
 from jte_ros import limits
-from jte_ros.errors import InvalidInputError, UnknownNameError, about, brief
-from jte_ros.model.numbers import finite_array
-from jte_ros.model.poses import IDENTITY, pose
+from jte_ros.errors import InvalidInputError, about, brief
+from jte_ros.model.poses import IDENTITY
 from jte_ros.model.problem import Obstacle, Point, Problem, Provenance
-from jte_ros.model.robot import Robot, Source
+from jte_ros.model.robot import Robot
 from jte_ros.model.scene_object import PLANE_SIGN_WARNING
-from jte_ros.model.shapes import Box, Cone, Cylinder, HalfPlane, Prism, Shape, Sphere
-from jte_ros.readers.clouds import read_cloud
+from jte_ros.model.shapes import HalfPlane
+from jte_ros.readers import shape_entries
 from jte_ros.readers.documents import parse_document
-from jte_ros.readers.meshes import read_mesh
-from jte_ros.readers.octomap import read_octomap_file
-from jte_ros.readers.packages import locate
-from jte_ros.readers.robots import BUNDLED, load_robot
+from jte_ros.readers.notes import Notes
+from jte_ros.readers.packages import Packages, locate
+from jte_ros.readers.robots import BUNDLED, read_robot
 from jte_ros.readers.scene_file import read_scene
-from jte_ros.readers.text import parse_number, read_text
+from jte_ros.readers.text import is_number, read_text
 from jte_ros.readers.units import DEGREE, angle_unit
+from jte_ros.readers.values import (
+    as_dict,
+    as_fields,
+    as_flag,
+    as_list,
+    as_number,
+    as_numbers,
+    as_numbers_by_name,
+    as_text,
+    as_texts,
+    as_word,
+)
 
 _KEYS = (
     *("robot", "srdf", "xacro_args", "package_paths", "reference", "angle_unit"),
     *("joints", "group", "weights", "links", "points", "half_planes", "obstacles"),
     *("scene", "moveit_plane_sign", "margin", "max_tolerance"),
 )
-_SHAPES = ("box", "sphere", "cylinder", "cone", "prism", "mesh", "octomap", "cloud")
+_SHAPES = shape_entries.SHAPES
 
 
 def load_problem(path: str | PathLike[str]) -> Problem:
@@ -39,48 +48,50 @@ def load_problem(path: str | PathLike[str]) -> Problem:
         InvalidInputError: One of the files is missing or cannot be used.
     """
     with about(path):
-        text, source = read_text(Path(path))
-        return _Reader(Path(path).parent, _fields(parse_document(text), _KEYS), source).problem()
+        return _Reader(Path(path)).problem()
 
 
 class _Reader:
-    def __init__(self, folder: Path, fields: dict[str, Any], source: Source) -> None:
-        self._folder, self._fields = folder, fields
-        self._sources = [source]
-        self._warnings: list[str] = []
-        self._radians = self._get("angle_unit", lambda value: angle_unit(_text(value)), 1.0)
-        folders = self._get("package_paths", _texts, [])
-        self._packages = [locate(name, folder, []) for name in folders]
+    def __init__(self, path: Path) -> None:
+        text, source = read_text(path)
+        self._fields = as_fields(parse_document(text), _KEYS, required=["robot"])
+        self._folder, self._notes = path.parent, Notes()
+        self._notes.cite(source)
+        self._radians = self._get("angle_unit", lambda value: angle_unit(as_text(value)), 1.0)
+        folders = self._get("package_paths", as_texts, [])
+        self._packages = Packages([locate(name, path.parent, []) for name in folders]).asked_by(
+            path
+        )
 
     def problem(self) -> Problem:
-        if "robot" not in self._fields:
-            raise InvalidInputError("the key 'robot' is missing")
-        robot = load_robot(
+        robot = read_robot(
             self._get("robot", self._description),
             self._get("srdf", self._description),
-            package_paths=self._packages,
-            xacro_args=self._get("xacro_args", _arguments),
+            self._packages,
+            self._get("xacro_args", _arguments, {}),
         )
         if {"group", "joints"} <= self._fields.keys():
             raise InvalidInputError("give 'group' or 'joints', not both")
-        group = self._get("group", lambda value: robot.group(_text(value)))
+        group = self._get("group", as_text)
+        joints = self._get("group", lambda _: robot.group(group)) or self._get("joints", as_texts)
         obstacles = [
             *self._each("half_planes", _half_plane),
             *filter(None, self._each("obstacles", self._obstacle)),
+            *self._get("scene", lambda value: self._scene(value, robot), []),
         ]
-        if "scene" in self._fields:
-            obstacles += self._get("scene", lambda value: self._scene(value, robot))
         return Problem(
             robot=robot,
-            reference=self._get("reference", lambda value: self._reference(value, robot), {}),
+            reference=self._get("reference", lambda v: self._reference(v, robot, group), {}),
             obstacles=obstacles,
             points=self._each("points", _point),
-            links=self._get("links", _texts),
-            joints=self._get("joints", _texts, group),
-            weights=self._get("weights", _numbers_by_name, {}),
-            margin=self._get("margin", _number, 0.0),
-            max_tolerance=self._get("max_tolerance", lambda v: _number(v) * self._radians, 0.5),
-            _provenance=Provenance(self._sources, self._warnings, self._radians == DEGREE),
+            links=self._get("links", as_texts),
+            joints=joints,
+            weights=self._get("weights", as_numbers_by_name, {}),
+            margin=self._get("margin", as_number, 0.0),
+            max_tolerance=self._get("max_tolerance", lambda v: as_number(v) * self._radians, 0.5),
+            _provenance=Provenance(
+                self._notes.sources, self._notes.warnings, self._radians == DEGREE
+            ),
         )
 
     def _get(self, key: str, read: Callable[[Any], Any], default: Any = None) -> Any:
@@ -88,7 +99,7 @@ class _Reader:
             return read(self._fields[key]) if key in self._fields else default
 
     def _each(self, key: str, read: Callable[[Any, str], Any]) -> list[Any]:
-        values, results = self._get(key, _list, []), []
+        values, results = self._get(key, as_list, []), []
         limits.require_at_most(len(values), limits.SHAPES, key)
         for index, value in enumerate(values):
             with about(f"{key}[{index}]"):
@@ -96,161 +107,72 @@ class _Reader:
         return results
 
     def _file(self, value: Any) -> Path:
-        return locate(_text(value), self._folder, self._packages)
+        return self._packages.locate(as_text(value), self._folder)
 
     def _description(self, value: Any) -> str | Path:
-        return BUNDLED if _text(value).lower() == BUNDLED else self._file(value)
+        return BUNDLED if as_text(value).lower() == BUNDLED else self._file(value)
 
-    def _reference(self, value: Any, robot: Robot) -> dict[str, float] | list[float]:
-        def scaled(name: str, number: float) -> float:
-            slides = name in robot.joints and robot.joints[name].kind == "prismatic"
-            return number if slides else number * self._radians
+    def _reference(
+        self, value: Any, robot: Robot, group: str | None
+    ) -> dict[str, float] | list[float]:
+        """One part, or a list of parts of which the later ones win.
 
-        if isinstance(value, dict):
-            return {name: scaled(name, number) for name, number in _numbers_by_name(value).items()}
-        numbers = _numbers(value)
-        return [*map(scaled, robot.joint_names, numbers), *numbers[len(robot.joint_names) :]]
+        A part is a state's name, values by joint, or values in order.
+        """
+        if _is_positions(value) and (group is None or len(value) == len(robot.joint_names)):
+            numbers = as_numbers(value)  # The solver refuses a wrong length, which a path ignores.
+            in_radians = self._in_radians(dict(zip(robot.joint_names, numbers)), robot)
+            return [*in_radians.values(), *numbers[len(in_radians) :]]
+        reference: dict[str, float] = {}
+        for part in value if isinstance(value, list) and not _is_positions(value) else [value]:
+            if isinstance(part, str):
+                reference |= robot.named_state(part.strip(), group)
+            elif isinstance(part, dict):
+                reference |= self._in_radians(as_numbers_by_name(part), robot)
+            elif part != []:
+                reference |= self._in_radians(robot.name_positions(as_numbers(part), group), robot)
+        return reference
+
+    def _in_radians(self, values: dict[str, float], robot: Robot) -> dict[str, float]:
+        slides = {name for name, joint in robot.joints.items() if joint.kind == "prismatic"}
+        return {name: v if name in slides else v * self._radians for name, v in values.items()}
 
     def _obstacle(self, value: Any, label: str) -> Obstacle | None:
-        fields = _fields(value, ("id", "xyz", "rpy", "scale", "voxel", *_SHAPES))
-        name = _text(fields.get("id", label))
+        fields, notes = as_fields(value, shape_entries.KEYS), Notes()
+        name = as_text(fields.get("id", label))
         with about(repr(name)):
-            kinds = [kind for kind in _SHAPES if kind in fields]
-            if len(kinds) != 1:
-                raise InvalidInputError(f"an obstacle needs exactly one of {', '.join(_SHAPES)}")
-            if "scale" in fields and kinds[0] not in ("mesh", "cloud"):
-                raise InvalidInputError("only a mesh or a cloud takes a scale")
-            if ("voxel" in fields) != (kinds == ["cloud"]):
-                raise InvalidInputError("a cloud, and nothing else, needs a voxel: its cubes' side")
-            rpy = [angle * self._radians for angle in _numbers(fields.get("rpy", ["0"] * 3))]
-            placement = pose(_numbers(fields.get("xyz", ["0"] * 3)), rpy)
-            if kinds[0] in ("octomap", "cloud"):
-                cells = self._cells(name, fields)
-                return Obstacle(name, cells, placement) if cells else None
-            shape = self._shape(kinds[0], fields[kinds[0]], fields.get("scale", "1"))
-        return Obstacle(name, shape, placement)
-
-    def _cells(self, name: str, fields: dict[str, Any]) -> Shape | None:
-        if "octomap" in fields:
-            cells, notes = read_octomap_file(self._file(fields["octomap"]))
-        else:
-            scale = fields.get("scale", "1")
-            factors = finite_array(
-                _numbers(scale if isinstance(scale, list) else [scale] * 3), (3,), "scale"
-            )
-            cells, notes = read_cloud(
-                self._file(fields["cloud"]), _number(fields["voxel"]), factors
-            )
-        self._sources += notes.sources
-        empty = ["it is empty"] * (cells is None)
-        self._warnings += [f"{name}: {warning}" for warning in notes.warnings + empty]
-        return cells
-
-    def _shape(self, kind: str, value: Any, scale: Any) -> Shape:
-        if kind == "box":
-            return Box(_numbers(value))
-        if kind == "sphere":
-            return Sphere(_number(value))
-        if kind == "prism":
-            polygon, length = _required(value, ("polygon", "length"))
-            return Prism([_numbers(corner) for corner in _list(polygon)], _number(length))
-        if kind == "mesh":
-            factors = _numbers(scale if isinstance(scale, list) else [scale] * 3)
-            mesh, source = read_mesh(self._file(value), finite_array(factors, (3,), "scale"))
-            self._sources.append(source)
-            return mesh
-        radius, length = map(_number, _required(value, ("radius", "length")))
-        return Cylinder(radius, length) if kind == "cylinder" else Cone(radius, length)
+            placement = shape_entries.read_pose(fields, self._radians, notes)
+            shape = shape_entries.read_shape(fields, self._file, notes)
+        self._notes.include(notes, f"obstacle {name!r}")
+        return None if shape is None else Obstacle(name, shape, placement)
 
     def _scene(self, value: Any, robot: Robot) -> list[Obstacle]:
         objects, source = read_scene(self._file(value))
-        self._sources.append(source)
-        moveit_sign = self._get("moveit_plane_sign", _flag)
+        self._notes.cite(source)
+        moveit_sign = self._get("moveit_plane_sign", as_flag)
         if moveit_sign is None and any(item.has_offset_plane for item in objects):
-            self._warnings.append(PLANE_SIGN_WARNING)
+            self._notes.warn(PLANE_SIGN_WARNING)
         return [o for item in objects for o in item.obstacles(IDENTITY, robot, bool(moveit_sign))]
+
+
+def _is_positions(value: Any) -> bool:
+    """Whether a reference is a list of numbers, perhaps with slips, rather than of parts."""
+    return isinstance(value, list) and (
+        not value or any(isinstance(item, str) and is_number(item) for item in value)
+    )
 
 
 def _half_plane(value: Any, label: str) -> Obstacle:
     if not isinstance(value, list) or len(value) != 4:
         raise InvalidInputError(f"a half plane must be 4 numbers [a, b, c, d], not {brief(value)}")
-    return Obstacle(label, HalfPlane(*_numbers(value)))
+    return Obstacle(label, HalfPlane(*as_numbers(value)))
 
 
 def _point(value: Any, _: str) -> Point:
-    fields = _fields(value, ("link", "xyz", "radius"))
-    if "link" not in fields:
-        raise InvalidInputError("the key 'link' is missing")
-    xyz, radius = _numbers(fields.get("xyz", ["0"] * 3)), _number(fields.get("radius", "0"))
-    return Point(_text(fields["link"]), xyz, radius)
-
-
-def _fields(value: Any, known: Sequence[str]) -> dict[str, Any]:
-    """A mapping with known keys. An empty value may be a forgotten one, so it is no default."""
-    for key in _dict(value).keys() - set(known):
-        raise UnknownNameError("key", key, known)
-    for key in (key for key, item in value.items() if item is None):
-        raise InvalidInputError(f"the key {key!r} has no value; give one, or remove the key")
-    return value
-
-
-def _required(value: Any, keys: Sequence[str]) -> list[Any]:
-    fields = _fields(value, keys)
-    for key in set(keys) - fields.keys():
-        raise InvalidInputError(f"the key {key!r} is missing")
-    return [fields[key] for key in keys]
-
-
-def _expect(value: Any, kind: type, name: str) -> Any:
-    if not isinstance(value, kind):
-        found = {dict: "a mapping", list: "a list", type(None): "nothing"}.get(type(value))
-        raise InvalidInputError(f"expected {name}, but found {found or brief(value)}")
-    return value
-
-
-def _dict(value: Any) -> dict[str, Any]:
-    return _expect(value, dict, "keys with values")
-
-
-def _list(value: Any) -> list[Any]:
-    return _expect(value, list, "a list")
-
-
-def _text(value: Any) -> str:
-    return _expect(value, str, "a name").strip()
-
-
-def _texts(value: Any) -> list[str]:
-    return [_text(item) for item in ([value] if isinstance(value, str) else _list(value))]
-
-
-def _number(value: Any) -> float:
-    text = _expect(value, str, "a number")
-    return math.nan if text.lower() == ".nan" else parse_number(text, "the value")
-
-
-def _numbers(value: Any) -> list[float]:
-    return [_number(item) for item in _list(value)]
-
-
-def _numbers_by_name(value: Any) -> dict[str, float]:
-    numbers = {}
-    for name, item in _dict(value).items():
-        with about(name):
-            numbers[name] = _number(item)
-    return numbers
-
-
-def _flag(value: Any) -> bool:
-    word = _word(value).lower()
-    if word not in ("true", "false"):
-        raise InvalidInputError(f"expected true or false, but found {brief(word)}")
-    return word == "true"
-
-
-def _word(value: Any) -> str:
-    return str(value).lower() if isinstance(value, bool) else _expect(value, str, "a value")
+    fields = as_fields(value, ("link", "xyz", "radius"), required=["link"])
+    xyz, radius = as_numbers(fields.get("xyz", ["0"] * 3)), as_number(fields.get("radius", "0"))
+    return Point(as_text(fields["link"]), xyz, radius)
 
 
 def _arguments(value: Any) -> dict[str, str]:
-    return {name: _word(item) for name, item in _dict(value).items()}
+    return {name: as_word(item) for name, item in as_dict(value).items()}

@@ -4,17 +4,22 @@ from collections.abc import Mapping, Sequence
 from functools import partial
 from os import PathLike
 from pathlib import Path
+from xml.etree.ElementTree import Element
 
-from jte_ros.errors import InvalidInputError, about
-from jte_ros.model.robot import Robot, Source
-from jte_ros.readers.packages import DATA, locate
+from jte_ros.errors import InvalidInputError, UnknownNameError, about
+from jte_ros.model.robot import Robot
+from jte_ros.readers.notes import Notes
+from jte_ros.readers.packages import DATA, Packages
 from jte_ros.readers.srdf import read_srdf
 from jte_ros.readers.text import read_text, source_of
 from jte_ros.readers.urdf import read_urdf
-from jte_ros.readers.xacro_file import expand_xacro
+from jte_ros.readers.urdf_tags import has_xacro_tags
 from jte_ros.readers.xml import parse_robot_xml
 
 BUNDLED = "gp50"
+
+_READ_PARTS = {"urdf": ("link", "link/collision//*", "joint", "joint/*"), "srdf": (".//*",)}
+"""The elements whose attributes are read. In others, such as plugins, `$(…)` may be left over."""
 
 
 def load_robot(
@@ -29,24 +34,43 @@ def load_robot(
     Args:
         urdf: "gp50", a URDF or xacro file by path or `package://`, or the XML itself.
         srdf: Likewise an SRDF, which turns on self-collision less its disabled pairs.
-        package_paths: Folders that hold packages. They are searched before the ament index and
-            ROS_PACKAGE_PATH.
-        xacro_args: Arguments for a URDF that is xacro.
+        package_paths: Folders that hold packages, at any depth. They are searched before the
+            ament index, ROS_PACKAGE_PATH and the surroundings of the two files.
+        xacro_args: Arguments for whichever of the two files is xacro.
 
     Raises:
         InvalidInputError: A file is missing or cannot be used. A link whose shapes cannot be
             read is refused later, by any check that involves it.
     """
-    folders = [Path(folder) for folder in package_paths]
+    packages = Packages([Path(folder) for folder in package_paths])
+    return read_robot(urdf, srdf, packages, xacro_args or {})
+
+
+def read_robot(
+    urdf: str | PathLike[str],
+    srdf: str | PathLike[str] | None,
+    packages: Packages,
+    arguments: Mapping[str, str],
+) -> Robot:
+    """As `load_robot`, with a way to find packages."""
     with about("URDF" if is_xml(urdf) else urdf):
-        text, folder, sources = _read(urdf, "urdf", folders, xacro_args or {})
-        find = partial(locate, folder=folder, package_paths=folders)
-        robot = read_urdf(parse_robot_xml(text), sources, find)
+        description = _Description(urdf, "urdf", packages, arguments)
+        find = partial(description.packages.locate, folder=description.folder)
+        robot = read_urdf(description.root, description.notes, find)
+    descriptions = [description]
     if srdf is not None:
         with about("SRDF" if is_xml(srdf) else srdf):
-            text, _, sources = _read(srdf, "srdf", folders, {})
-            robot.semantics = read_srdf(parse_robot_xml(text), robot)
-        robot.sources += tuple(sources)
+            semantics = _Description(srdf, "srdf", description.packages, arguments)
+            robot.semantics = read_srdf(semantics.root, robot, semantics.notes)
+        robot.sources += tuple(semantics.notes.sources)
+        robot.warnings += tuple(semantics.notes.warnings)
+        descriptions.append(semantics)
+    taken = [item.arguments for item in descriptions if item.arguments is not None]
+    if arguments and not taken:
+        raise InvalidInputError("xacro_args were given, but this is not a xacro file")
+    known = set[str]().union(*taken)
+    for name in sorted(arguments.keys() - known):
+        raise UnknownNameError("xacro argument", name, sorted(known))
     return robot
 
 
@@ -55,20 +79,48 @@ def is_xml(description: str | PathLike[str]) -> bool:
     return isinstance(description, str) and description.lstrip("\ufeff \t\r\n").startswith("<")
 
 
-def _read(
-    description: str | PathLike[str], kind: str, folders: list[Path], arguments: Mapping[str, str]
-) -> tuple[str, Path, list[Source]]:
-    """The expanded text, the folder that relative names start from, and the files read."""
-    if is_xml(description):
-        text, path = str(description), None
-        source = source_of(f"{kind} text", text.encode(errors="replace"))
-    else:
-        bundled = DATA / f"{BUNDLED}.{kind}"
-        path = bundled if description == BUNDLED else locate(str(description), Path(), folders)
+class _Description:
+    """A URDF or SRDF, parsed, and expanded if it is a file of xacro.
+
+    Attributes:
+        root: Its `<robot>`.
+        folder: Where its relative names start from.
+        packages: How the packages that it names are found.
+        arguments: The names of the arguments that it takes; None unless it is xacro.
+        notes: Its files, and doubts about them.
+    """
+
+    def __init__(
+        self,
+        given: str | PathLike[str],
+        kind: str,
+        packages: Packages,
+        arguments: Mapping[str, str],
+    ) -> None:
+        self.folder, self.packages, self.notes = Path(), packages, Notes()
+        self.arguments: set[str] | None = None
+        if is_xml(given):
+            self.notes.cite(source_of(f"{kind} text", str(given).encode(errors="replace")))
+            self.root = parse_robot_xml(str(given))
+            return
+        path = (
+            DATA / f"{BUNDLED}.{kind}" if given == BUNDLED else packages.locate(str(given), Path())
+        )
+        self.folder = path.parent
+        self.packages = packages if given == BUNDLED else packages.asked_by(path)
         text, source = read_text(path)
-    if path and (path.suffix.lower() == ".xacro" or "<xacro:" in text):
-        expanded, sources = expand_xacro(path, arguments, folders)
-        return expanded, path.parent, sources
-    if arguments:
-        raise InvalidInputError("xacro_args were given, but this is not a xacro file")
-    return text, path.parent if path else Path(), [source]
+        self.notes.cite(source)
+        self.root = parse_robot_xml(text)
+        if path.suffix.lower() == ".xacro" or "<xacro:" in text or _uses_xacro(self.root, kind):
+            from jte_ros.readers.xacro_file import (
+                expand_xacro,
+            )  # A plain URDF need not wait for it.
+
+            text, self.arguments = expand_xacro(path, arguments, self.packages, self.notes)
+            self.root = parse_robot_xml(text)
+
+
+def _uses_xacro(root: Element, kind: str) -> bool:
+    elements = (element for path in _READ_PARTS[kind] for element in root.iterfind(path))
+    values = (value for element in elements for value in element.attrib.values())
+    return has_xacro_tags(root) or any("$(" in value or "${" in value for value in values)

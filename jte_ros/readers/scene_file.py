@@ -12,7 +12,7 @@ from jte_ros.model.poses import IDENTITY, pose_from_quaternion
 from jte_ros.model.robot import Source
 from jte_ros.model.scene_object import SceneObject
 from jte_ros.model.shapes import Box, Cone, Cylinder, HalfPlane, Mesh, Shape, Sphere
-from jte_ros.readers.text import parse_number, read_text
+from jte_ros.readers.text import parse_count, parse_number, read_text
 
 _PRIMITIVES: dict[str, tuple[int, Callable[..., Shape]]] = {
     "box": (3, lambda *size: Box(size)),
@@ -60,11 +60,9 @@ class _Words:
         return [parse_number(self.word(), "a value") for _ in range(count)]
 
     def count(self, limit: int, what: str) -> int:
-        word = self.word()
-        if not (word.isascii() and word.isdigit() and len(word) < 19):
-            raise InvalidInputError(f"expected a count of {what}, but found {brief(word)}")
-        limits.require_at_most(int(word), limit, what)
-        return int(word)
+        count = parse_count(self.word(), f"the number of {what}")
+        limits.require_at_most(count, limit, what)
+        return count
 
     def pose(self) -> Array:
         return pose_from_quaternion(self.numbers(3), self.numbers(4))

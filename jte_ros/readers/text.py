@@ -77,12 +77,16 @@ def decode(data: bytes) -> str:
     return text.lstrip("\ufeff").replace("\r\n", "\n").replace("\r", "\n")
 
 
+def is_number(text: str) -> bool:
+    """Whether `parse_number` takes a text."""
+    return bool(_NUMBER.fullmatch(text.strip().replace("\u2212", "-")))
+
+
 def parse_number(text: str, what: str) -> float:
     """A decimal number, perhaps with a typographic minus sign. It need not be finite."""
-    plain = text.strip().replace("\u2212", "-")
-    if not _NUMBER.fullmatch(plain):
+    if not is_number(text):
         raise InvalidInputError(f"{what} must be a number, not {brief(text)}")
-    return float(plain)
+    return float(text.strip().replace("\u2212", "-"))
 
 
 def parse_count(text: str, what: str) -> int:

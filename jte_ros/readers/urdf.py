@@ -1,141 +1,177 @@
-"""URDF, through urdf_parser_py.
-
-That parser trips over tags that do not concern us, and passes values that the specification
-forbids. So it is given only what we use, and what it returns is checked.
-"""
+"""URDF: the joints and the collision shapes. Nothing else is read, so nothing else can block."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from pathlib import Path
-from typing import Any
-from xml.etree.ElementTree import Element, SubElement, tostring
+from xml.etree.ElementTree import Element
 
 import numpy as np
-from urdf_parser_py import urdf
 
 from jte_ros import limits
-from jte_ros.errors import InvalidInputError, UnknownNameError, about
+from jte_ros.errors import InvalidInputError, UnknownNameError, about, brief
 from jte_ros.model.kinematics import MOVING_KINDS, MULTI_AXIS_KINDS, Joint, Mimic
-from jte_ros.model.numbers import Array, finite, finite_array
-from jte_ros.model.poses import IDENTITY, pose
-from jte_ros.model.robot import Link, Robot, Source
-from jte_ros.model.shapes import Box, ConvexShape, Cylinder, Sphere, convex_shape
-from jte_ros.readers.meshes import read_mesh
+from jte_ros.model.numbers import Array, finite, finite_array, non_negative
+from jte_ros.model.poses import IDENTITY, pose, pose_from_quaternion
+from jte_ros.model.robot import Link, Robot
+from jte_ros.model.shapes import Box, ConvexShape, Cylinder, Hull, Sphere, convex_shape
+from jte_ros.readers.angles import look_like_degrees
+from jte_ros.readers.meshes import EmptyMeshError, read_mesh
+from jte_ros.readers.notes import Notes
+from jte_ros.readers.text import parse_number
+from jte_ros.readers.urdf_tags import SHAPES, check_children, check_tree, require_expanded
 
 _KINDS = (*MOVING_KINDS, "fixed", *MULTI_AXIS_KINDS)
 
-# For each tag that we use: its attributes, and the tags within it.
-_USED: dict[str, tuple[tuple[str, ...], tuple[str, ...]]] = {
-    "joint": (("name", "type"), ("origin", "parent", "child", "axis", "limit", "mimic")),
-    "origin": (("xyz", "rpy"), ()),
-    "parent": (("link",), ()),
-    "child": (("link",), ()),
-    "axis": (("xyz",), ()),
-    "limit": (("lower", "upper"), ()),
-    "mimic": (("joint", "multiplier", "offset"), ()),
-    "collision": ((), ("origin", "geometry")),
-    "geometry": ((), ("box", "sphere", "cylinder", "mesh")),
-    "box": (("size",), ()),
-    "sphere": (("radius",), ()),
-    "cylinder": (("radius", "length"), ()),
-    "mesh": (("filename", "scale"), ()),
-}
-_DEFAULTS = {"axis": {"xyz": "1 0 0"}, "limit": {"effort": "0", "velocity": "0"}}
 
-
-def read_urdf(root: Element, files: list[Source], locate: Callable[[str], Path]) -> Robot:
-    """Build a robot from a parsed URDF. `locate` finds the meshes that it names."""
-    if any("xacro" in element.tag for element in root.iter() if element.tag.startswith("{")):
-        raise InvalidInputError("the description still holds xacro tags; expand it first")
+def read_urdf(root: Element, notes: Notes, locate: Callable[[str], Path]) -> Robot:
+    """Build a robot from a parsed URDF, with the `notes` on its file. `locate` finds its meshes."""
+    require_expanded(root)
     limits.require_at_most(len(root.findall("link")), limits.LINKS, "links")
     limits.require_at_most(len(root.findall("joint")), limits.LINKS, "joints")
     limits.require_at_most(len(root.findall("link/collision")), limits.SHAPES, "collision shapes")
-    sources = list(files)
-    joints = [_joint(element) for element in root.findall("joint")]
-    links = [_link(element, locate, sources) for element in root.findall("link")]
-    return Robot(root.get("name", "robot"), links, joints, list(dict.fromkeys(sources)))
-
-
-def _joint(element: Element) -> Joint:
-    with about(f"joint {_name(element)!r}"):
-        if element.get("type") not in _KINDS:
-            raise UnknownNameError("joint type", element.get("type"), _KINDS)
-        moves = element.get("type") in MOVING_KINDS
-        joint = _parse(urdf.Joint, element, skip=() if moves else ("axis", "limit", "mimic"))
-        axis = finite_array(joint.axis or (1, 0, 0), (3,), "axis")
-        length = math.hypot(*axis)
-        if length < 1e-12:
-            raise InvalidInputError("its axis is zero")
-        bounds = mimic = None
-        if joint.limit and joint.type != "continuous":
-            bounds = (joint.limit.lower, joint.limit.upper)
-            if math.isnan(bounds[0]) or math.isnan(bounds[1]):
-                raise InvalidInputError("a limit is NaN")
-            bounds = bounds if bounds[0] < bounds[1] else None
-        if joint.mimic:
-            multiplier = 1.0 if joint.mimic.multiplier is None else joint.mimic.multiplier
-            offset = finite(joint.mimic.offset or 0.0, "mimic offset")
-            mimic = Mimic(joint.mimic.joint, finite(multiplier, "mimic multiplier"), offset)
-        origin = _origin(joint.origin)
-        return Joint(
-            joint.name, joint.type, joint.parent, joint.child, origin, axis / length, bounds, mimic
+    check_children(root, notes)
+    if root.get("version", "1.0") == "1.0" and _needs_version_1_1(root):
+        notes.warn(
+            'quat_xyzw and <capsule> count here, but ROS drops them without <robot version="1.1">'
         )
+    joints, links, meshes = [], [], _Meshes(locate)
+    for element in root.findall("joint"):
+        own, subject = Notes(), f"joint {_name(element)!r}"
+        with about(subject):
+            joints.append(_joint(element, own))
+        notes.include(own, subject)
+    for element in root.findall("link"):
+        own = Notes()
+        links.append(_link(element, meshes, own))
+        notes.include(own, f"link {_name(element)!r}")
+    return Robot(root.get("name", "robot"), links, joints, notes.sources, notes.warnings)
 
 
-def _link(element: Element, locate: Callable[[str], Path], sources: list[Source]) -> Link:
-    name, has_visual = _name(element), element.find("visual") is not None
+def capsule(radius: float, length: float) -> Hull:
+    """All within `radius` of a line of `length` along z. The caps add to that length."""
+    half = non_negative(length, "length") / 2
+    ends = np.array([[0, 0, -half], [0, 0, half]])
+    return Hull(ends, np.zeros(3), non_negative(radius, "radius"))
+
+
+def _needs_version_1_1(root: Element) -> bool:
+    paths = (
+        "joint/origin[@quat_xyzw]",
+        "link/collision/origin[@quat_xyzw]",
+        "link/collision/*/capsule",
+    )
+    return any(root.find(path) is not None for path in paths)
+
+
+def _joint(element: Element, notes: Notes) -> Joint:
+    kind = element.get("type")
+    if kind not in _KINDS:
+        raise UnknownNameError("joint type", kind, _KINDS)
+    if kind not in MOVING_KINDS:  # Exporters leave anything in these.
+        for unused in [child for child in element if child.tag in ("axis", "limit", "mimic")]:
+            element.remove(unused)
+    check_tree(element, notes)
+    parent, child = (_attribute(_child(element, end), "link") for end in ("parent", "child"))
+    axis = finite_array(_vector(element.find("axis"), "xyz", (1, 0, 0)), (3,), "axis")
+    length = math.hypot(*axis)
+    if length < 1e-12:
+        raise InvalidInputError("its axis is zero")
+    bounds = None if kind == "continuous" else _bounds(element.find("limit"))
+    origin, mimic = _origin(element.find("origin"), notes), _mimic(element.find("mimic"))
+    return Joint(_name(element), kind, parent, child, origin, axis / length, bounds, mimic)
+
+
+def _bounds(limit: Element | None) -> tuple[float, float] | None:
+    if limit is None:
+        return None
+    lower, upper = _number(limit, "lower", "0"), _number(limit, "upper", "0")
+    if math.isnan(lower) or math.isnan(upper):
+        raise InvalidInputError("a limit is NaN")
+    return (lower, upper) if lower < upper else None
+
+
+def _mimic(mimic: Element | None) -> Mimic | None:
+    if mimic is None:
+        return None
+    multiplier = finite(_number(mimic, "multiplier", "1"), "mimic multiplier")
+    offset = finite(_number(mimic, "offset", "0"), "mimic offset")
+    return Mimic(_attribute(mimic, "joint"), multiplier, offset)
+
+
+def _origin(origin: Element | None, notes: Notes) -> Array:
+    if origin is None:
+        return IDENTITY
+    with about("origin"):
+        xyz = _vector(origin, "xyz", (0, 0, 0))
+        if "quat_xyzw" not in origin.attrib:
+            rpy = _vector(origin, "rpy", (0, 0, 0))
+            if look_like_degrees(rpy):
+                notes.warn(f"rpy={brief(origin.get('rpy'))} looks like degrees, but is radians")
+            return pose(xyz, rpy)
+        if "rpy" in origin.attrib:
+            raise InvalidInputError("give rpy or quat_xyzw, not both")
+        xyzw = _numbers(origin, "quat_xyzw", 4)
+        if not any(xyzw):
+            raise InvalidInputError("quat_xyzw is zero")
+        return pose_from_quaternion(xyz, xyzw)
+
+
+class _Meshes:
+    """The link meshes of one robot. Fingers and wheels repeat theirs, and each is read once."""
+
+    def __init__(self, locate: Callable[[str], Path]) -> None:
+        self._locate = locate
+        self._known: dict[tuple[Path, bytes], tuple[ConvexShape, Notes]] = {}
+
+    def shape(self, element: Element, notes: Notes) -> ConvexShape | None:
+        """The shape of a <mesh>, or None if its file is an empty one."""
+        name = _attribute(element, "filename")
+        scale = finite_array(_vector(element, "scale", (1, 1, 1)), (3,), "mesh scale")
+        with about(name):
+            path = self._locate(name)
+        key = path, scale.tobytes()
+        if key not in self._known:
+            try:
+                mesh, own = read_mesh(path, scale)
+            except EmptyMeshError as error:
+                notes.cite(error.source)
+                notes.warn(f"{path.name} is empty, so it adds no shape")
+                return None
+            self._known[key] = convex_shape(mesh), own
+        shape, own = self._known[key]
+        notes.include(own, path.name)
+        return shape
+
+
+def _link(element: Element, meshes: _Meshes, notes: Notes) -> Link:
+    name, has_visual, shapes = _name(element), element.find("visual") is not None, []
     try:
-        shapes = [_collision(child, locate, sources) for child in element.findall("collision")]
+        check_children(element, notes)
+        for collision in element.findall("collision"):
+            shape = _shape(collision, meshes, notes)
+            check_tree(collision, notes)
+            if shape is not None:
+                shapes.append((shape, _origin(collision.find("origin"), notes)))
     except InvalidInputError as error:
         return Link(name, (), has_visual, fault=str(error))
     return Link(name, shapes, has_visual)
 
 
-def _collision(
-    element: Element, locate: Callable[[str], Path], sources: list[Source]
-) -> tuple[ConvexShape, Array]:
-    shapes = element.findall("geometry/*")
+def _shape(collision: Element, meshes: _Meshes, notes: Notes) -> ConvexShape | None:
+    shapes = collision.findall("geometry/*")
     if len(shapes) != 1:
         raise InvalidInputError(f"a <collision> needs one shape, not {len(shapes)}")
-    if shapes[0].tag not in _USED["geometry"][1]:
-        raise UnknownNameError("collision shape", shapes[0].tag, _USED["geometry"][1])
-    collision = _parse(urdf.Collision, element)
-    geometry, origin = collision.geometry, _origin(collision.origin)
-    if isinstance(geometry, urdf.Box):
-        return Box(geometry.size), origin
-    if isinstance(geometry, urdf.Sphere):
-        return Sphere(geometry.radius), origin
-    if isinstance(geometry, urdf.Cylinder):
-        return Cylinder(geometry.radius, geometry.length), origin
-    scale = finite_array(geometry.scale or np.ones(3), (3,), "mesh scale")
-    with about(geometry.filename):
-        path = locate(geometry.filename)
-    mesh, source = read_mesh(path, scale)
-    sources.append(source)
-    return convex_shape(mesh), origin
-
-
-def _parse(kind: Any, element: Element, skip: tuple[str, ...] = ()) -> Any:
-    used = Element(element.tag)
-    _copy_used(element, used, skip)
-    try:
-        return kind.from_xml_string(tostring(used))
-    except Exception as error:  # It wraps some of its errors in a ParseError, but not all.
-        where = getattr(error, "path", element.tag)
-        raise InvalidInputError(f"in {where}: {getattr(error, 'e', error)}") from None
-
-
-def _copy_used(source: Element, target: Element, skip: tuple[str, ...] = ()) -> None:
-    """Copy what we use. Of a repeated tag only the first counts, as in ROS's C++ parser."""
-    attributes, children = _USED[source.tag]
-    target.attrib.update(_DEFAULTS.get(source.tag, {}))
-    target.attrib.update(
-        {name: source.attrib[name] for name in attributes if name in source.attrib}
-    )
-    for tag in children:
-        child = source.find(tag)
-        if child is not None and tag not in skip:
-            _copy_used(child, SubElement(target, tag))
+    (shape,) = shapes
+    if shape.tag not in SHAPES:
+        raise UnknownNameError("collision shape", shape.tag, SHAPES)
+    if shape.tag == "mesh":
+        return meshes.shape(shape, notes)
+    if shape.tag == "box":
+        return Box(_numbers(shape, "size", 3))
+    if shape.tag == "sphere":
+        return Sphere(_number(shape, "radius"))
+    radius, length = _number(shape, "radius"), _number(shape, "length")
+    return Cylinder(radius, length) if shape.tag == "cylinder" else capsule(radius, length)
 
 
 def _name(element: Element) -> str:
@@ -144,6 +180,33 @@ def _name(element: Element) -> str:
     return element.attrib["name"]
 
 
-def _origin(origin: Any) -> Array:
-    with about("origin"):
-        return pose(origin.xyz or (0, 0, 0), origin.rpy or (0, 0, 0)) if origin else IDENTITY
+def _child(element: Element, tag: str) -> Element:
+    child = element.find(tag)
+    if child is None:
+        raise InvalidInputError(f"it has no <{tag}>")
+    return child
+
+
+def _attribute(element: Element, name: str, default: str | None = None) -> str:
+    value = element.get(name, default)
+    if value is None:
+        raise InvalidInputError(f"<{element.tag}> lacks the attribute {name}")
+    return value
+
+
+def _number(element: Element, name: str, default: str | None = None) -> float:
+    return parse_number(_attribute(element, name, default), f"the {name} of <{element.tag}>")
+
+
+def _numbers(element: Element, name: str, count: int) -> list[float]:
+    what = f"the {name} of <{element.tag}>"
+    words = _attribute(element, name).split()
+    if len(words) != count:
+        raise InvalidInputError(f"{what} has the length {len(words)}, not {count}")
+    return [parse_number(word, f"each value in {what}") for word in words]
+
+
+def _vector(element: Element | None, name: str, default: Sequence[float]) -> Sequence[float]:
+    if element is None or name not in element.attrib:
+        return default
+    return _numbers(element, name, len(default))

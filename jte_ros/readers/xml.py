@@ -1,52 +1,115 @@
-"""Parsing XML within limits."""
+"""Parsing XML within limits, and as leniently as ROS's own parser does.
 
-import io
+That parser knows no namespaces, so a prefix is simply part of a name and need not be declared.
+"""
+
 import re
-from xml.etree.ElementTree import Element, ParseError
-
-from defusedxml import DefusedXmlException
-from defusedxml.ElementTree import iterparse
+from collections.abc import Iterator
+from xml.etree.ElementTree import Element, TreeBuilder
+from xml.parsers import expat
 
 from jte_ros import limits
 from jte_ros.errors import InvalidInputError
 
-_DECLARATION = re.compile(r"\A[\s\ufeff]*(<\?xml\s[^>]*>)?")
-_PREFIX = re.compile(r"[<\s]([A-Za-z_][\w.-]{0,30}):[A-Za-z_]")
-_ROOT = re.compile(r"<robot(?=[\s>/])")
+_DECLARATION = re.compile(r"\A[\s\ufeff]*<\?xml\s[^>]*>")
+_TOKEN = re.compile(
+    r"""(?P<cdata> <!\[CDATA\[ .*? (?:\]\]>|\Z) )
+      | (?P<remark> <!-- .*? (?:-->|\Z) | <\? .*? (?:\?>|\Z) | <! [^>]* >? )
+      | (?P<tag> < [^<>"']* (?: (?:"[^"]*"|'[^']*') [^<>"']* )* >? )
+      | (?P<text> [^<]+ )""",
+    re.S | re.X,
+)
+_VALUE = re.compile(r""""[^"]*"|'[^']*'""")
+_BARE_AMPERSAND = re.compile(r"&(?!(?:amp|lt|gt|quot|apos|#[0-9]+|#x[0-9a-fA-F]+);)")
+_CONTROL = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f]")
 
 
-def parse_xml(text: str) -> Element:
+def parse_xml(text: str, deepest: int = limits.NESTING) -> Element:
     """The top element of an XML text. Entity definitions are refused."""
-    limits.require_at_most(len(text), limits.TEXT_BYTES, "characters")
-    depth = count = 0
-    try:
-        for event, element in iterparse(io.StringIO(normalised(text)), ("start", "end")):
-            depth, count = (depth + 1, count + 1) if event == "start" else (depth - 1, count)
-            limits.require_at_most(depth, limits.NESTING, "levels of nesting")
-            limits.require_at_most(count, limits.PARSED_VALUES, "XML elements")
-            root = element
-    except DefusedXmlException:
-        raise InvalidInputError("XML entity definitions are not accepted") from None
-    except (ParseError, UnicodeError) as error:
-        raise InvalidInputError(f"not well-formed XML: {error}") from None
-    return root
+    return _parse(text, deepest)[0]
+
+
+def well_formed(text: str) -> str:
+    """An XML text, checked against the limits and mended so that a strict parser takes it."""
+    return _parse(text, limits.NESTING)[1]
 
 
 def parse_robot_xml(text: str) -> Element:
     """The `<robot>` element of a URDF or SRDF text."""
+    limits.require_at_most(len(text), limits.TEXT_BYTES, "characters")
     root = parse_xml(text)
-    if root.tag.startswith("{"):
-        namespace = root.tag[: root.tag.index("}") + 1]
-        for element in root.iter():
-            element.tag = element.tag.removeprefix(namespace)
     if root.tag != "robot":
         raise InvalidInputError(f"the top element is <{root.tag}>, not <robot>")
     return root
 
 
-def normalised(text: str) -> str:
-    """Drop the XML declaration, and declare the prefixes that ROS's parser lets go undeclared."""
-    text = _DECLARATION.sub("", text)
-    used = sorted(set(_PREFIX.findall(text)) - {"xml", "xmlns"})[:20]
-    missing = [prefix for prefix in used if not re.search(rf"xmlns:{prefix}\s*=", text)]
-    return _ROOT.sub("<robot" + "".join(f' xmlns:{p}="{p}"' for p in missing), text)
+def _parse(text: str, deepest: int) -> tuple[Element, str]:
+    text = _DECLARATION.sub(lambda found: _line_ends(found[0]), text).lstrip("\ufeff")
+    try:
+        try:
+            return _Parser(deepest).parse(text), text
+        except expat.ExpatError:
+            text = "".join(_mended(text))
+            return _Parser(deepest).parse(text), text
+    except (expat.ExpatError, UnicodeError) as error:
+        raise InvalidInputError(f"not well-formed XML: {error}") from None
+
+
+class _Parser:
+    """Builds elements from one text. If the top tag has a prefix, all tags lose that prefix."""
+
+    def __init__(self, deepest: int) -> None:
+        self._builder, self._deepest = TreeBuilder(), deepest
+        self._depth = self._count = 0
+        self._prefix = ""
+
+    def parse(self, text: str) -> Element:
+        parser = expat.ParserCreate()
+        parser.buffer_text = True
+        parser.StartElementHandler, parser.EndElementHandler = self._start, self._end
+        parser.CharacterDataHandler = self._builder.data
+        parser.EntityDeclHandler = parser.SkippedEntityHandler = self._refuse_entity
+        parser.Parse(text, True)
+        return self._builder.close()
+
+    def _start(self, tag: str, attributes: dict[str, str]) -> None:
+        if not self._count:
+            self._prefix = tag[: tag.find(":") + 1]
+        self._depth, self._count = self._depth + 1, self._count + 1
+        limits.require_at_most(self._depth, self._deepest, "levels of nesting")
+        limits.require_at_most(self._count, limits.PARSED_VALUES, "XML elements")
+        self._builder.start(tag.removeprefix(self._prefix), attributes)
+
+    def _end(self, tag: str) -> None:
+        self._depth -= 1
+        self._builder.end(tag.removeprefix(self._prefix))
+
+    def _refuse_entity(self, *_: object) -> None:
+        raise InvalidInputError("XML entity definitions are not accepted")
+
+
+def _mended(text: str) -> Iterator[str]:
+    """Mend what urdfdom lets pass, and keep the line numbers.
+
+    That is: `--` in a comment, a bare `&`, `<` in a value, no space between attributes, control
+    characters, and text or end tags outside the top element. An element outside it stays an
+    error, as it would be lost.
+    """
+    depth = 0
+    for token in _TOKEN.finditer(_CONTROL.sub(" ", text)):
+        piece, kind = token[0], token.lastgroup
+        if kind == "remark" or (not depth and (kind == "text" or piece.startswith("</"))):
+            yield _line_ends(piece)
+        elif kind == "tag":
+            depth += -1 if piece.startswith("</") else not piece.endswith("/>")
+            yield _VALUE.sub(lambda value: _escaped(value[0]) + " ", piece)
+        else:
+            yield piece if kind == "cdata" else _escaped(piece)
+
+
+def _escaped(text: str) -> str:
+    return _BARE_AMPERSAND.sub("&amp;", text).replace("<", "&lt;").replace(">", "&gt;")
+
+
+def _line_ends(text: str) -> str:
+    return "\n" * text.count("\n")

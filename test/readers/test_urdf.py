@@ -117,7 +117,7 @@ def test_broken_urdf_is_refused_by_name(text, cause):
 @pytest.mark.parametrize(
     "shape, cause",
     [
-        ('<capsule radius="1" length="1"/>', "capsule"),
+        ('<torus radius="1"/>', "torus"),
         ('<sphere radius="nan"/>', "NaN"),
         ('<sphere radius="1"/><box size="1 1 1"/>', "one shape"),
         ('<mesh filename="nowhere.stl"/>', "nowhere.stl: no such file"),

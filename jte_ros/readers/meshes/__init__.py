@@ -1,0 +1,64 @@
+"""Mesh files, as triangles in metres and in the file's own axes.
+
+Each format has a reader of its own, which refuses or names whatever it does not turn into
+triangles. The libraries for these formats leave out faces without a word, round to single
+precision, or refuse common files; docs/robots.md has the details.
+"""
+
+from collections.abc import Callable
+from pathlib import Path
+
+import numpy as np
+
+from jte_ros import limits
+from jte_ros.errors import InvalidInputError, about
+from jte_ros.model.numbers import Array
+from jte_ros.model.robot import Source
+from jte_ros.model.shapes import Mesh
+from jte_ros.readers.meshes.dae import read_dae
+from jte_ros.readers.meshes.geometry import Geometry
+from jte_ros.readers.meshes.gltf import read_gltf
+from jte_ros.readers.meshes.obj import read_obj
+from jte_ros.readers.meshes.ply import read_ply_mesh
+from jte_ros.readers.meshes.stl import read_stl
+from jte_ros.readers.notes import Notes
+from jte_ros.readers.text import read_bytes
+
+
+class EmptyMeshError(InvalidInputError):
+    """A whole STL with no triangles, as SolidWorks writes for a link that is only a frame."""
+
+    def __init__(self, source: Source) -> None:
+        super().__init__("it is empty, with no triangles")
+        self.source = source
+
+
+def read_mesh(path: Path, scale: Array) -> tuple[Mesh, Notes]:
+    """Read a mesh and scale it along each axis. A negative factor mirrors it."""
+    readers: dict[str, Callable[[bytes, Notes], Geometry]] = {
+        ".stl": lambda data, _: read_stl(data),
+        ".obj": read_obj,
+        ".dae": read_dae,
+        ".ply": read_ply_mesh,
+        ".gltf": lambda data, notes: read_gltf(data, path.parent, notes),
+        ".glb": lambda data, notes: read_gltf(data, path.parent, notes),
+    }
+    # Numbers that overflow or are NaN pass through to Mesh, which refuses them.
+    with about(f"mesh {path}"), np.errstate(all="ignore"):
+        if path.suffix.lower() not in readers:
+            raise InvalidInputError("only STL, OBJ, DAE, PLY, glTF and GLB meshes are read")
+        notes = Notes()
+        data, source = read_bytes(path, limits.MESH_BYTES)
+        notes.cite(source)
+        geometry = readers[path.suffix.lower()](data, notes)
+        if not len(geometry.triangles):
+            if path.suffix.lower() == ".stl":
+                raise EmptyMeshError(source)
+            raise InvalidInputError("cannot be read: no triangles were found")
+        if not np.all(scale):
+            raise InvalidInputError("its scale is zero")
+        geometry = geometry.scaled(scale)
+        if geometry.has_strays:
+            notes.warn("it has lines or points apart from its faces, which are not checked")
+        corners = geometry.triangles.reshape(-1, 3)
+        return Mesh(corners, np.arange(len(corners)).reshape(-1, 3)), notes
