@@ -1,7 +1,7 @@
 """An object of a MoveIt scene, from a message or a `.scene` file, and the obstacles it makes."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 from jte_ros.model.numbers import Array
 from jte_ros.model.poses import apply, inverse
@@ -27,7 +27,11 @@ class SceneObject:
     @property
     def has_offset_plane(self) -> bool:
         """Whether the sign convention for planes matters to it."""
-        return any(isinstance(shape, HalfPlane) and shape.d for shape, _ in self.shapes)
+        return any(_is_offset_plane(shape) for shape, _ in self.shapes)
+
+    def offset_planes(self) -> "SceneObject":
+        """The object with only those shapes to which that convention matters."""
+        return replace(self, shapes=tuple(s for s in self.shapes if _is_offset_plane(s[0])))
 
     def obstacles(self, model_in_root: Array, robot: Robot, moveit_sign: bool) -> list[Obstacle]:
         """Its shapes in the robot's root frame.
@@ -44,3 +48,7 @@ class SceneObject:
                 shape = HalfPlane(*(side * coefficient for coefficient in plane))
             obstacles.append(Obstacle(self.id, shape, pose))
         return obstacles
+
+
+def _is_offset_plane(shape: Shape) -> bool:
+    return isinstance(shape, HalfPlane) and shape.d != 0

@@ -7,7 +7,7 @@ from typing import Any
 
 from jte_ros import limits
 from jte_ros.errors import InvalidInputError, JteError, about
-from jte_ros.model.problem import Obstacle, Point, Problem
+from jte_ros.model.problem import Obstacle, Point, Problem, SceneRules
 from jte_ros.model.result import Answer, Status
 from jte_ros.model.robot import Robot
 from jte_ros.model.trajectory import Trajectory
@@ -57,7 +57,7 @@ def code_of(answer: Answer) -> int:
 def refusal(code: int, message: str, snapshot: Snapshot) -> Reply:
     """A reply without a tolerance."""
     status = Status.INVALID if code == Code.INVALID else Status.UNDECIDED
-    return Reply(Answer(status=status, message=message), code, snapshot.now)
+    return Reply(Answer(status=status, message=message), code, snapshot.moment.now)
 
 
 def answer_pose(snapshot: Snapshot, request: Any, prefix: str = "") -> Reply:
@@ -135,10 +135,10 @@ def _with_state(
     solve: Callable[[Problem], Answer],
 ) -> Reply:
     """Solve with the `named` values, and the current state of the joints that they omit."""
-    states, timeout = snapshot.joint_states, snapshot.config["joint_state_timeout"]
+    moment, readings = snapshot.moment, snapshot.moment.readings
     omitted = [name for name in problem.robot.joint_names if name not in named]
-    causes = {name: states.problem_with(name, snapshot.now, timeout) for name in omitted}
-    current = {name: states.readings[name].position for name in omitted if not causes[name]}
+    causes = {name: moment.problem_with(readings.get(name)) for name in omitted}
+    current = {name: readings[name].position for name in omitted if not causes[name]}
     problem = replace(problem, reference={**current, **named})
     try:
         answer = solve(problem)
@@ -149,8 +149,7 @@ def _with_state(
     notes = [*snapshot.warnings, *snapshot.scene.warnings]
     if named and current:
         notes.append(f"taken from the current joint state: {', '.join(current)}")
-    stamp = states.stamp(list(current)) or snapshot.now
-    return Reply(_warned(answer, notes), code_of(answer), stamp, problem)
+    return Reply(_warned(answer, notes), code_of(answer), moment.stamp(list(current)), problem)
 
 
 def _warned(answer: Answer, warnings: Sequence[str]) -> Answer:
@@ -162,15 +161,20 @@ def _settings(snapshot: Snapshot, request: Any, prefix: str) -> dict[str, Any]:
     return {name: getattr(request, name) or snapshot.config[prefix + name] for name in names}
 
 
+def _usable_robot(snapshot: Snapshot) -> Robot:
+    """The robot, if both it and its scene are known."""
+    if not isinstance(snapshot.robot, Robot):
+        raise InvalidInputError(snapshot.robot)
+    if faults := [*filter(None, [snapshot.lacking]), *snapshot.scene.faults]:
+        more = f"; and {len(faults) - 5} more" if len(faults) > 5 else ""
+        message = f"the scene is unusable: {'; '.join(faults[:5])}{more}"
+        raise RefusalError(Code.SCENE_UNUSABLE, message)
+    return snapshot.robot
+
+
 def _problem(snapshot: Snapshot, request: Any) -> Problem:
     """The problem that a request poses, without its reference."""
-    config, robot, scene = snapshot.config, snapshot.robot, snapshot.scene
-    if not isinstance(robot, Robot):
-        raise InvalidInputError(robot)
-    if scene.faults:
-        more = f"; and {len(scene.faults) - 5} more" if len(scene.faults) > 5 else ""
-        message = f"the scene is unusable: {'; '.join(scene.faults[:5])}{more}"
-        raise RefusalError(Code.SCENE_UNUSABLE, message)
+    config, robot, scene = snapshot.config, _usable_robot(snapshot), snapshot.scene
     limits.require_at_most(len(request.half_planes), limits.SHAPES, "half planes")
     limits.require_at_most(len(request.points), limits.SHAPES, "points")
     planes = []
@@ -196,5 +200,5 @@ def _problem(snapshot: Snapshot, request: Any) -> Problem:
         weights=config["weights"] | read.unique([(w.joint, w.weight) for w in request.weights]),
         margin=request.margin or config["margin"],
         max_tolerance=request.max_tolerance or config["max_tolerance"],
-        _rules=scene.rules,
+        _rules=SceneRules(scene.attachments, scene.contacts, scene.padding, scene.scale),
     )

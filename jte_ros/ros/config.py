@@ -105,7 +105,10 @@ SPECS = {
     "scene_file": Spec("", "A MoveIt .scene file whose objects are always obstacles"),
     "follow_moveit": Spec(False, "Refuse until move_group's whole scene is known", read_only=True),
     "ignore_objects": Spec([], "Ids of scene objects to leave out, such as <octomap>"),
-    "moveit_plane_sign": Spec(False, "Read scene planes as ax + by + cz = d, as MoveIt does"),
+    "moveit_plane_sign": Spec(
+        False, "Read scene planes as ax + by + cz = d, as MoveIt does. If not set, beside it: both"
+    ),
+    "scene_timeout": Spec(5.0, "[s] A request waits this long for the current scene", _SECONDS),
     "joint_state_timeout": Spec(1.0, "[s] An older joint state is stale. 0: never", (0.0, 3600.0)),
     "trajectory.method": Spec(path.DEFAULTS.method, "As method, for paths", convert=known_method),
     "trajectory.precision": Spec(path.DEFAULTS.precision, "As precision, for paths", _PRECISION),
@@ -116,6 +119,7 @@ SPECS = {
     "monitor.method": Spec("bernstein", "As method, for the monitor", convert=known_method),
     "monitor.precision": Spec(0.01, "As precision, for the monitor", _PRECISION),
     "monitor.time_budget": Spec(0.1, "[s] For one state", _SECONDS),
+    "monitor.scene_timeout": Spec(2.0, "[s] The monitor refuses an older scene", (0.5, 3600.0)),
     "monitor.warn_below": Spec(0.02, "[rad] A smaller tolerance is a warning", _ANGLE),
     "monitor.error_below": Spec(0.005, "[rad] A smaller tolerance is an error", _ANGLE),
     "markers.enabled": Spec(True, "Draw the answer to each request"),

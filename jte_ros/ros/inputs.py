@@ -1,12 +1,14 @@
 """Everything that the node knows, gathered from parameters and topics into snapshots."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass, field, replace
+import math
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, replace
 from functools import partial
-from importlib.util import find_spec
 from pathlib import Path
-from typing import Any
+from time import monotonic
 
+from rclpy.clock import JumpThreshold
+from rclpy.duration import Duration
 from rclpy.node import Node
 from rclpy.qos import DurabilityPolicy, QoSProfile, ReliabilityPolicy
 from sensor_msgs.msg import JointState
@@ -20,13 +22,13 @@ from jte_ros.readers.robots import is_xml, load_robot
 from jte_ros.readers.scene_file import read_scene
 from jte_ros.ros import parameters
 from jte_ros.ros.config import Config, check_names
-from jte_ros.ros.joint_states import JointStates
+from jte_ros.ros.joint_states import Moment, Reading, merged
 from jte_ros.ros.log import Log
-from jte_ros.ros.scene_keeper import SceneKeeper
-from jte_ros.ros.scene_view import SceneView, Viewer
+from jte_ros.ros.scene.follower import KnownScene, SceneFollower
+from jte_ros.ros.scene.view import SceneView, Setup
+from jte_ros.ros.workers import Background
 
 LATCHED = QoSProfile(depth=1, durability=DurabilityPolicy.TRANSIENT_LOCAL)
-HAS_MOVEIT = find_spec("moveit_msgs") is not None
 
 _DESCRIPTIONS = {"robot_description": "robot", "robot_description_semantic": "srdf"}
 """Each description's parameter and topic, and the parameter that names a file instead."""
@@ -38,31 +40,41 @@ class Snapshot:
 
     Attributes:
         robot: The robot, or why there is none.
-        now: [ns] the ROS time at which it was taken.
+        scene: The same object for as long as the scene and the robot stay the same.
+        lacking: Why `scene` is not the whole, current scene; empty if it is.
+        moment: When it was taken, with the joint states of then.
     """
 
     config: Config
-    robot: Robot | str = ""
-    scene: SceneView = field(default_factory=SceneView)
-    joint_states: JointStates = field(default_factory=JointStates)
-    warnings: Sequence[str] = ()
-    now: int = 0
+    robot: Robot | str
+    scene: SceneView
+    lacking: str
+    moment: Moment
+    warnings: Sequence[str]
 
 
 class Inputs:
-    """Replaces its snapshot on the executor's thread; any thread may take it."""
+    """Takes in parameters and topics on the executor's thread; any thread may take a snapshot.
 
-    def __init__(self, node: Node, log: Log) -> None:
-        self._node, self._log = node, log
-        config = parameters.declare(node)
-        self._state = Snapshot(config, warnings=parameters.misspelt(node))
-        self._published: dict[str, str] = {}
-        self._keeper, self._viewer = SceneKeeper(log.warn_once), Viewer(log.warn_once)
-        self._file_objects = _scene_file(config)
-        for warning in self._state.warnings:
+    Attributes:
+        config: The parameters as they are now.
+    """
+
+    def __init__(self, node: Node, log: Log, background: Background) -> None:
+        self._clock, self._log = node.get_clock(), log
+        given = parameters.given_names(node)
+        self.config = config = parameters.declare(node)
+        self._warnings = parameters.misspelt(given)
+        for warning in self._warnings:
             log.warn_once(warning)
-        self._follow_scene(config["follow_moveit"])
-        self._reload_robot()
+        self._published: dict[str, str] = {}
+        self._readings: Mapping[str, Reading] = {}
+
+        sign = config["moveit_plane_sign"] if "moveit_plane_sign" in given else None
+        setup = Setup(self._try_robot(), _scene_file(config), config["ignore_objects"], sign)
+        strict = config["follow_moveit"]
+        self._scene = SceneFollower(node, log, background, setup, strict, self._moment)
+        self._scene.refresh = _refresh(config)
 
         parameters.watch(node, self._reconfigure)
         for topic in _DESCRIPTIONS:
@@ -70,51 +82,80 @@ class Inputs:
         # Best effort matches every publisher, and a lost state is soon replaced.
         lossy = QoSProfile(depth=20, reliability=ReliabilityPolicy.BEST_EFFORT)
         node.create_subscription(JointState, "joint_states", self._on_joint_state, lossy)
+        backward = JumpThreshold(min_forward=None, min_backward=Duration(nanoseconds=-1))
+        self._jumps = self._clock.create_jump_callback(backward, post_callback=self._on_jump)
 
-    def snapshot(self) -> Snapshot:
-        """The inputs as they are now."""
-        return replace(self._state, now=self._node.get_clock().now().nanoseconds)
+    def close(self) -> None:
+        """Let go of what the node does not own."""
+        self._jumps.unregister()
+        self._scene.close()
 
-    def _follow_scene(self, strict: bool) -> None:
-        if HAS_MOVEIT:
-            from jte_ros.ros.scene_follower import SceneFollower
+    def for_request(self) -> Callable[[], Snapshot]:
+        """Take the parameters and the joint state now, on the executor's thread.
 
-            def joints() -> dict[str, float]:
-                return self._state.joint_states.positions()
+        Returns:
+            A function for another thread, which waits for a scene that is at least as new.
+        """
+        config, moment, as_of = self.config, self._moment(), self._scene.ask()
+        return lambda: self._snapshot(
+            config, moment, self._scene.wait(as_of, config["scene_timeout"])
+        )
 
-            SceneFollower(self._node, self._keeper, strict, joints, self._update)
-            return
-        notice = "moveit_msgs is not installed, so the node is not following a planning scene"
-        self._log.warn_once(notice)
-        self._keeper.lacking = notice if strict else ""
+    def for_monitor(self) -> Snapshot:
+        """The inputs as they are now, without waiting. A scene that is too old lacks."""
+        config, known, moment = self.config, self._scene.known, self._moment()
+        if not known.lacking and moment.steady - known.as_of > config["monitor.scene_timeout"]:
+            bound = f"monitor.scene_timeout ({config['monitor.scene_timeout']:g} s)"
+            known = replace(known, lacking=f"it is older than {bound}: {self._scene.delay}")
+        return self._snapshot(config, moment, known)
+
+    def catch_up(self) -> None:
+        """Give the scene time to become new enough for a monitor that has been off."""
+        bound = self.config["monitor.scene_timeout"]
+        self._scene.wait(monotonic() - bound / 2, bound)
+
+    def _snapshot(self, config: Config, moment: Moment, known: KnownScene) -> Snapshot:
+        return Snapshot(config, known.robot, known.view, known.lacking, moment, self._warnings)
+
+    def _moment(self) -> Moment:
+        timeout = self.config["joint_state_timeout"]
+        return Moment(self._readings, self._clock.now().nanoseconds, monotonic(), timeout)
 
     def _on_joint_state(self, message: JointState) -> None:
-        merged = self._state.joint_states.merged(message, self._node.get_clock().now().nanoseconds)
-        self._state = replace(self._state, joint_states=merged)
+        self._readings = merged(self._readings, message, self._clock.now().nanoseconds, monotonic())
+
+    def _on_jump(self, _: object) -> None:
+        """Forget the readings, which would look fresh when the clock reaches their time again."""
+        if self.config["joint_state_timeout"]:
+            self._readings = {}
 
     def _on_description(self, topic: str, message: String) -> None:
         if message.data != self._published.get(topic):
             self._published[topic] = message.data
-            if not self._state.config[topic]:
-                self._reload_robot()
+            if not self.config[topic]:
+                self._scene.setup = replace(self._scene.setup, robot=self._try_robot())
 
     def _reconfigure(self, changes: Config) -> None:
         """Load all that the changes need, and only then apply any of them."""
-        config, robot = {**self._state.config, **changes}, self._state.robot
+        config, setup = {**self.config, **changes}, self._scene.setup
         if changes.keys() & {*_DESCRIPTIONS, *_DESCRIPTIONS.values(), "package_paths"}:
-            robot = self._load_robot(config)
-        if isinstance(robot, Robot):
-            check_names(changes, robot)
+            setup = replace(setup, robot=self._load_robot(config))
+        if isinstance(setup.robot, Robot):
+            check_names(changes, setup.robot)
         if "scene_file" in changes:
-            self._file_objects = _scene_file(config)
-        self._update(config=config, robot=robot)
+            setup = replace(setup, extra=_scene_file(config))
+        if "ignore_objects" in changes:
+            setup = replace(setup, ignored=config["ignore_objects"])
+        if "moveit_plane_sign" in changes:
+            setup = replace(setup, moveit_sign=config["moveit_plane_sign"])
+        self._scene.setup, self._scene.refresh, self.config = setup, _refresh(config), config
 
-    def _reload_robot(self) -> None:
+    def _try_robot(self) -> Robot | str:
         try:
-            self._update(robot=self._load_robot(self._state.config))
+            return self._load_robot(self.config)
         except Exception as error:  # Whatever the cause, the old robot must not stay.
             self._log.error(f"the robot cannot be loaded: {error}")
-            self._update(robot=f"the robot cannot be loaded: {error}")
+            return f"the robot cannot be loaded: {error}"
 
     def _load_robot(self, config: Config) -> Robot | str:
         descriptions = []
@@ -126,21 +167,14 @@ class Inputs:
         urdf, srdf = descriptions
         if not urdf:
             return "no robot_description has arrived"
-        return load_robot(urdf, srdf or None, package_paths=config["package_paths"])
+        robot = load_robot(urdf, srdf or None, package_paths=config["package_paths"])
+        self._log.info(f"robot {robot.name}: {', '.join(robot.joint_names)}")
+        return robot
 
-    def _update(self, **changes: Any) -> None:
-        """Apply changes to the snapshot, together with a fresh view of the scene."""
-        state, keeper = replace(self._state, **changes), self._keeper
-        if isinstance(state.robot, Robot) and state.robot is not self._state.robot:
-            self._log.info(f"robot {state.robot.name}: {', '.join(state.robot.joint_names)}")
-            keeper.set_robot(state.robot)
-        view = SceneView()
-        if keeper.scene is not None:
-            options = state.config["ignore_objects"], state.config["moveit_plane_sign"]
-            view = self._viewer.view(keeper.scene, self._file_objects, *options)
-        if keeper.lacking:
-            view = replace(view, faults=[keeper.lacking, *view.faults])
-        self._state = replace(state, scene=view)
+
+def _refresh(config: Config) -> float:
+    """[s] The monitor's scene is fetched at a third of its bound, to leave time for the fetch."""
+    return config["monitor.scene_timeout"] / 3 if config["monitor.enabled"] else math.inf
 
 
 def _scene_file(config: Config) -> list[SceneObject]:

@@ -11,47 +11,73 @@ NANOSECONDS = 10**9
 
 
 class Reading(NamedTuple):
-    """A joint's position, with the ROS times [ns] of its message's stamp and of its arrival."""
+    """A joint's position.
+
+    Attributes:
+        position: [rad or m]
+        stamp: [ns] the ROS time that its message bears.
+        received: [ns] the ROS time of its arrival.
+        steady: [s, monotonic] its arrival, on a clock that neither stops nor jumps.
+    """
 
     position: float
     stamp: int
     received: int
+    steady: float
 
 
 @dataclass(frozen=True)
-class JointStates:
-    """The latest reading of each joint."""
+class Moment:
+    """The latest reading of each joint, as of a time.
+
+    Attributes:
+        now: [ns] the ROS time.
+        steady: [s, monotonic] the same instant.
+        timeout: [s] the age past which a reading is stale; 0 for never.
+    """
 
     readings: Mapping[str, Reading] = field(default_factory=dict)
+    now: int = 0
+    steady: float = 0.0
+    timeout: float = 0.0
 
-    def merged(self, message: Any, now: int) -> "JointStates":
-        """Add a sensor_msgs/JointState. One that is malformed spoils the joints that it names."""
-        if not message.position:
-            return self
-        stamp = nanoseconds(message.header.stamp) or now
-        whole = len(message.position) == len(set(message.name)) == len(message.name)
-        positions = message.position if whole else [math.nan] * len(message.name)
-        news = {name: Reading(value, stamp, now) for name, value in zip(message.name, positions)}
-        kept = self.readings if len(self.readings) < 10 * limits.LINKS else {}
-        return JointStates({**kept, **news})
+    def reading(self, position: float) -> Reading:
+        """A position that is learnt at this moment."""
+        return Reading(position, self.now, self.now, self.steady)
 
-    def positions(self) -> dict[str, float]:
-        """Every position, however old."""
-        return {name: reading.position for name, reading in self.readings.items()}
-
-    def problem_with(self, name: str, now: int, timeout: float) -> str:
-        """Why a joint's reading cannot be used, or nothing if it can."""
-        if name not in self.readings:
+    def problem_with(self, reading: Reading | None) -> str:
+        """Why a reading cannot be used, or nothing if it can."""
+        if reading is None:
             return "missing"
-        position, stamp, received = self.readings[name]
+        position, stamp, received, steady = reading
         if not abs(position) <= limits.MAGNITUDE:
             return "NaN, out of range or in a malformed message"
-        age = max(now - stamp, abs(now - received)) / NANOSECONDS
-        return f"stale (older than {timeout:g} s)" if timeout and age > timeout else ""
+        if not self.timeout:
+            return ""
+        ros_age = max(self.now - stamp, abs(self.now - received)) / NANOSECONDS
+        if max(ros_age, self.steady - steady) > self.timeout:
+            return f"stale (older than {self.timeout:g} s)"
+        if (stamp - received) / NANOSECONDS > self.timeout:
+            hint = "" if self.now else "; use_sim_time is set, and no /clock has arrived"
+            return f"stamped more than {self.timeout:g} s ahead of the node's clock{hint}"
+        return ""
 
     def stamp(self, names: Sequence[str]) -> int:
-        """[ns] The time of the oldest of some readings."""
-        return min((self.readings[name].stamp for name in names), default=0)
+        """[ns] The time of the oldest of some readings, or else of this moment."""
+        return min((self.readings[name].stamp for name in names), default=0) or self.now
+
+
+def merged(
+    readings: Mapping[str, Reading], message: Any, now: int, steady: float
+) -> Mapping[str, Reading]:
+    """Add a sensor_msgs/JointState. One that is malformed spoils the joints that it names."""
+    if not message.position:
+        return readings
+    stamp = nanoseconds(message.header.stamp) or now
+    whole = len(message.position) == len(set(message.name)) == len(message.name)
+    positions = message.position if whole else [math.nan] * len(message.name)
+    news = {n: Reading(value, stamp, now, steady) for n, value in zip(message.name, positions)}
+    return {**readings, **news} if len(readings) < 10 * limits.LINKS else news
 
 
 def nanoseconds(time: Any) -> int:

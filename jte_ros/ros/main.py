@@ -1,5 +1,6 @@
 """Running the node until it is told to stop."""
 
+import gc
 import signal
 import sys
 import traceback
@@ -28,9 +29,10 @@ def run(arguments: Sequence[str]) -> int:
     sys.setswitchinterval(0.001)  # Let callbacks in promptly while a solve is running.
     node, executor = ToleranceNode(), SingleThreadedExecutor()
     executor.add_node(node)
+    gc.freeze()  # Or each large message makes the collector walk all modules, and stop all threads.
     while not stop.is_set():
         try:
-            executor.spin_once(timeout_sec=0.1)
+            executor.spin_once()  # The scene's timer ends the wait, so that a signal is seen.
         except Exception:  # One failed callback must not end the others.
             traceback.print_exc()
     node.destroy_node()

@@ -43,7 +43,8 @@ class Drawing:
     def __init__(self, frame: str) -> None:
         self._frame, self._counts = frame, Counter[str]()
         self.array = MarkerArray()
-        self._add("clear", Marker.CUBE, _TEXT, 1.0).action = Marker.DELETEALL
+        # rviz2 would confine a DELETEALL that has a namespace to that namespace.
+        self._add("", Marker.CUBE, _TEXT, 1.0).action = Marker.DELETEALL
 
     def refusal(self, answer: Answer) -> None:
         """Say why there is nothing to show."""

@@ -25,19 +25,23 @@ class Monitor:
         self._diagnostics = node.create_publisher(DiagnosticArray, "/diagnostics", 10)
         self._request, self._call = ComputeTolerance.Request(), background.call
         self._level, self._reported, self._round = b"", 0.0, monotonic()
+        self._running = False
         background.loop(self._step)
 
     def _step(self) -> None:
-        snapshot = self._call(self._inputs.snapshot)
-        period = 1 / snapshot.config["monitor.rate"]
-        if not snapshot.config["monitor.enabled"]:
+        config = self._inputs.config
+        period = 1 / config["monitor.rate"]
+        if not config["monitor.enabled"]:
+            self._running = False
             sleep(_IDLE_SECONDS)
-            self._round = monotonic() - period
+        elif not self._running:
+            self._inputs.catch_up()
+            self._running, self._round = True, monotonic() - period
         elif (wait := self._round + period - monotonic()) > 0:
             sleep(min(wait, _IDLE_SECONDS))
         else:  # Keep to the beat, and make up for a few late rounds but no more.
             self._round = max(self._round + period, monotonic() - 4 * period)
-            self._publish(snapshot)
+            self._publish(self._call(self._inputs.for_monitor))
 
     def _publish(self, snapshot: Snapshot) -> None:
         reply = answer_pose(snapshot, self._request, prefix="monitor.")
@@ -55,7 +59,7 @@ class Monitor:
             values=[KeyValue(key=key, value=str(getattr(message, key))) for key in keys],
         )
         array = DiagnosticArray(status=[status])
-        array.header.stamp = time_message(snapshot.now)
+        array.header.stamp = time_message(snapshot.moment.now)
         self._call(self._diagnostics.publish, array)
 
 

@@ -4,15 +4,18 @@ from collections.abc import Callable
 from functools import partial
 from typing import Any
 
+from rclpy.callback_groups import ReentrantCallbackGroup
 from rclpy.node import Node
 from rclpy.qos import QoSProfile
+from rclpy.task import Future
 
 from jte_ros.msg import Status as Code
 from jte_ros.ros.answers import Reply, answer_path, answer_plan, answer_pose, refusal
 from jte_ros.ros.display import Display
-from jte_ros.ros.inputs import HAS_MOVEIT, Inputs, Snapshot
+from jte_ros.ros.inputs import Inputs, Snapshot
 from jte_ros.ros.log import Log
 from jte_ros.ros.monitor import Monitor
+from jte_ros.ros.scene.follower import HAS_MOVEIT
 from jte_ros.ros.to_messages import path_response, pose_response
 from jte_ros.ros.workers import MOST_PENDING, Background, LatestOnly, RequestPool
 from jte_ros.srv import ComputeTolerance, ComputeTrajectoryTolerance
@@ -25,10 +28,10 @@ class ToleranceNode(Node):
     """The node `jte`. docs/ros.md lists its interfaces."""
 
     def __init__(self) -> None:
-        super().__init__("jte")
+        super().__init__("jte", automatically_declare_parameters_from_overrides=True)
         self._log = Log(self.get_logger())
-        self._inputs = Inputs(self, self._log)
         self._background = background = Background()
+        self._inputs = Inputs(self, self._log, background)
         self._pool, self._planner = RequestPool(background), LatestOnly(background)
         self._display = Display(self, self._log, self._pool.idle, background)
         Monitor(self, self._inputs, background)
@@ -44,6 +47,7 @@ class ToleranceNode(Node):
     def destroy_node(self) -> None:
         """Stop the threads from using the node, then destroy it."""
         self._background.close()
+        self._inputs.close()
         super().destroy_node()
 
     def _serve(
@@ -53,32 +57,32 @@ class ToleranceNode(Node):
         answer: Callable[[Snapshot, Any], Reply],
         write: Callable[[Reply], Any],
     ) -> None:
-        """Offer a service whose responses are sent from the pool.
+        """Offer a service whose callback awaits the pool, and so leaves the executor free."""
+        call = self._background.call
 
-        rclpy cannot defer a response, and awaiting one costs two more rounds of the executor. So
-        the callback hands the request on, to the place where its response would have been sent.
-        """
-        service = self.create_service(kind, name, lambda request, _: request, qos_profile=_REQUESTS)
-        send, call = service.send_response, self._background.call
-
-        def work(snapshot: Snapshot, request: Any, header: Any) -> None:
+        def work(take_snapshot: Callable[[], Snapshot], request: Any, response: Future) -> None:
+            snapshot = take_snapshot()
             reply = answer(snapshot, request)
-            call(send, write(reply), header)
+            call(response.set_result, write(reply))
+            call(self.executor.wake)
             for warning in reply.answer.warnings:
                 call(self._log.warn_once, warning)
             self._display.show(snapshot, [reply])
 
-        def accept(request: Any, header: Any) -> None:
-            snapshot = self._inputs.snapshot()
-            if not self._pool.submit(partial(work, snapshot, request, header)):
-                cause = f"busy: {MOST_PENDING} requests are pending"
-                send(write(refusal(Code.BUSY, cause, snapshot)), header)
+        async def respond(request: Any, _: Any) -> Any:
+            response = Future(executor=self.executor)
+            if self._pool.submit(partial(work, self._inputs.for_request(), request, response)):
+                return await response
+            cause = f"busy: {MOST_PENDING} requests are pending"
+            return write(refusal(Code.BUSY, cause, self._inputs.for_monitor()))
 
-        service.send_response = accept
+        group = ReentrantCallbackGroup()
+        self.create_service(kind, name, respond, qos_profile=_REQUESTS, callback_group=group)
 
     def _on_plan(self, message: Any) -> None:
-        snapshot = self._inputs.snapshot()
-        if snapshot.config["trajectory.follow_planned_path"]:
-            self._planner.submit(
-                lambda: self._display.show(snapshot, answer_plan(snapshot, message))
-            )
+        if self._inputs.config["trajectory.follow_planned_path"]:
+            self._planner.submit(partial(self._draw_plan, self._inputs.for_request(), message))
+
+    def _draw_plan(self, take_snapshot: Callable[[], Snapshot], plan: Any) -> None:
+        snapshot = take_snapshot()
+        self._display.show(snapshot, answer_plan(snapshot, plan))

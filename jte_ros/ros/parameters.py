@@ -1,6 +1,6 @@
 """Declaring the parameters of `config` on a node."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Collection
 from difflib import get_close_matches
 from typing import Any
 
@@ -15,6 +15,19 @@ from rclpy.node import Node
 
 from jte_ros.errors import InvalidInputError
 from jte_ros.ros.config import SPECS, Config, Spec, checked
+
+_RCLPYS_OWN = {"use_sim_time", "start_type_description_service"}
+
+
+def given_names(node: Node) -> set[str]:
+    """The parameters that the user gave to a node which declared them all automatically.
+
+    That is rclpy's only public way to list them. They are undeclared again here.
+    """
+    names = node.get_parameters_by_prefix("").keys() - _RCLPYS_OWN
+    for name in names:
+        node.undeclare_parameter(name)
+    return names
 
 
 def declare(node: Node) -> Config:
@@ -41,11 +54,11 @@ def watch(node: Node, apply: Callable[[Config], None]) -> None:
     node.add_on_set_parameters_callback(on_set)
 
 
-def misspelt(node: Node) -> list[str]:
+def misspelt(given: Collection[str]) -> list[str]:
     """Warnings about given parameters that are nearly ours. ROS ignores them without a word."""
     return [
         f"parameter {name!r} does not exist and is ignored; did you mean {nearest!r}?"
-        for name in node._parameter_overrides.keys() - SPECS.keys()
+        for name in sorted({*given} - SPECS.keys())
         if not name.startswith("robot_description_")  # MoveIt's kinematics and limits.
         for nearest in get_close_matches(name, SPECS, n=1, cutoff=0.85)
     ]

@@ -19,8 +19,8 @@ class Background:
     """Starts threads, and stops them from touching ROS once the node is closing."""
 
     def __init__(self) -> None:
-        self._lock = Lock()
-        self._closed = False
+        self._changed = Condition()
+        self._calls, self._closed = 0, False
 
     def loop(self, step: Callable[[], None]) -> None:
         """Repeat a step on a thread of its own, which outlives the step's failures."""
@@ -36,15 +36,22 @@ class Background:
 
     def call(self, function: Callable[..., Any], *arguments: Any) -> Any:
         """Call into ROS from such a thread. After `close`, the thread just ends."""
-        with self._lock:
+        with self._changed:
             if self._closed:
                 raise SystemExit
+            self._calls += 1
+        try:
             return function(*arguments)
+        finally:
+            with self._changed:
+                self._calls -= 1
+                self._changed.notify()
 
     def close(self) -> None:
-        """Wait for any call into ROS, and allow no more."""
-        with self._lock:
+        """Allow no more calls into ROS, and wait for those under way."""
+        with self._changed:
             self._closed = True
+            self._changed.wait_for(lambda: not self._calls)
 
 
 class RequestPool:

@@ -4,7 +4,11 @@ from importlib.util import find_spec
 
 import pytest
 
-NEED_MOVEIT = ("test_scene.py", "test_beside_moveit.py")
+NEED_MOVEIT = (
+    "test_scene.py",
+    "test_beside_moveit.py",
+    "test_scene_topics.py",
+)
 
 
 class Skipped(pytest.Module):

@@ -3,50 +3,53 @@
 The robot is a ball of 0.1 m at (1, 0, 0), so a clearance tells where an object has been put.
 """
 
-import array
-import json
 import math
 
 import pytest
 from moveit_msgs.msg import LinkPadding, LinkScale
 from shape_msgs.msg import SolidPrimitive
-from std_msgs.msg import String
 
+from jte_ros import load_robot
 from jte_ros.msg import Status
 from support import meshes
-from support.places import ROOT
 from support.problems import joint_xml, link_xml, pendulum
-from support.ros import LATCHED, Running, plane
+from support.ros import PATIENCE, Running, plane
 from support.scenes import (
     APPEND,
     MOVE,
     REMOVE,
+    TREE,
     at,
     attachment,
     ball,
+    ball_at,
     diff,
     fixed_frame,
     full,
     matrix,
     mesh,
+    octomap,
     primitive,
     thing,
     transform,
 )
 
 VIRTUAL = '<virtual_joint name="v" type="planar" parent_frame="map" child_link="base"/>'
+NAME = load_robot(pendulum()).name
 QUARTER = (0, 0, math.pi / 2)
-TREE = json.loads((ROOT / "test/stored/octomap.json").read_text())
+PENDULUM = {"robot_description": pendulum(), "robot_description_semantic": ""}
 
 
 class Cell(Running):
     def apply(self, *scenes):
-        """Publish scenes, and answer once they have all been applied: a fault marks their end."""
-        for scene in (*scenes, diff(thing("end", ball(), frame="nowhere"))):
+        """Publish scenes, and ask at once."""
+        for scene in scenes:
             self.publish("planning_scene", scene)
-        self.until(lambda response: "'end'" in response.message, [0])
-        self.publish("planning_scene", diff(thing("end", operation=REMOVE)))
-        return self.until(lambda response: "'end'" not in response.message, [0], method="bernstein")
+        return self.ask([0])
+
+    def load(self, **descriptions):
+        assert self.set(**descriptions).successful
+        self.apply(full())
 
     def gap(self, *scenes):
         response = self.apply(*scenes)
@@ -56,13 +59,14 @@ class Cell(Running):
 
 @pytest.fixture(scope="module")
 def running(tmp_path_factory):
-    with Cell(tmp_path_factory.mktemp("scene"), {"robot_description": pendulum()}) as node:
+    parameters = {"method": "bernstein", "joint_state_timeout": 0, "scene_timeout": PATIENCE}
+    with Cell(tmp_path_factory.mktemp("scene"), parameters) as node:
         yield node
 
 
 @pytest.fixture
 def cell(running):
-    running.set(ignore_objects=[], moveit_plane_sign=False)
+    running.set(ignore_objects=[], moveit_plane_sign=False, **PENDULUM)
     running.apply(
         full(
             link_padding=[LinkPadding(link_name="arm")],
@@ -70,10 +74,6 @@ def cell(running):
         )
     )
     return running
-
-
-def ball_at(name, *where, **options):
-    return thing(name, ball(), pose=at(*where), **options)
 
 
 def test_add_replaces_remove_erases_and_a_full_scene_replaces_all(cell):
@@ -269,23 +269,21 @@ def test_padding_and_scale_merge_and_reach_attachments(cell):
 
 @pytest.mark.parametrize("form", ["full", "binary"])
 def test_octomap(cell, form):
-    def scene(kind="OcTree", data=TREE[form]):
-        message = diff()
-        message.world.octomap.origin, octomap = at(0.1, 0.1), message.world.octomap.octomap
-        octomap.id, octomap.binary, octomap.resolution = kind, form == "binary", 0.1
-        octomap.data = array.array("b", bytes.fromhex(data))
-        return message
+    def scene(kind="OcTree", data=None):
+        return diff(octomap=octomap(at(0.1, 0.1), form, kind, data))
 
     assert cell.gap(scene(), diff(thing("", operation=REMOVE))) == 0.4
     assert cell.apply().limiting_obstacle == "<octomap>"
     assert "ColorOcTree" in cell.apply(scene("ColorOcTree")).message
-    assert "<octomap>" in cell.apply(scene(data=TREE[form][:-4])).message
-    assert cell.apply(scene("cleared", "")).status.code == Status.NO_OBSTACLES
+    assert "<octomap>" in cell.apply(scene(data=bytes.fromhex(TREE[form][:-4]))).message
+    assert cell.apply(scene("cleared", b"")).status.code == Status.NO_OBSTACLES
 
 
 def test_too_many_objects_are_refused_until_the_world_is_replaced(cell):
-    cell.publish("planning_scene", diff(*(ball_at(str(number), 9) for number in range(5_001))))
-    cell.until(lambda response: "too many objects" in response.message, [0])
+    shape, far = ball(), at(9)
+    crowd = diff(*(thing(str(number), shape, pose=far) for number in range(5_001)))
+    cell.publish("planning_scene", crowd)
+    cell.refuses("too many objects")
     assert cell.gap(full(ball_at("a", 1, 0.5))) == 0.3
 
 
@@ -300,50 +298,44 @@ def test_the_other_input_topics(cell):
         assert cell.until(lambda r, gap=gap: r.clearance == pytest.approx(gap), [0]).success
 
 
-def test_touch_links_and_self_collision_which_ignores_padding(tmp_path):
-    post = link_xml("post", '<sphere radius="0.1"/>', (1, 0.7, 0)) + joint_xml(
-        "foot", "base", "post", "fixed"
-    )
+def test_scene_for_another_robot_is_refused_until_a_full_one_for_ours(cell):
+    response = cell.apply(full(ball_at("a", 1, 0.5), robot_model_name="fanuc"), diff())
+    assert (response.status.code, response.tolerance) == (Status.SCENE_UNUSABLE, 0)
+    assert "'fanuc'" in response.message
+    assert cell.gap(full(ball_at("a", 1, 0.5), robot_model_name=NAME)) == 0.3
+    assert "'fanuc'" in cell.apply(diff(robot_model_name="fanuc")).message
+
+
+def test_touch_links_and_self_collision_which_ignores_padding(cell):
+    post = link_xml("post", '<sphere radius="0.1"/>', (1, 0.7, 0))
+    post += joint_xml("foot", "base", "post", "fixed")
     urdf = pendulum().replace("</robot>", post + "</robot>")
-    with Cell(
-        tmp_path, {"robot_description": urdf, "robot_description_semantic": "<robot/>"}
-    ) as cell:
-        assert cell.gap(diff(link_padding=[LinkPadding(link_name="arm", padding=0.2)])) == 0.5
-        tool = ball_at("tool", 1, 0.3, frame="arm")
-        assert cell.gap(diff(attached=[attachment(tool)])) == 0.2
-        assert cell.gap(diff(attached=[attachment(tool, touch_links=["post"])])) == 0.5
-        allowing = matrix(["arm", "post"], [("arm", "post")])
-        assert (
-            cell.apply(diff(allowed_collision_matrix=allowing)).status.code == Status.NO_OBSTACLES
-        )
+    cell.load(robot_description=urdf, robot_description_semantic="<robot/>")
+    assert cell.gap(diff(link_padding=[LinkPadding(link_name="arm", padding=0.2)])) == 0.5
+    tool = ball_at("tool", 1, 0.3, frame="arm")
+    assert cell.gap(diff(attached=[attachment(tool)])) == 0.2
+    assert cell.gap(diff(attached=[attachment(tool, touch_links=["post"])])) == 0.5
+    allowing = matrix(["arm", "post"], [("arm", "post")])
+    assert cell.apply(diff(allowed_collision_matrix=allowing)).status.code == Status.NO_OBSTACLES
 
 
-@pytest.mark.parametrize(
-    "srdf",
-    [
-        "",
-        f"<robot>{VIRTUAL}</robot>",
-    ],
-)
-def test_virtual_joint_carries_the_robot_through_the_world(tmp_path, srdf):
+@pytest.mark.parametrize("srdf", ["", f"<robot>{VIRTUAL}</robot>"], ids=["no SRDF", "SRDF"])
+def test_virtual_joint_carries_the_robot_through_the_world(cell, srdf):
     def moved(scene, pose):
         state = scene.robot_state.multi_dof_joint_state
         state.header.frame_id, state.joint_names, state.transforms = "map", ["v"], [transform(pose)]
         return scene
 
-    with Cell(
-        tmp_path, {"robot_description": pendulum(), "robot_description_semantic": srdf}
-    ) as cell:
-        assert (
-            cell.gap(moved(full(ball_at("a", 5, 1.5, frame="map")), at(5, 0, rpy=QUARTER))) == 0.3
-        )
-        assert cell.gap(diff(ball_at("b", 1.4, frame="base"))) == 0.2
-        assert cell.gap(moved(diff(), at(5, -1, rpy=QUARTER))) == 1.2
+    cell.load(robot_description_semantic=srdf)
+    assert cell.gap(moved(full(ball_at("a", 5, 1.5, frame="map")), at(5, 0, rpy=QUARTER))) == 0.3
+    assert cell.gap(diff(ball_at("b", 1.4, frame="base"))) == 0.2
+    assert cell.gap(moved(diff(), at(5, -1, rpy=QUARTER))) == 1.2
+    cell.apply(full())
 
 
-def test_scene_that_comes_before_the_description_is_read_again(tmp_path):
-    with Cell(tmp_path) as cell:
-        cell.publish("planning_scene", diff(ball_at("a", 1, 0.5, frame="arm"), joints={"swing": 0}))
-        cell.until(lambda response: "unknown frame 'arm'" in response.message)
-        cell.publish("robot_description", String(data=pendulum()), LATCHED)
-        assert cell.until(lambda response: response.success, [0]).clearance == pytest.approx(0.3)
+def test_scene_that_comes_before_the_description_is_read_again(cell):
+    cell.load(robot_description="")
+    item = ball_at("a", 1, 0.5, frame="arm")
+    assert "unknown frame 'arm'" in cell.apply(diff(item, joints={"swing": 0})).message
+    cell.set(**PENDULUM)
+    assert cell.gap() == 0.3

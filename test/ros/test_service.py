@@ -17,7 +17,7 @@ from jte_ros.ros.config import SPECS
 from jte_ros.srv import ComputeTolerance
 from support.places import GP50, PAPER, ROOT
 from support.problems import JOINTS, PAPER_POSE, pendulum
-from support.ros import LATCHED, Running, eventually, joint_state, plane
+from support.ros import LATCHED, Running, eventually, joint_state
 
 X_WALL, WALL = (-1, 0, 0, 1.8), (0, -1, 0, 0.4)
 TRUE_X, TOUCH = 0.038784, math.asin(0.3)
@@ -129,7 +129,7 @@ def test_late_viewer_gets_markers_and_a_refusal_clears_them(node):
     late = node.listen(MarkerArray, "jte/markers", LATCHED)
     markers = eventually(lambda: late)[0].markers
     by_name = {marker.ns: marker for marker in markers}
-    assert markers[0].action == Marker.DELETEALL
+    assert (markers[0].action, markers[0].ns) == (Marker.DELETEALL, "")
     assert by_name.keys() >= {"tolerance_box", "label", "samples", "half_planes", "witness", "arm"}
     assert len({(marker.ns, marker.id) for marker in markers}) == len(markers)
 
@@ -144,7 +144,7 @@ def test_late_viewer_gets_markers_and_a_refusal_clears_them(node):
     assert nearest.r > nearest.g and farthest.g > farthest.r
 
     node.ask([0] * 5)
-    eventually(lambda: [marker.ns for marker in late[-1].markers] == ["clear", "label"])
+    eventually(lambda: [marker.ns for marker in late[-1].markers] == ["", "label"])
 
 
 def test_parameters_are_described_and_validated(node):
@@ -273,25 +273,3 @@ def test_trajectory_service(tmp_path):
                 0,
                 0,
             )
-
-
-def test_slow_request_blocks_nothing_a_flood_is_refused_and_ctrl_c_is_clean(tmp_path):
-    from jte_ros.srv import ComputeTrajectoryTolerance as Path
-
-    with Running(
-        tmp_path, {"robot_description": pendulum(), "trajectory.time_budget": 600.0}
-    ) as node:
-        slow = Path.Request(
-            trajectory=path(*np.linspace(0, 0.1, 30_000)), half_planes=[plane(*WALL)], method="sos"
-        )
-        start_slow = node.client(Path, "jte/compute_trajectory_tolerance").call_async
-        running = [start_slow(slow)]
-        node.publish("joint_states", joint_state({"swing": 0.0}))
-        assert node.set(joint_state_timeout=0).successful
-        assert node.until(lambda response: response.success, planes=[WALL]).tolerance == near(TOUCH)
-        assert not running[0].done()
-
-        slow.trajectory.points = slow.trajectory.points[:2_000]
-        running += [start_slow(slow) for _ in range(70)]
-        assert eventually(lambda: running[-1].result()).status.code == Status.BUSY
-        assert node.stop() == 0

@@ -1,5 +1,6 @@
 """The node in a process of its own, and a client that talks to it over real DDS."""
 
+import functools
 import itertools
 import os
 import signal
@@ -11,12 +12,14 @@ import time
 import rclpy
 import yaml
 from rcl_interfaces.srv import SetParametersAtomically
+from rclpy.duration import Duration
 from rclpy.executors import SingleThreadedExecutor
 from rclpy.parameter import Parameter
 from rclpy.qos import DurabilityPolicy, QoSProfile
 from sensor_msgs.msg import JointState
 from shape_msgs.msg import Plane
 
+from jte_ros.msg import Status
 from jte_ros.srv import ComputeTolerance, ComputeTrajectoryTolerance
 
 LATCHED = QoSProfile(depth=1, durability=DurabilityPolicy.TRANSIENT_LOCAL)
@@ -34,11 +37,12 @@ _HIDE_MOVEIT = "import sys; sys.modules['moveit_msgs'] = None; "
 
 
 def eventually(check, patience=PATIENCE):
-    """Poll until `check` returns something true, and return that."""
-    limit = time.monotonic() + patience
+    """Poll, ever more slowly, until `check` returns something true, and return that."""
+    limit, pause = time.monotonic() + patience, 0.01
     while not (value := check()):
         assert time.monotonic() < limit, "the condition never came true"
-        time.sleep(0.01)
+        time.sleep(pause)
+        pause = min(1.5 * pause, 0.25)
     return value
 
 
@@ -52,28 +56,49 @@ def joint_state(values):
     return JointState(name=names, position=[float(values[k]) for k in names or range(len(values))])
 
 
+@functools.cache
+def _context():
+    """One DDS participant for all peers, as each costs discovery."""
+    context = rclpy.Context()
+    rclpy.init(context=context, args=[])
+    return context
+
+
 class Peer:
     """A node that spins on a thread of its own."""
 
     def __init__(self, namespace, name="peer"):
-        self.context = rclpy.Context()
-        rclpy.init(context=self.context, args=[])
-        self.node = rclpy.create_node(name, namespace=namespace, context=self.context)
-        self._executor = SingleThreadedExecutor(context=self.context)
+        self.node = rclpy.create_node(
+            name,
+            namespace=namespace,
+            context=_context(),
+            enable_rosout=False,
+            start_parameter_services=False,
+        )
+        self._executor = SingleThreadedExecutor(context=_context())
         self._executor.add_node(self.node)
+        self._stop = self.node.create_guard_condition(lambda: None)
         self._clients, self._publishers, self._running = {}, {}, True
         self._thread = threading.Thread(target=self._spin, daemon=True)
         self._thread.start()
 
+    def __enter__(self):
+        return self
+
+    def __exit__(self, *_):
+        self.close()
+
     def _spin(self):
         while self._running:
-            self._executor.spin_once(timeout_sec=0.05)
+            self._executor.spin_once()
 
     def close(self):
-        self._running = False
-        self._thread.join()
-        self.node.destroy_node()
-        rclpy.shutdown(context=self.context)
+        if self._running:
+            self._running = False
+            self._stop.trigger()
+            self._thread.join()
+            self._executor.shutdown()
+            self.node.destroy_node()
 
     def client(self, kind, name):
         if name not in self._clients:
@@ -91,12 +116,19 @@ class Peer:
         return future.result()
 
     def publish(self, topic, message, qos=100):
-        """Publish once somebody listens."""
-        if topic not in self._publishers:
+        """Publish once somebody listens. The first message is known to have arrived."""
+        if first := topic not in self._publishers:
             self._publishers[topic] = self.node.create_publisher(type(message), topic, qos)
             eventually(self._publishers[topic].get_subscription_count)
             time.sleep(0.3)
         self._publishers[topic].publish(message)
+        if first:
+            self.deliver(topic)
+
+    def deliver(self, topic):
+        """Wait until all that was published has reached the subscribers' queues."""
+        publisher = self._publishers[topic]  # The wait holds the interpreter, so keep it short.
+        eventually(lambda: publisher.wait_for_all_acked(Duration(nanoseconds=10**6)))
 
     def listen(self, kind, topic, qos=100):
         """A list that fills with a topic's messages."""
@@ -117,11 +149,22 @@ class Peer:
     def until(self, check, *arguments, **fields):
         """Ask until the response passes `check`."""
 
+        last = []
+
         def passing():
             response = self.ask(*arguments, **fields)
+            last[:] = [response.message]
             return check(response) and response
 
-        return eventually(passing)
+        try:
+            return eventually(passing)
+        except AssertionError as error:
+            raise AssertionError(f"{error}; the last answer was {last}") from None
+
+    def refuses(self, *words, reference=(0,)):
+        """Ask until the scene is refused in all of these words."""
+        response = self.until(lambda r: all(word in r.message for word in words), reference)
+        assert (response.status.code, response.tolerance) == (Status.SCENE_UNUSABLE, 0)
 
     def set(self, **values):
         parameters = [Parameter(k, value=v).to_parameter_msg() for k, v in values.items()]
@@ -151,13 +194,10 @@ class Running(Peer):
         with self._log.open("w") as log:
             self.process = subprocess.Popen(command, stdout=log, stderr=log, cwd=folder)
 
-    def __enter__(self):
-        return self
-
     def __exit__(self, *_):
-        self.stop()
+        status = self.stop()
         self.close()
-        assert "Traceback" not in self.log
+        assert (status, "Traceback" in self.log) == (0, False), self.log
 
     @property
     def log(self):

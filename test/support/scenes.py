@@ -1,5 +1,8 @@
 """Planning scene messages, in few words."""
 
+import array
+import json
+
 from geometry_msgs.msg import Point, Point32, Pose, Quaternion, Transform, TransformStamped, Vector3
 from moveit_msgs.msg import (
     AllowedCollisionEntry,
@@ -8,9 +11,13 @@ from moveit_msgs.msg import (
     CollisionObject,
     PlanningScene,
 )
+from octomap_msgs.msg import OctomapWithPose
 from scipy.spatial.transform import Rotation
 from shape_msgs.msg import Mesh, MeshTriangle, Plane, SolidPrimitive
 
+from support.places import ROOT
+
+TREE = json.loads((ROOT / "test/stored/octomap.json").read_text())
 ADD, REMOVE = CollisionObject.ADD, CollisionObject.REMOVE
 APPEND, MOVE = CollisionObject.APPEND, CollisionObject.MOVE
 
@@ -62,6 +69,19 @@ def thing(name, *shapes, pose=None, poses=(), frame="base", operation=ADD, subfr
     return item
 
 
+def ball_at(name, *where, **options):
+    return thing(name, ball(), pose=at(*where), **options)
+
+
+def octomap(origin, form="full", kind="OcTree", data=None, resolution=0.1):
+    """By default the stored tree, which lies 0.4 m from the pendulum if at (0.1, 0.1)."""
+    message = OctomapWithPose(origin=origin)
+    tree = message.octomap
+    tree.id, tree.binary, tree.resolution = kind, form == "binary", resolution
+    tree.data = array.array("b", bytes.fromhex(TREE[form]) if data is None else data)
+    return message
+
+
 def attachment(item, link="arm", touch_links=()):
     return AttachedCollisionObject(link_name=link, object=item, touch_links=list(touch_links))
 
@@ -77,8 +97,10 @@ def matrix(names, allowed=(), defaults=None):
     )
 
 
-def diff(*objects, attached=(), joints=None, **fields):
+def diff(*objects, attached=(), joints=None, octomap=None, **fields):
     scene = PlanningScene(is_diff=True, **fields)
+    if octomap:
+        scene.world.octomap = octomap
     scene.world.collision_objects = list(objects)
     scene.robot_state.is_diff = True
     scene.robot_state.attached_collision_objects = list(attached)

@@ -12,6 +12,7 @@ from jte_ros.model.poses import IDENTITY, inverse
 from jte_ros.model.robot import Robot
 from jte_ros.model.scene_object import SceneObject
 from jte_ros.ros import from_messages as read
+from jte_ros.ros.joint_states import Moment, Reading
 
 Located = tuple[str | None, Array]
 """A pose in a link, or with None for the link, in the model frame."""
@@ -25,12 +26,13 @@ class Frames:
     Attributes:
         model_frame: The name of the frame in which the world is kept.
         root_pose: The robot's root link in that frame. A virtual joint may move it.
-        joints: The joint values with which link frames are resolved.
+        moment: When the message that is being applied came, with the joint states of then.
     """
 
     def __init__(self, robot: Robot) -> None:
         self._robot, self.model_frame, self.root_pose = robot, robot.root, IDENTITY
-        self.joints: dict[str, float] = {}
+        self.moment = Moment()
+        self._stated: dict[str, Reading] = {}
         self._fixed: dict[str, Array] = {}
         self._virtual = robot.semantics.virtual_joint if robot.semantics else None
         if self._virtual and self._virtual.kind == "fixed":
@@ -39,8 +41,9 @@ class Frames:
             self.model_frame = self._virtual.parent_frame.lstrip("/")
 
     def set_joints(self, positions: Mapping[str, float]) -> None:
-        """Take the values of those joints that the robot has."""
-        self.joints.update({n: positions[n] for n in self._robot.joint_names if n in positions})
+        """Take a scene's own values for those joints that the robot has."""
+        for name in positions.keys() & self._robot.joint_names:
+            self._stated[name] = self.moment.reading(positions[name])
 
     def set_mobile_joints(self, message: Any) -> None:
         """Apply a MultiDOFJointState. Without an SRDF, it also tells the model frame."""
@@ -89,17 +92,29 @@ class Frames:
 
     def seen_from(self, link: str | None, located: Located) -> Array:
         """A pose in another link, or in the model frame, at the current joint values."""
+        if link == located[0]:
+            return located[1]
         kinematics, root = self._robot.kinematics, self._robot.root
         ends = [kinematics.mounts[end or root][0] for end in (link, located[0])]
         values = np.zeros(len(kinematics.variables))
         for step in kinematics.chain(ends[0], ends[1]).steps:
-            joint = kinematics.variables[step.variable]
-            values[step.variable] = self.joints.get(joint, np.nan)
-            if not abs(values[step.variable]) <= limits.MAGNITUDE:
-                raise InvalidInputError(f"its place depends on {joint}, which had no joint state")
+            values[step.variable] = self._position(kinematics.variables[step.variable])
         frames = self.root_pose @ kinematics.frames(values)
         target, source = (
             IDENTITY if end is None else kinematics.link_pose(end, frames)
             for end in (link, located[0])
         )
-        return located[1] if link == located[0] else inverse(target) @ source @ located[1]
+        return inverse(target) @ source @ located[1]
+
+    def _position(self, joint: str) -> float:
+        """The message's own value; else the joint state, or an earlier message's, if fresh."""
+        moment, stated = self.moment, self._stated.get(joint)
+        if stated and stated.steady == moment.steady:
+            readings = [stated]
+        else:
+            readings = [reading for reading in (moment.readings.get(joint), stated) if reading]
+        for reading in readings:
+            if not moment.problem_with(reading):
+                return reading.position
+        cause = moment.problem_with(readings[0] if readings else None)
+        raise InvalidInputError(f"its place depends on {joint}, whose state was {cause}")

@@ -17,13 +17,13 @@ from jte_ros.model.poses import IDENTITY
 from jte_ros.model.robot import Contacts, Robot
 from jte_ros.model.scene_object import SceneObject
 from jte_ros.model.shapes import Mesh
-from jte_ros.readers.octomap import read_octomap
 from jte_ros.ros import from_messages as read
-from jte_ros.ros.scene_frames import Frames
+from jte_ros.ros.scene.frames import Frames
+from jte_ros.ros.scene.objects import OCTOMAP, has_shapes, object_of, octomap_of
 
 ADD, REMOVE, APPEND, MOVE = (bytes([code]) for code in range(4))
-OCTOMAP = "<octomap>"
 OVERFLOW = "<too many objects>"
+_ROBOT = "its robot"
 
 
 class Fault(NamedTuple):
@@ -33,6 +33,8 @@ class Fault(NamedTuple):
 
 
 Entry = SceneObject | Fault
+
+_UNREAD = Fault("it has not been read yet")
 
 
 class Attached(NamedTuple):
@@ -50,6 +52,7 @@ class Scene:
         world: The objects in the world, and the octomap, by id.
         attached: The objects on the robot, by id.
         faults: Faults of things other than objects, by what they concern.
+        stored: The ids under which something was stored since the caller emptied this set.
     """
 
     def __init__(self, robot: Robot, warn: Callable[[str], None]) -> None:
@@ -60,15 +63,18 @@ class Scene:
         self.padding: dict[str, float] = {}
         self.scale: dict[str, float] = {}
         self.faults: dict[str, Fault] = {}
+        self.stored: set[str] = set()
         self.frames = Frames(robot)
+        self._unread_map: tuple[Any, ...] = ()
 
     def apply_scene(self, message: Any) -> None:
         """Apply a PlanningScene, full or diff."""
         state, matrix = message.robot_state, message.allowed_collision_matrix
-        if message.robot_model_name not in ("", self.robot.name):
-            self._warn(f"the scene is for {message.robot_model_name!r}, not {self.robot.name!r}")
         if not message.is_diff:
             self.faults.pop(OVERFLOW, None)
+            self.faults.pop(_ROBOT, None)
+        if (name := message.robot_model_name) not in ("", self.robot.name):
+            self.faults[_ROBOT] = Fault(f"it is {name!r}, and the node's is {self.robot.name!r}")
         if state.multi_dof_joint_state.joint_names:  # First, as it may name the model frame.
             mobile = state.multi_dof_joint_state
             self._guard("the multi-DOF joint state", self.frames.set_mobile_joints, mobile)
@@ -100,7 +106,7 @@ class Scene:
             self.world[name] = Fault("a collision object has taken this reserved id")
         elif operation == MOVE and name not in self.world:
             self._warn(f"ignoring a MOVE of {name!r}, which is not in the scene")
-        elif operation in (ADD, APPEND) and not read.has_shapes(message):
+        elif operation in (ADD, APPEND) and not has_shapes(message):
             self._warn(f"ignoring {name!r}, which has no shapes")
         elif operation == ADD or not isinstance(self.world.get(name), Fault):
             entry = _attempt(self._changed_object, message)
@@ -115,7 +121,7 @@ class Scene:
             self._detach(name, message.link_name)
         elif operation == MOVE:
             self._warn(f"ignoring a MOVE of the attached {name!r}, as MoveIt does")
-        elif old and not read.has_shapes(message.object) and name not in self.world:
+        elif old and not has_shapes(message.object) and name not in self.world:
             self._warn(f"ignoring a change without shapes to the attached {name!r}")
         else:
             entry = _attempt(self._attached_object, message)
@@ -125,6 +131,12 @@ class Scene:
                 self.world.pop(name, None)
                 self.attached[name] = Attached(message.link_name, entry, touch_links)
 
+    def read_octomap(self) -> None:
+        """Parse the newest map. Each replaces the last whole, so a backlog needs just this one."""
+        arguments, self._unread_map = self._unread_map, ()
+        if self.world.get(OCTOMAP) is _UNREAD and arguments:
+            self.world[OCTOMAP] = _attempt(octomap_of, *arguments)
+
     def _apply_objects(self, world: Any) -> None:
         for item in world.collision_objects:
             self.apply_object(item)
@@ -132,7 +144,10 @@ class Scene:
         if octomap.id or octomap.data:
             self.world.pop(OCTOMAP, None)
         if octomap.data:
-            self.world[OCTOMAP] = _attempt(self._octomap, world.octomap)
+            frame = _attempt(self._frame, world.octomap.header.frame_id or self.frames.model_frame)
+            self.world[OCTOMAP] = frame if isinstance(frame, Fault) else _UNREAD
+            self._unread_map = (world.octomap, frame)
+            self.stored.add(OCTOMAP)
 
     def _apply_state(self, state: Any) -> None:
         positions = _attempt(read.named_positions, state.joint_state)
@@ -154,9 +169,9 @@ class Scene:
             raise InvalidInputError(f"unknown operation {message.operation[0]}")
         frame, old = self._frame(message.header.frame_id), self.world.get(message.id)
         if message.operation == ADD or not isinstance(old, SceneObject):
-            return read.object_of(message, frame)
+            return object_of(message, frame)
         if message.operation == APPEND:
-            new = read.object_of(message, frame)
+            new = object_of(message, frame)
             return replace(old, shapes=old.shapes + new.shapes, subframes=new.subframes)
         poses = [*message.primitive_poses, *message.mesh_poses, *message.plane_poses]
         if poses and len(poses) != len(old.shapes):
@@ -169,12 +184,12 @@ class Scene:
         self.robot.require_link(link)
         if item.operation not in (ADD, APPEND):
             raise InvalidInputError(f"unknown operation {item.operation[0]}")
-        if not read.has_shapes(item):
+        if not has_shapes(item):
             taken = self.world.get(item.id, Fault("it has no shapes, and is not in the world"))
             if isinstance(taken, Fault):
                 return taken
             return replace(taken, pose=self.frames.seen_from(link, (None, taken.pose)))
-        new = read.object_of(item, self._frame(item.header.frame_id, link))
+        new = object_of(item, self._frame(item.header.frame_id, link))
         if item.operation == ADD or item.id not in self.attached:
             return new
         old = self.attached[item.id].entry
@@ -191,6 +206,7 @@ class Scene:
                 if found in self.world:  # MoveIt would lose one of the two.
                     entry = Fault("it was detached onto a world object of the same id")
                 self.world[found] = _attempt(self._released, carrier, entry)
+                self.stored.add(found)
 
     def _released(self, link: str, entry: Entry) -> Entry:
         if isinstance(entry, Fault):
@@ -205,16 +221,6 @@ class Scene:
             pairs = {pair: value for pair, value in self.contacts.pairs.items() if not pair & gone}
             defaults = {n: value for n, value in self.contacts.defaults.items() if n not in gone}
             self.contacts = Contacts(pairs, defaults)
-
-    def _octomap(self, message: Any) -> Entry:
-        octomap = message.octomap
-        if octomap.id != "OcTree":
-            raise InvalidInputError(f"its type is {octomap.id!r}, and only OcTree is read")
-        frame = self._frame(message.header.frame_id or self.frames.model_frame)
-        cells = read_octomap(bytes(octomap.data), octomap.resolution, octomap.binary)
-        return SceneObject(
-            OCTOMAP, frame, ((cells, read.pose_of(message.origin)),) if cells else ()
-        )
 
     def _has_room(self, name: str, entry: Entry) -> bool:
         """Keep memory bounded. What does not fit leaves a fault until the world is replaced."""
@@ -231,6 +237,7 @@ class Scene:
         except InvalidInputError as error:
             self.faults[OVERFLOW] = Fault(f"no room for {name!r}: {error}")
             return False
+        self.stored.add(name)
         return True
 
     def _guard(self, subject: str, change: Callable[[Any], None], message: Any) -> None:

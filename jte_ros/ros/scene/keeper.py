@@ -1,0 +1,166 @@
+"""Keeping the scene right while messages, whole scenes and the robot arrive in any order."""
+
+from collections.abc import Callable
+from typing import Any, NamedTuple
+
+from rclpy.serialization import deserialize_message
+
+from jte_ros.model.robot import Robot
+from jte_ros.model.shapes import Prism
+from jte_ros.ros.joint_states import Moment
+from jte_ros.ros.scene.objects import OCTOMAP
+from jte_ros.ros.scene.state import Attached, Entry, Fault, Scene
+
+_MOST_REMEMBERED = 64
+_MOST_REMEMBERED_BYTES = 32 << 20
+"""Enough for what comes at start-up, before the robot's description."""
+
+
+class Topic(NamedTuple):
+    """A topic, its type, the `Scene` method that applies it, and the depth of its queue.
+
+    An input is one that programs write and move_group reads.
+    """
+
+    name: str
+    kind: type
+    apply: Callable[[Scene, Any], None]
+    depth: int
+    is_input: bool = True
+
+
+class Update(NamedTuple):
+    """A serialised message, when it came, and for a monitored scene, who may have sent it."""
+
+    topic: Topic
+    data: bytes
+    moment: Moment
+    publishers: frozenset[str]
+
+
+class SceneKeeper:
+    """Applies updates, and applies them again when the robot changes.
+
+    Attributes:
+        scene: None until there is a robot.
+        lacking: Why the scene is not known whole; empty if it is.
+        owner: The publishers of the last full monitored scene.
+    """
+
+    def __init__(self, warn: Callable[[str], None]) -> None:
+        self.scene: Scene | None = None
+        self.lacking = ""
+        self.owner: frozenset[str] = frozenset()
+        self._warn = warn
+        self._history: list[Update] | None = []  # Unless it grew too long.
+        self._unconfirmed: set[str] = set()  # Ids from the inputs that no monitor has shown.
+
+    def set_robot(self, robot: Robot) -> None:
+        """Start again with another robot, whose frames may place the same objects elsewhere."""
+        old, self.scene = self.scene, Scene(robot, self._warn)
+        if self._history is None:
+            self.lacking = "the robot changed, and no full planning scene has arrived since"
+            self._unconfirmed &= {*old.world, *old.attached} if old else set()
+            fault = Fault("it was placed for another robot")
+            self.scene.world.update(dict.fromkeys(self._unconfirmed, fault))
+        for update in self._history or ():
+            if (message := self._read(update)) is not None:
+                self._apply(self.scene, update, message)
+
+    def lose(self, cause: str) -> None:
+        """Note that the scene is no longer known, until a full one arrives."""
+        self.lacking, self._history = cause, None
+
+    def receive(self, update: Update) -> None:
+        """Apply an update from a topic."""
+        if (message := self._read(update)) is None:
+            return
+        if _is_full(message):
+            if len(update.publishers) > 1:
+                names = " and ".join(sorted(update.publishers))
+                self.lose(f"a full scene came while {names} each published {update.topic.name}")
+                return
+            if update.topic.is_input or (self.scene and not self._unconfirmed):
+                self._history = []
+            elif self._history is not None:
+                self._history = [old for old in self._history if old.topic.is_input]
+            self.lacking, self.owner = "", update.publishers
+        self._remember(update)
+        if self.scene is not None:
+            self._apply(self.scene, update, message)
+
+    def adopt(self, message: Any, moment: Moment) -> None:
+        """Take move_group's whole scene for ours, but keep the inputs that it has dropped."""
+        self.lacking = "move_group answered with a part of its scene" if message.is_diff else ""
+        self._history = None
+        if (old := self.scene) is None:
+            return
+        self.scene = scene = Scene(old.robot, self._warn)
+        self._try(Scene.apply_scene, scene, message, moment)
+        inputs = self._unconfirmed - {OCTOMAP}
+        self._unconfirmed = {
+            name
+            for name, item in (*old.world.items(), *old.attached.items())
+            if name in inputs and _was_dropped(item, name in scene.stored)
+        }
+        for name in self._unconfirmed:  # What it has kept of such an object counts as well.
+            if name in scene.world:
+                scene.world[f"{name} in move_group"] = scene.world.pop(name)
+            if name in scene.attached:
+                scene.attached[f"{name} in move_group"] = scene.attached.pop(name)
+        self._restore(scene, old.world, old.attached)
+
+    def _remember(self, update: Update) -> None:
+        if self._history is not None:
+            size = sum(len(old.data) for old in self._history)
+            full = len(self._history) >= _MOST_REMEMBERED or size > _MOST_REMEMBERED_BYTES
+            self._history = None if full else [*self._history, update]
+
+    def _read(self, update: Update) -> Any:
+        try:
+            return deserialize_message(update.data, update.topic.kind)
+        except Exception as error:  # rclpy's classes for this are not public.
+            self.lose(f"a message on {update.topic.name} could not be read ({error!r})")
+            return None
+
+    def _apply(self, scene: Scene, update: Update, message: Any) -> None:
+        # Any MoveIt program publishes a full scene of its own, which knows nothing of the inputs.
+        may_be_foreign = _is_full(message) and not update.topic.is_input
+        before = (dict(scene.world), dict(scene.attached)) if may_be_foreign else None
+        self._try(update.topic.apply, scene, message, update.moment)
+        if update.topic.is_input:
+            self._unconfirmed |= scene.stored
+        else:
+            self._unconfirmed -= scene.stored
+        if before:
+            self._restore(scene, *before)
+        if len(self._unconfirmed) > 2 * (len(scene.world) + len(scene.attached)):
+            self._unconfirmed &= {*scene.world, *scene.attached}
+
+    def _restore(
+        self, scene: Scene, world: dict[str, Entry], attached: dict[str, Attached]
+    ) -> None:
+        scene.world.update({n: item for n, item in world.items() if n in self._unconfirmed})
+        scene.attached.update({n: item for n, item in attached.items() if n in self._unconfirmed})
+
+    def _try(
+        self, apply: Callable[[Scene, Any], None], scene: Scene, message: Any, moment: Moment
+    ) -> None:
+        scene.stored.clear()
+        scene.frames.moment = moment
+        try:
+            apply(scene, message)
+        except Exception as error:  # Half applied: the scene cannot be trusted any more.
+            self.lacking = f"a scene message could not be applied ({error!r})"
+
+
+def _is_full(message: Any) -> bool:
+    return not getattr(message, "is_diff", True)
+
+
+def _was_dropped(item: Entry | Attached, is_in_move_group: bool) -> bool:
+    """Whether move_group lacks an object, or a part of it, because it could not use it."""
+    entry = item.entry if isinstance(item, Attached) else item
+    if isinstance(entry, Fault):
+        return not is_in_move_group
+    return any(isinstance(shape, Prism) for shape, _ in entry.shapes)
