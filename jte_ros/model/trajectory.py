@@ -12,7 +12,7 @@ from jte_ros.model.numbers import Array, finite_array, store
 from jte_ros.model.ownership import own_items, own_names
 from jte_ros.model.robot import Source
 
-Rows = Sequence[Sequence[float]]
+Rows = Sequence[Sequence[float] | Array]
 
 CURVES = ("auto", "linear", "cubic", "quintic")
 """What a controller may draw between two waypoints. See `Trajectory.curve`."""

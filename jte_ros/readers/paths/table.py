@@ -1,0 +1,197 @@
+"""Tables of waypoints, as people, spreadsheets and PlotJuggler save them."""
+
+import re
+from datetime import date
+from decimal import Decimal
+from difflib import get_close_matches
+
+import numpy as np
+
+from jte_ros.errors import InvalidInputError, UnknownNameError, brief
+from jte_ros.model.numbers import Array
+from jte_ros.model.problem import Problem
+from jte_ros.model.robot import Robot
+from jte_ros.readers import units
+from jte_ros.readers.paths.columns import MOTION, PLOTJUGGLER_TIME, Column, Role
+from jte_ros.readers.paths.rows import Sheet, is_value
+from jte_ros.readers.paths.waypoints import Waypoints
+from jte_ros.readers.text import parse_number
+
+_PER_TIME = {Role.VELOCITY: "/s", Role.ACCELERATION: "/s2"}
+_CALENDAR = re.compile(r"(\d{4})-(\d\d)-(\d\d)[ T](\d\d):(\d\d):(\d\d(?:\.\d{1,9})?)Z?", re.A)
+
+_LATEST_STAMP = 1e10
+"""[s] in the year 2286. A greater stamp counts in some smaller unit."""
+
+_ALIKE = 0.8
+"""How much of a name a misspelling keeps, by difflib's measure."""
+
+Cells = dict[int, str]
+"""One column, by line number."""
+
+
+def read_table(text: str, problem: Problem, angle_unit: str | None) -> Waypoints:
+    """Read a table whose header names joints of the problem's robot."""
+    sheet = Sheet(text, problem.robot)
+    is_export = any(column.cell == PLOTJUGGLER_TIME for column in sheet.columns)
+    table = _used_columns(sheet, problem.robot, is_export)
+    _check_decimal_marks(table)
+    names = [column.joint for column in table if column.role is Role.POSITION]
+    if not names:
+        joints = ", ".join(problem.robot.joint_names)
+        raise InvalidInputError(f"the header names no position of the joints {joints}")
+    count, blocks = len(next(iter(table.values()))), []
+    for role in MOTION:
+        columns = {column.joint: column for column in table if column.role is role}
+        if is_export and role is not Role.POSITION:
+            columns = _measured(columns, table, names, sheet.warnings)
+        if columns and columns.keys() != set(names):
+            odd = ", ".join(sorted(columns.keys() ^ set(names)))
+            raise InvalidInputError(f"the {role.value} and position columns differ in {odd}")
+        ordered = [columns[name] for name in names if columns]
+        values = [_numbers(c, table[c]) * _factor(c, problem, angle_unit) for c in ordered]
+        blocks.append(np.array(values).reshape(len(ordered), count).T)
+    positions, velocities, accelerations = blocks
+    times = _times(table, needs_unit=bool(velocities.any()))
+    rates = list(velocities), list(accelerations)
+    return Waypoints(names, positions, *rates, times, is_export, sheet.warnings)
+
+
+def _used_columns(sheet: Sheet, robot: Robot, is_export: bool) -> dict[Column, Cells]:
+    """The columns that make the path, in the rows that hold waypoints."""
+    # PlotJuggler writes a row for each message of any topic; people write rows of notes only.
+    roles = [Role.POSITION] if is_export else [*MOTION, Role.TIME, Role.STAMP, Role.UNKNOWN]
+    telling = [index for index, column in enumerate(sheet.columns) if column.role in roles]
+    rows = {n: row for n, row in sheet.rows.items() if any(row[index] for index in telling)}
+    has_time = any(column.role is Role.TIME for column in sheet.columns)
+    topics = {column.topic for column in sheet.columns if column.topic}
+    table: dict[Column, Cells] = {}
+    for index, column in enumerate(sheet.columns):
+        cells = {number: row[index] for number, row in rows.items()}
+        if column.role is Role.UNKNOWN and is_export:
+            _check_series(column, topics, robot)
+        elif column.role is Role.UNKNOWN and column.cell:
+            sheet.warnings += _check_unknown(column, cells, robot)
+        elif column.is_read and not (has_time and column.role is Role.STAMP):
+            for other in table:
+                if (other.role, other.joint) == (column.role, column.joint):
+                    both = f"{brief(other.cell)} and {brief(column.cell)}"
+                    raise InvalidInputError(f"the header names a column twice: {both}")
+            table[column] = cells
+    if not rows and telling:
+        raise InvalidInputError("there are no waypoints below the header")
+    _check_spill(sheet, table)
+    return table
+
+
+def _check_unknown(column: Column, cells: Cells, robot: Robot) -> list[str]:
+    """A column of notes is passed over. One of numbers may be a misspelt joint, so it is not."""
+    values, known = sum(map(is_value, cells.values())), (*robot.joint_names, "time")
+    is_near = get_close_matches(column.cell[:100].lower(), known, cutoff=_ALIKE)
+    has_digits = any(re.match(r"[-+\u2212]?[.,]?\d", cell) for cell in cells.values())
+    if 2 * values > len(cells) or (is_near and (values or has_digits)):
+        raise UnknownNameError("column", column.cell, (*known, "note"))
+    return [f"the column {brief(column.cell)} holds numbers, but is taken for notes"] * bool(values)
+
+
+def _check_series(column: Column, topics: set[str], robot: Robot) -> None:
+    """PlotJuggler exports all topics. Only a joint beside the robot's own needs an explanation."""
+    for topic in topics:
+        if column.cell.startswith(f"{topic}/") and column.cell.endswith("/position"):
+            name = column.cell[len(topic) + 1 :].removesuffix("/position")
+            raise UnknownNameError("joint", name, robot.joint_names)
+    if not column.cell.startswith("/") and column.cell.endswith("/position"):
+        raise UnknownNameError("column", column.cell, robot.joint_names)
+
+
+def _check_spill(sheet: Sheet, table: dict[Column, Cells]) -> None:
+    """Between commas, the decimals of `0,5` would pass for a note in the next column."""
+    if sheet.delimiter != "," or any("." in c for cells in table.values() for c in cells.values()):
+        return
+    for index, column in enumerate(sheet.columns):
+        if index and column.role in (Role.NOTES, Role.UNKNOWN) and sheet.columns[index - 1].is_read:
+            for number in (n for n, row in sheet.rows.items() if row[index].isdigit()):
+                raise InvalidInputError(
+                    f"line {number} has digits for a note; "
+                    "decimal commas need semicolons between values"
+                )
+
+
+def _measured(
+    columns: dict[str, Column], table: dict[Column, Cells], names: list[str], warnings: list[str]
+) -> dict[str, Column]:
+    """A recording's rates, if it has them for all joints at all times. Drivers may give none."""
+    filled = [bool(cell) for column in columns.values() for cell in table[column].values()]
+    if all(filled) and columns.keys() == set(names):
+        return columns
+    if any(filled):
+        warnings.append("the recording lacks some velocities, so none are used")
+    return {}
+
+
+def _factor(column: Column, problem: Problem, angle_unit: str | None) -> float:
+    unit = column.unit.replace("^", "").replace("²", "2")
+    unit = unit.removesuffix(_PER_TIME.get(column.role, ""))
+    if problem.robot.joints[column.joint].kind == "prismatic":
+        return units.factor(unit or "m", units.LENGTHS)
+    if column.topic and not unit:
+        units.require_radians(angle_unit)
+        return 1.0
+    if not (unit or angle_unit) and problem._provenance.in_degrees:
+        raise InvalidInputError(
+            "the problem is in degrees, and the path declares no unit: "
+            f"write `{column.joint} [deg]` or `[rad]` in the header, or give the angle unit"
+        )
+    return units.angle_unit(unit or angle_unit or "radians")
+
+
+def _check_decimal_marks(table: dict[Column, Cells]) -> None:
+    commas, points = (
+        min((n for cells in table.values() for n, cell in cells.items() if mark in cell), default=0)
+        for mark in ",."
+    )
+    if commas and points:
+        raise InvalidInputError(
+            f"line {commas} has a comma in a number and line {points} a point: "
+            "use one decimal mark, and no thousands separator"
+        )
+
+
+def _numbers(column: Column, cells: Cells) -> Array:
+    values = [
+        parse_number(cell.replace(",", "."), f"line {number}: {column.cell}")
+        for number, cell in cells.items()
+    ]
+    return np.array(values)
+
+
+def _times(table: dict[Column, Cells], needs_unit: bool) -> list[float] | None:
+    """[s] Stamps count from the first. They are subtracted as written, so no digit is lost."""
+    column = next((column for column in table if column.role in (Role.TIME, Role.STAMP)), None)
+    if column is None:
+        return None
+    cells, second = table[column], units.factor(column.unit or "s", units.TIMES)
+    if all(map(_CALENDAR.fullmatch, cells.values())):
+        stamps, second = [_calendar_seconds(cell, number) for number, cell in cells.items()], 1.0
+    else:
+        times = _numbers(column, cells)
+        if needs_unit and not column.unit and np.abs(times).max() > _LATEST_STAMP:
+            raise InvalidInputError(
+                f"the times are not seconds; write `{column.cell} [ns]` or [ms]"
+            )
+        if column.role is Role.TIME or not np.isfinite(times).all():
+            return (times * second).tolist()
+        stamps = [
+            Decimal(cell) if cell.isdigit() else Decimal(repr(time))
+            for cell, time in zip(cells.values(), times.tolist())
+        ]
+    return [float(stamp - stamps[0]) * second for stamp in stamps]
+
+
+def _calendar_seconds(cell: str, line: int) -> Decimal:
+    year, month, day, hour, minute, seconds = re.split("[-: T]", cell.removesuffix("Z"))
+    try:
+        days = date(int(year), int(month), int(day)).toordinal()
+    except ValueError:
+        raise InvalidInputError(f"line {line}: {cell} is no date") from None
+    return ((days * 24 + int(hour)) * 60 + int(minute)) * 60 + Decimal(seconds)

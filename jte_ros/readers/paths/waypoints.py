@@ -1,0 +1,116 @@
+"""Waypoints as a file gave them, and the steps from there to a `Trajectory`."""
+
+import math
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from jte_ros.errors import InvalidInputError
+from jte_ros.model.numbers import Array, finite_array
+from jte_ros.model.robot import Robot, Source
+from jte_ros.model.trajectory import Origin, Trajectory, mistimed
+
+_MIMIC_SLACK = 1e-3
+"""[rad or m] as for a mimic joint in a reference."""
+
+_SAME_PLACE = 1e-6
+"""[rad or m] Waypoints no further apart than this differ only by a planner's rounding."""
+
+
+@dataclass
+class Waypoints:
+    """A path in radians, metres and seconds.
+
+    Attributes:
+        names: The joints, in the order of each row. Mimic and fixed ones may be among them.
+        positions: One row for each waypoint.
+        velocities: Likewise; a row may be empty.
+        accelerations: Likewise.
+        times: When each is reached, if the file says.
+        is_recording: Whether these are samples of a motion, whose stamps may repeat.
+        warnings: What the reader has to say.
+    """
+
+    names: list[str]
+    positions: Array
+    velocities: list[Array]
+    accelerations: list[Array]
+    times: list[float] | None
+    is_recording: bool = False
+    warnings: list[str] = field(default_factory=list)
+
+    def trajectory(self, robot: Robot, curve: str, source: Source) -> Trajectory:
+        """The path of the robot's own variables, in chain order."""
+        finite_array(self.positions, (-1, -1), "the positions")
+        for name in self.names:
+            if self.names.count(name) > 1:
+                raise InvalidInputError(f"the joint {name!r} is named twice")
+            if name not in robot.joint_names:
+                self._check_implied(name, robot)
+        names = [name for name in robot.joint_names if name in self.names]
+        kept = [self.names.index(name) for name in names]
+        speeds, bends = (
+            [row[kept] if len(row) else row for row in rows]
+            for rows in (self.velocities, self.accelerations)
+        )
+        times = self._usable_times(curve)
+        if times is None and curve != "linear" and any(map(len, speeds)):
+            if any(row.any() for row in (*speeds, *bends)):
+                raise InvalidInputError(
+                    "velocities need times, and there are none or all are the same; "
+                    "for straight segments, ask for the curve linear"
+                )
+            curve = "linear"  # From rest to rest, every curve runs along the straight line.
+        origin = Origin(source, tuple(self.warnings))
+        return Trajectory(names, list(self.positions[:, kept]), times, speeds, bends, curve, origin)
+
+    def _check_implied(self, name: str, robot: Robot) -> None:
+        """A joint without a value of its own may be listed, if it is where the URDF says."""
+        joint, scale, offset = robot.joints.get(name), 1.0, 0.0
+        values = self.positions[:, self.names.index(name)]
+        if joint is not None and joint.kind == "fixed" and not values.any():
+            return
+        while joint is not None and joint.mimic is not None:
+            scale, offset = scale * joint.mimic.multiplier, offset + scale * joint.mimic.offset
+            joint = robot.joints[joint.mimic.joint]
+        if joint is None or joint.name == name or joint.name not in self.names:
+            robot.variable(name)  # It names the cause.
+            return
+        implied = scale * self.positions[:, self.names.index(joint.name)] + offset
+        for index in np.flatnonzero(np.abs(values - implied) > _MIMIC_SLACK):
+            raise InvalidInputError(
+                f"waypoint {index}: mimic joint {name!r} must be {implied[index]:g}, "
+                f"not {values[index]:g}"
+            )
+
+    def _usable_times(self, curve: str) -> list[float] | None:
+        """The times, or none if all are the same, as in a plan that has not been timed.
+
+        Where a time repeats and the segment is straight anyway, it lasts the least that it can.
+        """
+        if self.times is None or (len(self.times) > 1 and len(set(self.times)) == 1):
+            return None
+        times = list(self.times)
+        if not all(map(math.isfinite, times)):
+            raise InvalidInputError("a time is NaN or infinite")
+        hasty = set(mistimed(np.array(times), self.positions))
+        for index in sorted(hasty):
+            if times[index] < times[index - 1] or not self._is_straight(index, curve):
+                raise InvalidInputError(f"the time of waypoint {index} does not increase")
+        for index in range(1, len(times)):
+            moves = (self.positions[index] != self.positions[index - 1]).any() if hasty else False
+            least = math.nextafter(times[index - 1], math.inf) if moves else times[index - 1]
+            times[index] = max(times[index], least)
+        return times
+
+    def _is_straight(self, index: int, curve: str) -> bool:
+        """Whether the way to a waypoint is known without its duration."""
+        if curve == "linear" or self.is_recording:
+            return True
+        ends = slice(index - 1, index + 1)
+        rates = [*self.velocities[ends], *self.accelerations[ends]]
+        return (
+            not all(map(len, self.velocities[ends]))
+            or not any(row.any() for row in rates)
+            or np.ptp(self.positions[ends], axis=0).max() <= _SAME_PLACE
+        )
