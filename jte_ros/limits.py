@@ -22,6 +22,9 @@ PARSED_VALUES = 1_000_000
 """XML elements, or YAML values with their aliases expanded."""
 
 XACRO_STEPS = 50_000
+XACRO_SECONDS = 8
+"""Of processor time, for steps that are each very long. Real robots take under one."""
+
 FOLDERS = 50_000
 """Searched for packages, under each folder that a search starts from."""
 

@@ -9,10 +9,8 @@ from jte_ros.model.numbers import Array, finite_array
 from jte_ros.model.poses import pose
 from jte_ros.model.shapes import Box, Cone, Cylinder, Prism, Shape, Sphere
 from jte_ros.readers.angles import look_like_degrees, look_like_radians
-from jte_ros.readers.clouds import read_cloud
 from jte_ros.readers.meshes import read_mesh
 from jte_ros.readers.notes import Notes
-from jte_ros.readers.octomap import read_octomap_file
 from jte_ros.readers.urdf import capsule
 from jte_ros.readers.values import as_fields, as_list, as_number, as_numbers, as_text
 
@@ -68,9 +66,13 @@ def _from_file(kind: str, path: Path, fields: dict[str, Any], notes: Notes) -> S
     shape: Shape | None
     if kind == "mesh":
         shape, own = read_mesh(path, scale)
-    elif kind == "cloud":
+    elif kind == "cloud":  # Most cells have neither of these two, and start sooner without.
+        from jte_ros.readers.clouds import read_cloud
+
         shape, own = read_cloud(path, as_number(fields["voxel"]), scale)
     else:
+        from jte_ros.readers.octomap import read_octomap_file
+
         shape, own = read_octomap_file(path)
     if shape is None:
         own.warn("it is empty")

@@ -1,8 +1,10 @@
 """Expanding xacro, with its includes read as every other file is."""
 
 import re
+import time
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
+from itertools import pairwise
 from pathlib import Path
 from threading import Lock
 from typing import Any
@@ -34,7 +36,8 @@ class _Expansion:
     """One run of xacro.
 
     xacro has no hooks, so some of its functions are replaced for the run. Left alone, it would
-    expand entities, run without end, look only for installed packages, and print its warnings.
+    expand entities, look only for installed packages, print its warnings, run without end, and
+    take time in the square of its output.
     """
 
     def __init__(self, packages: Packages, notes: Notes) -> None:
@@ -44,22 +47,31 @@ class _Expansion:
         self._packages, self._notes = packages, notes
         self._xacro, self._evaluate_all = xacro, xacro.eval_all
         self._parsed: set[str] = set()
-        self._steps = 0
+        self._steps, self._deadline = 0, time.thread_time() + limits.XACRO_SECONDS
 
     def run(self, path: Path, arguments: Mapping[str, str]) -> str:
         from xacro import substitution_args
 
         xacro, given = self._xacro, dict(arguments)
-        own = {"parse": self._parse, "eval_all": self._evaluate, "warning": self._warn}
+        own = {
+            "parse": self._parse,
+            "eval_all": self._evaluate,
+            "replace_node": _replace_node,
+            "remove_previous_comments": lambda _: None,
+            "warning": self._warn,
+            "print_location": lambda *_: None,
+        }
         with (
-            _replaced(vars(xacro), **own, all_includes=[], print_location=lambda *_: None),
+            _replaced(vars(xacro), **own, all_includes=[]),
             _replaced(vars(substitution_args), _eval_find=self._find),
             _replaced(substitution_args._eval_dict, find=self._find),
         ):
             try:
                 text = xacro.process_file(str(path.absolute()), mappings=given).toxml()
             except Exception as error:  # xacro evaluates expressions, which can raise anything.
-                raise InvalidInputError(f"xacro: {error}".strip()) from None
+                cause = str(error).strip() or type(error).__name__
+                hint = "; give it in xacro_args" * ("Undefined substitution argument" in cause)
+                raise InvalidInputError(f"xacro: {cause}{hint}") from None
             for name in xacro.all_includes:  # What load_yaml read shapes the robot too.
                 if name not in self._parsed:
                     self._notes.cite(read_text(Path(name))[1])
@@ -76,6 +88,7 @@ class _Expansion:
                 raise self._xacro.XacroException(f"{filename}: {error}", exc=cause) from None
             document = expatbuilder.parseString(well_formed(text), namespaces=False)
         self._notes.cite(source)
+        _drop_layout(document.documentElement)
         declared = document.getElementsByTagName("xacro:arg")
         self.arguments.update(tag.getAttribute("name") for tag in declared)
         self.arguments.update("".join(found) for found in _ARGUMENT_USE.findall(text))
@@ -84,6 +97,8 @@ class _Expansion:
     def _evaluate(self, *node_and_scopes: Any) -> None:
         self._steps += 1
         limits.require_at_most(self._steps, limits.XACRO_STEPS, "steps of xacro expansion")
+        if time.thread_time() > self._deadline:
+            raise InvalidInputError(f"its expansion takes more than {limits.XACRO_SECONDS} s")
         self._evaluate_all(*node_and_scopes)
 
     def _find(self, package: str) -> str:
@@ -93,6 +108,40 @@ class _Expansion:
         warning = " ".join(" ".join(map(str, words)).split())
         if not _ABOUT_STYLE.search(warning):
             self._notes.warn(f"xacro: {warning}")
+
+
+def _drop_layout(element: Any) -> None:
+    """Remove comments and blank text, which xacro would copy at every call of a macro."""
+    kept = []
+    for child in element.childNodes:
+        if child.nodeType == child.ELEMENT_NODE:
+            _drop_layout(child)
+            kept.append(child)
+        elif child.nodeType == child.TEXT_NODE and child.data.strip():
+            kept.append(child)
+    _splice(element, 0, len(element.childNodes), kept)
+
+
+def _replace_node(node: Any, by: Any, content_only: bool = False) -> None:
+    """As xacro's function of this name, but moving all new nodes at once."""
+    new = [] if by is None else by if isinstance(by, list) else [by]
+    if content_only:
+        new = [child for holder in new for child in holder.childNodes]
+    place = node.parentNode.childNodes.index(node)
+    _splice(node.parentNode, place, place + 1, new)
+
+
+def _splice(parent: Any, start: int, stop: int, new: list[Any]) -> None:
+    """Put `new` in the place of some children. minidom also links each node to its neighbours."""
+    children = parent.childNodes
+    before = children[start - 1] if start else None
+    after = children[stop] if stop < len(children) else None
+    children[start:stop] = new
+    for left, right in pairwise([before, *new, after]):
+        if left is not None:
+            left.nextSibling = right
+        if right is not None:
+            right.previousSibling, right.parentNode = left, parent
 
 
 @contextmanager

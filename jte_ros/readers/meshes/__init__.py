@@ -5,7 +5,7 @@ triangles. The libraries for these formats leave out faces without a word, round
 precision, or refuse common files; docs/robots.md has the details.
 """
 
-from collections.abc import Callable
+from importlib import import_module
 from pathlib import Path
 
 import numpy as np
@@ -15,14 +15,19 @@ from jte_ros.errors import InvalidInputError, about
 from jte_ros.model.numbers import Array
 from jte_ros.model.robot import Source
 from jte_ros.model.shapes import Mesh
-from jte_ros.readers.meshes.dae import read_dae
 from jte_ros.readers.meshes.geometry import Geometry
-from jte_ros.readers.meshes.gltf import read_gltf
-from jte_ros.readers.meshes.obj import read_obj
-from jte_ros.readers.meshes.ply import read_ply_mesh
-from jte_ros.readers.meshes.stl import read_stl
 from jte_ros.readers.notes import Notes
 from jte_ros.readers.text import read_bytes
+
+_MODULES = {
+    ".stl": "stl",
+    ".obj": "obj",
+    ".dae": "dae",
+    ".ply": "ply",
+    ".gltf": "gltf",
+    ".glb": "gltf",
+}
+"""Each has `read(data, folder, notes)`. Only the needed one is imported, to start sooner."""
 
 
 class EmptyMeshError(InvalidInputError):
@@ -35,22 +40,15 @@ class EmptyMeshError(InvalidInputError):
 
 def read_mesh(path: Path, scale: Array) -> tuple[Mesh, Notes]:
     """Read a mesh and scale it along each axis. A negative factor mirrors it."""
-    readers: dict[str, Callable[[bytes, Notes], Geometry]] = {
-        ".stl": lambda data, _: read_stl(data),
-        ".obj": read_obj,
-        ".dae": read_dae,
-        ".ply": read_ply_mesh,
-        ".gltf": lambda data, notes: read_gltf(data, path.parent, notes),
-        ".glb": lambda data, notes: read_gltf(data, path.parent, notes),
-    }
     # Numbers that overflow or are NaN pass through to Mesh, which refuses them.
     with about(f"mesh {path}"), np.errstate(all="ignore"):
-        if path.suffix.lower() not in readers:
+        if path.suffix.lower() not in _MODULES:
             raise InvalidInputError("only STL, OBJ, DAE, PLY, glTF and GLB meshes are read")
         notes = Notes()
         data, source = read_bytes(path, limits.MESH_BYTES)
         notes.cite(source)
-        geometry = readers[path.suffix.lower()](data, notes)
+        reader = import_module(f"{__name__}.{_MODULES[path.suffix.lower()]}")
+        geometry: Geometry = reader.read(data, path.parent, notes)
         if not len(geometry.triangles):
             if path.suffix.lower() == ".stl":
                 raise EmptyMeshError(source)

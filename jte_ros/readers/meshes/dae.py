@@ -3,6 +3,7 @@
 import math
 from collections import defaultdict
 from collections.abc import Iterator
+from pathlib import Path
 from xml.etree.ElementTree import Element
 
 import numpy as np
@@ -23,7 +24,7 @@ _BESIDE_FACES = {"source", "vertices", "extra"}
 _PRIMITIVES = {"triangles", "polylist", "polygons", "trifans", "tristrips", "lines", "linestrips"}
 
 
-def read_dae(data: bytes, notes: Notes) -> Geometry:
+def read(data: bytes, folder: Path, notes: Notes) -> Geometry:
     """Read the visual scene."""
     root = parse_xml(decode(data), limits.MESH_NESTING)
     unit = root.find("asset/unit")

@@ -32,7 +32,7 @@ _READ_EXTENSIONS = (
 """By the start of their names. All but the first concern only the appearance."""
 
 
-def read_gltf(data: bytes, folder: Path, notes: Notes) -> Geometry:
+def read(data: bytes, folder: Path, notes: Notes) -> Geometry:
     """Read the default scene. Buffers that are files of their own are looked for in `folder`."""
     text, packed = _unpack(data) if data.startswith(b"glTF") else (data, b"")
     try:

@@ -1,6 +1,7 @@
 """Wavefront OBJ files."""
 
 from collections.abc import Iterator
+from pathlib import Path
 
 import numpy as np
 
@@ -14,7 +15,7 @@ _APPEARANCE = {"vt", "vn", "vp", "vc", "o", "g", "s", "mg", "mtllib", "usemtl", 
 _REFUSED = {"surf": "a free-form surface", "call": "a call of another file"}
 
 
-def read_obj(data: bytes, notes: Notes) -> Geometry:
+def read(data: bytes, folder: Path, notes: Notes) -> Geometry:
     """Read the faces of all objects and groups."""
     coordinates, corners, loose, sizes = list[str](), list[float](), list[float](), list[int]()
     unknown = set()

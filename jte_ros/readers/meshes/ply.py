@@ -1,5 +1,7 @@
 """The faces of a PLY file."""
 
+from pathlib import Path
+
 import numpy as np
 
 from jte_ros.errors import InvalidInputError
@@ -11,7 +13,7 @@ from jte_ros.readers.text import as_indices
 _CORNER_LISTS = ("vertex_indices", "vertex_index")
 
 
-def read_ply_mesh(data: bytes, notes: Notes) -> Geometry:
+def read(data: bytes, folder: Path, notes: Notes) -> Geometry:
     """Read the element `face`. A vertex that no face uses counts as a loose point."""
     tables = read_ply(data)
     vertices, faces = positions(tables), tables.pop("face", None)

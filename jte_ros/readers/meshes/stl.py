@@ -1,6 +1,7 @@
 """STL files, binary or as text."""
 
 import re
+from pathlib import Path
 
 import numpy as np
 
@@ -8,6 +9,7 @@ from jte_ros import limits
 from jte_ros.errors import InvalidInputError, about
 from jte_ros.model.numbers import Array
 from jte_ros.readers.meshes.geometry import Geometry
+from jte_ros.readers.notes import Notes
 from jte_ros.readers.text import decode, parse_numbers
 
 _TITLE_BYTES = 80
@@ -18,7 +20,7 @@ _FACET = ["outer", "loop", *["vertex", "", "", ""] * 3, "endloop", "endfacet"]
 """The words of a facet in a text, after its normal. The empty ones are coordinates."""
 
 
-def read_stl(data: bytes) -> Geometry:
+def read(data: bytes, folder: Path, notes: Notes) -> Geometry:
     """Read either kind. Both may start with `solid`, so the length tells them apart."""
     count = int.from_bytes(data[_TITLE_BYTES:_HEADER_BYTES], "little")
     end = _HEADER_BYTES + count * _RECORD.itemsize
