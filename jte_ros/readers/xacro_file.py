@@ -83,7 +83,9 @@ class _Expansion:
         with about(filename):
             try:
                 text, source = read_text(Path(filename))
-            except InvalidInputError as error:  # This is how xacro knows to skip an optional file.
+            except InvalidInputError as error:
+                # The cause lets xacro skip an optional file; only then is the warning ever seen.
+                self._notes.warn(f"xacro: the optional include {filename} does not exist")
                 cause = None if Path(filename).exists() else FileNotFoundError()
                 raise self._xacro.XacroException(f"{filename}: {error}", exc=cause) from None
             document = expatbuilder.parseString(well_formed(text), namespaces=False)

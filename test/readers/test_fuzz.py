@@ -11,9 +11,12 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import jte_ros
+from jte_ros.readers.clouds import read_cloud
 from jte_ros.readers.meshes import read_mesh
-from jte_ros.readers.octomap import read_octomap
+from jte_ros.readers.octomap import read_octomap, read_octomap_file
 from jte_ros.readers.scene_file import read_scene
+from support import mesh_files as files
+from support import meshes
 from support.places import EXAMPLES, GP50, ROOT
 from support.problems import pendulum
 
@@ -48,14 +51,53 @@ def solve_robot(path):
     )
 
 
+def mesh(path):
+    return read_mesh(path, np.ones(3))
+
+
+def cloud(path):
+    return read_cloud(path, 0.1, np.ones(3))
+
+
+def state(path):
+    return jte_ros.load_robot("gp50", path).named_state("home")
+
+
+BOX = meshes.box((1, 2, 3))
+DART = np.array([(0, 0, 0), (2, 1, 0), (4, 0, 0), (2, 3, 0), (2, 1.5, 0), (2.2, 2, 0), (1.8, 2, 0)])
+FACES = [(0, 1, 2, 3), (4, 5, 6), (0, 1, 2, 3, 4, 5, 6)]
+DAE = files.dae(
+    DART,
+    "<polygons>{v}<ph><p>0 1 2 3</p><h>4 5 6</h></ph></polygons>"
+    "<tristrips>{v}<p>0 1 2 3</p></tristrips>"
+    "<polylist>{v}<vcount>4</vcount><p>0 1 2 3</p></polylist><lines>{v}<p>0 1</p></lines>",
+    '<node><rotate>0 0 1 30</rotate><scale>1 1 2</scale><instance_geometry url="#g"/></node>',
+)
+NODES = [{"children": [1], "rotation": [0, 0, 0, 1], "scale": [1, 2, 3]}, {"mesh": 0}]
+STATE = b'<robot><group_state name="home"><joint name="joint_1" value="1"/></group_state></robot>'
+TREE_HEADER = b"# Octomap OcTree binary file\nid OcTree\nsize 17\nres 0.1\ndata\n"
 READERS = {
+    "binary.stl": (meshes.binary_stl(*BOX), mesh),
+    "text.stl": (files.ascii_stl(BOX[0], BOX[1][:2]).encode(), mesh),
+    "faces.obj": (files.obj(DART, FACES).encode(), mesh),
+    "faces.dae": (DAE.encode(), mesh),
+    "text.ply": (files.ply(DART, FACES), mesh),
+    "binary.ply": (files.ply(DART, FACES, "binary_little_endian"), mesh),
+    "box.gltf": (files.embedded(*files.gltf(*BOX, NODES)).encode(), mesh),
+    "box.glb": (files.glb(*files.gltf(*BOX, NODES)), mesh),
+    "cloud.ply": (files.ply(DART, form="binary_big_endian"), cloud),
+    "text.pcd": (files.pcd(DART), cloud),
+    "binary.pcd": (files.pcd(DART, "binary"), cloud),
+    "compressed.pcd": (files.pcd(DART, "binary_compressed"), cloud),
+    "file.bt": (TREE_HEADER + b"\x03\x00" * 15 + b"\x02\x00", read_octomap_file),
+    "states.srdf": (STATE, state),
     "problem.yaml": (
         (STORED / "v1-problem.yaml").read_bytes(),
         lambda p: solve(jte_ros.load_problem(p)),
     ),
     "path.csv": ((EXAMPLES / "sweep.csv").read_bytes(), lambda p: jte_ros.load_trajectory(p, CELL)),
     "cell.scene": ((STORED / "v1-cell.scene").read_bytes(), read_scene),
-    "sheet.obj": ((STORED / "v1-sheet.obj").read_bytes(), lambda p: read_mesh(p, np.ones(3))),
+    "sheet.obj": ((STORED / "v1-sheet.obj").read_bytes(), mesh),
     "arm.urdf": (pendulum().encode(), solve_robot),
     "arm.srdf": ((GP50.with_suffix(".srdf")).read_bytes(), lambda p: jte_ros.load_robot("gp50", p)),
     "tree.bt": (b"\x03\x00" * 15 + b"\x02\x00", lambda p: read_octomap(p.read_bytes(), 0.1, True)),

@@ -61,6 +61,29 @@ def test_value_far_outside_the_limits_suggests_degrees(load):
     assert "swing = -45" in warning and "degrees" in warning
 
 
+@pytest.mark.parametrize(
+    "more, doubt",
+    [
+        ("[0, 0, 90]}]", "if it is in degrees"),
+        ("[-7.5, 0, 0]}]", "if it is in degrees"),
+        ("[0, 1.5708, 0]}]\nangle_unit: degrees", "looks like radians"),
+        ("[3, -4.7124, 6.2832]}]", None),
+        ("[0, 1.5, 90]}]\nangle_unit: degrees", None),
+    ],
+)
+def test_rpy_in_the_other_unit_gets_a_warning(load, more, doubt):
+    problem = load(CLEAN + "obstacles: [{id: ball, sphere: 1, xyz: [0, 0, 2], rpy: " + more)
+    warnings = jte_ros.compute(problem).warnings
+    assert ["'ball'" in text and doubt in text for text in warnings] == [True] * bool(doubt)
+
+
+def test_capsule_as_an_obstacle(load):
+    rod = "obstacles: [{capsule: {radius: 0.1, length: 1}, xyz: [1, 0, 0.75]}]"
+    assert jte_ros.compute(load(CLEAN.replace("0.1}", "0}") + rod)).clearance == pytest.approx(
+        0.05, abs=2e-3
+    )
+
+
 LAUGHS = "a: &a [x,x,x,x,x,x,x,x,x]\n" + "".join(
     f"{new}: &{new} [{', '.join(['*' + old] * 9)}]\n" for old, new in zip("abcdefgh", "bcdefghi")
 )
@@ -81,6 +104,11 @@ LAUGHS = "a: &a [x,x,x,x,x,x,x,x,x]\n" + "".join(
         (CLEAN + "obstacles: [{id: crate, box: [1, 1, 1], sphere: 1}]", "exactly one"),
         (CLEAN + "obstacles: [{cylinder: {radius: 1, height: 1}}]", "unknown key 'height'"),
         (CLEAN + "obstacles: [{mesh: lost.stl}]", "lost.stl: no such file"),
+        (CLEAN + "obstacles: [{cloud: scan.ply}]", "needs a voxel"),
+        (CLEAN + "obstacles: [{sphere: 1, voxel: 1}]", "nothing else, needs a voxel"),
+        (CLEAN + "obstacles: [{sphere: 1, scale: 2}]", "takes a scale"),
+        (CLEAN.replace("0.1}", "!degrees 5}"), "tag '!degrees' is not read"),
+        (CLEAN.replace("{swing: 0.1}", "home"), "'home' needs an SRDF"),
         (CLEAN + "points: [{xyz: [0, 0, 0]}]", "'link' is missing"),
         (CLEAN + "angle_unit: turns", "unknown unit"),
         (CLEAN + "group: arm", "needs an SRDF"),

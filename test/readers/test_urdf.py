@@ -1,11 +1,13 @@
-"""URDF and xacro as people write them."""
+"""URDF as people write them."""
 
 import codecs
+import math
 
 import numpy as np
 import pytest
 
 from jte_ros import HalfPlane, InvalidInputError, Obstacle, Problem, compute, load_robot
+from support import meshes
 from support.problems import joint_xml, link_xml, pendulum, robot_xml
 
 BALL = link_xml("arm", '<sphere radius="0.1"/>', (1, 0, 0))
@@ -35,10 +37,15 @@ def with_joint(inside, kind="revolute"):
         pendulum().replace("</robot>", "<gazebo><sensor:camera a:b='c'/></gazebo></robot>"),
         pendulum().replace("<collision>", "<visual><geometry/></visual><inertial/><collision>"),
         '\ufeff\n <?xml version="1.0" encoding="UTF-16"?><!--: -->' + pendulum(),
+        pendulum().replace("<collision>", "<!-- ---- <a 'b --->a & b \x01<collision>"),
+        pendulum().replace('"test"', '"R&D <1>"version="1.0"') + "</robot>",
+        pendulum().replace("<collision>", '<collision xmlns="elsewhere" name="a">'),
+        pendulum().replace("<collision>", "<collision_checking/><contact/><collision>"),
     ],
 )
 def test_what_does_not_concern_us_neither_blocks_nor_logs(swing, text, capfd):
-    assert solve(load_robot(text)).tolerance == solve(swing).tolerance
+    result = solve(load_robot(text))
+    assert (result.tolerance, result.warnings) == (solve(swing).tolerance, ())
     assert capfd.readouterr() == ("", "")
 
 
@@ -90,6 +97,14 @@ CYCLE = [joint_xml(n, p, c, more=f'<mimic joint="{m}"/>') for n, p, c, m in ("ja
         (with_joint('<origin xyz="0 nan 0"/>'), "'swing': origin.*NaN"),
         (with_joint('<origin xyz="0,5 0 0"/>'), "'swing'.*0,5"),
         (with_joint('<origin rpy="0 0"/>'), "'swing'.*length"),
+        (with_joint('<origin xzy="1 0 0"/>'), "attribute of <origin>: 'xzy'"),
+        (with_joint('<origin rpy="0 0 0" quat_xyzw="0 0 0 1"/>'), "not both"),
+        (with_joint('<origin quat_xyzw="0 0 0 0"/>'), "quat_xyzw is zero"),
+        (with_joint('<orgin xyz="1 0 0"/>'), "did you mean 'origin'"),
+        (with_joint('<axis xzy="0 0 1"/>'), "attribute of <axis>: 'xzy'"),
+        (with_joint('<mimic joint="a" multipler="2"/>'), "did you mean 'multiplier'"),
+        (pendulum().replace("</robot>", "<Joint/></robot>"), "did you mean 'joint'"),
+        (pendulum() + '<link name="lost"/>', "junk after"),
         (with_joint('<limit lower="nan"/>'), "NaN"),
         (with_joint('<mimic joint="ghost"/>'), "'ghost'"),
         (with_joint("", "revolut"), "did you mean 'revolute'"),
@@ -119,6 +134,13 @@ def test_broken_urdf_is_refused_by_name(text, cause):
     [
         ('<torus radius="1"/>', "torus"),
         ('<sphere radius="nan"/>', "NaN"),
+        ("<box/>", "lacks the attribute size"),
+        ('<capsule radius="-1" length="1"/>', "negative"),
+        ('<sphere radius="1"/></geometry><orgin/><geometry>', "did you mean 'origin'"),
+        (
+            '<sphere radius="1"/></geometry></collision><colision/><collision><geometry>',
+            "'colision'",
+        ),
         ('<sphere radius="1"/><box size="1 1 1"/>', "one shape"),
         ('<mesh filename="nowhere.stl"/>', "nowhere.stl: no such file"),
         ('<mesh filename="package://nowhere/arm.stl"/>', "package 'nowhere'"),
@@ -146,53 +168,57 @@ def test_moving_link_with_only_visual_geometry_is_named():
     assert "hand" in warning
 
 
-XACRO = '<robot name="r" xmlns:xacro="http://www.ros.org/wiki/xacro">{}</robot>'
+def test_origin_as_a_quaternion():
+    origin = f'<axis xyz="0 0 1"/><origin quat_xyzw="0 0 {3 * math.sin(0.1)} {3 * math.cos(0.1)}"/>'
+    result = solve(load_robot(with_joint(origin).replace("<robot", '<robot version="1.1"')))
+    assert result.upper_bound == pytest.approx(math.asin(0.3) - 0.2, rel=1e-3)
+    assert not result.warnings
 
 
-def test_xacro_with_arguments_and_includes_from_package_paths(tmp_path):
-    (tmp_path / "parts").mkdir()
-    included = XACRO.format(pendulum('<sphere radius="${2 * size}"/>')[19:-8])
-    (tmp_path / "parts/arm.xacro").write_bytes(included.encode("utf-16"))
-    (tmp_path / "top.urdf.xacro").write_text(
-        XACRO.format(
-            '<xacro:arg name="size" default="1"/><xacro:property name="size" value="$(arg size)"/>'
-            '<xacro:include filename="$(find parts)/arm.xacro"/>'
-        )
-    )
-    robot = load_robot(
-        tmp_path / "top.urdf.xacro", package_paths=[tmp_path], xacro_args={"size": "0.05"}
-    )
-    assert robot.links["arm"].collisions[0][0].radius == 0.1
-    assert [source.name for source in robot.sources] == ["top.urdf.xacro", "arm.xacro"]
-    with pytest.raises(InvalidInputError, match="did you mean 'size'"):
-        load_robot(tmp_path / "top.urdf.xacro", package_paths=[tmp_path], xacro_args={"sise": "1"})
+def test_capsule_has_its_caps_beyond_its_length():
+    robot = load_robot(pendulum('<capsule radius="0.1" length="0.4"/>'))
+    ceiling = Obstacle("ceiling", HalfPlane(0, 0, -1, 0.35))
+    result = compute(Problem(robot=robot, reference=[0], obstacles=[WALL, ceiling]))
+    assert (result.clearance, result.upper_bound) == pytest.approx((0.05, math.asin(0.3)), rel=1e-3)
 
 
 @pytest.mark.parametrize(
-    "text, cause",
+    "text, doubt",
     [
-        (BOMB, "entity"),
-        (XACRO.format("<xacro:missing/>"), "missing"),
-        (XACRO.format('<xacro:macro name="m"><xacro:m/></xacro:macro><xacro:m/>'), "recursion"),
+        (with_joint('<origin rpy="0 0 90"/>'), "joint 'swing': rpy='0 0 90' looks like degrees"),
+        (with_joint('<origin rpy="5 0 0"/>'), "looks like degrees"),
+        (with_joint('<origin quat_xyzw="0 0 0 1"/>'), 'version="1.1"'),
+        (with_joint('<origin/><origin xyz="1 0 0"/>'), "only its first <origin>"),
+        (pendulum('<sphere radius="1" scale="2"/>'), "attribute scale of <sphere> has no effect"),
+        (pendulum('<sphere radius="1"><origin/></sphere>'), "<origin> directly in <sphere>"),
+        (pendulum().replace("</robot>", "<collision/></robot>"), "<collision> directly in <robot>"),
+        (
+            pendulum().replace("<collision>", "<visual><collision/></visual><collision>"),
+            "within <visual>",
+        ),
     ],
+    ids=lambda value: value if len(value) < 50 else "",
 )
-def test_broken_xacro_is_refused(tmp_path, text, cause):
-    (tmp_path / "robot.xacro").write_text(text)
-    with pytest.raises(InvalidInputError, match=cause):
-        load_robot(tmp_path / "robot.xacro")
+def test_what_may_not_be_meant_gets_a_warning(text, doubt):
+    (warning,) = load_robot(text).warnings
+    assert doubt in warning
 
 
-def test_srdf_groups_and_collision_rules():
-    srdf = """<robot>
-      <group name="chain"><chain base_link="link_1" tip_link="link_3"/></group>
-      <group name="mixed"><group name="chain"/><link name="link_6"/><joint name="joint_5"/></group>
-      <disable_default_collisions link="link_6"/><enable_collisions link1="link_6" link2="link_1"/>
-    </robot>"""
-    robot = load_robot("gp50", srdf)
-    assert robot.group("mixed") == ("joint_2", "joint_3", "joint_5", "joint_6")
-    allows = robot.semantics.contacts.allows
-    assert (
-        allows("link_2", "link_6")
-        and not allows("link_1", "link_6")
-        and not allows("link_1", "link_2")
+@pytest.mark.parametrize(
+    "data", [bytes(80), b"solid frame".ljust(80), bytes(84)], ids=["zeros", "title", "count"]
+)
+def test_empty_stl_adds_no_shape_and_a_warning(tmp_path, swing, data):
+    (tmp_path / "frame.STL").write_bytes(data)
+    frame = link_xml("tool", '<mesh filename="frame.STL"/>') + joint_xml(
+        "f", "arm", "tool", "fixed"
     )
+    (tmp_path / "arm.urdf").write_text(pendulum().replace("</robot>", frame + "</robot>"))
+    result = solve(load_robot(tmp_path / "arm.urdf"))
+    assert result.tolerance == solve(swing).tolerance
+    assert result.warnings == ("link 'tool': frame.STL is empty, so it adds no shape",)
+
+
+def test_misspelt_scale_of_a_mesh_is_refused(tmp_path):
+    mesh = meshes.save(tmp_path / "a.stl", *meshes.box((1, 1, 1)))
+    with pytest.raises(InvalidInputError, match="did you mean 'scale'"):
+        solve(load_robot(pendulum(f'<mesh filename="{mesh}" scael="2 2 2"/>')))
