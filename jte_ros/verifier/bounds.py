@@ -1,6 +1,7 @@
 """The Bernstein bound in interval arithmetic. docs/methods.md derives each step."""
 
 import math
+from functools import lru_cache
 from itertools import product
 from typing import NamedTuple
 
@@ -8,7 +9,7 @@ import numpy as np
 
 from jte_ros.verifier.budget import Budget
 from jte_ros.verifier.interval import Interval, cos_sin, stack
-from jte_ros.verifier.world import Move, Side, require
+from jte_ros.verifier.world import REMEMBERED, Move, Side, require
 
 _WIDE = math.atan(1.25)
 _TIE = 1e-12
@@ -42,7 +43,7 @@ def separation(body: Side, other: Side, normal: Interval, cell: Cell, budget: Bu
         speeds, bends = (abs(c).hi.max(axis=0) for c in (velocity, _derivative(velocity)))
         lines.append((Interval(speeds), Interval(bends)))
     sag = Interval(0)
-    for side in (body, other) if lines else ():
+    for side in (side for side in (body, other) if lines and side.moves):
         arms = levers(side, cell.hull())
         for rates, changes in lines:
             sag += (derivative(side, arms, rates, 2) + derivative(side, arms, changes, 1)) / 8
@@ -68,7 +69,7 @@ def lowest(side: Side, normal: Interval, box: Interval, budget: Budget) -> Inter
             loss += _rigid_levers(side, box)[index]
             stages.append((move.fixed[None], Interval(1)))
             break
-        stages.append(_corners(move, amount))
+        stages.append(_corners(move, float(amount.lo), float(amount.hi)))
     else:
         stages.append((side.last[None], Interval(1)))
 
@@ -83,15 +84,19 @@ def lowest(side: Side, normal: Interval, box: Interval, budget: Budget) -> Inter
     heights = []
     for some in (rows[start : start + batch] for start in range(0, len(rows), batch)):
         budget.check()
-        heights.append((some @ columns - some[:, None, :2].norm() * rims).lo.min())
+        height = some @ columns
+        if rims.hi.any():
+            height -= some[:, None, :2].norm() * rims
+        heights.append(height.lo.min())
     return Interval(np.min(heights)) - loss
 
 
-def _corners(move: Move, amount: Interval) -> tuple[Interval, Interval]:
+@lru_cache(maxsize=REMEMBERED)
+def _corners(move: Move, lo: float, hi: float) -> tuple[Interval, Interval]:
     """Matrices whose convex hull holds the move's, and the most that they stretch a vector."""
-    if amount.hi - amount.lo < 1e-11:
-        return move.at(amount)[None], Interval(1)
-    start, end = Interval(amount.lo), Interval(amount.hi)
+    if hi - lo < 1e-11:
+        return move.at(Interval(lo, hi))[None], Interval(1)
+    start, end = Interval(lo), Interval(hi)
     if not move.turns:
         return stack([move.at(start), move.at(end)]), Interval(1)
     stretch = Interval(1) / cos_sin((end - start) / 2)[0]
@@ -123,17 +128,17 @@ def _undominated(rows: Interval, centre: Interval, radius: Interval) -> Interval
 
 def _rigid_levers(side: Side, box: Interval) -> list[Interval]:
     """How far the solid can be from each move's joint, at any angles."""
-    reach, found = (side.placed()[:, :3].norm() + side.solid.rims).most(), []
+    reach, found = side.reach, []
     for move in reversed(side.moves):
         reach = reach if move.turns else reach + abs(move.amount(box)).most()
         found.append(reach)
-        reach += move.fixed[:3, 3].norm()
+        reach += move.length
     return found[::-1]
 
 
 def levers(side: Side, box: Interval) -> list[Interval]:
     """How far the solid can be from each turning joint, within the box."""
-    points, drift, found = side.placed(), Interval(0), []
+    points, drift, found = side.placed, Interval(0), []
     for move, rigid in zip(reversed(side.moves), reversed(_rigid_levers(side, box))):
         distance = (points[:, :3].norm() + side.solid.rims).most() + drift
         found.append(Interval(np.minimum(rigid.hi, distance.hi)))

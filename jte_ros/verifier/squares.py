@@ -1,6 +1,7 @@
 """The sum-of-squares leaves in interval arithmetic. docs/methods.md derives each step."""
 
 import math
+from dataclasses import replace
 from itertools import combinations_with_replacement
 from typing import Any
 
@@ -42,7 +43,7 @@ def check_squares(
     centre = Interval(np.where(listed, middle.lo, box.lo), np.where(listed, middle.lo, box.hi))
     radii = Interval(radii.lo * listed)
 
-    side = side._replace(solid=_polytope(side.solid, numbers(leaf["phase"])))
+    side = replace(side, solid=_polytope(side.solid, numbers(leaf["phase"])))
     arms = levers(side, centre + Interval(-radii.lo, radii.lo))
     remainder = derivative(side, arms, radii, order + 1) / math.factorial(order + 1)
     monomials = [m for d in range(order + 1) for m in combinations_with_replacement(variables, d)]
@@ -127,4 +128,4 @@ def _gram(
     entries[size, size] = constant
     span = range(size + 1)
     rows = [[entries[min(i, j), max(i, j)] / (1 + (i != j)) for j in span] for i in span]
-    return stack([stack(row, axis=1) for row in rows], axis=1)
+    return stack([stack(row) for row in rows]).arranged(lambda array: array.transpose(2, 0, 1))

@@ -1,5 +1,7 @@
 """A certificate's robot and shapes, and the chain of motions from any link to any shape."""
 
+from dataclasses import dataclass
+from functools import cached_property, lru_cache
 from itertools import product
 from typing import Any, NamedTuple
 
@@ -10,13 +12,20 @@ from jte_ros.verifier.interval import Interval, cos_sin, stack
 
 EYE = Interval(np.eye(4))
 
+REMEMBERED = 1024
+"""Results that a cache keeps. Most pairs of a segment ask for the same moves over the same box."""
+
 _MOST_JOINTS = 2_000
 """Twice what the solvers take."""
 
 
+Step = tuple[str, int]
+"""A joint's name, and 1 if it is walked from parent to child or -1 if the other way."""
+
+
 def require(condition: Any, failure: str) -> None:
     """Reject the certificate unless `condition` holds throughout."""
-    if not np.all(condition):
+    if condition is not True and not np.all(condition):
         raise CertificateError(failure)
 
 
@@ -29,7 +38,8 @@ def numbers(values: Any, *shape: int) -> Interval:
     return Interval(array)
 
 
-class Move(NamedTuple):
+@dataclass(frozen=True, eq=False)
+class Move:
     """A fixed pose, then a turn or slide by `multiplier` times a variable plus `offset`."""
 
     fixed: Interval
@@ -41,19 +51,43 @@ class Move(NamedTuple):
 
     def amount(self, values: Interval) -> Interval:
         """How far it turns or slides, given the variables."""
-        return self.multiplier * values[self.variable] + self.offset
+        value = values[self.variable]
+        return _amount(self, float(value.lo), float(value.hi))
 
     def turned(self, cos: Interval, sin: Interval) -> Interval:
         """Its matrix by Rodrigues' formula, which is affine in (cos, sin)."""
-        return self.fixed @ (
-            EYE + self.generator * sin - self.generator @ self.generator * (cos - 1)
-        )
+        return (stack([1, sin, Interval(1) - cos])[None] @ self._terms).arranged(_square)
 
     def at(self, amount: Interval) -> Interval:
         """Its matrix."""
-        if self.turns:
-            return self.turned(*cos_sin(amount))
-        return self.fixed @ (EYE + self.generator * amount)
+        return _matrix(self, float(amount.lo), float(amount.hi))
+
+    @cached_property
+    def length(self) -> Interval:
+        """How far its fixed pose shifts."""
+        return self.fixed[:3, 3].norm()
+
+    @cached_property
+    def _terms(self) -> Interval:
+        """The fixed pose times the generator's powers 0, 1 and 2, each as one row."""
+        once = self.fixed @ self.generator
+        return stack([self.fixed, once, once @ self.generator]).arranged(lambda a: a.reshape(3, 16))
+
+
+@lru_cache(maxsize=REMEMBERED)
+def _amount(move: Move, lo: float, hi: float) -> Interval:
+    return move.multiplier * Interval(lo, hi) + move.offset
+
+
+@lru_cache(maxsize=REMEMBERED)
+def _matrix(move: Move, lo: float, hi: float) -> Interval:
+    if move.turns:
+        return move.turned(*cos_sin(Interval(lo, hi)))
+    return move.fixed @ (EYE + move.generator * Interval(lo, hi))
+
+
+def _square(array: Any) -> Any:
+    return array.reshape(4, 4)
 
 
 class Solid(NamedTuple):
@@ -64,16 +98,23 @@ class Solid(NamedTuple):
     radius: Interval
 
 
-class Side(NamedTuple):
+@dataclass(frozen=True, eq=False)
+class Side:
     """A solid, as seen from some link: through `moves`, and then the fixed pose `last`."""
 
     moves: list[Move]
     last: Interval
     solid: Solid
 
+    @cached_property
     def placed(self) -> Interval:
         """The solid's points after the fixed pose."""
         return self.solid.points @ self.last.arranged(np.transpose)
+
+    @cached_property
+    def reach(self) -> Interval:
+        """How far the solid extends from the last move's joint, before it is grown."""
+        return (self.placed[:, :3].norm() + self.solid.rims).most()
 
 
 class World:
@@ -96,6 +137,9 @@ class World:
         for joint in statement["joints"]:
             _check_joint(joint, self.variables)
         self._chains: dict[tuple[str, str], tuple[list[Move], Interval]] = {}
+        self._moves: dict[tuple[tuple[Step, ...], str, int], Move] = {}
+        self._whole_sides: dict[tuple[str, int], Side] = {}
+        self._joint_poses: dict[Step, Interval] = {}
         self._solids = [_pieces(part["shape"]) for part in self.parts]
         for part in self.parts:
             _check_pose(part)
@@ -107,6 +151,13 @@ class World:
 
     def side(self, link: str, part: int, span: range) -> Side:
         """The hull of some of a part's pieces, as seen from `link`."""
+        if len(span) < self.count(part):
+            return self._side(link, part, span)
+        if (link, part) not in self._whole_sides:
+            self._whole_sides[link, part] = self._side(link, part, span)
+        return self._whole_sides[link, part]
+
+    def _side(self, link: str, part: int, span: range) -> Side:
         moves, last = self._chain(link, self.parts[part]["link"])
         points, rims, radius = self._solids[part]
         points = points[span.start : span.stop].arranged(lambda array: array.reshape(-1, 4))
@@ -115,19 +166,38 @@ class World:
     def _chain(self, start: str, end: str) -> tuple[list[Move], Interval]:
         if (start, end) not in self._chains:
             up, down = self._lineage[start], self._lineage[end]
-            route = [(name, -1) for name in reversed(up) if name not in down]
-            moves, fixed = [], EYE
-            for name, sense in route + [(name, 1) for name in down if name not in up]:
-                joint = self._joints[name]
-                fixed = fixed @ _pose(joint) if sense > 0 else fixed
-                if joint["type"] != "fixed":
-                    moves.append(self._move(fixed, joint, sense))
-                    fixed = EYE
-                fixed = fixed @ _inverse(_pose(joint)) if sense < 0 else fixed
-            self._chains[start, end] = moves, fixed
+            shared = len(set(up) & set(down))
+            route = [(name, -1) for name in reversed(up[shared:])]
+            route += [(name, 1) for name in down[shared:]]
+            moves, poses = [], list[Step]()
+            for name, sense in route:  # Downward, a joint's pose comes before its motion.
+                poses += [(name, sense)] * (sense > 0)
+                if self._joints[name]["type"] != "fixed":
+                    moves.append(self._move(tuple(poses), name, sense))
+                    poses = []
+                poses += [(name, sense)] * (sense < 0)
+            self._chains[start, end] = moves, self._product(tuple(poses))
         return self._chains[start, end]
 
-    def _move(self, fixed: Interval, joint: dict[str, Any], sense: int) -> Move:
+    def _product(self, poses: tuple[Step, ...]) -> Interval:
+        """The product of some joints' fixed poses."""
+        product = EYE
+        for name, sense in poses:
+            if (name, sense) not in self._joint_poses:
+                pose = _pose(self._joints[name])
+                self._joint_poses[name, sense] = pose if sense > 0 else _inverse(pose)
+            pose = self._joint_poses[name, sense]
+            product = pose if product is EYE else product @ pose
+        return product
+
+    def _move(self, poses: tuple[Step, ...], name: str, sense: int) -> Move:
+        """Chains share their moves, and with them what is remembered of each."""
+        if (poses, name, sense) not in self._moves:
+            fixed = self._product(poses)
+            self._moves[poses, name, sense] = self._new_move(fixed, self._joints[name], sense)
+        return self._moves[poses, name, sense]
+
+    def _new_move(self, fixed: Interval, joint: dict[str, Any], sense: int) -> Move:
         turns = joint["type"] == "revolute"
         axis = numbers(joint["axis"], 3) * sense
         generator = _generator(axis / axis.norm(), turns)

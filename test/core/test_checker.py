@@ -1,7 +1,9 @@
 """The checker on certificates that are written out here, whose truth is plain geometry."""
 
 import json
+from fractions import Fraction
 
+import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
@@ -9,6 +11,7 @@ from hypothesis import strategies as st
 from jte_ros import CertificateError, InvalidInputError, verify_certificate
 from jte_ros.verifier.check import digest_of
 from jte_ros.verifier.document import _DeepParser
+from jte_ros.verifier.interval import Interval
 
 HERE = {"xyz": [0, 0, 0], "quaternion": [0, 0, 0, 1]}
 WORDS = ["", "a", '"]},\\', "é"]
@@ -165,3 +168,24 @@ def test_work_is_bounded(check):
     squares |= {"middle": [0] * 60, "radii": [1] * 60}
     with pytest.raises(CertificateError, match="too large"):
         check(ONE_PRONG, ABOVE | {"squares": squares}, drives=range(60))
+
+
+@pytest.mark.parametrize("width", [0, 1e-15, 0.5])
+@pytest.mark.parametrize("scale", [1, 1e-160, 1e-320, 1e140])
+def test_a_product_of_matrices_holds_every_exact_product_and_little_more(rng, scale, width):
+    exact = np.vectorize(Fraction, otypes=[object])
+    first, second = rng.normal(size=(6, 4)) * scale, rng.normal(size=(4, 6)) * scale
+    second[3] = -(first[0, :3] / first[0, 3]) @ second[:3]  # The first row all but cancels.
+    ends = [(matrix, matrix + width * np.abs(matrix)) for matrix in (first, second)]
+    found = Interval(*ends[0]) @ Interval(*ends[1])
+    terms = [exact(a)[:, :, None] * exact(b)[None] for a in ends[0] for b in ends[1]]
+    least, most = np.min(terms, axis=0).sum(axis=1), np.max(terms, axis=0).sum(axis=1)
+    assert (exact(found.lo) <= least).all() and (most <= exact(found.hi)).all()
+    slack = 1e-14 * np.abs(first) @ np.abs(second) + 1e-98 * (1 + scale)
+    assert (found.hi - found.lo <= 1.5 * (most - least).astype(float) + slack).all()
+
+
+def test_a_product_that_overflows_bounds_nothing():
+    with np.errstate(all="ignore"):
+        found = Interval([[1e200, 1e200]]) @ Interval([[1e200], [-1e199]])
+    assert not (found.lo > -np.inf).any() and not (found.hi < np.inf).any()
