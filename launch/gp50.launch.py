@@ -4,9 +4,9 @@ import json
 import math
 from pathlib import Path
 
-from ament_index_python.packages import get_package_share_directory
-from launch import LaunchDescription
-from launch.actions import DeclareLaunchArgument, ExecuteProcess
+from ament_index_python.packages import PackageNotFoundError, get_package_share_directory
+from launch import LaunchContext, LaunchDescription
+from launch.actions import DeclareLaunchArgument, ExecuteProcess, OpaqueFunction
 from launch.conditions import IfCondition
 from launch.substitutions import LaunchConfiguration
 from launch_ros.actions import Node
@@ -16,6 +16,13 @@ PAPER_POSE = {
     "name": [f"joint_{number}" for number in range(1, 7)],
     "position": [math.radians(angle) for angle in (9, 0, -9, -9, -9, -9)],
 }
+
+PACKAGES = {
+    "rviz": "rviz2",
+    "robot_state_publisher": "robot_state_publisher",
+    "paper_pose": "ros2topic",
+}
+"""Each argument, and the package that it needs."""
 
 
 def generate_launch_description() -> LaunchDescription:
@@ -34,6 +41,7 @@ def generate_launch_description() -> LaunchDescription:
                 default_value=LaunchConfiguration("robot_state_publisher"),
                 description="Publish the paper's pose on joint_states. Not beside a real robot",
             ),
+            OpaqueFunction(function=_check_arguments),
             Node(
                 package="jte_ros",
                 executable="jte_node",
@@ -62,3 +70,14 @@ def generate_launch_description() -> LaunchDescription:
             ),
         ]
     )
+
+
+def _check_arguments(context: LaunchContext) -> None:
+    """Fail before anything starts: launch does not stop a process that is just starting."""
+    for argument, package in PACKAGES.items():
+        if IfCondition(LaunchConfiguration(argument)).evaluate(context):
+            try:
+                get_package_share_directory(package)
+            except PackageNotFoundError:
+                advice = f"install it, or pass {argument}:=false"
+                raise RuntimeError(f"the package {package} is missing; {advice}") from None

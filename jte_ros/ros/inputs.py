@@ -74,7 +74,7 @@ class Inputs:
         setup = Setup(self._try_robot(), _scene_file(config), config["ignore_objects"], sign)
         strict = config["follow_moveit"]
         self._scene = SceneFollower(node, log, background, setup, strict, self._moment)
-        self._scene.refresh = _refresh(config)
+        self._scene.schedule.refresh = _refresh(config)
 
         parameters.watch(node, self._reconfigure)
         for topic in _DESCRIPTIONS:
@@ -148,7 +148,8 @@ class Inputs:
             setup = replace(setup, ignored=config["ignore_objects"])
         if "moveit_plane_sign" in changes:
             setup = replace(setup, moveit_sign=config["moveit_plane_sign"])
-        self._scene.setup, self._scene.refresh, self.config = setup, _refresh(config), config
+        self._scene.setup, self._scene.schedule.refresh = setup, _refresh(config)
+        self.config = config
 
     def _try_robot(self) -> Robot | str:
         try:

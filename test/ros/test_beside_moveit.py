@@ -16,11 +16,12 @@ from visualization_msgs.msg import MarkerArray
 from jte_ros.msg import Status, Tolerance
 from jte_ros.ros.workers import MOST_PENDING
 from jte_ros.srv import ComputeTolerance
+from support import meshes
 from support.move_group import MoveGroup
 from support.places import ROOT
 from support.problems import pendulum
 from support.ros import LATCHED, PATIENCE, Running, eventually, joint_state, plane
-from support.scenes import REMOVE, at, attachment, ball, ball_at, octomap, primitive, thing
+from support.scenes import REMOVE, at, attachment, ball, ball_at, mesh, octomap, primitive, thing
 
 PATIENT = {"scene_timeout": PATIENCE, "monitor.enabled": False, "monitor.scene_timeout": 2.0}
 PARAMETERS = {
@@ -95,9 +96,9 @@ def test_change_that_is_applied_and_not_yet_published_counts(node, move_group):
 
 def test_answer_that_was_under_way_before_a_request_does_not_serve_it(node, move_group):
     move_group.answering.clear()
-    calls, ask = move_group.calls, node.client(*SERVICE).call_async
+    calls, ask = len(move_group.calls), node.client(*SERVICE).call_async
     early = ask(REQUEST)
-    eventually(lambda: move_group.calls > calls)
+    eventually(lambda: len(move_group.calls) > calls)
     move_group.apply(ball_at("new", 1, 0.5))
     late = ask(REQUEST)
     assert node.set(margin=0).successful and not (early.done() or late.done())
@@ -224,6 +225,23 @@ def test_monitor_follows_changes_and_refuses_a_scene_past_its_bound(node, move_g
     assert "monitor.scene_timeout (1 s)" in message.message
     move_group.answering.set()
     node.monitors(lambda message: message.success)
+
+
+def test_monitor_leaves_large_meshes_out_of_its_fetches_until_they_change(node, move_group):
+    vertices, triangles = meshes.box((0.1, 0.1, 0.1), (9, 9, 9))
+    move_group.apply(thing("large", mesh(vertices, [triangles[0]] * 5_001)), ball_at("a", 1, 0.5))
+    move_group.attach(attachment(ball_at("tool", 1, 0.1, frame="arm"), touch_links=["arm"]))
+    node.monitor()
+    node.monitors(lambda message: message.limiting_body == "tool")
+    eventually(lambda: move_group.calls[-2:] == [False, False])
+    move_group.drop_attachments()
+    message = node.monitors(lambda message: message.limiting_body == "arm")
+    assert message.limiting_obstacle == "a"
+    move_group.apply(ball_at("a", 1, 0))
+    node.monitors(lambda message: message.status.code == Status.IN_COLLISION)
+    eventually(lambda: move_group.calls[-1:] == [False])
+    move_group.apply(ball_at("a", 1, 0.6))
+    assert node.gap() == 0.4
 
 
 def test_planned_path_is_drawn_for_the_current_scene(node, move_group):

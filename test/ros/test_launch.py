@@ -1,9 +1,11 @@
 """The launch files and the README's call, with the real tools where they are installed."""
 
 import contextlib
+import os
 import shutil
 import signal
 import subprocess
+from pathlib import Path
 
 import pytest
 
@@ -52,11 +54,31 @@ def launched(*arguments):
 
 def test_the_manuals_calls_on_the_gp50_launch():
     arguments = "rviz:=false", "robot_state_publisher:=false", "paper_pose:=true"
-    with launched("jte_ros", "gp50.launch.py", *arguments), contextlib.closing(Peer("/")) as peer:
+    with launched("jte_ros", "gp50.launch.py", *arguments), Peer("/") as peer:
         response = peer.until(lambda response: response.success)
         assert response.tolerance == pytest.approx(0.02932, abs=1e-5)
         for call in (call for page in PAGES for call in commands(page, "ros2 service call")):
             assert "success=True" in subprocess.check_output(call, text=True, timeout=60)
+
+
+@pytest.mark.parametrize(
+    "rviz, cause", [("true", "pass rviz:=false"), ("maybe", "invalid condition")]
+)
+def test_failed_launch_leaves_no_node_behind(tmp_path, rviz, cause):
+    prefixes = os.environ["AMENT_PREFIX_PATH"].split(os.pathsep)
+    if rviz == "true" and any(Path(prefix, "share/rviz2").exists() for prefix in prefixes):
+        pytest.skip("this launch fails only without rviz2")
+    command = ["ros2", "launch", "jte_ros", "gp50.launch.py", "robot_state_publisher:=false"]
+    with (tmp_path / "log").open("w") as log:
+        process = subprocess.Popen(
+            [*command, f"rviz:={rviz}"], stdout=log, stderr=log, start_new_session=True
+        )
+    try:
+        assert process.wait(60) == 1
+    finally:
+        with pytest.raises(ProcessLookupError):  # Nothing is left to kill.
+            os.killpg(process.pid, signal.SIGKILL)
+    assert cause in (tmp_path / "log").read_text()
 
 
 def test_the_manuals_include_takes_both_forms_that_the_builder_gives(tmp_path):
@@ -67,7 +89,7 @@ def test_the_manuals_include_takes_both_forms_that_the_builder_gives(tmp_path):
     file.write_text(
         AROUND_THE_INCLUDE.format(urdf="<!--: -->" + pendulum(), srdf=SRDF, include=include)
     )
-    with launched(file), contextlib.closing(Peer("/")) as peer:
+    with launched(file), Peer("/") as peer:
         peer.publish("monitored_planning_scene", full())
         assert peer.until(lambda response: response.success, [0], group="1").joint_names == [
             "swing"
@@ -93,7 +115,7 @@ def test_moveit_launch_can_be_included_with_descriptions_as_text(tmp_path):
     file.write_text(
         INCLUDING.format(file=str(ROOT / "launch/moveit.launch.py"), arguments=arguments)
     )
-    with launched(file), contextlib.closing(Peer("/cell")) as peer:
+    with launched(file), Peer("/cell") as peer:
         assert "no full planning scene" in peer.ask([0]).message
         peer.publish("monitored_planning_scene", full(thing("a", ball(), pose=at(1, 0.7))))
         response = peer.until(lambda response: response.success, [0])

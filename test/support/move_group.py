@@ -15,18 +15,20 @@ from support.ros import PATIENCE, Peer
 from support.scenes import REMOVE, ball_at, diff, full, thing
 
 PUBLISH_SECONDS = 0.25
+WORLD_OBJECT_GEOMETRY = 16
 
 
 class MoveGroup(Peer):
     """Applies a change at once, and publishes it at the next tick of 4 Hz, if at all.
 
     `answering` can be cleared to withhold the scene, as a move_group does while it is locked.
+    `calls` says of each call whether it asked for the objects' geometry.
     Without `serve`, it is a MoveItCpp program.
     """
 
     def __init__(self, namespace, name="move_group", *objects, robot="", serve=True):
         super().__init__(namespace, f"{name}_private_{id(self)}")
-        self.robot, self.calls, self.answering = robot, 0, threading.Event()
+        self.robot, self.calls, self.answering = robot, [], threading.Event()
         self.answering.set()
         self._lock = threading.Lock()
         self._world, self._attached, self._map = {item.id: item for item in objects}, {}, None
@@ -52,11 +54,6 @@ class MoveGroup(Peer):
                 if item.operation != REMOVE:
                     self._world[item.id] = item
                 self._news[item.id], self._changed = item, True
-
-    def clear(self):
-        self.apply(*(thing(name, operation=REMOVE) for name in list(self._world)))
-        self.drop_attachments()
-        self.clear_octomap()
 
     def attach(self, item):
         with self._lock:
@@ -105,10 +102,14 @@ class MoveGroup(Peer):
             self._news, self._map_is_new, self._changed = {}, False, False
         self.output.publish(scene)
 
-    def _answer(self, _, response):
+    def _answer(self, request, response):
         """A withheld answer is the scene of when it was asked for."""
         response.scene = self._scene()
-        self.calls += 1
+        components, world = request.components.components, response.scene.world
+        with_geometry = not components or bool(components & WORLD_OBJECT_GEOMETRY)
+        if not with_geometry:
+            world.collision_objects = [CollisionObject(id=o.id) for o in world.collision_objects]
+        self.calls.append(with_geometry)
         self.answering.wait(2 * PATIENCE)
         return response
 

@@ -5,7 +5,8 @@ from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from importlib.util import find_spec
 from threading import Condition
-from time import monotonic, sleep
+from time import monotonic
+from typing import Any
 
 from rclpy.node import Node
 
@@ -14,19 +15,15 @@ from jte_ros.ros.joint_states import Moment
 from jte_ros.ros.log import Log
 from jte_ros.ros.scene.inbox import Batch, Inbox
 from jte_ros.ros.scene.keeper import SceneKeeper
+from jte_ros.ros.scene.schedule import ANNOUNCEMENT_LAG, Schedule
 from jte_ros.ros.scene.view import SceneView, Setup, Viewer
 from jte_ros.ros.workers import Background
 
 HAS_MOVEIT = find_spec("moveit_msgs") is not None
 
-_SETTLE_SECONDS = 0.1
-"""move_group hears an input topic when we do, and gets this long to apply it before we ask."""
-
-_REST_WITH_MONITOR, _REST_WITHOUT = 2, 20
-"""After a fetch, announcements wait this many times as long as it took. Requests do not."""
-
 _READING = "the scene's messages are still being read"
 _GONE = "move_group has gone"
+_UNKNOWN = f"{_GONE}, so its planning scene is not known"
 
 
 @dataclass(frozen=True)
@@ -52,7 +49,7 @@ class SceneFollower:
 
     Attributes:
         setup: What to view the scene with. Replace it at any time.
-        refresh: [s] how often to fetch the scene unasked; infinite without a monitor.
+        schedule: When to ask the service.
         known: The latest result.
         delay: What keeps `known` from being newer.
     """
@@ -67,17 +64,16 @@ class SceneFollower:
         moment: Callable[[], Moment],
     ) -> None:
         """If `strict`, the input topics are ignored, and the scene lacks without a publisher."""
-        self.setup, self.refresh = setup, math.inf
+        self.setup, self.schedule = setup, Schedule()
         self.known, self.delay = KnownScene(setup.robot), _READING
         self._strict, self._moment, self._call = strict, moment, background.call
         self._keeper = SceneKeeper(self._warner(log))
         self._viewer = Viewer(self._warner(log))
         self._viewed: Setup | None = None
         self._changed = Condition()
-        self._seen = self._wanted = self._rested = self._last_input = -math.inf
-        self._announced = self._beside_moveit = self._met_move_group = self._served = False
-        self._notes: tuple[str, ...] = ()
-        self._fetch_began = 0.0
+        self._seen = -math.inf  # The inbox wakes the thread when it is complete for longer.
+        self._servers: list[str] = []
+        self._beside_moveit, self._was_served, self._met_move_group = strict, False, False
         if HAS_MOVEIT:
             from jte_ros.ros.scene.move_group import INPUTS, OUTPUT, MoveGroup
 
@@ -99,8 +95,8 @@ class SceneFollower:
 
     def ask(self) -> float:
         """Start to catch up, and return the time to `wait` for. For the executor's thread."""
-        self._wanted = self._inbox.sweep()
-        return self._wanted
+        self.schedule.wanted = self._inbox.sweep()
+        return self.schedule.wanted
 
     def wait(self, as_of: float, timeout: float) -> KnownScene:
         """The scene as of a time or later, or else why it has not come `timeout` after that."""
@@ -119,15 +115,16 @@ class SceneFollower:
         is_asked = HAS_MOVEIT and self._move_group.is_asked
         batch = self._inbox.take(-math.inf if is_asked else self._seen)
         self._seen, setup = batch.complete_until, self.setup
-        servers = self._call(self._move_group.servers) if HAS_MOVEIT else []
-        if servers and not self._served:
-            self._inbox.announcements_only = self._beside_moveit = self._served = True
-            self._publish(replace(self.known, lacking="move_group's scene has not arrived yet"))
         self._apply(batch, setup)
-        if servers:
-            self._follow_service(servers, setup, batch.complete_until)
+        servers = self._call(self._move_group.servers) if HAS_MOVEIT else []
+        if servers != self._servers:
+            self._change_servers(servers, left_unanswered=is_asked)
+        if not servers:
+            self._follow_topics(setup, batch)
+        elif doubt := self._doubt(servers):
+            self._publish(KnownScene(setup.robot, self.known.view, batch.complete_until, doubt))
         else:
-            self._follow_topics(setup, batch, left_unanswered=is_asked)
+            self._follow_service(setup, batch.complete_until)
 
     def _apply(self, batch: Batch, setup: Setup) -> None:
         keeper, robot = self._keeper, setup.robot
@@ -135,53 +132,61 @@ class SceneFollower:
             keeper.set_robot(robot)
         if batch.lost:
             keeper.lose("scene messages came too fast to keep, and no full scene has come since")
-        self._announced |= batch.announced or bool(batch.updates)
+            self.schedule.distrust()
         for update in batch.updates:
-            if update.topic.is_input:
-                self._last_input = update.moment.steady
-            else:
-                self._beside_moveit = True
-            if update.topic.is_input or not self._inbox.announcements_only:
+            self.schedule.hear(update)
+            self._beside_moveit |= not update.topic.is_input
+            if update.topic.is_input or not self._was_served:
                 keeper.receive(update)
 
-    def _follow_topics(self, setup: Setup, batch: Batch, left_unanswered: bool) -> None:
+    def _change_servers(self, servers: list[str], left_unanswered: bool) -> None:
+        if servers:
+            self._beside_moveit = self._was_served = True
+            self._publish(replace(self.known, lacking="move_group's scene has not arrived yet"))
+        elif self._strict or self.schedule.is_behind or left_unanswered or self.known.lacking:
+            self._keeper.lose(_UNKNOWN)
+        self._servers, self._viewed = servers, None
+
+    def _follow_topics(self, setup: Setup, batch: Batch) -> None:
         keeper, view = self._keeper, self.known.view
-        if self._served:
-            if self._strict or self._announced or left_unanswered or self.known.lacking:
-                keeper.lose(f"{_GONE}, so its planning scene is not known")
-            self._served, self._viewed = False, None
-            self._notes = (f"{_GONE}, so only the input topics change the scene",)
-        elif self._strict and keeper.owner - self._call(self._publishers):
-            keeper.lacking = f"{_GONE}, so its planning scene is not known"
-        self._announced, self.delay = False, _READING
+        if self._strict and keeper.owner and keeper.owner - self._call(self._move_group.publishers):
+            keeper.lacking = _UNKNOWN
+        self.delay = _READING
         if batch.updates or setup is not self._viewed:
             view = self._view(setup)
         self._publish(KnownScene(setup.robot, view, batch.complete_until, keeper.lacking))
 
-    def _follow_service(self, servers: list[str], setup: Setup, as_of: float) -> None:
-        if doubt := self._doubt(servers):
-            self._announced = True
-            self._publish(KnownScene(setup.robot, self.known.view, as_of, doubt))
-            return
-        if not self._move_group.is_asked:
-            if not self._is_due(setup, as_of):
+    def _follow_service(self, setup: Setup, complete_until: float) -> None:
+        move_group, schedule, known = self._move_group, self.schedule, self.known.as_of
+        if not move_group.is_asked:
+            if setup is not self._viewed:
+                schedule.distrust()
+            if not schedule.is_due(known, complete_until):
                 return
-            sleep(max(self._last_input + _SETTLE_SECONDS - monotonic(), 0.0))
-            self._announced, self._fetch_began = False, monotonic()
-        self.delay = f"{servers[0]} has not answered on {self._move_group.service}"
-        fetched = self._call(self._move_group.fetch, as_of)
-        if fetched is None:
+        with_objects = schedule.needs_objects(known) or not self._call(move_group.publishers)
+        if not move_group.is_asked:
+            schedule.begin(with_objects)
+        self.delay = f"{self._servers[0]} has not answered on {move_group.service}"
+        if fetched := self._call(move_group.fetch, complete_until, with_objects):
+            self.delay = _READING
+            self._adopt(setup, *fetched)
+
+    def _adopt(self, setup: Setup, scene: Any, as_of: float, with_objects: bool) -> None:
+        keeper, schedule, known = self._keeper, self.schedule, self.known.as_of
+        self._seen = as_of  # Requests that came meanwhile need another step.
+        is_enough = with_objects or (
+            keeper.has_objects_of(scene) and not schedule.needs_objects(known)
+        )
+        # A second server that has just appeared may be the one that answered.
+        if not is_enough or self._call(self._move_group.servers) != self._servers:
+            schedule.distrust()
             return
-        self._seen = fetched.as_of  # Requests that came meanwhile need another step.
-        if self._call(self._move_group.servers) != servers:  # Someone else may have answered.
-            self._announced = True
-            return
-        self.delay, self._notes = _READING, ()
-        self._keeper.adopt(fetched.scene, self._call(self._moment))
-        view = self._view(setup)
-        self._publish(KnownScene(setup.robot, view, fetched.as_of, self._keeper.lacking))
-        rest = _REST_WITH_MONITOR if math.isfinite(self.refresh) else _REST_WITHOUT
-        self._rested = monotonic() + rest * min(monotonic() - self._fetch_began, 1.0)
+        meshes = [mesh for item in scene.world.collision_objects for mesh in item.meshes]
+        keeper.adopt(scene, self._call(self._moment), with_objects)
+        if not with_objects:  # They are known only as far as announcements reach.
+            as_of = max(known, as_of - ANNOUNCEMENT_LAG)
+        self._publish(KnownScene(setup.robot, self._view(setup), as_of, keeper.lacking))
+        schedule.end(sum(len(mesh.triangles) for mesh in meshes) if with_objects else None)
 
     def _doubt(self, servers: list[str]) -> str:
         """Why the service's answer might be another program's scene."""
@@ -194,23 +199,13 @@ class SceneFollower:
             return f"{_GONE}, and {servers[0]} serves {service} in its place"
         return ""
 
-    def _is_due(self, setup: Setup, as_of: float) -> bool:
-        now, known = monotonic(), self.known
-        return (
-            known.as_of < min(self._wanted, as_of)
-            or setup is not self._viewed
-            or now - known.as_of > self.refresh
-            or (now > self._rested and (self._announced or bool(known.lacking)))
-        )
-
-    def _publishers(self) -> frozenset[str]:
-        return self._move_group.publishers() if self._keeper.owner else frozenset()
-
     def _view(self, setup: Setup) -> SceneView:
         scene, view = self._keeper.scene, SceneView()
         if scene is not None:
             scene.read_octomap()
-            view = self._viewer.view(scene, setup, self._strict or self._beside_moveit, self._notes)
+            is_orphaned = self._was_served and not self._servers
+            notes = [f"{_GONE}, so only the input topics change the scene"] if is_orphaned else []
+            view = self._viewer.view(scene, setup, self._beside_moveit, notes)
         self._viewed = setup
         return view
 

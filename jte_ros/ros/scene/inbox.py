@@ -29,13 +29,11 @@ class Batch(NamedTuple):
         updates: The messages, oldest first.
         complete_until: [s, monotonic] no message that reached the node earlier is still to come.
         lost: Whether messages may have been dropped before these.
-        announced: Whether any came on a topic that only announces changes.
     """
 
     updates: Sequence[Update]
     complete_until: float
     lost: bool
-    announced: bool
 
 
 @dataclass
@@ -54,9 +52,6 @@ class Inbox:
     In each round the executor takes one message from every topic that has any, so a request can
     overtake a backlog. But it runs guard conditions after subscriptions. So a topic that has
     brought nothing between the trigger of a guard and its callback was empty.
-
-    Attributes:
-        announcements_only: Set to have move_group's output noted, and not kept.
     """
 
     def __init__(
@@ -67,12 +62,11 @@ class Inbox:
         publishers: Callable[[], frozenset[str]],
     ) -> None:
         """Messages are filed with the `moment`, and scene monitors' with their `publishers`."""
-        self.announcements_only = False
         self._moment, self._publishers = moment, publishers
         self._queues = [_Queue(topic) for topic in topics]
         self._changed = Condition()
         self._updates: list[Update] = []
-        self._bytes, self._lost, self._announced = 0, False, False
+        self._bytes, self._lost = 0, False
         self._complete_until = self._swept = -math.inf
         self._triggered: float | None = None
         self._guard = node.create_guard_condition(self._end_round)
@@ -90,11 +84,9 @@ class Inbox:
     def take(self, seen: float) -> Batch:
         """Wait until there is a message, or the inbox is complete for longer than `seen`."""
         with self._changed:
-            self._changed.wait_for(
-                lambda: self._updates or self._announced or self._complete_until > seen
-            )
-            batch = Batch(self._updates, self._complete_until, self._lost, self._announced)
-            self._updates, self._bytes, self._lost, self._announced = [], 0, False, False
+            self._changed.wait_for(lambda: self._updates or self._complete_until > seen)
+            batch = Batch(self._updates, self._complete_until, self._lost)
+            self._updates, self._bytes, self._lost = [], 0, False
         return batch
 
     def _receive(self, queue: _Queue, data: Any) -> None:
@@ -102,11 +94,6 @@ class Inbox:
         queue.taken_this_round = True
         queue.taken_since_empty += 1
         self._begin_round()
-        if self.announcements_only and not topic.is_input:
-            with self._changed:
-                self._announced = True
-                self._changed.notify()
-            return
         publishers = frozenset() if topic.is_input else self._publishers()
         update = Update(topic, data, self._moment(), publishers)
         with self._changed:

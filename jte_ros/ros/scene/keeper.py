@@ -37,6 +37,10 @@ class Update(NamedTuple):
     moment: Moment
     publishers: frozenset[str]
 
+    def message(self) -> Any:
+        """Deserialise it."""
+        return deserialize_message(self.data, self.topic.kind)
+
 
 class SceneKeeper:
     """Applies updates, and applies them again when the robot changes.
@@ -53,11 +57,12 @@ class SceneKeeper:
         self.owner: frozenset[str] = frozenset()
         self._warn = warn
         self._history: list[Update] | None = []  # Unless it grew too long.
+        self._fetched: dict[str, Entry] | None = None  # move_group's objects, as last sent.
         self._unconfirmed: set[str] = set()  # Ids from the inputs that no monitor has shown.
 
     def set_robot(self, robot: Robot) -> None:
         """Start again with another robot, whose frames may place the same objects elsewhere."""
-        old, self.scene = self.scene, Scene(robot, self._warn)
+        old, self.scene, self._fetched = self.scene, Scene(robot, self._warn), None
         if self._history is None:
             self.lacking = "the robot changed, and no full planning scene has arrived since"
             self._unconfirmed &= {*old.world, *old.attached} if old else set()
@@ -89,19 +94,35 @@ class SceneKeeper:
         if self.scene is not None:
             self._apply(self.scene, update, message)
 
-    def adopt(self, message: Any, moment: Moment) -> None:
-        """Take move_group's whole scene for ours, but keep the inputs that it has dropped."""
+    def has_objects_of(self, message: Any) -> bool:
+        """Whether the objects that a scene lists are the ones that move_group last sent."""
+        names = {item.id for item in message.world.collision_objects}
+        return self._fetched is not None and self._fetched.keys() == names
+
+    def adopt(self, message: Any, moment: Moment, with_objects: bool) -> None:
+        """Take move_group's scene for ours, but keep the inputs that it has dropped.
+
+        Without objects, the message only lists them, and those that it last sent stay.
+        """
         self.lacking = "move_group answered with a part of its scene" if message.is_diff else ""
         self._history = None
         if (old := self.scene) is None:
             return
         self.scene = scene = Scene(old.robot, self._warn)
+        if not with_objects:
+            message.world.collision_objects = []
         self._try(Scene.apply_scene, scene, message, moment)
+        if with_objects:
+            self._fetched = {name: item for name, item in scene.world.items() if name != OCTOMAP}
+        scene.world = {**(self._fetched or {}), **scene.world}
+        self._keep_dropped_inputs(old, scene)
+
+    def _keep_dropped_inputs(self, old: Scene, scene: Scene) -> None:
         inputs = self._unconfirmed - {OCTOMAP}
         self._unconfirmed = {
             name
             for name, item in (*old.world.items(), *old.attached.items())
-            if name in inputs and _was_dropped(item, name in scene.stored)
+            if name in inputs and _was_dropped(item, name in scene.world or name in scene.attached)
         }
         for name in self._unconfirmed:  # What it has kept of such an object counts as well.
             if name in scene.world:
@@ -118,7 +139,7 @@ class SceneKeeper:
 
     def _read(self, update: Update) -> Any:
         try:
-            return deserialize_message(update.data, update.topic.kind)
+            return update.message()
         except Exception as error:  # rclpy's classes for this are not public.
             self.lose(f"a message on {update.topic.name} could not be read ({error!r})")
             return None

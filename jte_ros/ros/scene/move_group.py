@@ -26,6 +26,12 @@ INPUTS = (
     Topic("attached_collision_object", AttachedCollisionObject, Scene.apply_attachment, 10_000),
 )
 
+# The bits of PlanningSceneComponents. None means all; naming the transforms would make move_group
+# announce a change, and so set off the next fetch.
+_SETTINGS, _STATE, _ATTACHED, _NAMES, _OCTOMAP, _MATRIX, _PADDING = 1, 2, 4, 8, 32, 128, 256
+_ALL_BUT_GEOMETRY = _SETTINGS | _STATE | _ATTACHED | _NAMES | _OCTOMAP | _MATRIX | _PADDING
+_EVERYTHING = 0
+
 _PATIENCE_SECONDS = 1.0
 """DDS can lose the first call to a new server. Each open call adds this wait before the next."""
 
@@ -34,15 +40,17 @@ _LISTEN_SECONDS = 0.1
 
 
 class Fetched(NamedTuple):
-    """A whole PlanningScene, which is no older than `as_of` [s, monotonic]."""
+    """A PlanningScene, which is no older than `as_of` [s, monotonic]."""
 
     scene: Any
     as_of: float
+    with_objects: bool
 
 
 class _Call(NamedTuple):
     future: Any
     as_of: float
+    with_objects: bool
     sent: float
 
 
@@ -93,19 +101,20 @@ class MoveGroup:
             self._forget(len(self._calls))
         return servers
 
-    def fetch(self, as_of: float) -> Fetched | None:
+    def fetch(self, as_of: float, with_objects: bool) -> Fetched | None:
         """Ask, unless a recent call is open, and listen briefly. `as_of` is a time in the past."""
         calls, now = self._calls, monotonic()
         if not calls or now - calls[-1].sent > _PATIENCE_SECONDS * len(calls):
             self._forget(len(calls) + 1 - _MOST_OPEN_CALLS)
-            # No components means all. Naming them would make move_group publish a diff.
-            calls.append(_Call(self._client.call_async(GetPlanningScene.Request()), as_of, now))
+            request = GetPlanningScene.Request()
+            request.components.components = _EVERYTHING if with_objects else _ALL_BUT_GEOMETRY
+            calls.append(_Call(self._client.call_async(request), as_of, with_objects, now))
         while monotonic() < now + _LISTEN_SECONDS:
             self._executor.spin_once(timeout_sec=_LISTEN_SECONDS)
             for count, call in enumerate(calls, start=1):
                 if call.future.done():
                     self._forget(count)
-                    return Fetched(call.future.result().scene, call.as_of)
+                    return Fetched(call.future.result().scene, call.as_of, call.with_objects)
         return None
 
     def _forget(self, count: int) -> None:
