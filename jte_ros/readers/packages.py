@@ -19,10 +19,6 @@ _IGNORE_MARKERS = {"COLCON_IGNORE", "AMENT_IGNORE", "CATKIN_IGNORE"}
 _NAME = re.compile(r"<name(?:\s[^<>]*)?>\s*([^<\s]+)\s*</name>")
 
 
-class MissingPackageError(InvalidInputError):
-    """No searched folder holds a package."""
-
-
 def locate(name: str, folder: Path, package_paths: Sequence[Path]) -> Path:
     """Resolve a `package://` or `file://` address, or a path relative to `folder`."""
     return Packages(package_paths).locate(name, folder)
@@ -75,7 +71,7 @@ class Packages:
             )
         if found := self._found[package]:
             return found
-        raise MissingPackageError(
+        raise InvalidInputError(
             f"package {brief(package)} is not in package_paths, the ament index or "
             "ROS_PACKAGE_PATH, nor near the file that names it"
         )

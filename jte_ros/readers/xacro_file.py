@@ -69,9 +69,7 @@ class _Expansion:
             try:
                 text = xacro.process_file(str(path.absolute()), mappings=given).toxml()
             except Exception as error:  # xacro evaluates expressions, which can raise anything.
-                cause = str(error).strip() or type(error).__name__
-                hint = "; give it in xacro_args" * ("Undefined substitution argument" in cause)
-                raise InvalidInputError(f"xacro: {cause}{hint}") from None
+                raise InvalidInputError(f"xacro: {_cause(error)}") from None
             for name in xacro.all_includes:  # What load_yaml read shapes the robot too.
                 if name not in self._parsed:
                     self._notes.cite(read_text(Path(name))[1])
@@ -110,6 +108,15 @@ class _Expansion:
         warning = " ".join(" ".join(map(str, words)).split())
         if not _ABOUT_STYLE.search(warning):
             self._notes.warn(f"xacro: {warning}")
+
+
+def _cause(error: Exception) -> str:
+    """One line on what went wrong. xacro wraps our own errors in several copies of their text."""
+    inner: object = error
+    while inner is not None and not isinstance(inner, InvalidInputError):
+        inner = getattr(inner, "exc", None)
+    cause = " ".join(str(inner or error).split()) or type(error).__name__
+    return cause + "; give it in xacro_args" * ("Undefined substitution argument" in cause)
 
 
 def _drop_layout(element: Any) -> None:

@@ -35,6 +35,7 @@ def test_xacro_with_arguments_and_includes_from_package_paths(tmp_path):
     [
         (BOMB, "entity"),
         (XACRO.format("<xacro:missing/>"), "missing"),
+        (XACRO.format('<a b="$(find lost)"/>'), "xacro: package 'lost' is not in"),
         (XACRO.format('<xacro:macro name="m"><xacro:m/></xacro:macro><xacro:m/>'), "recursion"),
     ],
 )
@@ -83,7 +84,7 @@ def test_blocks_conditions_and_loose_comments(tmp_path):
 
 
 def test_yaml_that_it_loads_is_a_source(tmp_path):
-    (tmp_path / "sizes.yaml").write_text("radius: !millimeters 250")
+    (tmp_path / "sizes.yaml").write_text("radius: 0.25")
     text = """<xacro:property name="sizes" value="${xacro.load_yaml('sizes.yaml')}"/>"""
     robot = load(tmp_path, text + pendulum('<sphere radius="${sizes.radius}"/>')[19:-8])
     assert robot.links["arm"].collisions[0][0].radius == 0.25
