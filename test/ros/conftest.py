@@ -8,6 +8,7 @@ NEED_MOVEIT = (
     "test_scene.py",
     "test_beside_moveit.py",
     "test_scene_topics.py",
+    "test_scene_inside.py",
 )
 
 

@@ -6,6 +6,7 @@ The robot is a ball of 0.1 m at (1, 0, 0), so a clearance tells where an object 
 import os
 import subprocess
 import sys
+from functools import partial
 
 import pytest
 from moveit_msgs.msg import DisplayTrajectory, RobotTrajectory
@@ -183,9 +184,7 @@ def test_both_readings_of_a_plane_count_until_the_user_picks_one(node, move_grou
 
 
 def test_input_that_move_group_drops_counts_by_default(node, move_group):
-    def publish(item):
-        node.publish("collision_object", item)
-        node.deliver("collision_object")
+    publish = partial(node.publish, "collision_object")
 
     prism = primitive(SolidPrimitive.PRISM, 1, polygon=[(0, 0), (1, 1), (-1, 1)])
     publish(thing("wedge", prism, pose=at(1, 0.6)))

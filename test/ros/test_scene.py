@@ -6,7 +6,7 @@ The robot is a ball of 0.1 m at (1, 0, 0), so a clearance tells where an object 
 import math
 
 import pytest
-from moveit_msgs.msg import LinkPadding, LinkScale
+from moveit_msgs.msg import CollisionObject, LinkPadding, LinkScale
 from shape_msgs.msg import SolidPrimitive
 
 from jte_ros import load_robot
@@ -280,8 +280,7 @@ def test_octomap(cell, form):
 
 
 def test_too_many_objects_are_refused_until_the_world_is_replaced(cell):
-    shape, far = ball(), at(9)
-    crowd = diff(*(thing(str(number), shape, pose=far) for number in range(5_001)))
+    crowd = diff(*(CollisionObject(id=str(number), operation=b"\x09") for number in range(5_001)))
     cell.publish("planning_scene", crowd)
     cell.refuses("too many objects")
     assert cell.gap(full(ball_at("a", 1, 0.5))) == 0.3

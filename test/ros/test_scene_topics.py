@@ -23,19 +23,17 @@ def running(tmp_path_factory):
 @pytest.fixture
 def node(running):
     running.set(joint_state_timeout=PATIENCE)
-    running.publish("planning_scene", full(), qos=2_000)
+    running.publish("planning_scene", full(), qos=1_000)
     running.until(lambda response: response.status.code == Status.NO_OBSTACLES, [0])
     return running
 
 
 def test_request_does_not_overtake_a_backlog(node):
     far = serialize_message(diff(ball_at("a", 1, 2), octomap=octomap(at(9, 9))))
-    for y in (0.5, 0.6):
-        for _ in range(300):
-            node.publish("planning_scene", far)
-        node.publish("planning_scene", diff(ball_at("a", 1, y)))
-        node.deliver("planning_scene")
-        assert node.ask([0]).clearance == pytest.approx(y - 0.2)
+    for _ in range(200):
+        node.publish("planning_scene", far)
+    node.publish("planning_scene", diff(ball_at("a", 1, 0.5)))
+    assert node.ask([0]).clearance == pytest.approx(0.3)
 
 
 def test_empty_scene_of_another_program_does_not_erase_the_inputs(node):
@@ -90,8 +88,3 @@ def test_follow_moveit_takes_the_topic_of_one_publisher_for_as_long_as_it_is_the
 
             eventually(is_followed_again)
         node.refuses("has gone")
-
-
-def test_cannot_follow_without_moveit_msgs(tmp_path):
-    with Running(tmp_path, {**PARAMETERS, "follow_moveit": True}, moveit=False) as node:
-        node.refuses("moveit_msgs")

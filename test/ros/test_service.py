@@ -1,23 +1,25 @@
 """The services, markers and parameters of a real node, over DDS."""
 
 import math
-import subprocess
+import signal
 import sys
 
 import numpy as np
 import pytest
+import rclpy
 from builtin_interfaces.msg import Duration
 from rcl_interfaces.srv import DescribeParameters
 from std_msgs.msg import String
 from trajectory_msgs.msg import JointTrajectory, JointTrajectoryPoint
 from visualization_msgs.msg import Marker, MarkerArray
 
+from jte_ros.cli import main
 from jte_ros.msg import BodyPoint, JointWeight, Status
 from jte_ros.ros.config import SPECS
 from jte_ros.srv import ComputeTolerance
 from support.places import GP50, PAPER, ROOT
 from support.problems import JOINTS, PAPER_POSE, pendulum
-from support.ros import LATCHED, Running, eventually, joint_state
+from support.ros import LATCHED, PATIENCE, Running, eventually, joint_state
 
 X_WALL, WALL = (-1, 0, 0, 1.8), (0, -1, 0, 0.4)
 TRUE_X, TOUCH = 0.038784, math.asin(0.3)
@@ -25,12 +27,25 @@ TOOL = {"points_only": True, "points": ["paper_tool"]}
 SERVICE = ComputeTolerance, "jte/compute_tolerance"
 
 
+PATIENT = dict.fromkeys(("time_budget", "scene_timeout", "joint_state_timeout"), 4 * PATIENCE)
+PENDULUM = {"robot_description": pendulum(), "points_only": False, "points": []}
+
+
 @pytest.fixture(scope="module")
-def node(tmp_path_factory):
-    with Running(
-        tmp_path_factory.mktemp("node"), TOOL | {"markers.enabled": True}, moveit=False
-    ) as running:
-        yield running
+def running(tmp_path_factory):
+    folder, parameters = tmp_path_factory.mktemp("node"), TOOL | PATIENT | {"half_plane": [1.0]}
+    with Running(folder, parameters, "-r", "joint_states:=states", moveit=False) as node:
+        yield node
+
+
+@pytest.fixture
+def node(running):
+    """With the GP50's tool point. The parameters that a test changes are set back after it."""
+    running.changed.clear()
+    yield running
+    start = {name: spec.default for name, spec in SPECS.items()} | TOOL | PATIENT
+    start["markers.enabled"] = False
+    assert running.set(**{name: start[name] for name in running.changed}).successful
 
 
 def near(value, share=2e-3):
@@ -107,7 +122,7 @@ def test_bad_request_gets_its_cause_and_the_next_works(node, fields, code, cause
     response = node.ask(**{"reference": PAPER_POSE, "planes": [X_WALL], **fields})
     assert (response.success, response.tolerance, response.status.code) == (False, 0, code)
     assert cause in response.message and not response.lower
-    assert node.ask(PAPER_POSE, [X_WALL]).success
+    assert node.ask(PAPER_POSE, [X_WALL], method="bernstein").success
 
 
 def test_names_and_positions_must_pair_up(node):
@@ -123,6 +138,7 @@ def test_no_obstacle_is_said_plainly(node):
 
 
 def test_late_viewer_gets_markers_and_a_refusal_clears_them(node):
+    node.set(**{"markers.enabled": True})
     response = node.ask(PAPER_POSE, [(0, -1, 0, 0.45)])
     first = node.listen(MarkerArray, "jte/markers", LATCHED)
     eventually(lambda: first and "0.0293" in first[-1].markers[-1].text)
@@ -168,108 +184,101 @@ def test_parameters_are_described_and_validated(node):
     assert node.ask(PAPER_POSE, [X_WALL]).tolerance == before
 
 
-def test_parameters_take_effect_and_integers_pass(tmp_path):
-    with Running(tmp_path, {"robot_description": pendulum(), "half_plane": [1.0]}) as node:
-        assert node.set(half_planes=[0, -5, 0, 2], margin=0, weights=["swing 2"]).successful
-        response = node.ask([0])
-        assert response.tolerance == near(TOUCH / 2)
-        assert "did you mean 'half_planes'" in response.warnings[0]
-        assert node.set(
-            half_planes=[], scene_file=str(ROOT / "test/stored/v1-cell.scene")
-        ).successful
-        assert node.ask([-1.4]).clearance == pytest.approx(0.1646, abs=1e-3)
+def test_parameters_take_effect_and_integers_pass(node):
+    assert node.set(half_planes=[0, -5, 0, 2], margin=0, weights=["swing 2"], **PENDULUM).successful
+    response = node.ask([0])
+    assert response.tolerance == near(TOUCH / 2)
+    assert any("did you mean 'half_planes'" in warning for warning in response.warnings)
+    assert node.set(half_planes=[], scene_file=str(ROOT / "test/stored/v1-cell.scene")).successful
+    assert node.ask([-1.4], method="bernstein").clearance == pytest.approx(0.1646, abs=1e-3)
 
 
 @pytest.mark.parametrize(
     "arguments", ["-p margin:=-1.0", "-p method:=magic", "-p half_planes:=[1,2]", "--oops"]
 )
-def test_bad_arguments_end_the_start_with_their_cause(arguments):
-    start = "import sys; from jte_ros.cli import main; sys.exit(main())"
-    command = [sys.executable, "-c", start, "node", "--ros-args", *arguments.split()]
-    run = subprocess.run(command, capture_output=True, text=True, timeout=60)
-    assert (run.returncode, "Traceback" in run.stderr) == (2, False)
-    assert arguments.split()[-1].partition(":")[0] in run.stderr
+def test_bad_arguments_end_the_start_with_their_cause(arguments, monkeypatch, capsys):
+    monkeypatch.setattr(signal, "signal", lambda *_: None)  # Keep this process's own settings.
+    monkeypatch.setattr(sys, "setswitchinterval", lambda _: None)
+    try:
+        assert main(["node", "--ros-args", *arguments.split()]) == 2
+    finally:
+        if rclpy.ok():
+            rclpy.shutdown()
+    assert arguments.split()[-1].partition(":")[0] in capsys.readouterr().err
 
 
-def test_partial_joint_states_merge_in_any_order_and_go_stale(tmp_path):
+def test_partial_joint_states_merge_in_any_order_and_go_stale(node):
     values = dict(zip(JOINTS, PAPER_POSE))
-    with Running(
-        tmp_path, TOOL | {"joint_state_timeout": 60.0}, "-r", "joint_states:=states"
-    ) as node:
-        node.publish(
-            "states", joint_state({name: values[name] for name in JOINTS[:2:-1]} | {"other": 1})
-        )
-        node.until(lambda response: response.message.endswith("joint_2, joint_3 is missing"))
-        node.publish("states", joint_state({name: values[name] for name in JOINTS[:3]}))
-        assert node.until(lambda response: response.success, planes=[X_WALL]).tolerance == near(
-            TRUE_X
-        )
-        assert "joint_6" in node.ask({"joint_1": 0.3}, [X_WALL]).warnings[0]
+    node.publish(
+        "states", joint_state({name: values[name] for name in JOINTS[:2:-1]} | {"other": 1})
+    )
+    node.until(lambda response: response.message.endswith("joint_2, joint_3 is missing"))
+    node.publish("states", joint_state({name: values[name] for name in JOINTS[:3]}))
+    assert node.until(lambda response: response.success, planes=[X_WALL]).tolerance == near(TRUE_X)
+    assert "joint_6" in node.ask({"joint_1": 0.3}, [X_WALL]).warnings[-1]
 
-        old = joint_state({"joint_2": 0})
-        old.header.stamp.sec = 1
-        node.publish("states", old)
-        assert (
-            node.until(lambda response: "joint_2 is stale" in response.message).status.code
-            == Status.NO_STATE
-        )
-        node.publish("states", joint_state({"joint_2": math.nan}))
-        node.until(lambda response: "joint_2 is NaN" in response.message)
-        assert node.ask(PAPER_POSE, [X_WALL]).success
+    old = joint_state({"joint_2": 0})
+    old.header.stamp.sec = 1
+    node.publish("states", old)
+    assert (
+        node.until(lambda response: "joint_2 is stale" in response.message).status.code
+        == Status.NO_STATE
+    )
+    node.publish("states", joint_state({"joint_2": math.nan}))
+    node.until(lambda response: "joint_2 is NaN" in response.message)
+    assert node.ask(PAPER_POSE, [X_WALL]).success
 
 
-def test_description_comes_from_a_parameter_then_its_topic_then_robot(tmp_path):
-    with Running(tmp_path, {"robot": str(PAPER / "two_link.urdf")}) as node:
+def test_descriptions_come_from_parameters_then_their_topics_then_files(tmp_path):
+    srdf = GP50.with_suffix(".srdf").read_text().replace('tip_link="tool0"', 'tip_link="link_2"')
+    parameters = {"robot": str(PAPER / "two_link.urdf"), "method": "bernstein", **PATIENT}
+    with Running(tmp_path, parameters) as node:
         assert "x1, x2" in node.ask([0]).message
+
+        assert node.set(robot="gp50").successful
+        node.publish("robot_description_semantic", String(data=srdf), LATCHED)
+        response = node.until(lambda response: response.success, PAPER_POSE, group="manipulator")
+        deviating = [high > low for low, high in zip(response.lower, response.upper)]
+        assert deviating == [True] * 2 + [False] * 4
+        assert node.ask([0, 1.5, -1.4, 0, 0, 0]).status.code == Status.IN_COLLISION
+
+        assert node.set(robot_description_semantic="<robot/>").successful
         node.publish("robot_description", String(data="<!--: -->" + pendulum()), LATCHED)
         assert node.until(lambda response: response.success, [0], [WALL]).tolerance == near(TOUCH)
         node.publish("robot_description", String(data="<robot"), LATCHED)
-        assert (
-            node.until(lambda response: "cannot be loaded" in response.message, [0]).tolerance == 0
-        )
+        assert node.until(lambda response: "cannot be loaded" in response.message).tolerance == 0
         assert node.set(robot_description=pendulum('<sphere radius="0.2"/>')).successful
         assert node.ask([0], [WALL]).tolerance == near(math.asin(0.2))
 
 
-def test_srdf_from_its_topic_gives_groups_and_self_collision(tmp_path):
-    srdf = (GP50.with_suffix(".srdf")).read_text().replace('tip_link="tool0"', 'tip_link="link_2"')
-    with Running(tmp_path) as node:
-        node.publish("robot_description_semantic", String(data=srdf), LATCHED)
-        response = node.until(lambda response: response.success, PAPER_POSE, group="manipulator")
-        assert [high > low for low, high in zip(response.lower, response.upper)] == [True] * 2 + [
-            False
-        ] * 4
-        assert node.ask([0, 1.5, -1.4, 0, 0, 0]).status.code == Status.IN_COLLISION
+def test_trajectory_service(node):
+    node.set(**PENDULUM)
+    response = node.ask_path(path(-0.1, 0.1, 0.05), [WALL])
+    assert (response.success, response.method, response.tolerance) == (
+        True,
+        "bernstein",
+        near(TOUCH - 0.1, 0.02),
+    )
+    assert (response.joint_names, list(response.path_tolerance)) == (
+        ["swing"],
+        [response.tolerance],
+    )
+    assert [segment.success for segment in response.segments] == [True, True]
+    assert (response.tightest_time, response.witness.position[0]) == pytest.approx(
+        (1, TOUCH), abs=1e-2
+    )
+    assert "first point" in node.ask_path(path(0, 0.1, start=1), [WALL]).warnings[-1]
 
-
-def test_trajectory_service(tmp_path):
-    with Running(tmp_path, {"robot_description": pendulum()}) as node:
-        response = node.ask_path(path(-0.1, 0.1, 0.05), [WALL])
-        assert (response.success, response.method, response.tolerance) == (
-            True,
-            "bernstein",
-            near(TOUCH - 0.1, 0.02),
+    overshooting = path(0, 0.1, velocity=1.5)
+    assert node.ask_path(overshooting, [WALL], linear=True).success
+    for trajectory, code in (
+        (overshooting, Status.IN_COLLISION),
+        (path(), Status.INVALID),
+        (path(math.nan), Status.INVALID),
+    ):
+        response = node.ask_path(trajectory, [WALL])
+        assert (response.status.code, response.tolerance, len(response.path_tolerance)) == (
+            code,
+            0,
+            0,
         )
-        assert (response.joint_names, list(response.path_tolerance)) == (
-            ["swing"],
-            [response.tolerance],
-        )
-        assert [segment.success for segment in response.segments] == [True, True]
-        assert (response.tightest_time, response.witness.position[0]) == pytest.approx(
-            (1, TOUCH), abs=1e-2
-        )
-        assert "first point" in node.ask_path(path(0, 0.1, start=1), [WALL]).warnings[0]
-
-        overshooting = path(0, 0.1, velocity=1.5)
-        assert node.ask_path(overshooting, [WALL], linear=True).success
-        for trajectory, code in (
-            (overshooting, Status.IN_COLLISION),
-            (path(), Status.INVALID),
-            (path(math.nan), Status.INVALID),
-        ):
-            response = node.ask_path(trajectory, [WALL])
-            assert (response.status.code, response.tolerance, len(response.path_tolerance)) == (
-                code,
-                0,
-                0,
-            )

@@ -11,8 +11,7 @@ import time
 
 import rclpy
 import yaml
-from rcl_interfaces.srv import SetParametersAtomically
-from rclpy.duration import Duration
+from rcl_interfaces.srv import GetParameters, SetParametersAtomically
 from rclpy.executors import SingleThreadedExecutor
 from rclpy.parameter import Parameter
 from rclpy.qos import DurabilityPolicy, QoSProfile
@@ -24,7 +23,7 @@ from jte_ros.srv import ComputeTolerance, ComputeTrajectoryTolerance
 
 LATCHED = QoSProfile(depth=1, durability=DurabilityPolicy.TRANSIENT_LOCAL)
 PATIENCE = 30.0
-_NAMESPACES = (f"/test_{os.getpid()}_{number}" for number in itertools.count())
+_NUMBERS = itertools.count()
 
 # Whoever starts the tests, nothing leaves this machine or meets a real robot.
 os.environ["ROS_AUTOMATIC_DISCOVERY_RANGE"] = "LOCALHOST"
@@ -64,21 +63,32 @@ def _context():
     return context
 
 
+def new_namespace():
+    return f"/test_{os.getpid()}_{next(_NUMBERS)}"
+
+
+def new_node(namespace, name, parameters=None):
+    return rclpy.create_node(
+        name,
+        namespace=namespace,
+        context=_context(),
+        enable_rosout=False,
+        start_parameter_services=False,
+        parameter_overrides=[Parameter(k, value=v) for k, v in (parameters or {}).items()],
+        automatically_declare_parameters_from_overrides=True,
+    )
+
+
 class Peer:
     """A node that spins on a thread of its own."""
 
-    def __init__(self, namespace, name="peer"):
-        self.node = rclpy.create_node(
-            name,
-            namespace=namespace,
-            context=_context(),
-            enable_rosout=False,
-            start_parameter_services=False,
-        )
+    def __init__(self, namespace, name="peer", parameters=None):
+        self.node = new_node(namespace, name, parameters)
         self._executor = SingleThreadedExecutor(context=_context())
         self._executor.add_node(self.node)
         self._stop = self.node.create_guard_condition(lambda: None)
         self._clients, self._publishers, self._running = {}, {}, True
+        self.changed = set()  # The names of the parameters that were set.
         self._thread = threading.Thread(target=self._spin, daemon=True)
         self._thread.start()
 
@@ -100,13 +110,28 @@ class Peer:
             self._executor.shutdown()
             self.node.destroy_node()
 
+    def be_discovered(self):
+        """Wait until the node knows our publishers and clients, or it would miss what they send.
+
+        DDS announces them in order, so an answer to a newer client proves it.
+        """
+        client = self.node.create_client(GetParameters, "jte/get_parameters")
+
+        def is_answered():
+            done = threading.Event()
+            client.call_async(GetParameters.Request()).add_done_callback(lambda _: done.set())
+            return done.wait(0.5)
+
+        eventually(client.service_is_ready)
+        eventually(is_answered)
+
     def client(self, kind, name):
         if name not in self._clients:
             self._clients[name] = self.node.create_client(
                 kind, name, qos_profile=QoSProfile(depth=500)
             )
-            assert self._clients[name].wait_for_service(PATIENCE), f"{name} never appeared"
-            time.sleep(0.3)  # The server must discover us too, or its first response is lost.
+            eventually(self._clients[name].service_is_ready)
+            self.be_discovered()
         return self._clients[name]
 
     def call(self, kind, name, request):
@@ -116,19 +141,12 @@ class Peer:
         return future.result()
 
     def publish(self, topic, message, qos=100):
-        """Publish once somebody listens. The first message is known to have arrived."""
-        if first := topic not in self._publishers:
+        """Publish once the node listens."""
+        if topic not in self._publishers:
             self._publishers[topic] = self.node.create_publisher(type(message), topic, qos)
             eventually(self._publishers[topic].get_subscription_count)
-            time.sleep(0.3)
+            self.be_discovered()
         self._publishers[topic].publish(message)
-        if first:
-            self.deliver(topic)
-
-    def deliver(self, topic):
-        """Wait until all that was published has reached the subscribers' queues."""
-        publisher = self._publishers[topic]  # The wait holds the interpreter, so keep it short.
-        eventually(lambda: publisher.wait_for_all_acked(Duration(nanoseconds=10**6)))
 
     def listen(self, kind, topic, qos=100):
         """A list that fills with a topic's messages."""
@@ -167,6 +185,7 @@ class Peer:
         assert (response.status.code, response.tolerance) == (Status.SCENE_UNUSABLE, 0)
 
     def set(self, **values):
+        self.changed.update(values)
         parameters = [Parameter(k, value=v).to_parameter_msg() for k, v in values.items()]
         request = SetParametersAtomically.Request(parameters=parameters)
         return self.call(SetParametersAtomically, "jte/set_parameters_atomically", request).result
@@ -176,7 +195,7 @@ class Running(Peer):
     """`jte node` with some parameters, and a client in its namespace."""
 
     def __init__(self, folder, parameters=None, *arguments, moveit=True):
-        self.namespace = next(_NAMESPACES)
+        self.namespace = new_namespace()
         super().__init__(self.namespace)
         name = self.namespace.strip("/")
         file, self._log = folder / f"{name}.yaml", folder / f"{name}.log"

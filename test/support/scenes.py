@@ -12,7 +12,6 @@ from moveit_msgs.msg import (
     PlanningScene,
 )
 from octomap_msgs.msg import OctomapWithPose
-from scipy.spatial.transform import Rotation
 from shape_msgs.msg import Mesh, MeshTriangle, Plane, SolidPrimitive
 
 from support.places import ROOT
@@ -23,8 +22,13 @@ APPEND, MOVE = CollisionObject.APPEND, CollisionObject.MOVE
 
 
 def at(x=0, y=0, z=0, rpy=(0, 0, 0)):
-    turn = dict(zip("xyzw", Rotation.from_euler("xyz", rpy).as_quat().tolist()))
-    return Pose(position=Point(x=float(x), y=float(y), z=float(z)), orientation=Quaternion(**turn))
+    pose = Pose(position=Point(x=float(x), y=float(y), z=float(z)))
+    if any(rpy):
+        from scipy.spatial.transform import Rotation  # Slow to import, and seldom needed.
+
+        turn = Rotation.from_euler("xyz", rpy).as_quat().tolist()
+        pose.orientation = Quaternion(**dict(zip("xyzw", turn)))
+    return pose
 
 
 def transform(pose):

@@ -113,7 +113,7 @@ class SceneFollower:
 
     def _step(self) -> None:
         is_asked = HAS_MOVEIT and self._move_group.is_asked
-        batch = self._inbox.take(-math.inf if is_asked else self._seen)
+        batch = self._inbox.take(None if is_asked else self._seen)
         self._seen, setup = batch.complete_until, self.setup
         self._apply(batch, setup)
         servers = self._call(self._move_group.servers) if HAS_MOVEIT else []

@@ -81,10 +81,11 @@ class Inbox:
         self._begin_round()
         return self._swept
 
-    def take(self, seen: float) -> Batch:
-        """Wait until there is a message, or the inbox is complete for longer than `seen`."""
+    def take(self, seen: float | None) -> Batch:
+        """Wait for a message, or to be complete for longer than `seen`. With None, do not wait."""
         with self._changed:
-            self._changed.wait_for(lambda: self._updates or self._complete_until > seen)
+            if seen is not None:
+                self._changed.wait_for(lambda: self._updates or self._complete_until > seen)
             batch = Batch(self._updates, self._complete_until, self._lost)
             self._updates, self._bytes, self._lost = [], 0, False
         return batch

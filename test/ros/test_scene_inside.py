@@ -1,0 +1,131 @@
+"""What no answer shows: the identity of views, and the queue's bounds. In this process, on DDS."""
+
+from concurrent.futures import Future
+
+import pytest
+from rclpy.executors import SingleThreadedExecutor
+from std_msgs.msg import String
+
+from jte_ros.ros.inputs import Inputs
+from jte_ros.ros.joint_states import Moment
+from jte_ros.ros.log import Log
+from jte_ros.ros.scene import follower, inbox, objects
+from jte_ros.ros.scene.keeper import Topic
+from jte_ros.ros.workers import Background
+from support import meshes
+from support.move_group import MoveGroup
+from support.problems import pendulum
+from support.ros import PATIENCE, Peer, eventually, new_namespace, new_node
+from support.scenes import at, attachment, ball_at, diff, full, matrix, mesh, octomap, thing
+
+
+class Inside(Peer):
+    """The node's inputs without its services."""
+
+    def __init__(self, **parameters):
+        self.namespace = new_namespace()
+        parameters = {"robot_description": pendulum(), "scene_timeout": PATIENCE, **parameters}
+        super().__init__(self.namespace, "jte", parameters)
+        self._background = Background()
+        log = Log(self.node.get_logger())
+        self._inputs = self._on_executor(lambda: Inputs(self.node, log, self._background))
+
+    def close(self):
+        self._background.close()
+        super().close()
+        self._inputs.close()
+
+    def snapshot(self):
+        return self._on_executor(self._inputs.for_request)()
+
+    def be_discovered(self):
+        """Within one process, discovery is immediate."""
+
+    def _on_executor(self, function):
+        result = Future()
+        self.node.executor.create_task(lambda: result.set_result(function()))
+        return result.result(PATIENCE)
+
+
+def by_id(view):
+    return {item.id: item for item in (*view.obstacles, *view.attachments)}
+
+
+@pytest.fixture
+def parsed_maps(monkeypatch):
+    parsed, read = [], objects.read_octomap
+    monkeypatch.setattr(objects, "read_octomap", lambda *a: parsed.append(a) or read(*a))
+    return parsed
+
+
+def test_what_is_unchanged_stays_the_very_same_across_fetches(parsed_maps):
+    def crate(x):
+        return thing("crate", mesh(*meshes.box((1, 1, 1))), pose=at(x))
+
+    with Inside(follow_moveit=True) as node, MoveGroup(node.namespace) as move_group:
+        move_group.apply(crate(3), ball_at("ball", 2))
+        move_group.attach(attachment(ball_at("tool", 1, frame="arm")))
+        move_group.sense(octomap(at(9)))
+        eventually(lambda: not node.snapshot().lacking and move_group.calls)
+        first = node.snapshot().scene
+        calls = len(move_group.calls)
+        assert node.snapshot().scene is first and len(move_group.calls) > calls
+
+        move_group.apply(crate(4))
+        before, after = by_id(first), by_id(node.snapshot().scene)
+        same = {name for name in before if after[name] is before[name]}
+        assert same == {"ball", "tool", "<octomap>"}
+        assert after["crate"].shape is before["crate"].shape
+        assert (after["crate"].pose[0, 3], len(parsed_maps)) == (4, 1)
+
+
+def test_scene_that_is_sent_again_on_a_topic_keeps_its_view():
+    scene = full(ball_at("a", 2), allowed_collision_matrix=matrix(["a", "b"], [("a", "b")]))
+    with Inside() as node:
+        node.publish("planning_scene", scene)
+        first = node.snapshot().scene
+        node.publish("planning_scene", scene)
+        assert node.snapshot().scene is first and list(by_id(first)) == ["a"]
+        node.publish("planning_scene", diff(allowed_collision_matrix=matrix(["a", "b"])))
+        second = node.snapshot().scene
+        assert second is not first and second.obstacles[0] is first.obstacles[0]
+
+
+def test_messages_past_the_queues_bound_spoil_the_scene_until_a_full_one(monkeypatch):
+    with Inside() as node:
+        with monkeypatch.context() as patch:
+            patch.setattr(inbox, "_MOST_BYTES", -1)
+            node.publish("planning_scene", diff(ball_at("a", 2)))
+            assert "too fast" in node.snapshot().lacking
+        node.publish("planning_scene", diff(ball_at("b", 2)))
+        assert "too fast" in node.snapshot().lacking
+        node.publish("planning_scene", full())
+        assert not node.snapshot().lacking
+
+
+def test_cannot_follow_without_moveit_msgs(monkeypatch):
+    monkeypatch.setattr(follower, "HAS_MOVEIT", False)
+    with Inside(follow_moveit=True) as node:
+        assert "moveit_msgs is not installed" in node.snapshot().lacking
+
+
+@pytest.mark.parametrize("count, lost", [(9, False), (30, True)])
+def test_inbox_is_complete_only_after_its_backlog_and_notices_an_overrun(count, lost):
+    node = new_node(new_namespace(), "jte")
+    executor = SingleThreadedExecutor(context=node.context)
+    executor.add_node(node)
+    queue = inbox.Inbox(node, [Topic("words", String, print, depth=10)], Moment, frozenset)
+    publisher = node.create_publisher(String, "words", 100)
+    eventually(publisher.get_subscription_count)
+    for number in range(count):
+        publisher.publish(String(data=str(number)))
+    asked, batches = queue.sweep(), []
+    for _ in range(100):
+        executor.spin_once(timeout_sec=0)
+        if not batches or batches[-1].complete_until < asked:
+            batches.append(queue.take(seen=None))
+    node.destroy_node()
+    assert batches[-1].complete_until >= asked
+    words = [update.message().data for batch in batches for update in batch.updates]
+    assert (words[-1], any(batch.lost for batch in batches)) == (str(count - 1), lost)
+    assert lost or len(words) == count
