@@ -53,7 +53,7 @@ class _Expansion:
         from xacro import substitution_args
 
         xacro, given = self._xacro, dict(arguments)
-        own = {
+        own: dict[str, Any] = {
             "parse": self._parse,
             "eval_all": self._evaluate,
             "replace_node": _replace_node,
