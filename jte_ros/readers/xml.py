@@ -91,9 +91,9 @@ class _Parser:
 def _mended(text: str) -> Iterator[str]:
     """Mend what urdfdom lets pass, and keep the line numbers.
 
-    That is: `--` in a comment, a bare `&`, `<` in a value, no space between attributes, control
-    characters, and text or end tags outside the top element. An element outside it stays an
-    error, as it would be lost.
+    That is: `--` in a comment, a bare `&`, `<` in a value, spaces lacking or spare in a tag,
+    control characters, and text or end tags outside the top element. An element outside it stays
+    an error, as it would be lost.
     """
     depth = 0
     for token in _TOKEN.finditer(_CONTROL.sub(" ", text)):
@@ -102,7 +102,7 @@ def _mended(text: str) -> Iterator[str]:
             yield _line_ends(piece)
         elif kind == "tag":
             depth += -1 if piece.startswith("</") else not piece.endswith("/>")
-            yield _VALUE.sub(lambda value: _escaped(value[0]) + " ", piece)
+            yield _VALUE.sub(lambda value: _escaped(value[0]) + " ", "<" + piece[1:].lstrip(" \t"))
         else:
             yield piece if kind == "cdata" else _escaped(piece)
 

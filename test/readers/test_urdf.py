@@ -37,7 +37,7 @@ def with_joint(inside, kind="revolute"):
         pendulum().replace("</robot>", "<gazebo><sensor:camera a:b='c'/></gazebo></robot>"),
         pendulum().replace("<collision>", "<visual><geometry/></visual><inertial/><collision>"),
         '\ufeff\n <?xml version="1.0" encoding="UTF-16"?><!--: -->' + pendulum(),
-        pendulum().replace("<collision>", "<!-- ---- <a 'b --->a & b \x01<collision>"),
+        pendulum().replace("<collision>", "<!-- ---- <a 'b --->a & b \x01< collision>"),
         pendulum().replace('"test"', '"R&D <1>"version="1.0"') + "</robot>",
         pendulum().replace("<collision>", '<collision xmlns="elsewhere" name="a">'),
         pendulum().replace("<collision>", "<collision_checking/><contact/><collision>"),
