@@ -181,6 +181,7 @@ def test_problem_in_degrees_makes_a_path_without_units_ambiguous(load):
         (CLEAN.partition("\n")[0], "no waypoints"),
         ("", "no header"),
         ("joint_1\n" + "0\n" * 200_000, "too many"),
+        ("joint_1" + ",note" * 5_000 + "\n0" * 5_000, "too many cells"),
     ],
     ids=lambda value: value if len(value) < 30 else "",
 )

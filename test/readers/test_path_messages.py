@@ -103,6 +103,10 @@ FORMS = {
     "early": "WARNING: topic [/a] does not appear to be published yet\n" + echo(ARM),
     "JointState": STATES,
     "plotted JointState": PLOTTED_STATES,
+    "plotted, then edited": "Run 3\n"
+    + "".join(
+        ";".join([*line.split(",")[::-1], "Remark"]) + "\n" for line in PLOTTED_STATES.split()
+    ),
     "plotted JointTrajectory": PLOTTED_ARM,
 }
 
@@ -195,7 +199,7 @@ REFUSED = {
     "differs from the first in the joints bend, grip": STATES + echo(state(2, lift=0, grip=0)),
     "waypoint 2 does not increase": STATES + echo(state(1, lift=0, bend=0)),
     "line 3 does not fit": PLOTTED_STATES[:-9],
-    "out of order": PLOTTED_STATES.replace("position1", "position2"),
+    "one before it is missing": PLOTTED_STATES.replace("position1", "position2"),
     "unknown field 'actual'": PLOTTED_ARM.replace("points0", "actual").replace("points1", "b"),
 }
 

@@ -75,7 +75,7 @@ class Vocabulary:
         """Read a header's cell."""
         if cell in self._robot.joint_names:
             return Column(cell, Role.POSITION, cell)
-        if cell == PLOTJUGGLER_TIME:
+        if cell.lower() == PLOTJUGGLER_TIME:
             return Column(cell, Role.STAMP, unit="s")
         with_unit = _UNIT.fullmatch(cell[:_LONGEST_NAME])
         name, unit = with_unit.groups() if with_unit else (cell[:_LONGEST_NAME], "")
@@ -83,7 +83,7 @@ class Vocabulary:
         for start in starts:
             if meaning := self._meaning(name[start:], cell):
                 return Column(cell, meaning[1], meaning[0], unit, name[:start])
-        if name[:1] == "/" and "/header/" in name:
+        if name[:1] == "/" and "/header/" in name.lower():
             return Column(cell, Role.UNUSED)
         unit = unit or "ns" * (name == "%time")
         return Column(cell, _ROLES.get(_plain(name), Role.UNKNOWN), unit=unit)

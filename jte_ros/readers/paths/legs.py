@@ -24,14 +24,15 @@ _MOST_VALUES = 10_000_000
 def joined(legs: list[Waypoints], start: dict[str, float], problem: Problem) -> Waypoints:
     """The legs in turn. A joint waits where it was left, or at first where `start` has it."""
     moved = list(dict.fromkeys(name for leg in legs for name in leg.names))
-    standing = [name for name in start if name not in moved]
-    standing = [name for name in standing if start[name] != _reference(problem).get(name)]
+    limits.require_at_most(len(moved), limits.LINKS, "joints")
+    reference = _reference(problem)
+    standing = [name for name in start if name not in moved and start[name] != reference.get(name)]
     names = moved + standing
     count = sum(len(leg.positions) for leg in legs)
     limits.require_at_most(count, limits.WAYPOINTS, "waypoints")
     limits.require_at_most(count * len(names), _MOST_VALUES, "joint values")
     firsts = {n: value for leg in legs[::-1] for n, value in zip(leg.names, leg.positions[0])}
-    state = np.array([(firsts | start)[name] for name in names])
+    state = np.array([start[name] if name in start else firsts[name] for name in names])
     places = {name: place for place, name in enumerate(names)}
 
     path = Waypoints(names, np.empty(0), [], [], None)

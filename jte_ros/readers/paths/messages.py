@@ -32,6 +32,8 @@ def waypoints_of(messages: list[Any], problem: Problem) -> Waypoints:
     if "name" in fields.mapping(messages[0]) and "position" in messages[0]:
         return _recording(messages)
     first = _path(messages[0], problem)
+    repeated = (len(messages) - 1) * first.positions.size
+    limits.require_at_most(repeated, limits.PARSED_VALUES, "positions in further messages")
     for index, message in enumerate(messages[1:], 1):
         with about(f"message {index}"):
             is_repeat = _contents(_path(message, problem)) == _contents(first)

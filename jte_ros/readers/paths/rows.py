@@ -15,6 +15,7 @@ from jte_ros.readers.paths.columns import Column, Role, Vocabulary
 
 _DELIMITERS = ";\t,| "
 _MOST_COLUMNS = 10_000
+_MOST_CELLS = 20_000_000
 _TITLE_LINES = 50
 _NOTE_LINES = 50
 _MOST_LISTED = 5
@@ -51,9 +52,11 @@ class Sheet:
         start, self.delimiter = _find_header(lines, vocabulary, robot)
         header = self._cells(lines[start].lstrip("#"))
         limits.require_at_most(len(header), _MOST_COLUMNS, "columns")
+        limits.require_at_most(len(header) * len(lines), _MOST_CELLS, "cells")
         header[0] = header[0] or "#" * lines[start].startswith("#")
         self.columns: list[Column] = [vocabulary.column(cell) for cell in header]
         self._read = [index for index, column in enumerate(self.columns) if column.is_read]
+        self._last_named = max(index for index, cell in enumerate(header) if cell)
         self.warnings: list[str] = []
 
         for number, line in lines.items():
@@ -137,13 +140,10 @@ class Sheet:
         last = self._read[-1]
         if last < len(cells) and (comment := _TRAILING_COMMENT.search(cells[last])):
             cells = [*cells[:last], cells[last][: comment.start()].strip()]
-        for index in range(last + 1, len(cells)):
-            is_named = index < len(self.columns) and self.columns[index].cell
-            is_last = is_named and not any(column.cell for column in self.columns[index + 1 :])
-            is_text = cells[index] and not is_value(cells[index])
-            if is_text and (is_last or (not is_named and cells[index].startswith("#"))):
-                cells = cells[: index + bool(is_named)]
-                break
+        end = self._last_named
+        ends_in_text = last < end < len(cells) and cells[end] and not is_value(cells[end])
+        if ends_in_text or next(filter(None, cells[end + 1 :]), "").startswith("#"):
+            cells = cells[: end + 1]
         stray = [
             cell
             for index, cell in enumerate(cells)

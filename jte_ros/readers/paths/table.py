@@ -33,7 +33,7 @@ Cells = dict[int, str]
 def read_table(text: str, problem: Problem, angle_unit: str | None) -> Waypoints:
     """Read a table whose header names joints of the problem's robot."""
     sheet = Sheet(text, problem.robot)
-    is_export = any(column.cell == PLOTJUGGLER_TIME for column in sheet.columns)
+    is_export = any(column.cell.lower() == PLOTJUGGLER_TIME for column in sheet.columns)
     table = _used_columns(sheet, problem.robot, is_export)
     _check_decimal_marks(table)
     names = [column.joint for column in table if column.role is Role.POSITION]
@@ -96,11 +96,12 @@ def _check_unknown(column: Column, cells: Cells, robot: Robot) -> list[str]:
 
 def _check_series(column: Column, topics: set[str], robot: Robot) -> None:
     """PlotJuggler exports all topics. Only a joint beside the robot's own needs an explanation."""
+    is_position = column.cell.lower().endswith("/position")
     for topic in topics:
-        if column.cell.startswith(f"{topic}/") and column.cell.endswith("/position"):
-            name = column.cell[len(topic) + 1 :].removesuffix("/position")
+        if column.cell.startswith(f"{topic}/") and is_position:
+            name = column.cell[len(topic) + 1 :].rpartition("/")[0]
             raise UnknownNameError("joint", name, robot.joint_names)
-    if not column.cell.startswith("/") and column.cell.endswith("/position"):
+    if not column.cell.startswith("/") and is_position:
         raise UnknownNameError("column", column.cell, robot.joint_names)
 
 

@@ -1,0 +1,93 @@
+"""What `rostopic echo -p` prints: a row for each message, with times in nanoseconds.
+
+The header has a cell such as field.points3.positions0 for each value of the first message.
+"""
+
+import re
+from typing import Any
+
+from jte_ros import limits
+from jte_ros.errors import InvalidInputError, brief
+from jte_ros.readers.paths.rows import is_value
+
+_RECEIVED = "%time"
+_TITLE_LINES = 50
+_STEP = re.compile(r"([a-z_]+)(\d{1,9})?", re.A)
+_NANOSECOND_FIELDS = ("stamp", "time_from_start")
+
+Route = list[str | int]
+"""The keys and indices that lead from a message to a value."""
+
+
+def plotted_messages(text: str) -> list[Any] | None:
+    """The messages, as nested lists and dicts of strings; or None if the text is no such table."""
+    for number, line in enumerate(text.split("\n", _TITLE_LINES)[:_TITLE_LINES], 1):
+        if re.match(r"\s*\d{10}", line):
+            break
+        if _RECEIVED in line.lower() and "field." in line.lower():
+            delimiter = max(",;\t", key=line.count)
+            header = [cell.lower() for cell in _cells(line.lstrip("#"), delimiter)]
+            if _RECEIVED in header:
+                rows = enumerate(text.split("\n")[number:], number + 1)
+                return _messages(header, {n: _cells(row, delimiter) for n, row in rows})
+    return None
+
+
+def _cells(line: str, delimiter: str) -> list[str]:
+    return [cell.strip(' "') for cell in line.split(delimiter)]
+
+
+def _messages(header: list[str], rows: dict[int, list[str]]) -> list[Any]:
+    rows = {number: cells for number, cells in rows.items() if any(cells)}
+    limits.require_at_most(len(rows), limits.WAYPOINTS, "messages")
+    limits.require_at_most(len(header), limits.PARSED_VALUES, "columns")
+    routes = {index: _route(cell) for index, cell in enumerate(header) if cell.startswith("field.")}
+    order = sorted(routes, key=lambda index: [str(step).zfill(9) for step in routes[index]])
+    received = header.index(_RECEIVED)
+    notes = [index for index in range(len(header)) if index not in routes and index != received]
+    messages = []
+    for number, cells in rows.items():
+        if len(cells) < len(header) or any(cells[len(header) :]):
+            raise InvalidInputError(
+                f"line {number} does not fit the header: it is cut short, or its message has "
+                "other joints or points than the first"
+            )
+        for index in (index for index in notes if is_value(cells[index])):
+            raise InvalidInputError(f"line {number}: {brief(header[index])} is no message's field")
+        message: dict[str, Any] = {"header": {}}
+        for index in order:
+            _place(message, routes[index], cells[index].replace(",", "."))
+        if message["header"].get("stamp") in (None, {"nanosec": "0"}):
+            message["header"]["stamp"] = {"nanosec": cells[received]}
+        messages.append(message)
+    return messages
+
+
+def _route(cell: str) -> Route:
+    steps = [_STEP.fullmatch(step) for step in cell.split(".")[1:]]
+    if len(steps) > limits.NESTING or not all(steps):
+        raise InvalidInputError(f"the column {brief(cell)} is no field of a message")
+    route: Route = []
+    for step in filter(None, steps):
+        route += [step[1], int(step[2])] if step[2] else [step[1]]
+    return [*route, "nanosec"] if route[-1] in _NANOSECOND_FIELDS else route
+
+
+def _place(message: Any, route: Route, value: str) -> None:
+    """Put a value into a message. The items of a list must come in order, and none twice."""
+    node = message
+    for step, following in zip(route, [*route[1:], None]):
+        child: Any = value if following is None else [] if isinstance(following, int) else {}
+        if isinstance(step, int) and step == len(node):
+            node.append(child)
+        elif isinstance(step, str) and step not in node:
+            node[step] = child
+        elif (
+            following is None
+            or (isinstance(step, int) and step > len(node))
+            or type(node[step]) is not type(child)
+        ):
+            raise InvalidInputError(
+                f"the column of {brief(route)} is repeated, or one before it is missing"
+            )
+        node = node[step]
