@@ -62,15 +62,15 @@ class Inputs:
 
     def __init__(self, node: Node, log: Log, background: Background) -> None:
         self._clock, self._log = node.get_clock(), log
-        given = parameters.given_names(node)
+        has_sign = parameters.is_given(node, "moveit_plane_sign")
         self.config = config = parameters.declare(node)
-        self._warnings = parameters.misspelt(given)
+        self._warnings = parameters.misspelt(node)
         for warning in self._warnings:
             log.warn_once(warning)
         self._published: dict[str, str] = {}
         self._readings: Mapping[str, Reading] = {}
 
-        sign = config["moveit_plane_sign"] if "moveit_plane_sign" in given else None
+        sign = config["moveit_plane_sign"] if has_sign else None
         setup = Setup(self._try_robot(), _scene_file(config), config["ignore_objects"], sign)
         strict = config["follow_moveit"]
         self._scene = SceneFollower(node, log, background, setup, strict, self._moment)

@@ -28,7 +28,7 @@ class ToleranceNode(Node):
     """The node `jte`. docs/ros.md lists its interfaces."""
 
     def __init__(self) -> None:
-        super().__init__("jte", automatically_declare_parameters_from_overrides=True)
+        super().__init__("jte")
         self._log = Log(self.get_logger())
         self._background = background = Background()
         self._inputs = Inputs(self, self._log, background)

@@ -1,6 +1,6 @@
 """Declaring the parameters of `config` on a node."""
 
-from collections.abc import Callable, Collection
+from collections.abc import Callable
 from difflib import get_close_matches
 from typing import Any
 
@@ -16,18 +16,13 @@ from rclpy.node import Node
 from jte_ros.errors import InvalidInputError
 from jte_ros.ros.config import SPECS, Config, Spec, checked
 
-_RCLPYS_OWN = {"use_sim_time", "start_type_description_service"}
 
-
-def given_names(node: Node) -> set[str]:
-    """The parameters that the user gave to a node which declared them all automatically.
-
-    That is rclpy's only public way to list them. They are undeclared again here.
-    """
-    names = node.get_parameters_by_prefix("").keys() - _RCLPYS_OWN
-    for name in names:
+def is_given(node: Node, name: str) -> bool:
+    """Whether the user gave a value to a parameter that is not declared yet."""
+    value = node.declare_parameter(name, None, ParameterDescriptor(dynamic_typing=True)).value
+    if node.has_parameter(name):
         node.undeclare_parameter(name)
-    return names
+    return value is not None
 
 
 def declare(node: Node) -> Config:
@@ -54,8 +49,10 @@ def watch(node: Node, apply: Callable[[Config], None]) -> None:
     node.add_on_set_parameters_callback(on_set)
 
 
-def misspelt(given: Collection[str]) -> list[str]:
+def misspelt(node: Node) -> list[str]:
     """Warnings about given parameters that are nearly ours. ROS ignores them without a word."""
+    # The one public way to list them, declaring all automatically, fails on an empty list.
+    given = getattr(node, "_parameter_overrides", ())
     return [
         f"parameter {name!r} does not exist and is ignored; did you mean {nearest!r}?"
         for name in sorted({*given} - SPECS.keys())

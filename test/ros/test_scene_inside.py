@@ -15,7 +15,7 @@ from jte_ros.ros.workers import Background
 from support import meshes
 from support.move_group import MoveGroup
 from support.problems import pendulum
-from support.ros import PATIENCE, Peer, eventually, new_namespace, new_node
+from support.ros import PATIENCE, Peer, eventually, new_namespace, new_node, plane
 from support.scenes import at, attachment, ball_at, diff, full, matrix, mesh, octomap, thing
 
 
@@ -91,6 +91,13 @@ def test_scene_that_is_sent_again_on_a_topic_keeps_its_view():
         assert second is not first and second.obstacles[0] is first.obstacles[0]
 
 
+@pytest.mark.parametrize("given, count", [({}, 2), ({"moveit_plane_sign": False}, 1)])
+def test_plane_sign_that_is_given_at_the_start_counts_as_chosen(given, count):
+    with Inside(follow_moveit=True, **given) as node:
+        node.publish("monitored_planning_scene", full(thing("wall", plane(0, 1, 0, 2))))
+        assert len(node.snapshot().scene.obstacles) == count
+
+
 def test_messages_past_the_queues_bound_spoil_the_scene_until_a_full_one(monkeypatch):
     with Inside() as node:
         with monkeypatch.context() as patch:
@@ -114,7 +121,7 @@ def test_inbox_is_complete_only_after_its_backlog_and_notices_an_overrun(count, 
     node = new_node(new_namespace(), "jte")
     executor = SingleThreadedExecutor(context=node.context)
     executor.add_node(node)
-    queue = inbox.Inbox(node, [Topic("words", String, print, depth=10)], Moment, frozenset)
+    queue = inbox.Inbox(node, [Topic("words", String, print, depth=10)], Moment, dict)
     publisher = node.create_publisher(String, "words", 100)
     eventually(publisher.get_subscription_count)
     for number in range(count):

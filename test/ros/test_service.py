@@ -33,7 +33,8 @@ PENDULUM = {"robot_description": pendulum(), "points_only": False, "points": []}
 
 @pytest.fixture(scope="module")
 def running(tmp_path_factory):
-    folder, parameters = tmp_path_factory.mktemp("node"), TOOL | PATIENT | {"half_plane": [1.0]}
+    folder = tmp_path_factory.mktemp("node")
+    parameters = TOOL | PATIENT | {"half_plane": [1.0], "links": []}
     with Running(folder, parameters, "-r", "joint_states:=states", moveit=False) as node:
         yield node
 

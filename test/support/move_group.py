@@ -12,7 +12,7 @@ from moveit_msgs.srv import GetPlanningScene
 from shape_msgs.msg import SolidPrimitive
 
 from support.ros import PATIENCE, Peer
-from support.scenes import REMOVE, ball_at, diff, full, thing
+from support.scenes import REMOVE, ball_at, diff, full
 
 PUBLISH_SECONDS = 0.25
 WORLD_OBJECT_GEOMETRY = 16

@@ -75,7 +75,6 @@ def new_node(namespace, name, parameters=None):
         enable_rosout=False,
         start_parameter_services=False,
         parameter_overrides=[Parameter(k, value=v) for k, v in (parameters or {}).items()],
-        automatically_declare_parameters_from_overrides=True,
     )
 
 

@@ -69,7 +69,7 @@ class SceneFollower:
         self._strict, self._moment, self._call = strict, moment, background.call
         self._keeper = SceneKeeper(self._warner(log))
         self._viewer = Viewer(self._warner(log))
-        self._viewed: Setup | None = None
+        self._viewed: Setup | None = None  # The setup of the last view; None asks for another.
         self._changed = Condition()
         self._seen = -math.inf  # The inbox wakes the thread when it is complete for longer.
         self._servers: list[str] = []
@@ -82,7 +82,7 @@ class SceneFollower:
             self._inbox = Inbox(node, topics, moment, self._move_group.publishers)
             missing = "no full planning scene has arrived from move_group"
         else:
-            self._inbox = Inbox(node, [], moment, frozenset)
+            self._inbox = Inbox(node, [], moment, dict)
             missing = "moveit_msgs is not installed, so the node is not following a planning scene"
             log.warn_once(missing)
         self._keeper.lacking = missing if strict else ""
@@ -112,6 +112,7 @@ class SceneFollower:
         return lambda text: self._call(log.warn_once, text)
 
     def _step(self) -> None:
+        """Apply what has come, see who serves the scene, and publish what is then known."""
         is_asked = HAS_MOVEIT and self._move_group.is_asked
         batch = self._inbox.take(None if is_asked else self._seen)
         self._seen, setup = batch.complete_until, self.setup
@@ -120,7 +121,7 @@ class SceneFollower:
         if servers != self._servers:
             self._change_servers(servers, left_unanswered=is_asked)
         if not servers:
-            self._follow_topics(setup, batch)
+            self._follow_topics(setup, batch.complete_until)
         elif doubt := self._doubt(servers):
             self._publish(KnownScene(setup.robot, self.known.view, batch.complete_until, doubt))
         else:
@@ -138,6 +139,8 @@ class SceneFollower:
             self._beside_moveit |= not update.topic.is_input
             if update.topic.is_input or not self._was_served:
                 keeper.receive(update)
+        if batch.updates and not self._servers:
+            self._viewed = None
 
     def _change_servers(self, servers: list[str], left_unanswered: bool) -> None:
         if servers:
@@ -147,16 +150,19 @@ class SceneFollower:
             self._keeper.lose(_UNKNOWN)
         self._servers, self._viewed = servers, None
 
-    def _follow_topics(self, setup: Setup, batch: Batch) -> None:
+    def _follow_topics(self, setup: Setup, complete_until: float) -> None:
         keeper, view = self._keeper, self.known.view
-        if self._strict and keeper.owner and keeper.owner - self._call(self._move_group.publishers):
-            keeper.lacking = _UNKNOWN
+        if self._strict and keeper.owner:
+            present = self._call(self._move_group.publishers)
+            if keeper.owner.keys().isdisjoint(present):
+                keeper.lacking = _UNKNOWN
         self.delay = _READING
-        if batch.updates or setup is not self._viewed:
+        if setup is not self._viewed:
             view = self._view(setup)
-        self._publish(KnownScene(setup.robot, view, batch.complete_until, keeper.lacking))
+        self._publish(KnownScene(setup.robot, view, complete_until, keeper.lacking))
 
     def _follow_service(self, setup: Setup, complete_until: float) -> None:
+        """Begin a call if one is due, and listen for a moment to any that is open."""
         move_group, schedule, known = self._move_group, self.schedule, self.known.as_of
         if not move_group.is_asked:
             if setup is not self._viewed:

@@ -12,7 +12,7 @@ from rclpy.clock import Clock, ClockType
 from rclpy.node import Node
 
 from jte_ros.ros.joint_states import Moment
-from jte_ros.ros.scene.keeper import Topic, Update
+from jte_ros.ros.scene.keeper import Publishers, Topic, Update
 
 _TICK_SECONDS = 0.1
 """How often the scene's thread gets a turn when nothing arrives."""
@@ -59,7 +59,7 @@ class Inbox:
         node: Node,
         topics: Sequence[Topic],
         moment: Callable[[], Moment],
-        publishers: Callable[[], frozenset[str]],
+        publishers: Callable[[], Publishers],
     ) -> None:
         """Messages are filed with the `moment`, and scene monitors' with their `publishers`."""
         self._moment, self._publishers = moment, publishers
@@ -95,7 +95,7 @@ class Inbox:
         queue.taken_this_round = True
         queue.taken_since_empty += 1
         self._begin_round()
-        publishers = frozenset() if topic.is_input else self._publishers()
+        publishers = {} if topic.is_input else self._publishers()
         update = Update(topic, data, self._moment(), publishers)
         with self._changed:
             # The middleware drops messages without a word, but only from a queue that is full.

@@ -1,6 +1,6 @@
 """Keeping the scene right while messages, whole scenes and the robot arrive in any order."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from typing import Any, NamedTuple
 
 from rclpy.serialization import deserialize_message
@@ -14,6 +14,9 @@ from jte_ros.ros.scene.state import Attached, Entry, Fault, Scene
 _MOST_REMEMBERED = 64
 _MOST_REMEMBERED_BYTES = 32 << 20
 """Enough for what comes at start-up, before the robot's description."""
+
+Publishers = Mapping[bytes, str]
+"""The name of each one's node, by the publisher's id."""
 
 
 class Topic(NamedTuple):
@@ -35,7 +38,7 @@ class Update(NamedTuple):
     topic: Topic
     data: bytes
     moment: Moment
-    publishers: frozenset[str]
+    publishers: Publishers
 
     def message(self) -> Any:
         """Deserialise it."""
@@ -54,7 +57,7 @@ class SceneKeeper:
     def __init__(self, warn: Callable[[str], None]) -> None:
         self.scene: Scene | None = None
         self.lacking = ""
-        self.owner: frozenset[str] = frozenset()
+        self.owner: Publishers = {}
         self._warn = warn
         self._history: list[Update] | None = []  # Unless it grew too long.
         self._fetched: dict[str, Entry] | None = None  # move_group's objects, as last sent.
@@ -81,8 +84,9 @@ class SceneKeeper:
         if (message := self._read(update)) is None:
             return
         if _is_full(message):
-            if len(update.publishers) > 1:
-                names = " and ".join(sorted(update.publishers))
+            # Namesakes count as one: a killed publisher stays in the graph beside its successor.
+            if len(nodes := set(update.publishers.values())) > 1:
+                names = " and ".join(sorted(nodes))
                 self.lose(f"a full scene came while {names} each published {update.topic.name}")
                 return
             if update.topic.is_input or (self.scene and not self._unconfirmed):
@@ -105,9 +109,9 @@ class SceneKeeper:
         Without objects, the message only lists them, and those that it last sent stay.
         """
         self.lacking = "move_group answered with a part of its scene" if message.is_diff else ""
-        self._history = None
         if (old := self.scene) is None:
             return
+        self._history = None
         self.scene = scene = Scene(old.robot, self._warn)
         if not with_objects:
             message.world.collision_objects = []

@@ -14,7 +14,7 @@ from moveit_msgs.srv import GetPlanningScene
 from rclpy.executors import SingleThreadedExecutor
 from rclpy.node import Node
 
-from jte_ros.ros.scene.keeper import Topic
+from jte_ros.ros.scene.keeper import Publishers, Topic
 from jte_ros.ros.scene.state import Scene
 
 # The larger a topic's messages tend to be, the fewer of them may wait in the middleware.
@@ -88,10 +88,12 @@ class MoveGroup:
         """Whether a call is open."""
         return bool(self._calls)
 
-    def publishers(self) -> frozenset[str]:
-        """The nodes that publish a monitored scene."""
-        found = self._node.get_publishers_info_by_topic(self._output)
-        return frozenset(_full_name(item.node_name, item.node_namespace) for item in found)
+    def publishers(self) -> Publishers:
+        """Those of a monitored scene."""
+        return {
+            bytes(item.endpoint_gid): _full_name(item.node_name, item.node_namespace)
+            for item in self._node.get_publishers_info_by_topic(self._output)
+        }
 
     def servers(self) -> list[str]:
         """The nodes that serve the scene. When they change, open calls are given up."""
