@@ -1,7 +1,7 @@
 cmake_minimum_required(VERSION 3.19)
 project(jte_ros)
 
-option(JTE_INSTALL_SOURCES "Install the Python sources (off where pip installs them)" ON)
+option(JTE_INSTALL_SOURCES "Install the Python sources and the kernel (off where pip does)" ON)
 
 find_package(ament_cmake REQUIRED)
 find_package(ament_cmake_python REQUIRED)
@@ -31,6 +31,8 @@ if(BUILD_TESTING)
 endif()
 
 if(JTE_INSTALL_SOURCES)
+  set(JTE_KERNEL_DESTINATION ${PYTHON_INSTALL_DIR}/${PROJECT_NAME} CACHE STRING "" FORCE)
+  add_subdirectory(kernel)
   install(PROGRAMS scripts/jte DESTINATION bin)
   install(PROGRAMS scripts/jte DESTINATION lib/${PROJECT_NAME})
 endif()
@@ -41,5 +43,6 @@ ament_package()
 # ament_python_install_package clashes with rosidl, which installs a package of the same name.
 # ament_package() adds rosidl's rules, so ours come after it and our __init__.py wins.
 if(JTE_INSTALL_SOURCES)
-  install(DIRECTORY jte_ros DESTINATION ${PYTHON_INSTALL_DIR} PATTERN __pycache__ EXCLUDE)
+  install(DIRECTORY jte_ros DESTINATION ${PYTHON_INSTALL_DIR}
+    PATTERN __pycache__ EXCLUDE PATTERN *.so EXCLUDE)
 endif()

@@ -1,4 +1,4 @@
-"""Packaging for pip. colcon uses CMakeLists.txt, and so does this file for the ROS interfaces."""
+"""Packaging for pip. It runs the same CMake projects as colcon does."""
 
 import os
 import shutil
@@ -27,27 +27,24 @@ ROS_AT_RUN_TIME = [
     "ros-trajectory-msgs==5.5.1",
     "ros-visualization-msgs==5.5.1",
 ]
+NO_COMPILER = (
+    "jte_ros has a small C++ kernel, so installing it from source needs a C++17 compiler "
+    "(Debian, Ubuntu: apt install g++; macOS: xcode-select --install). A wheel needs none."
+)
 
 
-class BuildInterfaces(build_ext):
-    """Runs the CMake project and ships its Python modules, libraries and shared files."""
+class BuildWithCMake(build_ext):
+    """Builds the kernel, and where ROS is at hand, the interfaces with their shared files."""
 
     def run(self) -> None:
-        """Build, and add the results to the wheel. For an editable install, scripts/setup does."""
-        if self.editable_mode:
-            return
-        prefix = Path(self.build_temp, "prefix").resolve()
-        self._install_into(prefix)
-        (generated,) = prefix.glob("lib/python*/site-packages/jte_ros")
-        skipped = shutil.ignore_patterns("*.c", "__pycache__")
-        (generated / "__init__.py").unlink()
-        target = Path(self.build_lib, "jte_ros")
-        shutil.copytree(generated, target, ignore=skipped, dirs_exist_ok=True)
-        for pattern in ("lib/*.so", "lib/jte_ros/*", "share/**/*"):
-            for file in prefix.glob(pattern):
-                if file.is_file() and file.suffix != ".cmake":
-                    folder = file.parent.relative_to(prefix)
-                    self.distribution.data_files.append((str(folder), [str(file)]))
+        """Build, and add the results to the wheel."""
+        if os.name == "posix" and not shutil.which(os.environ.get("CXX", "c++").split()[0]):
+            sys.exit(NO_COMPILER)
+        shutil.rmtree(self.build_temp, ignore_errors=True)
+        package = Path("." if self.editable_mode else self.build_lib, "jte_ros").resolve()
+        self._cmake("kernel", package, {"JTE_STRICT": os.environ.get("JTE_STRICT", "OFF")})
+        if with_ros and not self.editable_mode:  # For an editable install, scripts/setup does this.
+            self._add_interfaces(package)
 
     def get_outputs(self) -> list[str]:
         """No file is named after the placeholder extension."""
@@ -55,39 +52,58 @@ class BuildInterfaces(build_ext):
 
     get_output_mapping = dict
 
-    def _install_into(self, prefix: Path) -> None:
-        ros = Path(find_spec("rosidl_adapter").origin).parents[4]
-        folder = Path(self.build_temp, "cmake")
-        shutil.rmtree(self.build_temp, ignore_errors=True)
-        environment = {
-            **os.environ,
-            "AMENT_PREFIX_PATH": str(ros),
-            "LD_LIBRARY_PATH": os.pathsep.join(
-                map(str, [ros / "lib", *ros.glob("lib/*/*/*.libs")])
-            ),
-        }
+    def _add_interfaces(self, package: Path) -> None:
+        ros, prefix = (
+            Path(find_spec("rosidl_adapter").origin).parents[4],
+            Path(self.build_temp, "prefix").resolve(),
+        )
+        libraries = [ros / "lib", *ros.glob("lib/*/*/*.libs")]
+        self._cmake(
+            ".",
+            prefix,
+            {
+                "BUILD_TESTING": "OFF",
+                "CMAKE_BUILD_TYPE": "MinSizeRel",
+                "CMAKE_PREFIX_PATH": ros,
+                "JTE_INSTALL_SOURCES": "OFF",
+            },
+            AMENT_PREFIX_PATH=str(ros),
+            LD_LIBRARY_PATH=os.pathsep.join(map(str, libraries)),
+        )
+        (generated,) = prefix.glob("lib/python*/site-packages/jte_ros")
+        skipped = shutil.ignore_patterns("*.c", "__pycache__")
+        (generated / "__init__.py").unlink()
+        shutil.copytree(generated, package, ignore=skipped, dirs_exist_ok=True)
+        for pattern in ("lib/*.so", "lib/jte_ros/*", "share/**/*"):
+            for file in prefix.glob(pattern):
+                if file.is_file() and file.suffix != ".cmake":
+                    folder = file.parent.relative_to(prefix)
+                    self.distribution.data_files.append((str(folder), [str(file)]))
+
+    def _cmake(
+        self, source: str, prefix: Path, settings: dict[str, object], **variables: str
+    ) -> None:
+        folder = Path(self.build_temp, "cmake", Path(source).resolve().name)
         settings = {
-            "BUILD_TESTING": "OFF",
-            "CMAKE_BUILD_TYPE": "MinSizeRel",
             "CMAKE_INSTALL_PREFIX": prefix,
-            "CMAKE_PREFIX_PATH": ros,
-            "JTE_INSTALL_SOURCES": "OFF",
             "Python3_EXECUTABLE": sys.executable,
+            **settings,
         }
         definitions = [f"-D{name}={value}" for name, value in settings.items()]
+        generator = ["-G", "Ninja"] if os.name == "posix" else []
         for arguments in (
-            ["-S", ".", "-B", folder, "-G", "Ninja", *definitions],
-            ["--build", folder, "--target", "install"],
+            ["-S", source, "-B", folder, *generator, *definitions],
+            ["--build", folder, "--config", "Release", "--target", "install"],
         ):
-            subprocess.run(["cmake", *arguments], check=True, env=environment)
+            subprocess.run(["cmake", *arguments], check=True, env=os.environ | variables)
 
 
 # pyproject.toml brings the ROS wheels to the build only where they exist.
 wanted = sys.platform == "linux" and os.environ.get("JTE_WITHOUT_ROS") != "1"
-with_ros = wanted and find_spec("rosidl_adapter") and shutil.which("c++")
+with_ros = wanted and find_spec("rosidl_adapter") is not None
 setup(
-    cmdclass={"build_ext": BuildInterfaces},
+    cmdclass={"build_ext": BuildWithCMake},
     data_files=[],
-    ext_modules=[Extension("jte_ros.interfaces", sources=[])] if with_ros else [],
+    ext_modules=[Extension("jte_ros._kernel", sources=[])],
     install_requires=LIBRARIES + ROS_AT_RUN_TIME if with_ros else LIBRARIES,
 )

@@ -5,28 +5,29 @@ The names in `__all__` are the Python API. The modules behind them are not part 
 
 from pkgutil import extend_path
 
+# Run from a checkout, this folder would hide the built jte_ros.msg, jte_ros.srv and kernel.
+__path__ = extend_path(__path__, __name__)
+
 from jte_ros.errors import CertificateError, InvalidInputError, JteError
 from jte_ros.model.poses import pose
-from jte_ros.model.problem import Obstacle, Point, Problem
+from jte_ros.model.problem import Attachment, Obstacle, Point, Problem
 from jte_ros.model.result import Result, SegmentResult, Status, TrajectoryResult
-from jte_ros.model.robot import Robot
+from jte_ros.model.robot import Contacts, Robot
 from jte_ros.model.shapes import Box, Cone, Cylinder, HalfPlane, Mesh, Prism, Sphere
 from jte_ros.model.trajectory import Trajectory
 from jte_ros.readers.path_file import load_trajectory
 from jte_ros.readers.problem_file import load_problem
 from jte_ros.readers.robots import load_robot
-from jte_ros.solve.path import compute_trajectory
-from jte_ros.solve.pose import compute
+from jte_ros.solve.solver import Solver, compute, compute_trajectory
 from jte_ros.verifier.check import Verified, verify_certificate
 from jte_ros.writers.certificate import save_certificate
 
-# Run from a checkout, this folder would hide the generated jte_ros.msg and jte_ros.srv.
-__path__ = extend_path(__path__, __name__)
-
 __all__ = [
+    "Attachment",
     "Box",
     "CertificateError",
     "Cone",
+    "Contacts",
     "Cylinder",
     "HalfPlane",
     "InvalidInputError",
@@ -39,6 +40,7 @@ __all__ = [
     "Result",
     "Robot",
     "SegmentResult",
+    "Solver",
     "Sphere",
     "Status",
     "Trajectory",

@@ -1,6 +1,7 @@
 """Imports go one way, and the public surface changes only on purpose."""
 
 import ast
+import re
 
 import pytest
 
@@ -8,26 +9,27 @@ import jte_ros
 from support.places import ROOT
 
 BASE = {"errors", "limits"}
+CORE = BASE | {"model", "proof", "solve"}
 MAY_IMPORT = {
     "model": BASE,
     "readers": BASE | {"model"},
     "proof": BASE | {"model"},
-    "search": BASE | {"model", "proof"},
-    "methods": BASE | {"model", "proof", "search"},
-    "solve": BASE | {"model", "proof", "search", "methods"},
+    "sos": BASE | {"model", "proof"},
+    "solve": CORE | {"sos"},
     "verifier": {"errors"},
-    "writers": BASE | {"model", "proof", "search", "solve", "verifier"},
-    "ros": BASE
-    | {"model", "readers", "proof", "search", "methods", "solve", "writers", "msg", "srv"},
-    "cli": BASE | {"model", "readers", "methods", "solve", "verifier", "writers", "ros"},
+    "writers": CORE | {"verifier"},
+    "ros": CORE | {"readers", "writers", "msg", "srv"},
+    "cli": CORE | {"readers", "verifier", "writers", "ros"},
 }
+MAY_INCLUDE = ["geometry", "proof", "search", "python"]
+"""Each folder of the kernel includes only itself and those before it."""
 
 
 @pytest.mark.parametrize("layer", MAY_IMPORT)
 def test_layer_imports_only_from_below(layer):
     nodes = [
         n
-        for file in (ROOT / "jte_ros" / layer).glob("*.py")
+        for file in (ROOT / "jte_ros" / layer).rglob("*.py")
         for n in ast.walk(ast.parse(file.read_bytes()))
     ]
     modules = [node.module for node in nodes if isinstance(node, ast.ImportFrom)]
@@ -40,11 +42,24 @@ def test_layer_imports_only_from_below(layer):
     assert any(m.startswith("rclpy") or "_msgs" in m for m in modules) == (layer == "ros")
 
 
+@pytest.mark.parametrize("level, folder", [*enumerate(MAY_INCLUDE)])
+def test_what_proves_in_the_kernel_includes_nothing_that_searches(level, folder):
+    text = "".join(file.read_text("utf-8") for file in (ROOT / "kernel" / folder).iterdir())
+    assert {folder} <= set(re.findall(r'#include "(\w+)/', text)) <= set(MAY_INCLUDE[: level + 1])
+
+
+def test_the_verifier_does_without_the_kernel():
+    assert not any(
+        "_kernel" in file.read_text("utf-8") for file in (ROOT / "jte_ros/verifier").glob("*.py")
+    )
+
+
 def test_released_names_remain():
     released = """
         Box CertificateError Cone Cylinder HalfPlane InvalidInputError JteError Mesh Obstacle Point
         Prism Problem Result Robot SegmentResult Sphere Status Trajectory TrajectoryResult Verified
         compute compute_trajectory load_problem load_robot load_trajectory pose save_certificate
         verify_certificate
+        Attachment Contacts Solver
     """
     assert set(released.split()) == set(jte_ros.__all__) <= vars(jte_ros).keys()

@@ -7,10 +7,8 @@ from typing import Any
 
 from jte_ros.cli import commands
 from jte_ros.cli.version import version
-from jte_ros.methods import METHODS
 from jte_ros.model.trajectory import CURVES
-from jte_ros.solve import path, pose
-from jte_ros.solve.shared import Settings
+from jte_ros.solve.settings import FOR_PATHS, FOR_POSES, METHODS, Settings
 
 
 def parser() -> ArgumentParser:
@@ -31,15 +29,18 @@ def parser() -> ArgumentParser:
     compute = add("compute", "prove the tolerance of a pose")
     compute.add_argument("problems", nargs="+", type=Path, metavar="PROBLEM", help="YAML or JSON")
     compute.add_argument("--widen", action="store_true", help="grow each side of the box in turn")
-    _add_solver_options(compute, pose.DEFAULTS)
+    _add_solver_options(compute, FOR_POSES)
 
     trajectory = add("trajectory", "prove the tolerance at every instant of a path")
     trajectory.add_argument("problem", type=Path, metavar="PROBLEM", help="YAML or JSON")
     trajectory.add_argument(
         "paths", nargs="+", type=Path, metavar="PATH", help="a table of waypoints, or a ROS message"
     )
+    trajectory.add_argument(
+        "--overall", action="store_true", help="find only the path's least tolerance: much faster"
+    )
     _add_path_options(trajectory)
-    _add_solver_options(trajectory, path.DEFAULTS)
+    _add_solver_options(trajectory, FOR_PATHS)
 
     verify = add("verify", "recheck a certificate in interval arithmetic")
     verify.add_argument("certificate", type=Path, metavar="FILE")

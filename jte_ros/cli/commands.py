@@ -16,7 +16,7 @@ from jte_ros.model.trajectory import Trajectory
 from jte_ros.readers.packages import DATA
 from jte_ros.readers.path_file import load_trajectory
 from jte_ros.readers.problem_file import load_problem
-from jte_ros.solve import path, pose
+from jte_ros.solve import solver
 from jte_ros.writers import report
 
 PAPER_TOLERANCES = {
@@ -73,7 +73,7 @@ def paper(_: Namespace) -> int:
     rows, certified = [("case", "paper", "sos", "bernstein", "collides at", "")], True
     for case, published in PAPER_TOLERANCES.items():
         problem = load_problem(DATA / "paper" / f"{case}.yaml")
-        results = [pose.compute(problem, method=m, precision=1e-4) for m in ("sos", "bernstein")]
+        results = [solver.compute(problem, method=m, precision=1e-4) for m in ("sos", "bernstein")]
         certified &= all(result.certified for result in results)
         collides = min(result.upper_bound or problem.max_tolerance for result in results)
         ours = [report.rounded_down(result.tolerance) for result in results]
@@ -128,7 +128,7 @@ def _answer_all(
 def _pose_job(options: Namespace, file: Path) -> Result:
     try:
         problem = load_problem(file)
-        result = pose.compute(problem, widen=options.widen, **_settings(options))
+        result = solver.compute(problem, widen=options.widen, **_settings(options))
         if options.plot:
             from jte_ros.writers.plot import plot_pose  # Matplotlib is slow to import.
 
@@ -143,8 +143,12 @@ def _path_job(options: Namespace, file: Path) -> TrajectoryResult:
         problem = load_problem(options.problem)
         waypoints = _load_path(file, problem, options)
         with progress_bar(len(waypoints.positions) - 1, "segment") as bar:
-            result = path.compute_trajectory(
-                problem, waypoints, progress=bar.update, **_settings(options)
+            result = solver.compute_trajectory(
+                problem,
+                waypoints,
+                overall=options.overall,
+                progress=bar.update,
+                **_settings(options),
             )
         if options.plot:
             from jte_ros.writers.plot import plot_path

@@ -5,16 +5,18 @@ is that of the child link of the k-th moving joint. A *variable* is a joint that
 fixed nor a mimic; each moving joint is an affine function of one variable.
 """
 
-import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 
+from jte_ros import _kernel
 from jte_ros.errors import InvalidInputError
 from jte_ros.model.numbers import Array
 from jte_ros.model.poses import IDENTITY, inverse
+from jte_ros.model.solids import Prepared
 
 MOVING_KINDS = ("revolute", "continuous", "prismatic")
 MULTI_AXIS_KINDS = ("floating", "planar")
@@ -56,41 +58,23 @@ class Step:
     multiplier: float
     offset: float
 
-    def basis(self) -> Array:
-        """Matrices B, shape (3, 4, 4), with which the step is B0 + sin(q) B1 + cos(q) B2.
 
-        For a slide it is B0 + q B1, and B2 is zero.
-        """
-        x, y, z = self.axis
-        generator = np.zeros((4, 4))
-        if self.turns:
-            generator[:3, :3] = [[0, -z, y], [z, 0, -x], [-y, x, 0]]
-        else:
-            generator[:3, 3] = self.axis
-        square = generator @ generator
-        return self.origin @ np.array([IDENTITY + square, generator, -square])
-
-
-class Chain:
+class Chain(NamedTuple):
     """The steps that lead from one frame to another, up the tree and then down.
 
     Attributes:
         steps: The steps in order.
         tail: A fixed pose after the last step.
-        bases: Each step's `basis`, the last including the tail.
-        lengths: [m] the length of each step's origin.
         joints: For each step, the index of its moving joint, and 1 if it is walked downward or
             -1 if upward.
     """
 
-    def __init__(self, steps: list[Step], tail: Array, joints: list[tuple[int, int]]) -> None:
-        self.steps, self.tail, self.joints = steps, tail, joints
-        self.bases = np.array([step.basis() for step in steps]).reshape(-1, 3, 4, 4)
-        self.bases[-1:] = self.bases[-1:] @ tail
-        self.lengths = [math.hypot(*step.origin[:3, 3]) for step in steps]
+    steps: list[Step]
+    tail: Array
+    joints: list[tuple[int, int]]
 
 
-class Kinematics:
+class Kinematics(Prepared):
     """The frames of a robot.
 
     Attributes:
@@ -122,30 +106,24 @@ class Kinematics:
             self.frame_links.append(joint.child)
             self.mounts[joint.child] = (len(self.steps), IDENTITY)
         self.joint_names = tuple(moving)
-        self._bases = np.array([step.basis() for step in self.steps]).reshape(-1, 3, 16)
-        self._axes = np.array([step.axis for step in self.steps]).reshape(-1, 3, 1)
         self._chains: dict[tuple[int, int], Chain] = {}
 
     def is_mimic(self, name: str) -> bool:
         """Whether `name` is a moving joint that follows another."""
         return name in self.joint_names and name not in self.variables
 
-    def frames(self, values: Array) -> Array:
-        """The pose of every frame in the root frame, for one value of each variable."""
-        given = values.tolist()
-        weights: list[float] = []
-        for step in self.steps:
-            q = step.multiplier * given[step.variable] + step.offset
-            weights += (1.0, math.sin(q), math.cos(q)) if step.turns else (1.0, q, 0.0)
-        local = (np.array(weights).reshape(-1, 1, 3) @ self._bases).reshape(-1, 4, 4)
-        frames = [IDENTITY]
-        for parent, matrix in zip(self.parents, local):
-            frames.append(frames[parent].dot(matrix))
-        return np.array(frames)
+    @cached_property
+    def compiled(self) -> _kernel.Tree:
+        """The kernel's form of it."""
+        joints = [
+            (parent, s.origin, s.axis.tolist(), s.turns, s.variable, s.multiplier, s.offset)
+            for parent, s in zip(self.parents, self.steps)
+        ]
+        return _kernel.Tree(joints, len(self.variables))
 
-    def axes(self, frames: Array) -> Array:
-        """The axis of each moving joint in the root frame, given the `frames`."""
-        return (frames[1:, :3, :3] @ self._axes)[:, :, 0]
+    def frames(self, values: Sequence[float] | Array) -> Array:
+        """The pose of every frame in the root frame, for one value of each variable."""
+        return self.compiled.frames(np.asarray(values, dtype=float).tolist())
 
     def link_pose(self, link: str, frames: Array) -> Array:
         """The pose of a link in the root frame, given the `frames`."""

@@ -1,19 +1,21 @@
 """The question: a robot, what is around it, and what may move."""
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, field, fields, replace
 from typing import Any
 
 import numpy as np
 
-from jte_ros.errors import InvalidInputError, about, brief
+from jte_ros.errors import InvalidInputError, UnknownNameError, about, brief
 from jte_ros.model.numbers import Array, finite, finite_array, non_negative, store
 from jte_ros.model.ownership import own_items, own_names, own_numbers, own_numbers_by_name
 from jte_ros.model.parts import Part
 from jte_ros.model.poses import IDENTITY, rigid
 from jte_ros.model.robot import Contacts, Robot, Source
-from jte_ros.model.shapes import ConvexShape, Shape
+from jte_ros.model.shapes import Shape, Sphere, convex_shape
+
+LINK_MESHES = ("hull", "exact")
 
 
 @dataclass(frozen=True, eq=False)
@@ -43,33 +45,37 @@ class Point:
         xyz = tuple(finite_array(self.xyz, (3,), "a point's xyz").tolist())
         store(self, xyz=xyz, radius=non_negative(self.radius, "a point's radius"))
 
+    @property
+    def name(self) -> str:
+        """What answers call it: its link, and its place unless that is the origin."""
+        return self.link + ("@({:g}, {:g}, {:g})".format(*self.xyz) if any(self.xyz) else "")
+
+
+def point_part(robot: Robot, point: Point) -> Part:
+    """A point as a ball on the robot."""
+    pose = IDENTITY.copy()
+    pose[:3, 3] = point.xyz
+    return robot.mount(point.name, point.link, Sphere(point.radius), pose)
+
 
 @dataclass(frozen=True, eq=False)
 class Attachment:
-    """A shape that the robot carries at `pose` in `link`. It may touch the `touch_links`."""
+    """A shape that the robot carries, at a 4x4 `pose` in `link`. Several may share an `id`.
+
+    It is checked against the obstacles, and against all links but its `touch_links`.
+    """
 
     id: str
     link: str
-    shape: ConvexShape
-    pose: Array
-    touch_links: frozenset[str] = frozenset()
+    shape: Shape
+    pose: Array = field(default_factory=lambda: IDENTITY)
+    touch_links: Collection[str] = frozenset()
 
-
-@dataclass(frozen=True, eq=False)
-class SceneRules:
-    """What a MoveIt planning scene says beyond its obstacles.
-
-    Attributes:
-        attachments: Objects that the robot carries.
-        contacts: An allowed collision matrix, which then replaces the SRDF's.
-        padding: [m] by link; it applies against obstacles only.
-        scale: By link, likewise.
-    """
-
-    attachments: Sequence[Attachment] = ()
-    contacts: Contacts | None = None
-    padding: Mapping[str, float] = field(default_factory=dict)
-    scale: Mapping[str, float] = field(default_factory=dict)
+    def __post_init__(self) -> None:
+        with about(f"attached object {self.id!r}"):
+            convex_shape(self.shape)  # This refuses what cannot be carried.
+            touch_links = frozenset(own_names(self.touch_links, "touch_links"))
+            store(self, pose=rigid(self.pose), touch_links=touch_links)
 
 
 @dataclass(frozen=True)
@@ -93,27 +99,42 @@ class Problem:
 
     Attributes:
         robot: The robot. If it was loaded with an SRDF, self-collision is checked.
-        reference: [rad or m] joint values, by name or in the order of `robot.joint_names`.
+        reference: [rad or m] joint values, by name or in the order of `robot.joint_names`; or
+            the name of one of the SRDF's group states.
         obstacles: What the robot must not touch.
         points: Further bodies to check.
         links: The links whose shapes are checked; by default all that a joint moves.
         joints: The joints that may deviate; by default all. The others are held.
         weights: A joint may deviate by its weight times the tolerance. The default is 1, or
             0.1 m/rad for a prismatic joint.
-        margin: [m] the clearance to keep, also between links.
+        margin: [m] the clearance to keep.
+        self_margin: [m] the same between links and attached objects; by default `margin`.
         max_tolerance: [rad] where the search stops, at most pi.
+        link_meshes: "hull" checks the convex hulls of the meshes of links and attached objects,
+            and "exact" their true triangles.
+        attached: Objects that the robot carries.
+        allowed: Pairs of names, of links, obstacles or attached objects, that may touch.
+        collision_matrix: As MoveIt's. It replaces the SRDF's pairs, and may name objects too.
+        link_padding: [m] by link, for it and what it carries; against obstacles only, as in MoveIt.
+        link_scale: By link, likewise.
     """
 
     robot: Robot
-    reference: Mapping[str, float] | Sequence[float] = field(default_factory=dict)
+    reference: Mapping[str, float] | Sequence[float] | str = field(default_factory=dict)
     obstacles: Sequence[Obstacle] = ()
     points: Sequence[Point] = ()
     links: Sequence[str] | None = None
     joints: Sequence[str] | None = None
     weights: Mapping[str, float] = field(default_factory=dict)
     margin: float = 0.0
+    self_margin: float | None = None
     max_tolerance: float = 0.5
-    _rules: SceneRules = field(default_factory=SceneRules, repr=False)
+    link_meshes: str = "hull"
+    attached: Sequence[Attachment] = ()
+    allowed: Sequence[tuple[str, str]] = ()
+    collision_matrix: Contacts | None = None
+    link_padding: Mapping[str, float] = field(default_factory=dict)
+    link_scale: Mapping[str, float] = field(default_factory=dict)
     _provenance: Provenance = field(default_factory=Provenance, repr=False)
 
     def __post_init__(self) -> None:
@@ -121,19 +142,35 @@ class Problem:
         if not 0 < cap <= math.pi + 1e-4:  # 3.1416 passes for pi.
             raise InvalidInputError(f"max_tolerance must be above 0 and at most pi, not {cap:g}")
         store(self, margin=non_negative(self.margin, "margin"), max_tolerance=cap)
+        if self.self_margin is not None:
+            store(self, self_margin=non_negative(self.self_margin, "self_margin"))
+        if self.link_meshes not in LINK_MESHES:
+            raise UnknownNameError("link_meshes", self.link_meshes, LINK_MESHES)
         if not isinstance(self.robot, Robot):
             raise InvalidInputError(f"robot must come from load_robot, not be {brief(self.robot)}")
         store(
             self,
-            reference=own_numbers(self.reference, "reference"),
+            reference=_own_reference(self.reference),
             obstacles=own_items(self.obstacles, "obstacles", Obstacle),
             points=own_items(self.points, "points", Point),
             links=None if self.links is None else own_names(self.links, "links"),
             joints=None if self.joints is None else own_names(self.joints, "joints"),
             weights=own_numbers_by_name(self.weights, "weights"),
+            attached=own_items(self.attached, "attached", Attachment),
+            allowed=[_pair_of_names(pair) for pair in own_items(self.allowed, "allowed")],
+            collision_matrix=_own_matrix(self.collision_matrix),
+            link_padding=_by_link(self.link_padding, "link_padding"),
+            link_scale=_by_link(self.link_scale, "link_scale"),
         )
         if self._provenance.sources and self._provenance.contents is None:
             store(self, _provenance=replace(self._provenance, contents=_contents(self)))
+
+
+def checks_between_links(problem: Problem) -> bool:
+    """Whether there is an SRDF, or a matrix that exempts two links and so must stem from one."""
+    robot, matrix = problem.robot, problem.collision_matrix
+    exempt = (pair for pair, allows in matrix.pairs.items() if allows) if matrix else ()
+    return robot.semantics is not None or any(pair <= robot.links.keys() for pair in exempt)
 
 
 def problem_sources(problem: Problem) -> tuple[Source, ...]:
@@ -142,6 +179,28 @@ def problem_sources(problem: Problem) -> tuple[Source, ...]:
     if not provenance.sources or provenance.contents != _contents(problem):
         return ()
     return tuple(provenance.sources)
+
+
+def _own_reference(reference: Any) -> Any:
+    return reference if isinstance(reference, str) else own_numbers(reference, "reference")
+
+
+def _pair_of_names(pair: Any) -> tuple[str, str]:
+    names = own_names(pair, "a pair in allowed")
+    if len(names) != 2:
+        raise InvalidInputError(f"a pair in allowed must be two names, not {brief(pair)}")
+    return names[0], names[1]
+
+
+def _own_matrix(matrix: Any) -> Contacts | None:
+    if matrix is not None and not isinstance(matrix, Contacts):
+        raise InvalidInputError(f"collision_matrix must be Contacts, not {brief(matrix)}")
+    return matrix and Contacts(dict(matrix.pairs), dict(matrix.defaults))
+
+
+def _by_link(values: Any, what: str) -> dict[str, float]:
+    named = own_numbers_by_name(values, what)
+    return {link: non_negative(value, f"the {what} of {link!r}") for link, value in named.items()}
 
 
 def _contents(problem: Problem) -> dict[str, Any]:

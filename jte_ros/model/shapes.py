@@ -2,19 +2,17 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
 
 import numpy as np
-from scipy.spatial import ConvexHull
 
-from jte_ros import limits
+from jte_ros import _kernel, limits
 from jte_ros.errors import InvalidInputError
 from jte_ros.model.numbers import Array, finite, finite_array, non_negative, store
 from jte_ros.model.polygons import triangulate
-from jte_ros.model.poses import IDENTITY
-from jte_ros.model.solids import CUBE, Convex, Pieces
+from jte_ros.model.solids import CUBE, Convex, Pieces, hull_corners
 
 
 @dataclass(frozen=True)
@@ -29,8 +27,7 @@ class Box:
 
     @cached_property
     def _solid(self) -> Convex:
-        half = np.array(self.size) / 2
-        return Convex(CUBE * half, IDENTITY, half)
+        return Convex(CUBE * self.size / 2, is_box=True)
 
 
 @dataclass(frozen=True)
@@ -44,7 +41,7 @@ class Sphere:
 
     @cached_property
     def _solid(self) -> Convex:
-        return Convex(np.zeros((1, 3)), IDENTITY, np.zeros(3), self.radius)
+        return Convex(np.zeros((1, 3)), self.radius)
 
 
 @dataclass(frozen=True)
@@ -57,9 +54,8 @@ class _Round:
         store(self, radius=radius, length=length)
 
     def _with_top(self, top: float) -> Convex:
-        half = np.array([self.radius, self.radius, self.length / 2])
-        ends = np.array([[0, 0, -half[2]], [0, 0, half[2]]])
-        return Convex(ends, IDENTITY, half, rims=np.array([self.radius, top]))
+        ends = np.array([[0, 0, -self.length / 2], [0, 0, self.length / 2]])
+        return Convex(ends, rims=np.array([self.radius, top]))
 
 
 class Cylinder(_Round):
@@ -78,8 +74,21 @@ class Cone(_Round):
         return self._with_top(0.0)
 
 
+class _Concave:
+    """A shape of many pieces. On the robot it counts as its hull, unless meshes are exact."""
+
+    @cached_property
+    def _solid(self) -> Pieces:
+        raise NotImplementedError
+
+    @cached_property
+    def _hull(self) -> "Hull":
+        points = _kernel.distinct(self._solid.corners())
+        return Hull(hull_corners(points), points.mean(axis=0), pieces=self._solid)
+
+
 @dataclass(frozen=True, eq=False)
-class Prism:
+class Prism(_Concave):
     """A simple xy `polygon`, convex or not, drawn out to `length` along z."""
 
     polygon: Any
@@ -94,14 +103,15 @@ class Prism:
     def _solid(self) -> Pieces:
         flat = np.tile(triangulate(self.polygon), (1, 2, 1))
         heights = np.repeat([-self.length / 2, self.length / 2], 3)
-        return Pieces.ordered(np.dstack([flat, np.broadcast_to(heights, flat.shape[:2])]))
+        return Pieces(np.dstack([flat, np.broadcast_to(heights, flat.shape[:2])]))
 
 
 @dataclass(frozen=True, eq=False)
-class Mesh:
+class Mesh(_Concave):
     """Triangles, as rows of three indices into `vertices`. Concave stays concave.
 
-    A closed mesh whose faces point outward is a solid; any other is a surface.
+    A mesh whose faces point outward is a solid if it is closed, or closed but for small flaws.
+    Any other is a surface.
     """
 
     vertices: Any
@@ -119,11 +129,11 @@ class Mesh:
 
     @cached_property
     def _solid(self) -> Pieces:
-        return Pieces.ordered(self.vertices[self.triangles], closed=True)
+        return Pieces(self.vertices[self.triangles])
 
 
 @dataclass(frozen=True, eq=False)
-class Cells:
+class Cells(_Concave):
     """Axis-aligned cubes at `centres` with the side lengths `sides`, as in an octomap."""
 
     centres: Array
@@ -131,29 +141,37 @@ class Cells:
 
     @cached_property
     def _solid(self) -> Pieces:
-        return Pieces.ordered(self.centres[:, None] + CUBE * self.sides[:, None, None] / 2)
+        return Pieces(self.centres[:, None], self.sides / 2)
 
 
 @dataclass(frozen=True, eq=False)
 class Hull:
-    """The convex hull of `points`, grown by `radius`. Scaling keeps `centre` in place."""
+    """The convex hull of `points`, grown by `radius`.
+
+    Scaling keeps `centre` in place. A hull that stands for a concave shape keeps its `pieces`.
+    """
 
     points: Array
     centre: Array
     radius: float = 0.0
-
-    @staticmethod
-    def of(vertices: Array) -> "Hull":
-        """The hull of a mesh's vertices."""
-        points = np.unique(vertices, axis=0)
-        try:
-            return Hull(points[ConvexHull(points).vertices], points.mean(axis=0))
-        except RuntimeError:  # Flat: every point stays.
-            return Hull(points, points.mean(axis=0))
+    pieces: Pieces | None = None
 
     @cached_property
     def _solid(self) -> Convex:
-        return Convex.around(self.points, self.radius)
+        return Convex(self.points, self.radius)
+
+    @cached_property
+    def _exact(self) -> "Hull | Faceted":
+        if self.pieces is None:
+            return self
+        return Faceted(replace(self.pieces, radius=self.radius, outline=self.points))
+
+
+@dataclass(frozen=True, eq=False)
+class Faceted:
+    """The true pieces of something on the robot, where its hull would stand by default."""
+
+    _solid: Pieces
 
 
 @dataclass(frozen=True)
@@ -183,16 +201,14 @@ class HalfPlane:
     @cached_property
     def _solid(self) -> Convex:
         """One point of the boundary, which is enough as long as the plane's normal is kept."""
-        frame = IDENTITY.copy()
-        frame[:3, 3] = -self.d * np.array([self.a, self.b, self.c])
-        return Convex(frame[None, :3, 3], frame, np.zeros(3))
+        return Convex(-self.d * np.array([[self.a, self.b, self.c]]))
 
 
 ConvexShape = Box | Sphere | Cylinder | Cone | Hull
 Shape = ConvexShape | Prism | Mesh | Cells | HalfPlane
 
 
-def solid_of(shape: Shape) -> Convex | Pieces:
+def solid_of(shape: Shape | Faceted) -> Convex | Pieces:
     """The form that a shape takes inside the proof."""
     return shape._solid
 
@@ -201,11 +217,12 @@ def convex_shape(shape: Shape) -> ConvexShape:
     """The shape as part of a robot, where a mesh or prism counts as its convex hull."""
     if isinstance(shape, HalfPlane):
         raise InvalidInputError("a plane cannot ride on the robot")
-    if isinstance(shape, Mesh):
-        return Hull.of(shape.vertices[np.unique(shape.triangles)])
-    if isinstance(shape, Prism | Cells):
-        return Hull.of(shape._solid.points.reshape(-1, 3))
-    return shape
+    return shape._hull if isinstance(shape, Prism | Mesh | Cells) else shape
+
+
+def exact_shape(shape: ConvexShape) -> ConvexShape | Faceted:
+    """The concave shape that a hull stands for. Any other shape is exact already."""
+    return shape._exact if isinstance(shape, Hull) else shape
 
 
 def padded(shape: ConvexShape, scale: float, padding: float) -> ConvexShape:
@@ -215,6 +232,13 @@ def padded(shape: ConvexShape, scale: float, padding: float) -> ConvexShape:
     if isinstance(shape, Sphere):
         return Sphere(shape.radius * scale + padding)
     if isinstance(shape, Hull):
-        points = shape.centre + (shape.points - shape.centre) * scale
-        return Hull(points, shape.centre, shape.radius * scale + padding)
+        return _padded_hull(shape, scale, padding)
     return type(shape)(shape.radius * scale + padding, shape.length * scale + 2 * padding)
+
+
+def _padded_hull(hull: Hull, scale: float, padding: float) -> Hull:
+    def scaled(points: Array) -> Array:
+        return hull.centre + (points - hull.centre) * scale
+
+    pieces = hull.pieces and Pieces(scaled(hull.pieces.points), hull.pieces.halves * scale)
+    return Hull(scaled(hull.points), hull.centre, hull.radius * scale + padding, pieces)

@@ -112,7 +112,7 @@ def size_doubts(problem: Problem, build: Build) -> Iterator[str]:
         for shape, pose in link.collisions
     ]
     moving = [(name, radius) for name, radius in build.radii.items() if name not in build.fixed]
-    moving += [(item.id, _radius(item.shape, item.pose)) for item in problem._rules.attachments]
+    moving += [(item.id, _radius(item.shape, item.pose)) for item in problem.attached]
     moving += [(f"a point on {p.link}", math.hypot(*p.xyz) + p.radius) for p in problem.points]
 
     odd = [f"the arm is {length:.0f} m long"] * (length > _LONGEST_ARM)

@@ -1,6 +1,5 @@
-"""What must be right for the guarantee to hold, given the model.
+"""Python's side of the proof: which pairs the kernel is asked about, and what it answers.
 
-`layout` says which pairs are checked, and `region` over which joint values. Three bounds can
-clear a pair: `screen`, `bernstein` and `gram`. `cover` divides a region among planes, and
-`ledger` records what is proved, as trees of `evidence`.
+`layout` says which pairs are checked, and `region` over which joint values. `findings` calls the
+kernel's search, and `claims` keeps what is proved for a certificate.
 """

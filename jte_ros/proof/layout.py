@@ -1,54 +1,36 @@
-"""From a problem to the pairs of shapes that must stay apart, and the joints that may stray."""
+"""From a problem to the pairs of shapes that must stay apart."""
 
-from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Iterator, Mapping
+from functools import cached_property
+from typing import NamedTuple
 
-import numpy as np
-
-from jte_ros import limits
-from jte_ros.errors import InvalidInputError
-from jte_ros.model.kinematics import MULTI_AXIS_KINDS, Kinematics
-from jte_ros.model.numbers import Array, finite, non_negative
+from jte_ros import _kernel, limits
+from jte_ros.model.numbers import Array
 from jte_ros.model.parts import Part
-from jte_ros.model.poses import IDENTITY
-from jte_ros.model.problem import Problem, SceneRules
-from jte_ros.model.robot import Contacts, Robot
-from jte_ros.model.shapes import Mesh, Sphere, convex_shape, padded
+from jte_ros.model.problem import Problem, checks_between_links, point_part
+from jte_ros.model.reference import Configuration, configuration, named_reference
+from jte_ros.model.robot import Contacts
+from jte_ros.model.selection import select
+from jte_ros.model.shapes import ConvexShape, convex_shape, exact_shape, padded
+from jte_ros.model.solids import Prepared
 
-PRISMATIC_WEIGHT = 0.1
-"""[m/rad]"""
-
-
-class MissingValueError(InvalidInputError):
-    """The reference lacks `joints` that move a checked body."""
-
-    def __init__(self, joints: list[str]) -> None:
-        super().__init__(f"the reference has no value for {', '.join(joints)}")
-        self.joints = joints
+_MayTouch = Callable[[str, str], bool]
 
 
-@dataclass(frozen=True, eq=False)
-class Pair:
-    """A convex `body` on the robot that must stay `margin` [m] from the `other` part."""
+class Pair(NamedTuple):
+    """A `body` on the robot that must stay `margin` [m] from the `other` part."""
 
     body: Part
     other: Part
-    kinematics: Kinematics
     margin: float
 
-    def admits(self, frame: int, normal: Array) -> bool:
-        """Whether a plane may serve: any of unit normal, but for a half plane only its own."""
-        if self.other.normal is None:
-            return abs(normal.dot(normal) - 1) < 1e-12
-        return frame == 0 and normal.tolist() == self.other.normal.tolist()
 
-
-class Layout:
+class Layout(Prepared):
     """A problem, ready for the proof. It does not depend on the reference.
 
     Attributes:
         parts: Every shape that is in play.
-        pairs: Indices into `parts`, one row of (body, other) for each pair to keep apart.
+        pairs: The pairs to keep apart.
         outer_count: How many parts, at the front, are checked against the obstacles.
         bodies: The names of those parts.
         links: The links whose shapes are checked.
@@ -57,174 +39,119 @@ class Layout:
     """
 
     def __init__(self, problem: Problem) -> None:
-        self.problem, self.robot = problem, problem.robot
-        self.kinematics = problem.robot.kinematics
+        selection, robot = select(problem), problem.robot
+        self.problem, self.robot, self.kinematics = problem, robot, robot.kinematics
+        self.links, self.weights = selection.links, selection.weights
         self.margin = problem.margin
-        self.weights = _weights(problem)
-        robot, rules = problem.robot, problem._rules
-        contacts = rules.contacts or (robot.semantics.contacts if robot.semantics else Contacts())
+        self.self_margin = problem.margin if problem.self_margin is None else problem.self_margin
 
-        self.links = _checked_links(problem)
-        rigid = [part for link in self.links for part in robot.parts(link)]
-        carried = [robot.mount(a.id, a.link, a.shape, a.pose) for a in rules.attachments]
-        points = _point_parts(problem)
-        outer = [_pad(part, robot, rules) for part in rigid + carried] + points
-        if not outer:
-            raise InvalidInputError("nothing to check: no link with collision shapes, no point")
-        world = [obstacle.part for obstacle in problem.obstacles]
-        _check_size(outer, world)
-
-        inner = list(_self_pairs(problem, contacts, rigid, carried))
-        self.parts = list(dict.fromkeys([*outer, *world, *(p for pair in inner for p in pair)]))
-        index = {part: number for number, part in enumerate(self.parts)}
-        pairs = [(index[body], index[other]) for body, other in inner]
-        pairs += [
-            (index[body], index[other])
-            for body in outer
-            for other in world
-            if not rules.contacts or body in points or not contacts.allows(body.name, other.name)
+        self._link_parts: dict[str, list[Part]] = {}
+        rigid = [part for link in self.links for part in self._parts_of(link)]
+        carried = [
+            self._mount(a.id, a.link, convex_shape(a.shape), a.pose) for a in problem.attached
         ]
-        limits.require_at_most(len(pairs), limits.PAIRS, "pairs of shapes")
-        self.pairs = np.array(pairs, dtype=int).reshape(-1, 2)
+        shapes = [shape for link in self.links for shape, _ in robot.links[link].collisions]
+        shapes += [convex_shape(item.shape) for item in problem.attached]
+        outer = [self._padded(part, shape) for part, shape in zip(rigid + carried, shapes)]
+        points = [point_part(robot, point) for point in problem.points]
+        world = [obstacle.part for obstacle in problem.obstacles]
+
+        inner = list(self._self_pairs(rigid, carried))
+        # The SRDF speaks only of links, and no matrix speaks of points.
+        self.pairs = [
+            *inner,
+            *self._world_pairs(outer, world, _may_touch(problem, problem.collision_matrix)),
+            *self._world_pairs(points, world, _may_touch(problem, None)),
+        ]
+        limits.require_at_most(len(self.pairs), limits.PAIRS, "pairs of shapes")
+        outer += points
+        self.parts = list(dict.fromkeys([*outer, *world, *(p for pair in inner for p in pair[:2])]))
         self.outer_count = len(outer)
         self.bodies = tuple(dict.fromkeys(part.name for part in outer))
         chains = [self.kinematics.chain(0, frame) for frame in {p.frame for p in self.parts}]
         self.needed = sorted({step.variable for chain in chains for step in chain.steps})
 
-    def pair(self, index: int) -> Pair:
-        """One row of `pairs`."""
-        body, other = self.pairs[index].tolist()
-        return Pair(self.parts[body], self.parts[other], self.kinematics, self.margin)
+    @cached_property
+    def indices(self) -> list[tuple[int, int]]:
+        """For each pair, the indices of its body and its other part."""
+        index = {part: number for number, part in enumerate(self.parts)}
+        return [(index[body], index[other]) for body, other, _ in self.pairs]
 
-    def reference(self) -> tuple[Array, list[int]]:
-        """The `configuration` of the problem's reference."""
+    @cached_property
+    def scene(self) -> _kernel.Scene:
+        """The kernel's form of it."""
+        pairs = [(*indices, pair.margin) for indices, pair in zip(self.indices, self.pairs)]
+        return _kernel.Scene(self.kinematics.compiled, [p.compiled for p in self.parts], pairs)
+
+    def reference(self) -> Configuration:
+        """The problem's reference."""
         return self.configuration(named_reference(self.robot, self.problem.reference))
 
-    def configuration(self, named: Mapping[str, float]) -> tuple[Array, list[int]]:
-        """The value of each variable, and which variables were given. The rest do not matter."""
-        robot = self.robot
-        values, given, followers = np.zeros(len(robot.joint_names)), [], {}
-        for name, value in named.items():
-            number = finite(value, f"the value of {name!r}")
-            if self.kinematics.is_mimic(name):
-                followers[name] = number
-            elif number or name not in robot.joints or name in robot.joint_names:
-                given.append(robot.variable(name))
-                values[given[-1]] = number
-        missing = [robot.joint_names[variable] for variable in self.needed if variable not in given]
-        if missing:
-            raise MissingValueError(missing)
-        for name, number in followers.items():
-            step = self.kinematics.steps[self.kinematics.joint_names.index(name)]
-            implied = step.multiplier * values[step.variable] + step.offset
-            if step.variable in given and abs(number - implied) > 1e-3:
-                raise InvalidInputError(f"mimic joint {name!r} must be {implied:g}, not {number:g}")
-        return values, sorted(given)
+    def configuration(self, named: Mapping[str, float]) -> Configuration:
+        """Joint values by name, which must place every part."""
+        return configuration(self.robot, named, self.needed)
 
+    def _mount(self, name: str, link: str, shape: ConvexShape, pose: Array) -> Part:
+        is_exact = self.problem.link_meshes == "exact"
+        mount = self.kinematics.mounts[link]
+        return Part.place(name, link, exact_shape(shape) if is_exact else shape, pose, mount)
 
-def named_reference(
-    robot: Robot, reference: Mapping[str, float] | Sequence[float]
-) -> dict[str, float]:
-    """A reference by name, also if it was given in chain order."""
-    if isinstance(reference, Mapping):
-        return dict(reference)
-    if len(reference) != len(robot.joint_names):
-        raise InvalidInputError(
-            f"the reference has the wrong length: {len(reference)} values for the "
-            f"{len(robot.joint_names)} joints {', '.join(robot.joint_names)}"
-        )
-    return dict(zip(robot.joint_names, reference))
+    def _parts_of(self, link: str) -> list[Part]:
+        hulls = self.robot.parts(link)  # This refuses a link that could not be read.
+        if self.problem.link_meshes == "hull":
+            return hulls
+        if link not in self._link_parts:
+            placed = self.robot.links[link].collisions
+            self._link_parts[link] = [self._mount(link, link, *item) for item in placed]
+        return self._link_parts[link]
 
+    def _padded(self, part: Part, shape: ConvexShape) -> Part:
+        link = part.link or ""
+        scale = self.problem.link_scale.get(link, 1.0)
+        padding = self.problem.link_padding.get(link, 0.0)
+        if scale == 1 and padding == 0:
+            return part
+        return self._mount(part.name, link, padded(shape, scale, padding), part.pose)
 
-def _checked_links(problem: Problem) -> list[str]:
-    """The links whose collision shapes are checked."""
-    robot = problem.robot
-    if problem.links is None:
-        return [link for link, (frame, _) in robot.kinematics.mounts.items() if frame]
-    for link in problem.links:
-        if not robot.parts(link):
-            raise InvalidInputError(f"link {link!r} has no collision shapes; check a point on it")
-    return list(dict.fromkeys(problem.links))
-
-
-def _weights(problem: Problem) -> Array:
-    robot = problem.robot
-    for joint in robot.joints.values():
-        if joint.kind in MULTI_AXIS_KINDS:
-            free = problem.joints is None or joint.name in problem.joints
-            if free:
-                raise InvalidInputError(
-                    f"joint {joint.name!r} is {joint.kind} and must be held: "
-                    "list the joints that may deviate in `joints`"
-                )
-    kinds = [robot.joints[name].kind for name in robot.joint_names]
-    weights = np.array([PRISMATIC_WEIGHT if kind == "prismatic" else 1.0 for kind in kinds])
-    for name, weight in problem.weights.items():
-        weights[robot.variable(name)] = non_negative(weight, f"the weight of {name!r}")
-    if problem.joints is not None:
-        free_variables = {robot.variable(name) for name in problem.joints}
-        weights[[v for v in range(len(weights)) if v not in free_variables]] = 0.0
-    if not weights.any():
-        raise InvalidInputError("no joint may deviate")
-    return weights
-
-
-def _point_parts(problem: Problem) -> list[Part]:
-    parts = []
-    for point in problem.points:
-        pose = IDENTITY.copy()
-        pose[:3, 3] = point.xyz
-        name = point.link + "@({:g}, {:g}, {:g})".format(*point.xyz) * any(point.xyz)
-        parts.append(problem.robot.mount(name, point.link, Sphere(point.radius), pose))
-    return parts
-
-
-def _pad(part: Part, robot: Robot, rules: SceneRules) -> Part:
-    link = part.link or ""
-    scale, padding = rules.scale.get(link, 1.0), rules.padding.get(link, 0.0)
-    if scale == 1 and padding == 0:
-        return part
-    return robot.mount(part.name, link, padded(convex_shape(part.shape), scale, padding), part.pose)
-
-
-def _check_size(bodies: list[Part], world: list[Part]) -> None:
-    limits.require_at_most(len(bodies), limits.SHAPES, "checked bodies")
-    limits.require_at_most(len(world), limits.SHAPES, "obstacles")
-    limits.require_at_most(len(bodies) * len(world), limits.PAIRS, "pairs of shapes")
-    triangles = sum(len(part.shape.triangles) for part in world if isinstance(part.shape, Mesh))
-    limits.require_at_most(triangles, limits.TRIANGLES, "triangles")
-
-
-def _self_pairs(
-    problem: Problem, contacts: Contacts, rigid: list[Part], carried: list[Part]
-) -> Iterator[tuple[Part, Part]]:
-    """Checked links and attachments against all other links, the base included.
-
-    Links are checked against each other when the robot has an SRDF, or when the scene's matrix
-    exempts some pair of links and so must stem from one.
-    """
-    robot = problem.robot
-    link_pairs = (pair for pair, allowed in contacts.pairs.items() if allowed)
-    between_links = robot.semantics or any(pair <= robot.links.keys() for pair in link_pairs)
-    bodies = [*carried, *(rigid if between_links else ())]
-    touch = {part: item.touch_links for part, item in zip(carried, problem._rules.attachments)}
-    seen: set[Part] = set()
-    for body in bodies:
-        seen.add(body)
-        others = [
-            part
-            for link, (frame, _) in robot.kinematics.mounts.items()
-            if frame != body.frame
-            and link not in touch.get(body, ())
-            and not contacts.allows(body.name, link)
-            for part in robot.parts(link)
+    def _world_pairs(
+        self, bodies: list[Part], world: list[Part], may_touch: _MayTouch
+    ) -> list[Pair]:
+        return [
+            Pair(body, other, self.margin)
+            for body in bodies
+            for other in world
+            if not may_touch(body.name, other.name)
         ]
-        if body in touch:
-            others += [
+
+    def _self_pairs(self, rigid: list[Part], carried: list[Part]) -> Iterator[Pair]:
+        """Checked links and attachments against all other links, the base included."""
+        problem, robot = self.problem, self.robot
+        matrix = problem.collision_matrix or (robot.semantics.contacts if robot.semantics else None)
+        may_touch = _may_touch(problem, matrix)
+        touch = {part: item.touch_links for part, item in zip(carried, problem.attached)}
+        seen: set[Part] = set()
+        for body in (*carried, *(rigid if checks_between_links(problem) else ())):
+            seen.add(body)
+            others = [
                 part
-                for part in carried
-                if part.frame != body.frame and not contacts.allows(body.name, part.name)
+                for link, (frame, _) in robot.kinematics.mounts.items()
+                if frame != body.frame
+                and link not in touch.get(body, ())
+                and not may_touch(body.name, link)
+                for part in self._parts_of(link)
             ]
-        for other in others:
-            if other not in seen:
-                yield (body, other) if body.frame > other.frame else (other, body)
+            if body in touch:
+                others += [
+                    part
+                    for part in carried
+                    if part.frame != body.frame and not may_touch(body.name, part.name)
+                ]
+            for other in others:
+                if other not in seen:
+                    later, earlier = (body, other) if body.frame > other.frame else (other, body)
+                    yield Pair(later, earlier, self.self_margin)
+
+
+def _may_touch(problem: Problem, matrix: Contacts | None) -> _MayTouch:
+    allowed = {(a, b) for pair in problem.allowed for a, b in (pair, pair[::-1])}
+    return lambda a, b: (a, b) in allowed or (matrix is not None and matrix.allows(a, b))

@@ -3,20 +3,23 @@
 import traceback
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
+from time import perf_counter
 from typing import Any
 
-from jte_ros import limits
-from jte_ros.errors import InvalidInputError, JteError, about
-from jte_ros.model.problem import Obstacle, Point, Problem, SceneRules
+from jte_ros.errors import InvalidInputError, JteError
+from jte_ros.model.reference import MissingValueError
 from jte_ros.model.result import Answer, Status
 from jte_ros.model.robot import Robot
 from jte_ros.model.trajectory import Trajectory
 from jte_ros.msg import Status as Code
-from jte_ros.proof.layout import MissingValueError, named_reference
+from jte_ros.proof.layout import Layout
 from jte_ros.ros import from_messages as read
 from jte_ros.ros.inputs import Snapshot
-from jte_ros.solve.path import compute_trajectory
-from jte_ros.solve.pose import compute
+from jte_ros.ros.problems import Question
+from jte_ros.solve.curves import path_curves
+from jte_ros.solve.path import solve_path
+from jte_ros.solve.pose import solve_pose
+from jte_ros.solve.settings import Settings
 from jte_ros.srv import ComputeTrajectoryTolerance
 
 _CODES = {
@@ -45,7 +48,8 @@ class Reply:
     answer: Answer
     code: int
     stamp: int
-    problem: Problem | None = None
+    layout: Layout | None = None
+    reference: Mapping[str, float] | None = None
     trajectory: Trajectory | None = None
 
 
@@ -64,13 +68,23 @@ def answer_pose(snapshot: Snapshot, request: Any, prefix: str = "") -> Reply:
     """Answer a ComputeTolerance request, with the solver's parameters under `prefix`."""
 
     def solve() -> Reply:
-        problem, given = _problem(snapshot, request), request.reference
+        started, robot, question = perf_counter(), _usable_robot(snapshot), Question.of(request)
+        prepared, given = (
+            snapshot.problems.prepared(snapshot.config, robot, snapshot.scene, question),
+            request.reference,
+        )
         if given.position and not given.name:
-            named = named_reference(problem.robot, given.position)
+            group = question.free_joints(snapshot.config)[0]
+            named = robot.name_positions(given.position, group or None)
         else:
             named = read.named_positions(given)
-        settings = _settings(snapshot, request, prefix) | {"widen": request.widen}
-        return _with_state(snapshot, problem, named, lambda p: compute(p, **settings))
+        settings = _settings(snapshot, request, prefix)
+        return _with_state(
+            snapshot,
+            prepared.layout,
+            named,
+            lambda reference: solve_pose(prepared, reference, settings, request.widen, started),
+        )
 
     return _guarded(solve, snapshot)
 
@@ -81,16 +95,21 @@ def answer_path(
     """Answer a ComputeTrajectoryTolerance request. `start` sets the other joints."""
 
     def solve() -> Reply:
-        problem, path = (
-            _problem(snapshot, request),
-            read.trajectory_of(request.trajectory, request.linear),
+        started, robot = perf_counter(), _usable_robot(snapshot)
+        prepared = snapshot.problems.prepared(
+            snapshot.config, robot, snapshot.scene, Question.of(request)
         )
-        named = {n: value for n, value in (start or {}).items() if n in problem.robot.joint_names}
+        curve = "linear" if request.linear else snapshot.config["trajectory.curve"]
+        path = read.trajectory_of(request.trajectory, curve)
+        named = {name: value for name, value in (start or {}).items() if name in robot.joint_names}
         named |= dict(zip(path.joint_names, path.positions[0]))
         settings = _settings(snapshot, request, "trajectory.")
-        reply = _with_state(
-            snapshot, problem, named, lambda p: compute_trajectory(p, path, **settings)
-        )
+
+        def along(reference: Mapping[str, float]) -> Answer:
+            curves = path_curves(prepared.layout, path, False, reference)
+            return solve_path(prepared, path, curves, settings, False, None, started)
+
+        reply = _with_state(snapshot, prepared.layout, named, along)
         notes = []
         if path.times and path.times[0] > 0:
             notes.append("the move to the first point, which is not at time 0, is not covered")
@@ -130,18 +149,18 @@ def _guarded(solve: Callable[[], Reply], snapshot: Snapshot) -> Reply:
 
 def _with_state(
     snapshot: Snapshot,
-    problem: Problem,
+    layout: Layout,
     named: Mapping[str, float],
-    solve: Callable[[Problem], Answer],
+    solve: Callable[[Mapping[str, float]], Answer],
 ) -> Reply:
     """Solve with the `named` values, and the current state of the joints that they omit."""
     moment, readings = snapshot.moment, snapshot.moment.readings
-    omitted = [name for name in problem.robot.joint_names if name not in named]
+    omitted = [name for name in layout.robot.joint_names if name not in named]
     causes = {name: moment.problem_with(readings.get(name)) for name in omitted}
     current = {name: readings[name].position for name in omitted if not causes[name]}
-    problem = replace(problem, reference={**current, **named})
+    reference = {**current, **named}
     try:
-        answer = solve(problem)
+        answer = solve(reference)
     except MissingValueError as error:
         cause = causes[error.joints[0]]
         joints = ", ".join(name for name in error.joints if causes[name] == cause)
@@ -149,16 +168,17 @@ def _with_state(
     notes = [*snapshot.warnings, *snapshot.scene.warnings]
     if named and current:
         notes.append(f"taken from the current joint state: {', '.join(current)}")
-    return Reply(_warned(answer, notes), code_of(answer), moment.stamp(list(current)), problem)
+    stamp = moment.stamp(list(current))
+    return Reply(_warned(answer, notes), code_of(answer), stamp, layout, reference)
 
 
 def _warned(answer: Answer, warnings: Sequence[str]) -> Answer:
     return replace(answer, warnings=(*answer.warnings, *warnings)) if warnings else answer
 
 
-def _settings(snapshot: Snapshot, request: Any, prefix: str) -> dict[str, Any]:
+def _settings(snapshot: Snapshot, request: Any, prefix: str) -> Settings:
     names = ("method", "precision", "time_budget")
-    return {name: getattr(request, name) or snapshot.config[prefix + name] for name in names}
+    return Settings(*(getattr(request, name) or snapshot.config[prefix + name] for name in names))
 
 
 def _usable_robot(snapshot: Snapshot) -> Robot:
@@ -170,35 +190,3 @@ def _usable_robot(snapshot: Snapshot) -> Robot:
         message = f"the scene is unusable: {'; '.join(faults[:5])}{more}"
         raise RefusalError(Code.SCENE_UNUSABLE, message)
     return snapshot.robot
-
-
-def _problem(snapshot: Snapshot, request: Any) -> Problem:
-    """The problem that a request poses, without its reference."""
-    config, robot, scene = snapshot.config, _usable_robot(snapshot), snapshot.scene
-    limits.require_at_most(len(request.half_planes), limits.SHAPES, "half planes")
-    limits.require_at_most(len(request.points), limits.SHAPES, "points")
-    planes = []
-    for index, plane in enumerate(request.half_planes):
-        with about(name := f"request.half_planes[{index}]"):
-            planes.append(Obstacle(name, read.half_plane_of(plane)))
-    points = [Point(p.link, (p.xyz.x, p.xyz.y, p.xyz.z), p.radius) for p in request.points]
-
-    group, joints = request.group, request.joints
-    if not (group or joints):
-        group, joints = config["group"], config["joints"]
-    if group and joints:
-        raise InvalidInputError("give `group` or `joints`, not both")
-    if request.points_only and request.links:
-        raise InvalidInputError("give `points_only` or `links`, not both")
-    points_only = request.points_only or (config["points_only"] and not request.links)
-    return Problem(
-        robot=robot,
-        obstacles=[*config["half_planes"], *scene.obstacles, *planes],
-        points=[*config["points"], *points],
-        links=[] if points_only else request.links or config["links"] or None,
-        joints=robot.group(group) if group else joints or None,
-        weights=config["weights"] | read.unique([(w.joint, w.weight) for w in request.weights]),
-        margin=request.margin or config["margin"],
-        max_tolerance=request.max_tolerance or config["max_tolerance"],
-        _rules=SceneRules(scene.attachments, scene.contacts, scene.padding, scene.scale),
-    )

@@ -1,19 +1,19 @@
 """The node's parameters: their defaults, meanings and ranges, and the checks on their values."""
 
 import math
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
 from jte_ros import limits
-from jte_ros.errors import InvalidInputError, about, brief
-from jte_ros.methods import known_method
+from jte_ros.errors import InvalidInputError, UnknownNameError, about, brief
 from jte_ros.model.numbers import non_negative
-from jte_ros.model.problem import Obstacle, Point
+from jte_ros.model.problem import LINK_MESHES, Obstacle, Point
 from jte_ros.model.robot import Robot
 from jte_ros.model.shapes import HalfPlane
+from jte_ros.model.trajectory import CURVES
 from jte_ros.readers.text import parse_number
-from jte_ros.solve import path, pose
+from jte_ros.solve.settings import FOR_PATHS, FOR_POSES, PRECISIONS, known_method
 
 Config = Mapping[str, Any]
 """Each parameter's checked value, by name."""
@@ -42,6 +42,15 @@ def _weights(entries: list[str]) -> dict[str, float]:
 def _points(entries: list[str]) -> list[Point]:
     parsed = [_entry(entry, (0, 3, 4), "'link [x y z [radius]]'") for entry in entries]
     return [Point(link, numbers[:3] or (0, 0, 0), *numbers[3:]) for link, numbers in parsed]
+
+
+def _one_of(choices: Sequence[str]) -> Callable[[str], str]:
+    def check(value: str) -> str:
+        if value not in choices:
+            raise UnknownNameError("value", value, choices)
+        return value
+
+    return check
 
 
 @dataclass(frozen=True)
@@ -76,7 +85,7 @@ def _typed(value: Any, kind: type) -> Any:
     return kind(value)
 
 
-_PRECISION, _SECONDS, _ANGLE = (1e-6, 0.5), (1e-6, 3600.0), (0.0, math.pi)
+_SECONDS, _ANGLE = (1e-6, 3600.0), (0.0, math.pi)
 
 SPECS = {
     "robot_description": Spec("", "The URDF as text. If empty, its latched topic is used"),
@@ -84,10 +93,12 @@ SPECS = {
     "robot": Spec("gp50", "Until a description arrives: gp50, a URDF or xacro file, or '' to wait"),
     "srdf": Spec("", "Until an SRDF arrives: an SRDF file, or gp50"),
     "package_paths": Spec([], "Folders that hold packages, searched before the ament index"),
-    "method": Spec(pose.DEFAULTS.method, "sos or bernstein", convert=known_method),
-    "precision": Spec(pose.DEFAULTS.precision, "Stop within this share of the witness", _PRECISION),
+    "method": Spec(FOR_POSES.method, "sos or bernstein", convert=known_method),
+    "precision": Spec(FOR_POSES.precision, "Stop within this share of the witness", PRECISIONS),
     "time_budget": Spec(2.0, "[s] Then answer with the best proved value", _SECONDS),
-    "margin": Spec(0.0, "[m] Clearance to keep, also between links", (0.0, 100.0)),
+    "margin": Spec(0.0, "[m] Clearance to keep", (0.0, 100.0)),
+    "self_margin": Spec(-1.0, "[m] The same between links. Negative: as margin", (-1.0, 100.0)),
+    "link_meshes": Spec("hull", "hull, or exact for true triangles", convert=_one_of(LINK_MESHES)),
     "max_tolerance": Spec(0.5, "[rad] Where the search stops", (1e-9, 3.1416)),
     "group": Spec("", "An SRDF group: only its joints may deviate"),
     "joints": Spec([], "The joints that may deviate, if there is no group. Empty: all"),
@@ -110,14 +121,17 @@ SPECS = {
     ),
     "scene_timeout": Spec(5.0, "[s] A request waits this long for the current scene", _SECONDS),
     "joint_state_timeout": Spec(1.0, "[s] An older joint state is stale. 0: never", (0.0, 3600.0)),
-    "trajectory.method": Spec(path.DEFAULTS.method, "As method, for paths", convert=known_method),
-    "trajectory.precision": Spec(path.DEFAULTS.precision, "As precision, for paths", _PRECISION),
+    "trajectory.method": Spec(FOR_PATHS.method, "As method, for paths", convert=known_method),
+    "trajectory.precision": Spec(FOR_PATHS.precision, "As precision, for paths", PRECISIONS),
     "trajectory.time_budget": Spec(30.0, "[s] For a whole path", _SECONDS),
+    "trajectory.curve": Spec(
+        "auto", "What the controller draws: auto, linear, cubic or quintic", convert=_one_of(CURVES)
+    ),
     "trajectory.follow_planned_path": Spec(False, "Draw each plan on display_planned_path"),
     "monitor.enabled": Spec(False, "Publish the current state's tolerance, and diagnostics"),
     "monitor.rate": Spec(25.0, "[Hz] At most this often", (0.1, 1000.0)),
     "monitor.method": Spec("bernstein", "As method, for the monitor", convert=known_method),
-    "monitor.precision": Spec(0.01, "As precision, for the monitor", _PRECISION),
+    "monitor.precision": Spec(0.01, "As precision, for the monitor", PRECISIONS),
     "monitor.time_budget": Spec(0.1, "[s] For one state", _SECONDS),
     "monitor.scene_timeout": Spec(2.0, "[s] The monitor refuses an older scene", (0.5, 3600.0)),
     "monitor.warn_below": Spec(0.02, "[rad] A smaller tolerance is a warning", _ANGLE),

@@ -10,14 +10,13 @@ from visualization_msgs.msg import MarkerArray
 
 from jte_ros.errors import InvalidInputError
 from jte_ros.model.robot import Robot
-from jte_ros.proof.layout import Layout
+from jte_ros.proof.deadline import Deadline
 from jte_ros.ros.answers import Reply
 from jte_ros.ros.inputs import LATCHED, Snapshot
 from jte_ros.ros.log import Log
 from jte_ros.ros.markers import Drawing
 from jte_ros.ros.workers import Background, LatestOnly
-from jte_ros.search.deadline import Deadline
-from jte_ros.solve.survey import EndEffector, Sample, samples
+from jte_ros.writers.samples import EndEffector, Sample, samples
 
 _SAMPLING_SECONDS = 2.0
 _COURTESY_SECONDS = 0.5
@@ -40,10 +39,9 @@ class Display:
     def _publish(self, snapshot: Snapshot, replies: Sequence[Reply]) -> None:
         drawing = Drawing(snapshot.robot.root if isinstance(snapshot.robot, Robot) else "world")
         for reply in replies:
-            if reply.problem is None:
+            if (layout := reply.layout) is None:
                 drawing.refusal(reply.answer)
                 continue
-            layout = Layout(reply.problem)
             try:
                 tip = EndEffector(layout, snapshot.config["markers.end_effector"])
             except InvalidInputError as error:

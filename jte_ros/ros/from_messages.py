@@ -74,7 +74,7 @@ def unique(items: Sequence[tuple[str, float]]) -> dict[str, float]:
     return named
 
 
-def trajectory_of(message: Any, linear: bool) -> Trajectory:
+def trajectory_of(message: Any, curve: str) -> Trajectory:
     """A trajectory_msgs/JointTrajectory. One whose times are all zero has not been timed yet."""
     points = message.points
     limits.require_at_most(len(points), limits.WAYPOINTS, "waypoints")
@@ -83,6 +83,7 @@ def trajectory_of(message: Any, linear: bool) -> Trajectory:
         list(message.joint_names),
         [point.positions for point in points],
         times if any(times) or len(times) == 1 else None,
-        [] if linear else [point.velocities for point in points],
-        [] if linear else [point.accelerations for point in points],
+        [] if curve == "linear" else [point.velocities for point in points],
+        [] if curve == "linear" else [point.accelerations for point in points],
+        curve,
     )

@@ -24,6 +24,7 @@ from jte_ros.ros import parameters
 from jte_ros.ros.config import Config, check_names
 from jte_ros.ros.joint_states import Moment, Reading, merged
 from jte_ros.ros.log import Log
+from jte_ros.ros.problems import Problems
 from jte_ros.ros.scene.follower import KnownScene, SceneFollower
 from jte_ros.ros.scene.view import SceneView, Setup
 from jte_ros.ros.workers import Background
@@ -43,6 +44,7 @@ class Snapshot:
         scene: The same object for as long as the scene and the robot stay the same.
         lacking: Why `scene` is not the whole, current scene; empty if it is.
         moment: When it was taken, with the joint states of then.
+        problems: Those that have been prepared, which all snapshots share.
     """
 
     config: Config
@@ -51,6 +53,7 @@ class Snapshot:
     lacking: str
     moment: Moment
     warnings: Sequence[str]
+    problems: Problems
 
 
 class Inputs:
@@ -67,6 +70,7 @@ class Inputs:
         self._warnings = parameters.misspelt(node)
         for warning in self._warnings:
             log.warn_once(warning)
+        self._problems = Problems()
         self._published: dict[str, str] = {}
         self._readings: Mapping[str, Reading] = {}
 
@@ -115,7 +119,9 @@ class Inputs:
         self._scene.wait(monotonic() - bound / 2, bound)
 
     def _snapshot(self, config: Config, moment: Moment, known: KnownScene) -> Snapshot:
-        return Snapshot(config, known.robot, known.view, known.lacking, moment, self._warnings)
+        return Snapshot(
+            config, known.robot, known.view, known.lacking, moment, self._warnings, self._problems
+        )
 
     def _moment(self) -> Moment:
         timeout = self.config["joint_state_timeout"]

@@ -15,14 +15,14 @@ from jte_ros.model.numbers import Array
 from jte_ros.model.parts import Part
 from jte_ros.model.poses import quaternion_of
 from jte_ros.model.result import Answer, TrajectoryResult
-from jte_ros.model.shapes import Box, Cylinder, Sphere
+from jte_ros.model.shapes import Box, Cylinder, Faceted, Shape, Sphere
 from jte_ros.model.solids import CUBE
 from jte_ros.proof.layout import Layout
-from jte_ros.proof.region import point_on
+from jte_ros.proof.region import Values, point_on
 from jte_ros.ros.answers import Reply
-from jte_ros.solve.path import path_curves
-from jte_ros.solve.survey import EndEffector, Sample
+from jte_ros.solve.curves import path_curves
 from jte_ros.writers.report import printable, rounded_down
+from jte_ros.writers.samples import EndEffector, Sample
 from jte_ros.writers.surfaces import plane_patch, triangles_of
 
 Colour = tuple[float, float, float, float]
@@ -53,7 +53,7 @@ class Drawing:
     def pose(self, reply: Reply, layout: Layout, tip: EndEffector, cloud: Sequence[Sample]) -> None:
         """Draw the answer for a pose."""
         answer = reply.answer
-        values = layout.reference()[0]
+        values = layout.configuration(reply.reference or {}).values
         size = self._surroundings(answer, layout, tip, values)
         top = tip.position(values)
         if answer.certified:
@@ -75,7 +75,7 @@ class Drawing:
         result = reply.answer
         if reply.trajectory is None or not isinstance(result, TrajectoryResult):
             return
-        curves = path_curves(layout, reply.trajectory, linear=False)[0]
+        curves = path_curves(layout, reply.trajectory, False, reply.reference).curves
         values = point_on(curves[result.tightest_segment], 0.5)
         size = self._surroundings(result, layout, tip, values)
         times = np.linspace(0, 1, min(max(_MOST_PATH_POINTS // len(curves), 2), 12))
@@ -88,7 +88,7 @@ class Drawing:
         self._label(result, tip.position(values) + np.array([0, 0, size / 5]), size / 22)
 
     def _surroundings(
-        self, answer: Answer, layout: Layout, tip: EndEffector, values: Array
+        self, answer: Answer, layout: Layout, tip: EndEffector, values: Values
     ) -> float:
         """Draw the arm, the obstacles and the witness. Returns the size [m] of the arm."""
         kinematics, (body, obstacle) = layout.kinematics, answer.limiting or ("", "")
@@ -101,14 +101,14 @@ class Drawing:
                 self._part("arm", part, frames, _ARM)
         focus = tip.position(values)
         if answer.witness:
-            witness = layout.configuration(answer.witness)[0]
+            witness = layout.configuration(answer.witness).values
             moved = kinematics.frames(witness)
             line = self._add("witness", Marker.LINE_STRIP, (*_WITNESS[:3], 1.0), size / 250)
             joints = moved[kinematics.lineage(tip.frame), :3, 3]
             line.points = [_point(point) for point in (*joints, tip.position(witness))]
             for part in (p for p in layout.parts if p.link and p.name in (body, obstacle)):
                 self._part("witness", part, moved, _WITNESS)
-                focus = (moved[part.frame] @ part.bound.frame)[:3, 3]
+                focus = triangles_of(part, moved, _MOST_TRIANGLES).mean(axis=(0, 1))
         for part in (item.part for item in layout.problem.obstacles):
             colour = _LIMITING if part.name == obstacle else _OBSTACLE
             if part.normal is None:
@@ -125,8 +125,7 @@ class Drawing:
         lines.points = [_point(end) for end in ends]
 
     def _part(self, namespace: str, part: Part, frames: Array, colour: Colour) -> None:
-        shape, sides = part.shape, 2 * (part.bound.half + part.bound.radius)
-        kind = {Box: Marker.CUBE, Sphere: Marker.SPHERE, Cylinder: Marker.CYLINDER}.get(type(shape))
+        kind, sides = _primitive(part.shape)
         if kind is None:
             marker = self._add(namespace, Marker.TRIANGLE_LIST, colour, 1.0)
             triangles = triangles_of(part, frames, _MOST_TRIANGLES)
@@ -135,7 +134,7 @@ class Drawing:
         marker = self._add(
             namespace, kind, colour, sides if sides.all() else np.maximum(sides, 0.03)
         )
-        pose, turn = frames[part.frame] @ part.bound.frame, marker.pose.orientation
+        pose, turn = frames[part.frame] @ part.pose_in_frame, marker.pose.orientation
         marker.pose.position = _point(pose[:3, 3])
         turn.x, turn.y, turn.z, turn.w = quaternion_of(pose)
 
@@ -155,6 +154,17 @@ class Drawing:
         self._counts[namespace] += 1
         self.array.markers.append(marker)
         return marker
+
+
+def _primitive(shape: Shape | Faceted) -> tuple[int | None, Array]:
+    """The kind of marker that shows a shape as it is, if there is one, and its sides [m]."""
+    if isinstance(shape, Box):
+        return Marker.CUBE, np.array(shape.size)
+    if isinstance(shape, Sphere):
+        return Marker.SPHERE, np.full(3, 2 * shape.radius)
+    if isinstance(shape, Cylinder):
+        return Marker.CYLINDER, np.array([2 * shape.radius, 2 * shape.radius, shape.length])
+    return None, np.zeros(3)
 
 
 def _point(xyz: Array) -> Point:

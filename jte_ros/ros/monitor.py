@@ -55,7 +55,7 @@ class Monitor:
             level=level,
             name=f"{self._name}: joint tolerance",
             message=message.message,
-            hardware_id=reply.problem.robot.name if reply.problem else "",
+            hardware_id=reply.layout.robot.name if reply.layout else "",
             values=[KeyValue(key=key, value=str(getattr(message, key))) for key in keys],
         )
         array = DiagnosticArray(status=[status])

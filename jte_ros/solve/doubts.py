@@ -4,8 +4,7 @@ import math
 from collections.abc import Iterator, Sequence
 
 from jte_ros.model.kinematics import MULTI_AXIS_KINDS
-from jte_ros.model.numbers import Array
-from jte_ros.model.problem import Problem
+from jte_ros.model.problem import Problem, checks_between_links
 from jte_ros.model.robot import Robot
 from jte_ros.model.sizes import Build, listed, size_doubts
 
@@ -38,9 +37,11 @@ def problem_doubts(problem: Problem) -> tuple[str, ...]:
     )
 
 
-def value_doubts(robot: Robot, rows: Array, given: Sequence[int]) -> tuple[str, ...]:
-    """Warnings about the `given` variables in `rows` of joint values."""
-    least, most, found = rows.min(axis=0).tolist(), rows.max(axis=0).tolist(), []
+def value_doubts(
+    robot: Robot, least: Sequence[float], most: Sequence[float], given: Sequence[int]
+) -> tuple[str, ...]:
+    """Warnings about the `given` variables, whose values range from `least` to `most`."""
+    found = []
     for variable in given:
         joint = robot.joints[robot.joint_names[variable]]
         if joint.limits is None and joint.kind == "prismatic":
@@ -62,7 +63,7 @@ def _shapeless_links(problem: Problem, build: Build) -> Iterator[str]:
     """Links that RViz shows, which are neither checked nor checked against."""
     if problem.links is not None and not problem.links:
         return
-    everything = problem.links is None or _checks_between_links(problem)
+    everything = problem.links is None or checks_between_links(problem)
     unseen = [
         link.name
         for link in problem.robot.links.values()
@@ -75,7 +76,7 @@ def _shapeless_links(problem: Problem, build: Build) -> Iterator[str]:
 
 def _unchecked_without_srdf(problem: Problem, build: Build) -> Iterator[str]:
     """What the URDF holds beside one arm and its own base. For a plain arm, that is nothing."""
-    if _checks_between_links(problem) or not build.arms:
+    if checks_between_links(problem) or not build.arms:
         return
     bases = {arm.base for arm in build.arms if arm.base_reach <= _BASE_SHARE * arm.reach}
     others = [name for name in build.fixed if problem.robot.links[name].collisions]
@@ -83,13 +84,8 @@ def _unchecked_without_srdf(problem: Problem, build: Build) -> Iterator[str]:
     cause = "links are not checked against each other without an SRDF"
     if others:
         yield f"{cause}, so the arm may hit these fixed links of the URDF: {listed(others)}"
+    if any({*pair} <= problem.robot.links.keys() for pair in problem.allowed):
+        yield f"{cause}, so allowing a pair of them changes nothing"
     if len(build.arms) > 1:
         joints = listed([arm.joint for arm in build.arms])
         yield f"{cause}, so the chains that start at these joints may hit each other: {joints}"
-
-
-def _checks_between_links(problem: Problem) -> bool:
-    """Whether there is an SRDF, or a scene's matrix that must stem from one."""
-    robot, contacts = problem.robot, problem._rules.contacts
-    allowed = (pair for pair, allows in contacts.pairs.items() if allows) if contacts else ()
-    return robot.semantics is not None or any(pair <= robot.links.keys() for pair in allowed)

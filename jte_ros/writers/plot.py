@@ -14,10 +14,10 @@ from jte_ros.model.numbers import Array
 from jte_ros.model.problem import Problem
 from jte_ros.model.result import Result, TrajectoryResult
 from jte_ros.model.trajectory import Trajectory
+from jte_ros.proof.deadline import Deadline
 from jte_ros.proof.layout import Layout
-from jte_ros.search.deadline import Deadline
-from jte_ros.solve.survey import EndEffector, Sample, samples
 from jte_ros.writers.report import printable, rounded_down, summary
+from jte_ros.writers.samples import EndEffector, Sample, samples
 from jte_ros.writers.surfaces import plane_patch, triangles_of
 
 _ARM, _OBSTACLE, _LIMITING, _WITNESS = "tab:blue", "silver", "tab:orange", "tab:red"

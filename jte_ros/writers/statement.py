@@ -8,12 +8,13 @@ from jte_ros.model.numbers import Array
 from jte_ros.model.parts import Part
 from jte_ros.model.poses import quaternion_of
 from jte_ros.model.problem import Problem
-from jte_ros.model.shapes import Box, Cone, Cylinder, HalfPlane, Hull, Shape, Sphere, solid_of
+from jte_ros.model.shapes import Box, Cone, Cylinder, Faceted, HalfPlane, Shape, Sphere, solid_of
+from jte_ros.model.solids import Pieces
 from jte_ros.model.trajectory import Trajectory
-from jte_ros.proof.evidence import Proof
+from jte_ros.proof.claims import Proof
 from jte_ros.proof.layout import Layout
-from jte_ros.proof.region import Region
-from jte_ros.solve.path import path_curves
+from jte_ros.proof.region import Curve, Region
+from jte_ros.solve.curves import path_curves
 
 VERSION = 1
 """The format that is written."""
@@ -26,7 +27,7 @@ def statement_of(proof: Proof) -> dict[str, Any]:
         **_cell(proof.layout),
         "tolerance": min(claim.tolerance for claim in proof.claims),
         "segments": [
-            {"curve": c.region.curve.tolist(), "tolerance": c.tolerance, **offsets(c.region)}
+            {"curve": c.region.curve, "tolerance": c.tolerance, **offsets(c.region)}
             for c in proof.claims
         ],
     }
@@ -35,16 +36,17 @@ def statement_of(proof: Proof) -> dict[str, Any]:
 def question(problem: Problem, trajectory: Trajectory | None) -> dict[str, Any]:
     """What a proof for the problem's reference, or for a path, would claim; less its answer."""
     layout = Layout(problem)
+    curves: list[Curve]
     if trajectory is None:
-        curves = [layout.reference()[0][None]]
+        curves = [[layout.reference().values]]
     else:
-        curves = path_curves(layout, trajectory, linear=False)[0]
-    return _cell(layout) | {"segments": [{"curve": curve.tolist()} for curve in curves]}
+        curves = path_curves(layout, trajectory, linear=False).curves
+    return _cell(layout) | {"segments": [{"curve": curve} for curve in curves]}
 
 
 def _cell(layout: Layout) -> dict[str, Any]:
     robot = layout.robot
-    parts, pairs = layout.parts, {tuple(pair) for pair in layout.pairs.tolist()}
+    parts, pairs = layout.parts, set(layout.indices)
     obstacles = [index for index, part in enumerate(parts) if part.link is None]
     checked = list(range(layout.outer_count))
     inner = sorted({index for pair in pairs if parts[pair[1]].link is not None for index in pair})
@@ -64,7 +66,7 @@ def _cell(layout: Layout) -> dict[str, Any]:
             if not {(a, b), (b, a)} & pairs
         ],
         "margin": layout.margin,
-        "weights": layout.weights.tolist(),
+        "weights": layout.weights,
     }
 
 
@@ -90,14 +92,15 @@ def _part(part: Part, root: str) -> dict[str, Any]:
     return entry | _pose(part.pose)
 
 
-def _shape(shape: Shape) -> dict[str, Any]:
+def _shape(shape: Shape | Faceted) -> dict[str, Any]:
     if isinstance(shape, Box | Sphere | Cylinder | Cone):
         return {"type": type(shape).__name__.lower(), **asdict(shape)}
     if isinstance(shape, HalfPlane):
         return {"type": "half_plane", "coefficients": [shape.a, shape.b, shape.c, shape.d]}
-    if isinstance(shape, Hull):
-        return {"type": "hull", "points": shape.points.tolist(), "radius": shape.radius}
-    return {"type": "pieces", "points": solid_of(shape).points.tolist()}
+    solid = solid_of(shape)
+    if isinstance(solid, Pieces):
+        return {"type": "pieces", "points": solid.corners(solid.order).tolist()}
+    return {"type": "hull", "points": solid.points.tolist(), "radius": solid.radius}
 
 
 def _pose(pose: Array) -> dict[str, Any]:
@@ -106,4 +109,4 @@ def _pose(pose: Array) -> dict[str, Any]:
 
 def offsets(region: Region) -> dict[str, Any]:
     """A region's box, as a segment and a pair's evidence both give it."""
-    return {"lower": region.lower.tolist(), "upper": region.upper.tolist()}
+    return {"lower": list(region.lower), "upper": list(region.upper)}

@@ -3,7 +3,6 @@
 import math
 
 import numpy as np
-from scipy.spatial import ConvexHull
 
 from jte_ros.model.numbers import Array
 from jte_ros.model.parts import Part
@@ -22,20 +21,20 @@ def triangles_of(part: Part, frames: Array, most: int) -> Array:
     """[m] Triangles in the root frame, shape (n, 3, 3). Past `most`, a mesh is thinned out."""
     solid = part.solid
     if isinstance(solid, Pieces):
-        corners = solid.points.shape[1]
+        corners = solid.corners(slice(1)).shape[1]
         faces = _outward_faces(CUBE) if corners == 8 else np.array(_FACES[corners])
-        pieces = solid.points[:: math.ceil(len(solid.points) * len(faces) / most)]
+        pieces = solid.corners(solid.order[:: math.ceil(solid.count * len(faces) / most)])
         triangles = pieces[:, faces].reshape(-1, 3, 3)
     else:
         points = _outline(solid)
         triangles = points[_outward_faces(points)]
-    return apply(frames[part.frame], triangles)
+    return apply(frames[part.frame] @ part.pose_in_frame, triangles)
 
 
 def plane_patch(part: Part, near: Array, half: float) -> Array:
     """[m] The four corners of a square on a half plane's boundary, facing the point `near`."""
     normal = np.asarray(part.normal)
-    centre = near - normal * normal.dot(near - part.bound.points[0])
+    centre = near - normal * normal.dot(near - apply(part.pose, part.solid.points[0]))
     u = np.cross(normal, np.eye(3)[np.abs(normal).argmin()])
     u /= np.linalg.norm(u)
     return centre + half * np.array([(-1, -1), (1, -1), (1, 1), (-1, 1)]) @ [u, np.cross(normal, u)]
@@ -44,7 +43,7 @@ def plane_patch(part: Part, near: Array, half: float) -> Array:
 def _outline(solid: Convex) -> Array:
     points = solid.points
     if solid.rims is not None:
-        points = points[:, None] + solid.rims[:, None, None] * (_RING @ solid.frame[:3, :3].T)
+        points = points[:, None] + solid.rims[:, None, None] * _RING
         points = points.reshape(-1, 3)
     if solid.radius or len(points) < 4:
         points = (points[:, None] + max(solid.radius, 0.01) * _BALL).reshape(-1, 3)
@@ -52,6 +51,8 @@ def _outline(solid: Convex) -> Array:
 
 
 def _outward_faces(points: Array) -> Array:
+    from scipy.spatial import ConvexHull  # Slow to import.
+
     hull = ConvexHull(points, qhull_options="QJ")
     a, b, c = points[hull.simplices].transpose(1, 0, 2)
     inward = (np.cross(b - a, c - a) * hull.equations[:, :3]).sum(axis=1) < 0

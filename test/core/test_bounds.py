@@ -1,25 +1,21 @@
 """Each bound on its own, against Pinocchio's kinematics and Coal's distances."""
 
 import itertools
+import math
 
 import numpy as np
 import pytest
-from hypothesis import given
+from hypothesis import assume, given
 from hypothesis import strategies as st
 from scipy.optimize import minimize
+from scipy.spatial.transform import Rotation
 
-from jte_ros import load_robot
+from jte_ros import _kernel, load_robot
 from jte_ros.model.polygons import triangulate
-from jte_ros.proof import bernstein
-from jte_ros.proof.cover import Cell
-from jte_ros.proof.evidence import Plane
+from jte_ros.model.poses import pose, pose_from_quaternion, quaternion_of
 from jte_ros.proof.layout import Layout
-from jte_ros.proof.region import Region, point_on
-from jte_ros.proof.screen import Boxes, Screen
-from jte_ros.search.contact import Pose
-from jte_ros.search.deadline import Deadline
-from jte_ros.search.directions import screen_at
-from jte_ros.solve.survey import EndEffector
+from jte_ros.proof.region import Cell, Region, point_on
+from jte_ros.writers.samples import EndEffector
 from support.cells import chain_cell
 from support.oracle import Arm, Oracle
 from support.problems import load, random_chain
@@ -40,7 +36,7 @@ def least(function, size):
 
 
 @given(seed=SEEDS)
-def test_kinematics_agree_with_pinocchio_between_any_two_frames(folder, seed):
+def test_kinematics_agree_with_pinocchio(folder, seed):
     rng = np.random.default_rng(seed)
     xml, names = random_chain(rng, 6)
     (folder / "chain.urdf").write_text(xml)
@@ -49,15 +45,22 @@ def test_kinematics_agree_with_pinocchio_between_any_two_frames(folder, seed):
     poses = [arm.pose(link, dict(zip(names, values))) for link in kinematics.frame_links]
     np.testing.assert_allclose(kinematics.frames(values), poses, atol=1e-12)
 
-    start, end = rng.integers(len(poses), size=2)
-    product = np.eye(4)
-    chain = kinematics.chain(start, end)
-    for step, basis in zip(chain.steps, chain.bases):
-        q = step.multiplier * values[step.variable] + step.offset
-        product = product @ np.tensordot(
-            (1, np.sin(q), np.cos(q)) if step.turns else (1, q, 0), basis, 1
-        )
-    np.testing.assert_allclose(poses[start] @ product, poses[end], atol=1e-12)
+
+@given(seed=SEEDS, exact=st.booleans())
+def test_rotations_agree_with_scipy(seed, exact):
+    rng = np.random.default_rng(seed)
+    rpy = rng.integers(-2, 3, 3) * np.pi / 2 if exact else rng.uniform(-4, 4, 3)
+    matrix = pose(rpy=rpy)
+    np.testing.assert_allclose(
+        matrix[:3, :3], Rotation.from_euler("xyz", rpy).as_matrix(), atol=1e-14
+    )
+    quaternion = np.array(quaternion_of(matrix))
+    np.testing.assert_allclose(
+        Rotation.from_quat(quaternion).as_matrix(), matrix[:3, :3], atol=1e-14
+    )
+    np.testing.assert_allclose(
+        pose_from_quaternion((0, 0, 0), 1e-200 * quaternion), matrix, atol=1e-14
+    )
 
 
 @given(seed=SEEDS, size=st.sampled_from([0.02, 0.3, 1.5]), degree=st.sampled_from([0, 1, 3, 5]))
@@ -65,19 +68,19 @@ def test_bernstein_bound_is_below_the_distance_on_any_region(folder, seed, size,
     rng = np.random.default_rng(seed)
     spec = chain_cell(rng, folder, 4, planes=1, point=True)
     layout, oracle = Layout(load(spec, folder)), Oracle(spec)
-    names, pair = layout.robot.joint_names, layout.pair(0)
-    curve = layout.reference()[0] + size * rng.uniform(-1, 1, (degree + 1, len(names)))
+    names = layout.robot.joint_names
+    curve = layout.reference().values + size * rng.uniform(-1, 1, (degree + 1, len(names)))
     lower, upper = np.sort(size * rng.uniform(-1, 1, (2, len(names))), axis=0)
-    gap = Cell(pair, Region(curve, lower, upper), (0, 1)).attempt(Plane(0, pair.other.normal))
+    _, gap = layout.scene.widest_plane(Cell(0, (0, 1), (0, 1), curve, lower, upper))
 
     def room(x):
         return oracle.room(
-            dict(zip(names, point_on(curve, x[-1]) + lower + x[:-1] * (upper - lower)))
+            dict(zip(names, point_on(curve.tolist(), x[-1]) + lower + x[:-1] * (upper - lower)))
         )
 
     true = least(room, len(names) + 1) + layout.margin
-    assert gap.distance <= true
-    assert size > 0.02 or degree > 1 or gap.distance > true - 0.01
+    assert gap <= true
+    assert size > 0.02 or degree > 1 or gap > true - 0.01
 
 
 @given(seed=SEEDS)
@@ -85,27 +88,13 @@ def test_screen_clears_no_box_that_collides(folder, seed):
     rng = np.random.default_rng(seed)
     spec = chain_cell(rng, folder, 4, solids=1, planes=1)
     layout, oracle = Layout(load(spec, folder)), Oracle(spec)
-    values, names = layout.reference()[0], layout.robot.joint_names
-    screen = screen_at(layout, values)[0]
-    for size in (
-        s
-        for s in np.geomspace(3, 1e-3, 80)
-        if screen.clears(Region.around(values[None], layout.weights, s)).all()
-    ):
-        box = (dict(zip(names, values + sign * size * layout.weights)) for sign in (-1, 1))
-        assert oracle.least_room(*box, rng, starts=1) > 0
-        break
-
-
-@given(seed=SEEDS, length=st.sampled_from([0.0, 1e-200, 1.0, 1e6]))
-def test_screen_gaps_hold_for_directions_of_any_length(folder, seed, length):
-    rng = np.random.default_rng(seed)
-    spec = chain_cell(rng, folder, 4, solids=1, planes=1)
-    layout = Layout(load(spec, folder))
-    values = layout.reference()[0]
-    usual = screen_at(layout, values)[0]
-    screen = Screen(layout, Boxes(layout, values), length * usual.normals)
-    assert (screen.gaps <= np.maximum(usual.gaps, 0) + 1e-12).all()
+    values, names = layout.reference().values, layout.robot.joint_names
+    regions = (Region.around([values], layout.weights, size) for size in np.geomspace(3, 1e-3, 80))
+    # With no cell allowed, only the screen can clear a box.
+    region = next((r for r in regions if layout.scene.clears(*r, -1, math.inf)), None)
+    assume(region)
+    box = (dict(zip(names, np.add(values, side))) for side in (region.lower, region.upper))
+    assert oracle.least_room(*box, rng, starts=1) > 0
 
 
 @given(seed=SEEDS)
@@ -113,29 +102,50 @@ def test_distances_agree_with_coal(folder, seed):
     rng = np.random.default_rng(seed)
     spec = chain_cell(rng, folder, 2, solids=2)
     layout, values = Layout(load(spec, folder)), rng.uniform(-3, 3, len(spec["reference"]))
-    frames, pairs = layout.kinematics.frames(values), map(layout.pair, range(len(layout.pairs)))
-    ours = min(Pose(pair, frames).contact((1, 0, 0), Deadline(), 1e-7).distance for pair in pairs)
+    ours = layout.scene.clearance(values, 1e-7, math.inf)
     theirs = Oracle(spec).room(dict(zip(layout.robot.joint_names, values))) + layout.margin
     assert max(ours, 0) == pytest.approx(max(theirs, 0), abs=1e-6)
 
 
-@pytest.mark.parametrize("seed", range(5))
-def test_pruning_loses_nothing_and_a_cap_only_lowers_the_bound(monkeypatch, seed):
+@given(seed=SEEDS, flat=st.sampled_from([1.0, 1e-3, 0.0]), snapped=st.booleans())
+def test_support_table_finds_the_lowest_of_all_points(seed, flat, snapped):
     rng = np.random.default_rng(seed)
-    robot = load_robot(random_chain(rng, 10)[0])
-    part, count = robot.parts("link10")[0], len(robot.joint_names)
-    chain, middle = robot.kinematics.chain(0, part.frame), rng.uniform(-1, 1, count).tolist()
+    points = rng.normal(size=(rng.integers(25, 2_000), 3))
+    points *= (1, 1, flat) / np.linalg.norm(points, axis=1, keepdims=True)
+    part = _kernel.Part(_kernel.Solid.hull(points), 0, np.eye(4), 0.0, None, False)
+    normals = rng.integers(-4, 5, (50, 3)) if snapped else rng.normal(size=(50, 3))
+    for normal in (normal / np.linalg.norm(normal) for normal in normals if normal.any()):
+        height = _kernel.Tree([], 0).lowest(part, normal, [], [])
+        assert 0 < (points @ normal).min() - height < 1e-9
 
-    def height(rows, most):
-        monkeypatch.setattr(bernstein, "_PRUNE_ROWS", rows)
-        monkeypatch.setattr(bernstein, "_PRUNE_PRODUCTS", rows)
-        monkeypatch.setattr(bernstein, "_MOST_ROWS", most)
-        sweep = bernstein.Sweep(chain, part.bound, middle, [0.15] * count)
-        return sweep.lowest(np.array([0.6, 0, 0.8])).height
 
-    enumerated = height(10**9, 10**9)
-    assert height(1, 10**9) == pytest.approx(enumerated, abs=1e-11)
-    assert height(1, 2) < enumerated
+def lowest_of_all_corners(rng, count, size):
+    """The kernel's bound on a chain that turns, and the same with no row dropped."""
+    turns = [(pose(rng.uniform(-0.1, 0.1, 3), rng.uniform(-3, 3, 3))) for _ in range(count)]
+    middle, points, normal = (
+        rng.uniform(-1, 1, count),
+        rng.normal(size=(6, 3)),
+        np.array([0.6, 0, 0.8]),
+    )
+    rows = np.array([[*normal, 0]])
+    for origin, q in zip(turns, middle):
+        corners = [pose(rpy=(0, 0, angle)) for angle in (q - size, q + size, q)]
+        corners[2][:2, :2] /= math.cos(size)
+        rows = np.vstack([rows @ origin @ corner for corner in corners])
+    tree = _kernel.Tree([(k, o, (0, 0, 1), True, k, 1, 0) for k, o in enumerate(turns)], count)
+    part = _kernel.Part(_kernel.Solid.hull(points), count, np.eye(4), 0.0, None, True)
+    return tree.lowest(part, normal, middle, [size] * count), (
+        rows[:, :3] @ points.T + rows[:, 3:]
+    ).min()
+
+
+@pytest.mark.parametrize("seed", range(5))
+def test_pruning_loses_nothing_and_too_many_rows_only_lower_the_bound(seed):
+    rng = np.random.default_rng(seed)
+    bound, enumerated = lowest_of_all_corners(rng, 6, 0.15)
+    assert 0 < enumerated - bound < 1e-7
+    bound, enumerated = lowest_of_all_corners(rng, 10, 0.15)
+    assert bound < enumerated - 1e-3
 
 
 @given(seed=SEEDS, size=st.sampled_from([0.05, 1.2]))
@@ -143,7 +153,7 @@ def test_end_effector_stays_in_its_box(folder, seed, size):
     rng = np.random.default_rng(seed)
     spec = chain_cell(rng, folder, 4)
     layout, arm = Layout(load(spec, folder)), Arm(spec["robot"])
-    values, names = layout.reference()[0], layout.robot.joint_names
+    values, names = np.array(layout.reference().values), layout.robot.joint_names
     low, high = EndEffector(layout, "link4").bounds(values, np.full(len(names), size))
     for unit in itertools.product((-1, 0, 1), repeat=len(names)):
         position = arm.pose("link4", dict(zip(names, values + size * np.array(unit))))[:3, 3]

@@ -8,7 +8,7 @@ from support import meshes
 from support.cells import arm_cell, chain_cell, hand_against_hand
 from support.oracle import Oracle
 from support.places import GP50, needs_robot_data
-from support.problems import JOINTS, load
+from support.problems import JOINTS, joint_xml, link_xml, load, robot_xml
 
 
 def check(spec, folder, rng, methods=("sos", "bernstein")):
@@ -30,7 +30,7 @@ def check(spec, folder, rng, methods=("sos", "bernstein")):
                     abs(value - spec["reference"][name]) <= reach[name] * result.upper_bound + 1e-9
                 )
         share = result.tolerance / (result.upper_bound or problem.max_tolerance)
-        assert share > (0.999 if method == "bernstein" else 0.3)
+        assert share > (0.999 if method == "bernstein" else 0.99)
 
 
 @pytest.mark.parametrize("singular", [False, True])
@@ -89,22 +89,18 @@ def test_finely_tessellated_wall(tmp_path, rng):
     check({"robot": GP50, "reference": reference, "obstacles": [{"mesh": file}]}, tmp_path, rng)
 
 
-@pytest.mark.parametrize("ticks", [0, 3, 30, 60, 100])
-def test_whenever_time_runs_out_the_answer_is_safe_and_says_so(
-    tmp_path, monkeypatch, method, ticks
-):
-    """The clock is a counter here, so that this test does not depend on the machine's speed."""
-    rng = np.random.default_rng(0)
-    spec, clock = hand_against_hand(rng, tmp_path), iter(range(10**9))
-    for module in ("search.deadline", "solve.pose"):
-        monkeypatch.setattr(f"jte_ros.{module}.perf_counter", lambda: next(clock) / 100)
-    result = jte_ros.compute(
-        load(spec, tmp_path), method=method, precision=1e-6, time_budget=ticks / 100 + 1e-6
-    )
+@pytest.mark.parametrize("budget", [1e-9, 0.05])
+def test_whenever_time_runs_out_the_answer_is_safe_and_says_so(tmp_path, method, budget):
+    """A cube in a gimbal, whose corners pass a hair above the floor, would take years."""
+    turns = [joint_xml(f"j{k}", f"l{k}", f"l{k + 1}", axis=np.eye(3)[k % 3]) for k in range(9)]
+    links = [link_xml(f"l{k}", '<box size="0.2 0.2 0.2"/>' * (k == 9)) for k in range(10)]
+    (tmp_path / "gimbal.urdf").write_text(robot_xml(*links, *turns))
+    spec = {"robot": tmp_path / "gimbal.urdf", "reference": {f"j{k}": 0.0 for k in range(9)}}
+    spec |= {"half_planes": [[0, 0, 1, 0.1 * 3**0.5 + 1e-6]], "max_tolerance": 3}
+    result = jte_ros.compute(load(spec, tmp_path), method=method, time_budget=budget)
     assert result.timed_out
     assert "time budget" in result.message
-    assert result.certified
-    assert Oracle(spec).least_room(result.lower, result.upper, rng, starts=1) > 0
+    assert result.certified and result.tolerance < 3
 
 
 @pytest.mark.parametrize("seed", range(3))

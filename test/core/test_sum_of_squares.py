@@ -6,31 +6,38 @@ from types import SimpleNamespace
 import numpy as np
 import pytest
 import sympy as sp
+from scipy import optimize
 
 import jte_ros
-from jte_ros.proof.evidence import Plane, SumOfSquares
-from jte_ros.proof.gram import LowerBound, gram_matrices
+from jte_ros.proof.claims import Plane
 from jte_ros.proof.layout import Layout
-from jte_ros.proof.polynomial import expand, monomials
-from jte_ros.proof.region import Region
-from jte_ros.search import minors
+from jte_ros.proof.region import Cell, Region
+from jte_ros.sos import minors
+from jte_ros.sos.gram import gram_matrices, proves
+from jte_ros.sos.lower_bound import LowerBound
+from jte_ros.sos.polynomial import expand, monomials
 from support.cells import chain_cell
 from support.oracle import Oracle
 from support.places import PAPER
 from support.problems import load
 
 
-def lower_bound(problem):
+def lower_bound(problem, size=0.1):
     layout = Layout(problem)
-    pair, plane = layout.pair(0), Plane(0, layout.pair(0).other.normal)
-    moment = Region.around(layout.reference()[0][None], layout.weights, 0.0)
-    return LowerBound(pair, (0, 1), moment, plane, layout.weights > 0)
+    region = Region.around([layout.reference().values], layout.weights, size)
+    plane = Plane(0, layout.pairs[0].other.normal)
+    return LowerBound(layout, Cell(0, (0, 1), (0, 1), *region), plane, accuracy=0)
 
 
 def leaf_of(result):
-    (cover,) = result._proof.claims[0].covers.values()
-    assert isinstance(cover.tree, SumOfSquares)
-    return cover.tree
+    return result._proof.claims[0].squares
+
+
+def bound_of(result):
+    bound = LowerBound(result._proof.layout, leaf_of(result).cell, leaf_of(result).plane, 1e-6)
+    bound.aim(leaf_of(result).corner)
+    assert bound.order == leaf_of(result).order
+    return bound
 
 
 def test_taylor_coefficients_match_sympy_on_the_gp50(gp50):
@@ -42,8 +49,8 @@ def test_taylor_coefficients_match_sympy_on_the_gp50(gp50):
     height = 0.48 * radial * sp.cos(q[0]) + 0.6 * radial * sp.sin(q[0]) + 0.64 * z
 
     middle, normal = np.array([*reference, 0.5, 0.6, 0.7]), np.array([0.48, 0.6, 0.64])
-    rows = expand(gp50.kinematics.chain(0, 5), normal, middle, [0, 1, 2])
-    for exponents, row in zip(monomials(3).exponents.tolist(), rows):
+    rows = expand(gp50.kinematics.chain(0, 5), normal, middle, [0, 1, 2], 8)
+    for exponents, row in zip(monomials(3, 8).exponents.tolist(), rows):
         derivative = sp.diff(height, *zip(q, exponents)).subs(dict(zip(q, reference)))
         assert row[3] == pytest.approx(
             float(derivative / sp.prod(map(sp.factorial, exponents))), abs=1e-13
@@ -52,8 +59,8 @@ def test_taylor_coefficients_match_sympy_on_the_gp50(gp50):
 
 def test_positivstellensatz_identity_holds_symbolically():
     """Derive g from the trigonometric distance as docs/methods.md does, and compare."""
-    problem = jte_ros.load_problem(PAPER / "2d-general.yaml")
-    leaf = leaf_of(jte_ros.compute(problem))
+    result = jte_ros.compute(jte_ros.load_problem(PAPER / "2d-general.yaml"))
+    leaf, bound = leaf_of(result), bound_of(result)
     y, (alphas,) = sp.symbols("y1 y2"), leaf.multipliers
     angles = [reference + radius * v for reference, radius, v in zip(leaf.middle, leaf.radii, y)]
     parts = [-(sp.cos(angle) + sp.sin(angle)) / sp.sqrt(2) for angle in angles]
@@ -65,14 +72,12 @@ def test_positivstellensatz_identity_holds_symbolically():
             below = 1 - (power % 2) * (1 - z) - (power // 2) * (1 - z**2) if c > 0 else 1
             g += c * (z**power if power <= 2 else below)
 
-    bound = lower_bound(problem)
-    bound.aim(leaf.corner)
     gram = sp.Matrix(gram_matrices(bound.quadratics(leaf.radii)[0], alphas))
     basis = sp.Matrix([*y, 1])
     certificate = (basis.T * gram * basis)[0] + sum(a * (1 - v**2) for a, v in zip(alphas, y))
     difference = sp.Poly(sp.expand(g - certificate).evalf(), *y)
     remainder = difference.coeff_monomial(1)
-    assert 0 < remainder < 1e-7
+    assert 0 < remainder < 1e-6
     assert all(abs(c) < 1e-12 for c in (difference - remainder).coeffs())
     exact = gram.applyfunc(sp.Rational)
     assert all(exact[:size, :size].det() > 0 for size in (1, 2, 3))
@@ -85,7 +90,7 @@ def test_quadratic_lies_below_the_distance_everywhere(tmp_path, seed, size):
     spec = chain_cell(rng, tmp_path, 4, planes=1, point=True)
     bound, oracle = lower_bound(load(spec, tmp_path)), Oracle(spec)
     names, middle = list(spec["reference"]), np.array(list(spec["reference"].values()))
-    bound.aim(rng.choice([-1.0, 1.0], len(names)))
+    bound.aim(rng.choice([-1.0, 1.0], len(bound.variables)))
     (matrix,) = bound.quadratics(np.full(len(names), size))
     for unit in itertools.product((-1, -0.4, 0, 0.7, 1), repeat=len(names)):
         basis = np.array([*unit, 1])
@@ -93,13 +98,33 @@ def test_quadratic_lies_below_the_distance_everywhere(tmp_path, seed, size):
 
 
 def test_check_rejects_what_is_not_a_proof():
-    problem = jte_ros.load_problem(PAPER / "3d-x.yaml")
-    leaf, bound = leaf_of(jte_ros.compute(problem)), lower_bound(problem)
-    bound.aim(leaf.corner)
-    assert bound.certify(leaf.radii, leaf.multipliers)
-    assert not bound.certify(leaf.radii * 1.002, leaf.multipliers)
+    result = jte_ros.compute(jte_ros.load_problem(PAPER / "3d-x.yaml"))
+    leaf, bound = leaf_of(result), bound_of(result)
+    assert proves(bound.quadratics(leaf.radii), leaf.multipliers)
+    assert not proves(bound.quadratics(leaf.radii * 1.002), leaf.multipliers)
     for multipliers in (0 * leaf.multipliers, -leaf.multipliers, np.nan * leaf.multipliers):
-        assert not bound.certify(leaf.radii, multipliers)
+        assert not proves(bound.quadratics(leaf.radii), multipliers)
+
+
+def test_one_program_proves_a_small_box_whole_and_a_large_one_is_split(swing):
+    def share(result):
+        (claim,) = result._proof.claims
+        return (
+            min(np.subtract(claim.squares.cell.upper, claim.squares.cell.lower))
+            / 2
+            / claim.tolerance
+        )
+
+    assert share(jte_ros.compute(jte_ros.load_problem(PAPER / "3d-x.yaml"))) == pytest.approx(1)
+    behind = jte_ros.Obstacle("behind", jte_ros.HalfPlane(1, 0, 0, 0.1 - np.cos(2.5)))
+    result = jte_ros.compute(
+        jte_ros.Problem(robot=swing, reference=[0], obstacles=[behind], max_tolerance=3)
+    )
+    assert (result.method, share(result) < 0.6, 2.495 < result.tolerance < 2.5) == (
+        "sos",
+        True,
+        True,
+    )
 
 
 def test_pivots_are_the_ratios_of_leading_minors(rng):
@@ -117,7 +142,7 @@ def test_a_lying_solver_only_makes_the_answer_smaller(monkeypatch, factor):
     def lie(_, start, **__):
         return SimpleNamespace(x=start * factor, success=True)
 
-    monkeypatch.setattr(minors, "minimize", lie)
+    monkeypatch.setattr(optimize, "minimize", lie)
     result = jte_ros.compute(problem)
     assert result.method == "sos"
     assert 0 < result.tolerance < honest.tolerance

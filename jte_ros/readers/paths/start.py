@@ -47,7 +47,7 @@ def _multi_dof_warnings(state: dict[str, Any], problem: Problem) -> list[str]:
 
 def _attachment_warnings(state: dict[str, Any], problem: Problem) -> list[str]:
     """A path does not change what is checked, so the problem must carry the same objects."""
-    carried, warnings = [item.id for item in problem._rules.attachments], []
+    carried, warnings = [item.id for item in problem.attached], []
     for item in fields.items(state, "attached_collision_objects"):
         name = fields.mapping(fields.mapping(item).get("object")).get("id")
         if name not in carried:

@@ -8,7 +8,6 @@ from jte_ros.model.poses import inverse
 from jte_ros.model.problem import Attachment, Obstacle
 from jte_ros.model.robot import Contacts, Robot
 from jte_ros.model.scene_object import PLANE_SIGN_WARNING, SceneObject
-from jte_ros.model.shapes import convex_shape
 from jte_ros.ros.scene.state import Attached, Entry, Fault, Scene
 
 _BOTH_SIGNS = (False, True)
@@ -104,13 +103,15 @@ def _convert(item: Entry | Attached, scene: Scene, signs: Sequence[bool]) -> Any
     try:
         if isinstance(item, Attached):
             return [
-                Attachment(entry.id, item.link, convex_shape(s), entry.pose @ p, item.touch_links)
+                Attachment(entry.id, item.link, s, entry.pose @ p, item.touch_links)
                 for s, p in entry.shapes
             ]
         model_in_root = inverse(scene.frames.root_pose)
         obstacles = entry.obstacles(model_in_root, scene.robot, signs[0])
         for sign in signs[1:]:
             obstacles += entry.offset_planes().obstacles(model_in_root, scene.robot, sign)
+        for obstacle in obstacles:
+            obstacle.part.compiled  # noqa: B018 (built on the scene's thread, not the monitor's)
         return obstacles
     except Exception as error:  # Whatever the cause, the object must not just vanish.
         return Fault(str(error))

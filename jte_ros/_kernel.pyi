@@ -1,0 +1,119 @@
+"""The compiled inner loops of geometry. Its sources are in kernel/.
+
+Lengths are in metres. `Values` have one entry for each variable of the robot. Calls that search
+release the interpreter's lock, and end when a signal handler raises.
+"""
+
+from collections.abc import Callable, Sequence
+from typing import Any, TypeAlias
+
+from numpy.typing import NDArray
+
+_Array: TypeAlias = NDArray[Any]
+_Values: TypeAlias = Sequence[float]
+_Curve: TypeAlias = Sequence[_Values]
+_Span: TypeAlias = tuple[int, int]
+_Cell: TypeAlias = tuple[int, _Span, _Span, _Curve, _Values, _Values]
+
+SMALLEST_TOLERANCE: float
+
+class TooManySharedError(Exception): ...
+
+def distinct(points: _Array) -> _Array:
+    """The points without repeats."""
+
+class Solid:
+    """A union of convex pieces, in its own frame."""
+
+    @staticmethod
+    def box(half: _Values) -> Solid: ...
+    @staticmethod
+    def discs(bottom: float, top: float, length: float) -> Solid: ...
+    @staticmethod
+    def hull(points: _Array) -> Solid: ...
+    @staticmethod
+    def pieces(points: _Array, halves: _Array) -> Solid:
+        """Hulls of rows of points; or, with a half side for each, cubes around single points."""
+
+    @staticmethod
+    def mesh(triangles: _Array, hull: _Array) -> Solid:
+        """Triangles, and the corners of a hull to try first; or no corners."""
+
+    def order(self) -> list[int]:
+        """The pieces are sorted. For each, where it stood among those given."""
+
+    def middle(self, span: _Span) -> int:
+        """Where the hierarchy divides one of its runs of pieces."""
+
+    def outliers(self, points: _Array) -> _Array:
+        """Those points that are not shown to lie in this hull."""
+
+class Part:
+    """A solid at a pose in a frame, grown by a radius. A half plane has a normal."""
+
+    def __init__(
+        self,
+        solid: Solid,
+        frame: int,
+        pose: _Array,
+        radius: float,
+        normal: _Values | None,
+        carried: bool,
+    ) -> None: ...
+
+class Tree:
+    """Joints, each as (parent frame, origin, axis, turns, variable, multiplier, offset)."""
+
+    def __init__(self, joints: Sequence[tuple[Any, ...]], variables: int) -> None: ...
+    def frames(self, values: _Values) -> _Array:
+        """The pose of every frame in the root."""
+
+    def lowest(self, part: Part, normal: _Values, middle: _Values, radii: _Values) -> float:
+        """A lower bound on a part's height in the root frame, over a box of joint values."""
+
+    def remainder(
+        self,
+        start: int,
+        end: int,
+        centre: _Values,
+        radius: float,
+        middle: _Values,
+        radii: _Values,
+        order: int,
+    ) -> float:
+        """What a Taylor polynomial can miss over a box, of a height in the frame `start`.
+
+        The point lies in a ball in the frame `end`. Rounding is allowed for.
+        """
+
+class Scene:
+    """Parts, and the pairs (body, other, margin) of them that must stay apart."""
+
+    def __init__(
+        self, tree: Tree, parts: Sequence[Part], pairs: Sequence[tuple[int, int, float]]
+    ) -> None: ...
+    def search(
+        self,
+        curves: Sequence[_Curve],
+        weights: _Values,
+        cap: float,
+        precision: float,
+        wants_clearance: bool,
+        seconds: float,
+        check: Callable[[], None] | None,
+    ) -> tuple[Any, ...]:
+        """The fields of a `proof.findings.Finding`. `check` may end a long search by raising."""
+
+    def clears(
+        self, curve: _Curve, lower: _Values, upper: _Values, most_cuts: int, seconds: float
+    ) -> bool:
+        """Whether all pairs are proved apart at these offsets around a curve."""
+
+    def evidence(self, cell: _Cell, seconds: float) -> list[tuple[int, str, Any, int]] | None:
+        """The steps that prove a cell: (cell's number, kind, details, first half's number)."""
+
+    def widest_plane(self, cell: _Cell) -> tuple[tuple[int, list[float]], float]:
+        """The frame and normal of the best single plane for a cell, and the gap that it leaves."""
+
+    def clearance(self, values: _Values, precision: float, seconds: float) -> float | None:
+        """The least distance of any pair, or None if time runs out."""

@@ -1,0 +1,88 @@
+"""Checking the names in a problem against its robot: what is checked, and what may deviate."""
+
+from dataclasses import dataclass
+
+from jte_ros import limits
+from jte_ros.errors import InvalidInputError, UnknownNameError, about
+from jte_ros.model.kinematics import MULTI_AXIS_KINDS
+from jte_ros.model.numbers import non_negative
+from jte_ros.model.problem import Problem
+from jte_ros.model.shapes import Mesh
+
+PRISMATIC_WEIGHT = 0.1
+"""[m/rad]"""
+
+
+@dataclass(frozen=True)
+class Selection:
+    """What a problem asks about.
+
+    Attributes:
+        links: The links whose collision shapes are checked.
+        weights: For each variable; 0 holds it.
+    """
+
+    links: list[str]
+    weights: list[float]
+
+
+def select(problem: Problem) -> Selection:
+    """Resolve a problem's names, and refuse one that is unknown, empty or too large."""
+    selection = Selection(weights=_weights(problem), links=_links(problem))
+    bodies = sum(len(problem.robot.parts(link)) for link in selection.links)
+    bodies += len(problem.attached) + len(problem.points)
+    if not bodies:
+        raise InvalidInputError("nothing to check: no link with collision shapes, no point")
+    shapes = [obstacle.shape for obstacle in problem.obstacles]
+    triangles = sum(len(shape.triangles) for shape in shapes if isinstance(shape, Mesh))
+    limits.require_at_most(bodies, limits.SHAPES, "checked bodies")
+    limits.require_at_most(len(shapes), limits.SHAPES, "obstacles")
+    limits.require_at_most(bodies * len(shapes), limits.PAIRS, "pairs of shapes")
+    limits.require_at_most(triangles, limits.TRIANGLES, "triangles")
+    _check_names(problem)
+    return selection
+
+
+def _links(problem: Problem) -> list[str]:
+    robot = problem.robot
+    if problem.links is None:
+        return [link for link, (frame, _) in robot.kinematics.mounts.items() if frame]
+    for link in problem.links:
+        if not robot.parts(link):
+            raise InvalidInputError(f"link {link!r} has no collision shapes; check a point on it")
+    return list(dict.fromkeys(problem.links))
+
+
+def _weights(problem: Problem) -> list[float]:
+    robot = problem.robot
+    for joint in robot.joints.values():
+        is_free = problem.joints is None or joint.name in problem.joints
+        if joint.kind in MULTI_AXIS_KINDS and is_free:
+            raise InvalidInputError(
+                f"joint {joint.name!r} is {joint.kind} and must be held: "
+                "list the joints that may deviate in `joints`"
+            )
+    kinds = [robot.joints[name].kind for name in robot.joint_names]
+    weights = [PRISMATIC_WEIGHT if kind == "prismatic" else 1.0 for kind in kinds]
+    for name, weight in problem.weights.items():
+        weights[robot.variable(name)] = non_negative(weight, f"the weight of {name!r}")
+    if problem.joints is not None:
+        free = {robot.variable(name) for name in problem.joints}
+        weights = [weight if variable in free else 0.0 for variable, weight in enumerate(weights)]
+    if not any(weights):
+        raise InvalidInputError("no joint may deviate")
+    return weights
+
+
+def _check_names(problem: Problem) -> None:
+    robot = problem.robot
+    for item in problem.attached:
+        with about(f"attached object {item.id!r}"):
+            robot.require_link(item.link)
+    for link in (*problem.link_padding, *problem.link_scale):
+        robot.require_link(link)
+    if problem.allowed:
+        known = [*robot.links, *(point.name for point in problem.points)]
+        known += [item.id for item in problem.obstacles] + [item.id for item in problem.attached]
+        for name in {name for pair in problem.allowed for name in pair}.difference(known):
+            raise UnknownNameError("link or object in `allowed`:", name, dict.fromkeys(known))

@@ -1,1 +1,0 @@
-"""Searches and heuristics. A mistake here makes an answer slower or smaller, never unsafe."""

@@ -1,0 +1,48 @@
+"""All that can be known of a problem before its reference is."""
+
+from dataclasses import replace
+from functools import cached_property
+
+from jte_ros.model.problem import Problem, problem_sources
+from jte_ros.model.result import Status
+from jte_ros.model.shapes import Hull
+from jte_ros.proof.deadline import Deadline
+from jte_ros.proof.findings import SMALLEST, search
+from jte_ros.proof.layout import Layout
+from jte_ros.solve.doubts import problem_doubts
+from jte_ros.solve.settings import PRECISIONS
+from jte_ros.solve.verdict import Verdict
+
+
+class PreparedProblem:
+    """A problem's pairs, the doubts about it, and the files that it stems from.
+
+    It keeps a copy, so that changing the problem's lists later cannot change an answer's meaning.
+    """
+
+    def __init__(self, problem: Problem) -> None:
+        self.layout = Layout(replace(problem))
+        self.layout.scene  # noqa: B018 (built now, rather than within some solve's budget)
+        self.doubts = problem_doubts(problem)
+        self.sources = problem_sources(problem)
+
+    def explained(self, verdict: Verdict, deadline: Deadline) -> Verdict:
+        """Say so, if a collision is only that of convex hulls."""
+        if verdict.status is not Status.IN_COLLISION or deadline.has_passed():
+            return verdict
+        names = verdict.limiting or ()
+        shapes = (part.shape for part in self.layout.parts if part.name in names)
+        if not any(isinstance(shape, Hull) and shape.pieces for shape in shapes):
+            return verdict
+        pose = self._exact.configuration(verdict.witness or {}).values
+        finding = search(self._exact, [[pose]], PRECISIONS[1], deadline, clearance=True)
+        if not finding.tolerance:
+            return verdict
+        hint = "only a convex hull touches there, not the mesh itself: set link_meshes to exact"
+        return verdict._replace(message=f"{verdict.message}; {hint}")
+
+    @cached_property
+    def _exact(self) -> Layout:
+        """For telling whether a pose is clear at all, on the true triangles."""
+        problem = self.layout.problem
+        return Layout(replace(problem, link_meshes="exact", max_tolerance=10 * SMALLEST))

@@ -1,0 +1,45 @@
+"""How to solve."""
+
+from dataclasses import dataclass
+
+from jte_ros.errors import InvalidInputError, UnknownNameError
+from jte_ros.model.numbers import finite, store
+
+METHODS = ("sos", "bernstein")
+
+PRECISIONS = (1e-6, 0.5)
+"""The finest and the coarsest. Much finer, the allowance for rounding is in the way."""
+
+
+def known_method(name: str) -> str:
+    """Check the name of a method."""
+    if name not in METHODS:
+        raise UnknownNameError("method", name, METHODS)
+    return name
+
+
+@dataclass(frozen=True)
+class Settings:
+    """`compute` explains the fields."""
+
+    method: str
+    precision: float
+    time_budget: float
+
+    def __post_init__(self) -> None:
+        known_method(self.method)
+        precision, budget = (
+            finite(self.precision, "precision"),
+            finite(self.time_budget, "time_budget"),
+        )
+        if not PRECISIONS[0] <= precision <= PRECISIONS[1]:
+            raise InvalidInputError(
+                "precision must be from {:g} to {:g}, not {:g}".format(*PRECISIONS, precision)
+            )
+        if budget <= 0:
+            raise InvalidInputError(f"time_budget must be above 0, not {budget:g}")
+        store(self, precision=precision, time_budget=budget)
+
+
+FOR_POSES = Settings(method="sos", precision=1e-3, time_budget=10.0)
+FOR_PATHS = Settings(method="bernstein", precision=1e-2, time_budget=120.0)

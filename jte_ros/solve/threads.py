@@ -1,0 +1,72 @@
+"""Sharing jobs among the cores. The kernel runs without the interpreter's lock, so threads do."""
+
+import os
+from collections.abc import Callable
+from threading import Event, Thread
+from typing import TypeVar
+
+Outcome = TypeVar("Outcome")
+
+Check = Callable[[], None]
+"""Raises once the jobs' outcomes are no longer wanted."""
+
+
+class _AbandonedError(Exception):
+    """Ends a job after another has failed, or after Ctrl-C."""
+
+
+def core_count() -> int:
+    """How many cores this process may use."""
+    if hasattr(os, "sched_getaffinity"):
+        return len(os.sched_getaffinity(0))
+    return os.cpu_count() or 1
+
+
+def map_on_cores(
+    job: Callable[[int, Check], Outcome], count: int, finished: Callable[[int], object]
+) -> list[Outcome]:
+    """The outcomes of jobs 0 to `count` − 1, which are begun in order.
+
+    The caller's thread takes part, and only it calls `finished`, with each job's number in order.
+    The other threads are daemons: a thread pool's would hold up the exit until its queue is empty.
+    """
+    waiting, abandoned = iter(range(count)), Event()
+    outcomes: dict[int, Outcome] = {}
+    failures: list[Exception] = []
+    reported = 0
+
+    def check() -> None:
+        if abandoned.is_set():
+            raise _AbandonedError
+
+    def work(after_each: Callable[[], None]) -> None:
+        try:
+            for index in waiting:
+                check()
+                outcomes[index] = job(index, check)
+                after_each()
+        except Exception as error:
+            failures.append(error)
+            abandoned.set()
+
+    def report() -> None:
+        nonlocal reported
+        while reported in outcomes:
+            finished(reported)
+            reported += 1
+
+    helpers = [
+        Thread(target=work, args=(check,), daemon=True) for _ in range(min(core_count(), count) - 1)
+    ]
+    try:
+        for helper in helpers:
+            helper.start()
+        work(report)
+        for helper in helpers:
+            helper.join()
+    finally:
+        abandoned.set()
+    if failures:
+        raise failures[0]
+    report()
+    return [outcomes[index] for index in range(count)]

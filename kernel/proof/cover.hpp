@@ -1,0 +1,190 @@
+// The list of what is left to prove. Every tolerance that the kernel returns comes from here.
+//
+// A cover begins with one open cell for each pair and stretch. A cell leaves the list in only four
+// ways: the screen or a plane clears it, its two halves replace it, or the box shrinks away from
+// it. So once the list is empty, all pairs keep their margin in the box, whatever a search has
+// advised.
+#pragma once
+
+#include <optional>
+#include <utility>
+
+#include "proof/screen.hpp"
+#include "proof/separation.hpp"
+
+namespace jte {
+
+/// Stand for the pieces of either part, where a variable is expected.
+inline constexpr Index kBodyPieces = kTime - 1, kOtherPieces = kTime - 2;
+
+/// What a search notes on an open cell. It has no bearing on the proof.
+struct Advice {
+  double rank = 0;  ///< The lowest is taken first, and among equals the newest.
+  Plane plane;      ///< To try first.
+  int cuts = 0;     ///< How many cuts of the joints or the time led here.
+};
+
+/// What became of a cell: it was cut `along` something, or else the `plane` cleared it.
+struct Record {
+  Index cell = 0;  ///< Cells are numbered as they are opened.
+  std::optional<Index> along;
+  double at = 0;  ///< The offset, or the piece, at which the second half begins.
+  Index low = 0;  ///< The number of the first half. The second follows it.
+  Plane plane;
+};
+
+class Cover {
+ public:
+  /// For all pairs around all screens' stretches. `advise(screen, pair)` gives the first advice.
+  template <class Advise>
+  Cover(const Scene& scene, const std::vector<Screen>& screens, Family family, double tolerance,
+        const Advise& advise)
+      : scene_(&scene),
+        family_(std::move(family)),
+        tolerance_(tolerance),
+        box_(family_.at(tolerance)) {
+    for (Index screen = 0; screen < screens.size(); ++screen) {
+      for (Index pair = 0; pair < scene.pairs().size(); ++pair) {
+        const double screened = screens[screen].tolerance(pair);
+        if (screened >= tolerance) continue;
+        open({{pair}, screens[screen].stretch(), box_}, advise(screen, pair), screened);
+      }
+    }
+  }
+
+  /// For one cell, with a record of every step.
+  Cover(const Scene& scene, const Cell& cell, const Advice& advice)
+      : scene_(&scene),
+        family_{cell.offsets, Values(cell.offsets.size())},
+        box_(cell.offsets),
+        is_recording_(true) {
+    open(cell, advice, -kInfinity);
+  }
+
+  const Scene& scene() const { return *scene_; }
+  const std::vector<Record>& records() const { return records_; }
+  Index open_count() const { return waiting_.size() + (current_ ? 1 : 0); }
+  /// [rad] The tolerance that is being proved.
+  double tolerance() const { return tolerance_; }
+  /// [rad] The tolerance that is proved.
+  double proved() const { return open_count() == 0 ? tolerance_ : 0; }
+
+  /// Lowers the tolerance. What was cleared stays cleared.
+  void shrink(double tolerance) {
+    tolerance_ = std::min(tolerance_, std::max(tolerance, 0.0));
+    box_ = family_.at(tolerance_);
+  }
+
+  /// Makes an open cell the current one, clipped to the box. Returns false if there is none left.
+  bool next() {
+    separations_ = {};
+    if (!current_) current_ = take();
+    while (current_ && (current_->screened >= tolerance_ || !clip(current_->cell.offsets)))
+      current_ = take();
+    return is_open();
+  }
+
+  bool is_open() const { return current_.has_value(); }
+  const Cell& cell() const { return current().cell; }
+  const Advice& advice() const { return current().advice; }
+
+  /// The bound on the current cell, for planes in one anchor.
+  const Separation& separation(Index anchor) {
+    std::optional<Separation>& known = separations_.at(anchor);
+    return known ? *known : known.emplace(*scene_, cell(), anchor);
+  }
+
+  /// Tries a plane on the current cell, and closes the cell if the plane clears it.
+  Gap attempt(Plane plane) {
+    const Index pair = cell().match.pair;
+    const std::optional<Vec3>& own = scene_->other(pair).normal;
+    plane =
+        own ? Plane{0, *own} : Plane{plane.anchor, unit(plane.normal)};  // A half plane has one.
+    Gap gap = separation(plane.anchor).gap(plane.normal, rows_);
+    if (gap.distance >= scene_->margin(pair)) {
+      if (is_recording_) records_.push_back({current().number, std::nullopt, 0, 0, plane});
+      current_.reset();
+    }
+    return gap;
+  }
+
+  /// Replaces the current cell by its halves `along` a variable, the time, or a part's pieces.
+  void cut(Index along, const Advice& low_advice, const Advice& high_advice) {
+    Cell low = cell();
+    Cell high = low;
+    double at = 0;
+    if (along == kTime) {
+      const auto halves = halves_of(*low.stretch);
+      low.stretch = halves[0];
+      high.stretch = halves[1];
+    } else if (along == kBodyPieces || along == kOtherPieces) {
+      const auto halves = divided(*scene_, low.match, along == kBodyPieces);
+      low.match = halves[0];
+      high.match = halves[1];
+      const Side side = (along == kBodyPieces ? body_of : other_of)(*scene_, high.match);
+      at = static_cast<double>(side.node->span.first);
+    } else {
+      at = low.offsets.at(along).middle();
+      low.offsets[along].upper = high.offsets[along].lower = at;
+    }
+    if (is_recording_) records_.push_back({current().number, along, at, opened_, {}});
+    const double screened = current().screened;
+    open(std::move(low), low_advice, screened);
+    open(std::move(high), high_advice, screened);
+    current_.reset();
+  }
+
+ private:
+  struct Open {
+    Cell cell;
+    Advice advice;
+    double screened;  // [rad] What the screen has proved for it.
+    Index number;
+  };
+
+  static bool is_later(const Open& a, const Open& b) {
+    return a.advice.rank == b.advice.rank ? a.number < b.number : a.advice.rank > b.advice.rank;
+  }
+
+  const Open& current() const {
+    if (!current_) throw std::logic_error("no cell is current");
+    return *current_;
+  }
+
+  void open(Cell cell, const Advice& advice, double screened) {
+    waiting_.push_back({std::move(cell), advice, screened, opened_++});
+    std::push_heap(waiting_.begin(), waiting_.end(), is_later);
+  }
+
+  std::optional<Open> take() {
+    if (waiting_.empty()) return std::nullopt;
+    std::pop_heap(waiting_.begin(), waiting_.end(), is_later);
+    Open first = std::move(waiting_.back());
+    waiting_.pop_back();
+    return first;
+  }
+
+  /// Returns whether any of the offsets lie in the box.
+  bool clip(Offsets& offsets) const {
+    for (Index v = 0; v < offsets.size(); ++v) {
+      offsets[v] = {std::max(offsets[v].lower, box_[v].lower),
+                    std::min(offsets[v].upper, box_[v].upper)};
+      if (offsets[v].lower > offsets[v].upper) return false;
+    }
+    return true;
+  }
+
+  const Scene* scene_;
+  Family family_;
+  double tolerance_ = 0;
+  Offsets box_;
+  std::vector<Open> waiting_;  // A heap.
+  std::optional<Open> current_;
+  Index opened_ = 0;
+  std::array<std::optional<Separation>, 3> separations_;  // Of the current cell, by anchor.
+  std::vector<Row> rows_;
+  bool is_recording_ = false;
+  std::vector<Record> records_;
+};
+
+}  // namespace jte

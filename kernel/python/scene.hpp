@@ -1,0 +1,128 @@
+// Python's names for scenes, and for what is found in them. jte_ros/_kernel.pyi describes them.
+#pragma once
+
+#include "python/shapes.hpp"
+#include "search/boxes.hpp"
+#include "search/tolerance.hpp"
+
+namespace jte::python {
+
+/// As jte_ros.solve.cells.Cell: a pair, the pieces of its two parts, a curve, and the offsets.
+using CellRow = std::tuple<Index, PieceRange, PieceRange, Curve, Values, Values>;
+
+inline Cell cell_of(const Scene& scene, const CellRow& row) {
+  const auto& [pair, body, other, curve, lower, upper] = row;
+  require(pair < scene.pairs().size(), "the scene has no such pair");
+  check(curve, scene.tree());
+  const Match match{pair, scene.body(pair).solid->find({body.first, body.second}),
+                    scene.other(pair).solid->find({other.first, other.second})};
+  return {match, std::make_shared<const Stretch>(curve), offsets_of(lower, upper, scene.tree())};
+}
+
+inline pybind11::tuple row_of(const Scene& scene, Index pair, const Plane& plane) {
+  return pybind11::make_tuple(scene.route(pair).anchors[plane.anchor].frame,
+                              triple_of(plane.normal));
+}
+
+inline pybind11::tuple row_of(const Scene& scene, Index pair, const Record& record) {
+  using pybind11::make_tuple;
+  if (!record.along) return make_tuple(record.cell, "plane", row_of(scene, pair, record.plane), 0);
+  const Index along = *record.along;
+  if (along == kTime) return make_tuple(record.cell, "time", make_tuple(), record.low);
+  if (along == kBodyPieces || along == kOtherPieces) {
+    const char* kind = along == kBodyPieces ? "body_pieces" : "pieces";
+    return make_tuple(record.cell, kind, make_tuple(static_cast<Index>(record.at)), record.low);
+  }
+  return make_tuple(record.cell, "joint", make_tuple(along, record.at), record.low);
+}
+
+inline pybind11::object row_of(const Scene& scene, const std::optional<Witness>& witness) {
+  if (!witness) return pybind11::none();
+  const auto& [distance, place, match] = *witness;
+  return pybind11::make_tuple(distance, place.segment, place.time, place.offset, match.pair,
+                              body_of(scene, match).node->span.first,
+                              other_of(scene, match).node->span.first);
+}
+
+inline pybind11::object row_of(const Enclosed& enclosed) {
+  if (enclosed.enclosure == Enclosure::kOutside) return pybind11::none();
+  return pybind11::make_tuple(enclosed.pair, enclosed.is_body,
+                              enclosed.enclosure == Enclosure::kInside);
+}
+
+inline pybind11::tuple search(const Scene& scene, std::vector<Curve> curves, const Values& weights,
+                              double cap, double precision, bool wants_clearance, double seconds,
+                              const pybind11::object& poll) {
+  require(!curves.empty() && cap > 0 && precision > 0 && precision < 1,
+          "there is nothing to search");
+  require(std::all_of(weights.begin(), weights.end(), [](double w) { return w >= 0; }),
+          "a weight is negative");
+  for (const Curve& curve : curves) check(curve, scene.tree());
+  const Question question{std::move(curves), checked(weights, scene.tree()), cap, precision,
+                          wants_clearance};
+  Finding found;
+  {
+    Unlocked unlocked;
+    Budget budget = unlocked.budget(seconds, poll);
+    found = Search(scene, question, budget).run();
+  }
+  return pybind11::make_tuple(found.tolerance, found.aim, row_of(scene, found.witness),
+                              found.obstinate, found.clearance, row_of(found.enclosed),
+                              found.timed_out);
+}
+
+inline pybind11::object evidence(const Scene& scene, const CellRow& row, double seconds) {
+  const Cell cell = cell_of(scene, row);
+  std::optional<std::vector<Record>> records;
+  {
+    Unlocked unlocked;
+    Budget budget = unlocked.budget(seconds);
+    records = evidence_for(scene, cell, budget);
+  }
+  if (!records) return pybind11::none();
+  pybind11::list rows;
+  for (const Record& record : *records) rows.append(row_of(scene, cell.match.pair, record));
+  return std::move(rows);
+}
+
+inline void bind_scene(pybind11::module_& module) {
+  using PairRow = std::tuple<Index, Index, double>;
+  pybind11::class_<Scene>(module, "Scene")
+      .def(pybind11::init([](std::shared_ptr<Tree> tree, std::vector<Part> parts,
+                             const std::vector<PairRow>& rows) {
+        require(tree != nullptr, "a scene needs a tree");
+        std::vector<Pair> pairs;
+        pairs.reserve(rows.size());
+        for (const auto& [body, other, margin] : rows) pairs.push_back({body, other, margin});
+        return Scene(std::move(tree), std::move(parts), std::move(pairs));
+      }))
+      .def("search", &search)
+      .def("evidence", &evidence)
+      .def("clears",
+           [](const Scene& scene, const Curve& curve, const Values& lower, const Values& upper,
+              int most_cuts, double seconds) {
+             const Offsets offsets = offsets_of(lower, upper, scene.tree());
+             check(curve, scene.tree());
+             Unlocked unlocked;
+             Budget budget = unlocked.budget(seconds);
+             return clears(scene, curve, offsets, most_cuts, budget);
+           })
+      .def("widest_plane",
+           [](const Scene& scene, const CellRow& row) {
+             const Cell cell = cell_of(scene, row);
+             const auto [plane, gap] = widest_plane(scene, cell);
+             return pybind11::make_tuple(row_of(scene, cell.match.pair, plane), gap);
+           })
+      .def("clearance", [](const Scene& scene, const Values& values, double precision,
+                           double seconds) {
+        const auto stretch = std::make_shared<const Stretch>(Curve{checked(values, scene.tree())});
+        Unlocked unlocked;
+        Budget budget = unlocked.budget(seconds);
+        const Screen screen(scene, stretch, {Offsets(values.size()), Values(values.size())});
+        const std::optional<Clearance> nearest =
+            ClearanceSearch(scene, screen, precision).run(budget);
+        return nearest ? std::optional(nearest->distance) : std::nullopt;
+      });
+}
+
+}  // namespace jte::python

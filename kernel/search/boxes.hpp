@@ -1,0 +1,71 @@
+// Proving a box that is given, rather than searching for one.
+#pragma once
+
+#include <optional>
+
+#include "search/budget.hpp"
+#include "search/guide.hpp"
+
+namespace jte {
+
+/// Works through a cover until it is finished, a cell cannot be cleared, or `may_go_on()` is false.
+template <class Test>
+bool finish(Cover& cover, const Test& may_go_on) {
+  Guide guide(cover);
+  while (cover.next()) {
+    if (!may_go_on() || guide.work()) return false;
+  }
+  return true;
+}
+
+/// Whether all pairs are proved apart at some offsets around a curve, by at most `most_cuts` cuts
+/// of the joints.
+inline bool clears(const Scene& scene, const Curve& curve, const Offsets& offsets, int most_cuts,
+                   Budget& budget) {
+  const Family family{offsets, Values(offsets.size())};
+  const std::vector<Screen> screens = screens_along(scene, {curve}, family);
+  Cover cover(scene, screens, family, 0, [&](Index screen, Index pair) {
+    return first_advice(scene, screens[screen], {pair});
+  });
+  return finish(cover, [&] { return budget.allows() && cover.advice().cuts <= most_cuts; });
+}
+
+/// The first plane to try on a cell, from the middle of it.
+inline Plane first_plane(const Scene& scene, const Cell& cell, Index anchor = 0) {
+  constexpr double kRough = 1e-2;
+  const Values middle = bounding_box(*cell.stretch, cell.offsets).middle;
+  const Route& route = scene.route(cell.match.pair);
+  const Posture posture(scene, cell.match.pair, pose_of(route.chain(), middle));
+  const Vec3 normal = posture.contact(cell.match, posture.guess(cell.match), kRough).normal;
+  return {anchor, pose_of(route.anchors[anchor].to_other, middle).rotation * normal};
+}
+
+/// The cuts and planes that prove one cell, for a certificate. Nothing if there are none.
+inline std::optional<std::vector<Record>> evidence_for(const Scene& scene, const Cell& cell,
+                                                       Budget& budget) {
+  Cover cover(scene, cell, {0, first_plane(scene, cell), 0});
+  if (!finish(cover, [&] { return budget.allows(); })) return std::nullopt;
+  return cover.records();
+}
+
+/// The one plane, fixed to either part, that leaves the widest gap over a cell; and that gap [m].
+inline std::pair<Plane, double> widest_plane(const Scene& scene, const Cell& cell) {
+  constexpr double kPrecision = 1e-2;  // Of what the gap has to spare, or lacks.
+  const double margin = scene.margin(cell.match.pair);
+  const bool has_own = scene.other(cell.match.pair).normal.has_value();
+  std::pair<Plane, double> best{{}, -kInfinity};
+  std::vector<Row> rows;
+  for (Index anchor = 0; anchor < (has_own ? 1 : 2); ++anchor) {
+    const Separation separation(scene, cell, anchor);
+    const Attempts tried = turn_plane(
+        first_plane(scene, cell, anchor),
+        [&](const Plane& plane) { return separation.gap(plane.normal, rows); },
+        [&](double widest, double most) {
+          return has_own || most - widest <= kPrecision * std::abs(most - margin);
+        });
+    if (anchor == 0 || tried.widest > best.second) best = {tried.best, tried.widest};
+  }
+  return best;
+}
+
+}  // namespace jte

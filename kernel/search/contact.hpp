@@ -1,0 +1,157 @@
+// Plain kinematics and distances, for one pair at one configuration.
+#pragma once
+
+#include <array>
+
+#include "proof/screen.hpp"
+#include "search/gjk.hpp"
+
+namespace jte {
+
+/// [m] A distance within this of the margin counts as breaking it.
+inline constexpr double kTouch = 1e-9;
+
+/// Where two convex sets are nearest. Vectors are in the other part's frame.
+struct Contact {
+  double room = kInfinity;  ///< [m] The distance of two real points, less the margin.
+  double least_room = 0;    ///< [m] A lower bound on the same for all points.
+  Vec3 point;               ///< Of the body, before it is grown by its radius.
+  Vec3 normal;              ///< From the other part to the body.
+
+  bool is_broken() const { return room <= kTouch; }
+};
+
+/// [m] How far apart a pair's convex sets must be: by their radii and their margin.
+inline double taken_by(const Scene& scene, Index pair) {
+  return scene.body(pair).radius + scene.other(pair).radius + scene.margin(pair);
+}
+
+inline Pose pose_of(const Chain& chain, const Values& values) {
+  Pose pose;
+  for (const Step& step : chain.steps) {
+    pose = pose * step.fixed * Motion::of(step.drive, step.drive.amount(values));
+  }
+  return pose * chain.tail;
+}
+
+/// The poses of a pair's two solids, in the other part's frame.
+class Posture {
+ public:
+  Posture(const Scene& scene, Index pair, const Pose& body_frame)
+      : scene_(&scene), body_(body_frame * scene.body(pair).pose), other_(scene.other(pair).pose) {}
+
+  /// In the middle of a screen's stretch.
+  Posture(const Scene& scene, Index pair, const Screen& screen)
+      : Posture(scene, pair, between(scene.other(pair).frame, scene.body(pair).frame, screen)) {}
+
+  /// A direction that roughly separates a match: from the larger one's box to the smaller one.
+  Vec3 guess(const Match& match) const {
+    const Side body = body_of(*scene_, match);
+    const Side other = other_of(*scene_, match);
+    const Vec3 from = other_ * other.node->ball.centre;
+    const Vec3 to = body_ * body.node->ball.centre;
+    const Box& box = other.part->solid->bounds();
+    const Vec3 escape = box.escape(other_.undo(to));
+    if (squared(escape) == 0 || match.other != Solid::kRoot) return unit(to - from);
+    return unit(other_.rotation * (box.pose.rotation * escape));
+  }
+
+  /// [m] The distance between the balls around a match.
+  double ball_gap(const Match& match) const {
+    const Ball& body = body_of(*scene_, match).node->ball;
+    const Ball& other = other_of(*scene_, match).node->ball;
+    return length(body_ * body.centre - other_ * other.centre) - body.radius - other.radius;
+  }
+
+  /// The body's lowest point along a direction, and the other part's highest, without their radii.
+  Vec3 body_point(const Side& body, const Vec3& down) const {
+    return body_ * body.lowest(body_.rotation.undo(down));
+  }
+  Vec3 other_point(const Side& other, const Vec3& down) const {
+    return other_ * other.lowest(-other_.rotation.undo(down));
+  }
+
+  /// Finds the room to within a share `precision` of it, or just that it is more than `ample`.
+  Contact contact(const Match& match, const Vec3& guess, double precision,
+                  double ample = kInfinity) const {
+    const Side body = body_of(*scene_, match);
+    const Side other = other_of(*scene_, match);
+    const double taken = taken_by(*scene_, match.pair);
+    if (const auto& normal = other.part->normal) {
+      const Vec3 point = body_point(body, *normal);
+      const double room = dot(point - other_point(other, *normal), *normal) - taken;
+      return {room, room, point, *normal};
+    }
+    CallLog points;
+    const auto support = [&](const Vec3& down, Index call) {
+      return points.note(call, body_point(body, down)) - other_point(other, down);
+    };
+    const Nearest found = nearest(support, guess, [&](const Nearest& so_far) {
+      return so_far.upper - so_far.lower <= precision * std::abs(so_far.upper - taken) ||
+             so_far.lower - taken > ample;
+    });
+    Vec3 point;
+    for (Index k = 0; k < found.simplex.size; ++k) {
+      point = point + found.simplex.terms[k].weight * points[found.simplex.terms[k].call];
+    }
+    return {found.upper - taken, std::max(found.lower, 0.0) - taken, point, found.direction};
+  }
+
+ private:
+  static Pose between(Index start, Index end, const Screen& screen) {
+    const std::vector<Pose>& frames = screen.frames();
+    return start == 0 ? frames[end] : frames[start].inverse() * frames[end];
+  }
+
+  const Scene* scene_;
+  Pose body_, other_;
+};
+
+/// The joints between a pair at one configuration, in the other part's frame.
+class Linkage {
+ public:
+  /// Moves to some joint values, and returns the pose of the body's frame.
+  Pose place(const Chain& chain, const Values& values) {
+    axes_.clear();
+    Pose pose;
+    for (const Step& step : chain.steps) {
+      pose = pose * step.fixed * Motion::of(step.drive, step.drive.amount(values));
+      axes_.push_back({pose.shift, pose.rotation.z, &step.drive});
+    }
+    return pose * chain.tail;
+  }
+
+  /// [m/rad] Sets `velocities` to how fast each variable moves a point of the body.
+  void find_velocities(const Vec3& point, std::vector<Vec3>& velocities) const {
+    std::fill(velocities.begin(), velocities.end(), Vec3{});
+    for (const auto& [origin, direction, drive] : axes_) {
+      const Vec3 velocity = drive->turns ? cross(direction, point - origin) : direction;
+      velocities[drive->variable] = velocities[drive->variable] + drive->multiplier * velocity;
+    }
+  }
+
+ private:
+  struct Axis {
+    Vec3 point, direction;
+    const Drive* drive;
+  };
+  std::vector<Axis> axes_;
+};
+
+/// [m] How much a node's convex set may add to its pieces; nothing if it is a single one.
+inline double bulk(const Side& side) {
+  constexpr double kSnug = 1.0 / 8;  // The true hull of a link lies close to most of its triangles.
+  if (side.node->is_single()) return -kInfinity;
+  return side.node->ball.radius * (side.node->form == Form::kTable ? kSnug : 1);
+}
+
+inline bool is_single(const Scene& scene, const Match& match) {
+  return body_of(scene, match).node->is_single() && other_of(scene, match).node->is_single();
+}
+
+/// Whether it is the body's pieces that are best divided next.
+inline bool body_is_bulkier(const Scene& scene, const Match& match) {
+  return bulk(body_of(scene, match)) > bulk(other_of(scene, match));
+}
+
+}  // namespace jte

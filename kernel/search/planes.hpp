@@ -1,0 +1,58 @@
+// Looking for a plane that clears a cell, by GJK on the convex hull of the swept shapes.
+#pragma once
+
+#include <utility>
+
+#include "proof/cover.hpp"
+#include "search/gjk.hpp"
+#include "search/glance.hpp"
+
+namespace jte {
+
+/// The planes that were tried in one anchor.
+struct Attempts {
+  Plane best;                  ///< The one with the widest gap.
+  double widest = -kInfinity;  ///< [m] That gap.
+  std::vector<Gap> gaps;       ///< For each.
+  Simplex mixture;             ///< Mixes their corners into a point of the hull that is too near.
+};
+
+/// Turns a plane within its anchor. `attempt(plane)` gives its gap; `is_enough(gap, most)` may end
+/// the search, given the widest gap so far and the most that any plane can have.
+template <class Attempt, class Enough>
+Attempts turn_plane(const Plane& guess, const Attempt& attempt, const Enough& is_enough) {
+  Attempts tried{guess, -kInfinity, {}, {}};
+  double lost = 0;  // [m] Between the hull's height and the gap: radii, sags and rounding.
+  const auto support = [&](const Vec3& normal, Index /*call*/) {
+    const Gap& gap = tried.gaps.emplace_back(attempt(Plane{guess.anchor, normal}));
+    const Vec3 point = gap.body.image - gap.other.image;
+    lost = dot(point, normal) - gap.distance;
+    if (gap.distance > tried.widest) {
+      tried.widest = gap.distance;
+      tried.best.normal = normal;
+    }
+    return point;
+  };
+  const auto is_over = [&](const Nearest& hull) {
+    return is_enough(tried.widest, hull.upper - lost);
+  };
+  tried.mixture = nearest(support, guess.normal, is_over).simplex;
+  return tried;
+}
+
+/// Attempts planes on a cover's current cell, until one clears it or none in this anchor can.
+/// A plane that fails at a glance is spared the bound.
+inline Attempts separate(Cover& cover, const Plane& guess, Glancer& glancer) {
+  const Index pair = cover.cell().match.pair;
+  const double margin = cover.scene().margin(pair);
+  const std::optional<Vec3>& own = cover.scene().other(pair).normal;
+  const auto attempt = [&](const Plane& plane) {
+    Gap glance = glancer.gap(cover.separation(plane.anchor), plane.normal);
+    return glance.distance < margin ? std::move(glance) : cover.attempt(plane);
+  };
+  return turn_plane(own ? Plane{0, *own} : guess, attempt, [&](double /*widest*/, double most) {
+    return own || !cover.is_open() || most < margin;
+  });
+}
+
+}  // namespace jte

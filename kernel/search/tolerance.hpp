@@ -1,0 +1,157 @@
+// The search for one tolerance around some curves, or a pose.
+//
+// Keep the nearest witness, and aim just below it. Work through the cover of that box. Whenever a
+// cell turns out to hold a collision, descend from there to a nearer witness, and shrink the box.
+// What was cleared stays cleared, so nothing restarts, and the tolerance is proved when no cell is
+// left. Only if that takes half the time are smaller boxes proved instead, each larger than the
+// last.
+#pragma once
+
+#include <optional>
+#include <utility>
+
+#include "proof/enclosure.hpp"
+#include "search/clearance.hpp"
+#include "search/guide.hpp"
+#include "search/hunt.hpp"
+
+namespace jte {
+
+/// [rad] No tolerance below this is worth proving.
+inline constexpr double kSmallestTolerance = 1e-9;
+
+struct Question {
+  std::vector<Curve> curves;
+  Values weights;
+  double cap = 0;        ///< [rad] No more is asked for.
+  double precision = 0;  ///< The tolerance may stay this share below the witness.
+  bool wants_clearance = false;
+};
+
+struct Finding {
+  double tolerance = 0;  ///< [rad] What is proved.
+  double aim = 0;        ///< [rad] What would have met the precision.
+  std::optional<Witness> witness;
+  std::optional<Index> obstinate;   ///< The pair that kept the tolerance below the aim.
+  std::optional<double> clearance;  ///< [m] At the start of the first curve.
+  Enclosed enclosed;
+  bool timed_out = false;
+};
+
+class Search {
+ public:
+  Search(const Scene& scene, const Question& question, Budget& budget)
+      : scene_(&scene),
+        question_(&question),
+        budget_(&budget),
+        family_{Offsets(question.weights.size()), question.weights},
+        screens_(screens_along(scene, question.curves, family_)),
+        hunt_(scene, question.curves, question.weights, question.cap,
+              kWitnessShare * question.precision) {}
+
+  Finding run() {
+    inspect();
+    hunt_.scout(screens_, *budget_, kScoutingShare);
+    if (!prove(question_->cap, kDirectShare)) approach_in_stages();
+    finding_.aim = aim();
+    finding_.witness = hunt_.witness();
+    return finding_;
+  }
+
+ private:
+  // Shares of the precision: for the witness's own error, and for the gap below the witness.
+  static constexpr double kWitnessShare = 0.05, kGapShare = 0.98;
+  // Shares of the time, by which each part must be over.
+  static constexpr double kInspectingShare = 0.2, kScoutingShare = 0.3, kDirectShare = 0.5;
+  // The stages, as shares of the aim. The last short one lies this many precisions below it.
+  static constexpr double kFirstStage = 1.0 / 64, kStageGrowth = 4, kLastStage = 4;
+  static constexpr double kClearancePrecision = 1e-6;
+  // So that even a tiny budget on a busy machine proves something, the stages always get this long
+  // [s], and the first of them this many cells.
+  static constexpr double kGraceSeconds = 0.02;
+  static constexpr int kGraceCells = 2000;
+
+  double aim() const {
+    if (!hunt_.witness()) return question_->cap;
+    return hunt_.limit() * (1 - kGapShare * question_->precision);
+  }
+
+  /// Looks for collisions that no cover would meet, and measures the clearance.
+  void inspect() {
+    const Values on_curve(question_->weights.size());
+    for (Index segment = 0; segment < question_->curves.size(); ++segment) {
+      const Enclosed enclosed = most_enclosed(*scene_, question_->curves[segment].front());
+      if (enclosed.enclosure > finding_.enclosed.enclosure) finding_.enclosed = enclosed;
+      if (enclosed.enclosure != Enclosure::kInside) continue;
+      hunt_.offer({0, {segment, 0, on_curve}, {enclosed.pair}});
+      finding_.clearance = 0;
+      return;
+    }
+    if (!question_->wants_clearance) return;
+    const auto nearest = ClearanceSearch(*scene_, screens_.front(), kClearancePrecision)
+                             .run(*budget_, kInspectingShare);
+    if (!nearest) return;
+    finding_.clearance = std::max(nearest->distance, 0.0);
+    if (nearest->distance <= scene_->margin(nearest->match.pair) + kTouch) {
+      hunt_.offer({0, {0, 0, on_curve}, nearest->match});
+    }
+  }
+
+  void approach_in_stages() {
+    budget_->leave(kGraceSeconds);
+    double stage = kFirstStage;
+    for (int free_cells = kGraceCells; prove(stage * aim(), 1, free_cells); free_cells = 0) {
+      if (stage == 1) return;
+      const bool is_near = 1 - stage < kLastStage * question_->precision;
+      stage = is_near ? 1 : std::min(kStageGrowth * stage, (1 + stage) / 2);
+    }
+    finding_.timed_out = true;
+  }
+
+  /// Proves `goal`, or as much of it as is true. Returns false if the `share` of time runs out
+  /// first.
+  bool prove(double goal, double share, int free_cells = 0) {
+    const auto target = [&] { return std::min({goal, aim(), ceiling_}); };
+    if (target() <= kSmallestTolerance) return true;
+    Cover cover(*scene_, screens_, family_, target(), [&](Index screen, Index pair) {
+      return first_advice(*scene_, screens_[screen], {pair});
+    });
+    Guide guide(cover);
+    while (cover.next()) {
+      if (free_cells-- <= 0 && !budget_->allows(share)) {
+        finding_.obstinate = cover.cell().match.pair;
+        return false;
+      }
+      if (const std::optional<Lead> lead = guide.work()) {
+        follow_up(*lead, cover.cell(), cover.tolerance());
+        if (target() <= kSmallestTolerance) return true;
+        cover.shrink(target());
+      }
+    }
+    finding_.tolerance = std::max(finding_.tolerance, cover.proved());
+    return true;
+  }
+
+  /// Lowers the target below a lead: by a nearer witness, or else by giving that place up.
+  void follow_up(const Lead& lead, const Cell& cell, double target) {
+    const double size = weighted_size(lead.place.offset, question_->weights);
+    if (lead.contact.is_broken()) hunt_.offer({size, lead.place, cell.match});
+    hunt_.descend(cell.match, *cell.stretch, lead.place, lead.contact.normal);
+    if (aim() < target) return;
+    retreat_ = std::clamp(2 * retreat_, question_->precision, 0.5);
+    ceiling_ = std::min(size, target) * (1 - retreat_);
+    finding_.obstinate = cell.match.pair;
+  }
+
+  const Scene* scene_;
+  const Question* question_;
+  Budget* budget_;
+  Family family_;
+  std::vector<Screen> screens_;
+  Hunt hunt_;
+  Finding finding_;
+  double ceiling_ = kInfinity;  // [rad] Below all places that were given up.
+  double retreat_ = 0;          // By what share, the last time.
+};
+
+}  // namespace jte
