@@ -115,5 +115,15 @@ class Scene:
     def widest_plane(self, cell: _Cell) -> tuple[tuple[int, list[float]], float]:
         """The frame and normal of the best single plane for a cell, and the gap that it leaves."""
 
-    def clearance(self, values: _Values, precision: float, seconds: float) -> float | None:
-        """The least distance of any pair, or None if time runs out."""
+    def clearance(
+        self, values: _Values, precision: float, seconds: float, ample: float
+    ) -> float | None:
+        """The least distance of any pair, but at most `ample`; or None if time runs out."""
+
+    def approaches(
+        self, points: _Array, tangents: _Array, weights: _Values, reaches: _Values, seconds: float
+    ) -> _Array | None:
+        """What may keep the tolerance at each point below its reach; or None if time runs out.
+
+        Each row has the point's index, the pair's, the distance less the margin, and its gradient.
+        """

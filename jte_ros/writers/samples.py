@@ -80,7 +80,9 @@ def samples(proof: Proof, count: int, deadline: Deadline) -> Iterator[Sample]:
     for index, unit in enumerate(units):
         values = middle.copy()
         values[free] += unit * radii[free]
-        clearance = layout.scene.clearance(values.tolist(), _PRECISION, deadline.seconds_left())
+        clearance = layout.scene.clearance(
+            values.tolist(), _PRECISION, deadline.seconds_left(), np.inf
+        )
         if clearance is None or deadline.has_passed():
             return
         yield Sample(values, clearance, index < corners)

@@ -38,8 +38,7 @@ class Screen {
     for (const Part& part : scene.parts()) placed.push_back(place(part, axes));
 
     const Index count = scene.pairs().size();
-    gaps_.reserve(count);
-    tolerances_.reserve(count);
+    entries_.reserve(count);
     for (Index pair = 0; pair < count; ++pair) {
       const Placed& body = placed[scene.pairs()[pair].body];
       const Placed& other = placed[scene.pairs()[pair].other];
@@ -49,10 +48,10 @@ class Screen {
                                 : travel_of(body.ball, scene.body(pair).frame, fork, axes) +
                                       travel_of(other.ball, scene.other(pair).frame, fork, axes);
       const double rounding = kRounding * (1 + extent + body.extent + other.extent) * (1 + angles);
-      gaps_.push_back(gap_between(body, other, scene.other(pair)) - scene.body(pair).radius);
-      const double room = gaps_.back() - scene.margin(pair) - rounding - travel.base * kUpward;
-      const double rate = travel.rate * kUpward;
-      tolerances_.push_back(room / std::max(rate, kStill));
+      const double gap = gap_between(body, other, scene.other(pair)) - scene.body(pair).radius;
+      const double room = gap - scene.margin(pair) - rounding - travel.base * kUpward;
+      const double rate = std::max(travel.rate * kUpward, kStill);
+      entries_.push_back({gap, rate, room / rate});
     }
   }
 
@@ -60,9 +59,11 @@ class Screen {
   /// The robot's frames in the middle of the stretch.
   const std::vector<Pose>& frames() const { return frames_; }
   /// [m] A lower bound on a pair's distance there, but for rounding.
-  double gap(Index pair) const { return gaps_[pair]; }
+  double gap(Index pair) const { return entries_[pair].gap; }
+  /// [m/rad] How fast at most a pair's distance falls as the tolerance grows.
+  double rate(Index pair) const { return entries_[pair].rate; }
   /// [rad] A pair keeps its margin in the family's box of any tolerance from 0 up to this.
-  double tolerance(Index pair) const { return tolerances_[pair]; }
+  double tolerance(Index pair) const { return entries_[pair].tolerance; }
 
  private:
   static constexpr double kStill = 1e-100;  // [m/rad] The rate of a pair that nothing moves.
@@ -72,6 +73,10 @@ class Screen {
     double base = 0, rate = 0;
 
     Travel operator+(const Travel& more) const { return {base + more.base, rate + more.rate}; }
+  };
+
+  struct Entry {
+    double gap, rate, tolerance;
   };
 
   struct Axis {
@@ -124,7 +129,7 @@ class Screen {
 
   SharedStretch stretch_;
   std::vector<Pose> frames_;
-  std::vector<double> gaps_, tolerances_;
+  std::vector<Entry> entries_;
 };
 
 /// Screens for stretches that together make up all `curves`. A long curve is halved first, as the

@@ -1,13 +1,14 @@
 // Python's names for scenes, and for what is found in them. jte_ros/_kernel.pyi describes them.
 #pragma once
 
+#include "python/samples.hpp"
 #include "python/shapes.hpp"
 #include "search/boxes.hpp"
 #include "search/tolerance.hpp"
 
 namespace jte::python {
 
-/// As jte_ros.solve.cells.Cell: a pair, the pieces of its two parts, a curve, and the offsets.
+/// As jte_ros.proof.region.Cell: a pair, the pieces of its two parts, a curve, and the offsets.
 using CellRow = std::tuple<Index, PieceRange, PieceRange, Curve, Values, Values>;
 
 inline Cell cell_of(const Scene& scene, const CellRow& row) {
@@ -113,16 +114,8 @@ inline void bind_scene(pybind11::module_& module) {
              const auto [plane, gap] = widest_plane(scene, cell);
              return pybind11::make_tuple(row_of(scene, cell.match.pair, plane), gap);
            })
-      .def("clearance", [](const Scene& scene, const Values& values, double precision,
-                           double seconds) {
-        const auto stretch = std::make_shared<const Stretch>(Curve{checked(values, scene.tree())});
-        Unlocked unlocked;
-        Budget budget = unlocked.budget(seconds);
-        const Screen screen(scene, stretch, {Offsets(values.size()), Values(values.size())});
-        const std::optional<Clearance> nearest =
-            ClearanceSearch(scene, screen, precision).run(budget);
-        return nearest ? std::optional(nearest->distance) : std::nullopt;
-      });
+      .def("clearance", &clearance)
+      .def("approaches", &approaches);
 }
 
 }  // namespace jte::python

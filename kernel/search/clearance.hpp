@@ -17,9 +17,10 @@ struct Clearance {
 /// Takes the pairs nearest first, and within one, finishes the nearer half of the pieces first.
 class ClearanceSearch {
  public:
-  /// In the middle of a screen's stretch, to within a share `precision`.
-  ClearanceSearch(const Scene& scene, const Screen& screen, double precision)
-      : scene_(&scene), screen_(&screen), precision_(precision) {}
+  /// In the middle of a screen's stretch, to within a share `precision`. It stops at `ample` [m].
+  ClearanceSearch(const Scene& scene, const Screen& screen, double precision,
+                  double ample = kInfinity)
+      : scene_(&scene), screen_(&screen), precision_(precision), best_{ample, {}} {}
 
   /// Nothing, if the `share` of the time runs out.
   std::optional<Clearance> run(Budget& budget, double share = 1) {

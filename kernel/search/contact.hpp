@@ -90,10 +90,7 @@ class Posture {
       return so_far.upper - so_far.lower <= precision * std::abs(so_far.upper - taken) ||
              so_far.lower - taken > ample;
     });
-    Vec3 point;
-    for (Index k = 0; k < found.simplex.size; ++k) {
-      point = point + found.simplex.terms[k].weight * points[found.simplex.terms[k].call];
-    }
+    const Vec3 point = points.mixed(found.simplex);
     return {found.upper - taken, std::max(found.lower, 0.0) - taken, point, found.direction};
   }
 

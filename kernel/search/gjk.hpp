@@ -117,6 +117,14 @@ class CallLog {  // NOLINT(*-member-init)
   Vec3 operator[](Index call) const {
     return {entries_[call][0], entries_[call][1], entries_[call][2]};
   }
+  /// The noted vectors, in the proportions in which a simplex mixes its points.
+  Vec3 mixed(const Simplex& simplex) const {
+    Vec3 sum;
+    for (Index k = 0; k < simplex.size; ++k) {
+      sum = sum + simplex.terms[k].weight * (*this)[simplex.terms[k].call];
+    }
+    return sum;
+  }
 
  private:
   std::array<std::array<double, 3>, kMostSupportCalls> entries_;

@@ -102,7 +102,7 @@ def test_distances_agree_with_coal(folder, seed):
     rng = np.random.default_rng(seed)
     spec = chain_cell(rng, folder, 2, solids=2)
     layout, values = Layout(load(spec, folder)), rng.uniform(-3, 3, len(spec["reference"]))
-    ours = layout.scene.clearance(values, 1e-7, math.inf)
+    ours = layout.scene.clearance(values, 1e-7, math.inf, math.inf)
     theirs = Oracle(spec).room(dict(zip(layout.robot.joint_names, values))) + layout.margin
     assert max(ours, 0) == pytest.approx(max(theirs, 0), abs=1e-6)
 
