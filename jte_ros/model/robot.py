@@ -188,7 +188,9 @@ class Robot:
         has = "; ".join(
             f"{who} has {len(names)}: {', '.join(names)}" for who, names in choices.items()
         )
-        raise InvalidInputError(f"{len(positions)} values do not fit the joints, of which {has}")
+        raise InvalidInputError(
+            f"the reference has the wrong length: {len(positions)} values, while {has}"
+        )
 
 
 def _arrange(links: Sequence[Link], joints: Sequence[Joint]) -> tuple[str, list[Joint]]:

@@ -1,5 +1,6 @@
 """Checking the names in a problem against its robot: what is checked, and what may deviate."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 
 from jte_ros import limits
@@ -8,6 +9,7 @@ from jte_ros.model.kinematics import MULTI_AXIS_KINDS
 from jte_ros.model.numbers import non_negative
 from jte_ros.model.problem import Problem
 from jte_ros.model.shapes import Mesh
+from jte_ros.model.sizes import listed
 
 PRISMATIC_WEIGHT = 0.1
 """[m/rad]"""
@@ -41,6 +43,19 @@ def select(problem: Problem) -> Selection:
     limits.require_at_most(triangles, limits.TRIANGLES, "triangles")
     _check_names(problem)
     return selection
+
+
+def name_doubts(problem: Problem) -> Iterator[str]:
+    """Warnings about names of attached objects that do less, or more, than they seem to."""
+    links, obstacles = problem.robot.links, {item.id for item in problem.obstacles}
+    unknown = sorted({n for item in problem.attached for n in item.touch_links if n not in links})
+    if unknown:
+        yield f"touch_links names links that the robot does not have: {listed(unknown)}"
+    if twins := [item.id for item in problem.attached if item.id in links or item.id in obstacles]:
+        yield (
+            "these attached objects share their name with a link or an obstacle, "
+            f"and so the pairs that it is allowed: {listed(twins)}"
+        )
 
 
 def _links(problem: Problem) -> list[str]:
@@ -84,5 +99,5 @@ def _check_names(problem: Problem) -> None:
     if problem.allowed:
         known = [*robot.links, *(point.name for point in problem.points)]
         known += [item.id for item in problem.obstacles] + [item.id for item in problem.attached]
-        for name in {name for pair in problem.allowed for name in pair}.difference(known):
+        for name in sorted({name for pair in problem.allowed for name in pair}.difference(known)):
             raise UnknownNameError("link or object in `allowed`:", name, dict.fromkeys(known))

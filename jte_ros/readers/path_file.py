@@ -1,4 +1,4 @@
-"""Path files: tables of waypoints, and ROS messages. docs/paths.md lists the forms."""
+"""Path files: tables of waypoints, and ROS messages. docs/path-files.md lists the forms."""
 
 from os import PathLike
 from pathlib import Path
@@ -20,7 +20,7 @@ def load_trajectory(
     angle_unit: str | None = None,
     curve: str = "auto",
 ) -> Trajectory:
-    """Load a path of the problem's robot, from a table or a saved message. See docs/paths.md.
+    """Load a path of the problem's robot, from a table or a saved message.
 
     Args:
         path: The file. Its contents tell its form, not its name.

@@ -7,11 +7,12 @@ from typing import Any
 
 from jte_ros import limits
 from jte_ros.errors import InvalidInputError, about, brief
+from jte_ros.model.numbers import Array
 from jte_ros.model.poses import IDENTITY
-from jte_ros.model.problem import Obstacle, Point, Problem, Provenance
+from jte_ros.model.problem import Attachment, Obstacle, Point, Problem, Provenance
 from jte_ros.model.robot import Robot
 from jte_ros.model.scene_object import PLANE_SIGN_WARNING
-from jte_ros.model.shapes import HalfPlane
+from jte_ros.model.shapes import HalfPlane, Shape
 from jte_ros.readers import shape_entries
 from jte_ros.readers.documents import parse_document
 from jte_ros.readers.notes import Notes
@@ -37,6 +38,7 @@ _KEYS = (
     *("robot", "srdf", "xacro_args", "package_paths", "reference", "angle_unit"),
     *("joints", "group", "weights", "links", "points", "half_planes", "obstacles"),
     *("scene", "moveit_plane_sign", "margin", "max_tolerance"),
+    *("link_meshes", "self_margin", "attached", "allowed"),
 )
 _SHAPES = shape_entries.SHAPES
 
@@ -57,11 +59,11 @@ class _Reader:
         self._fields = as_fields(parse_document(text), _KEYS, required=["robot"])
         self._folder, self._notes = path.parent, Notes()
         self._notes.cite(source)
+        self._empty: set[str] = set()  # The names of maps and clouds with nothing in them.
         self._radians = self._get("angle_unit", lambda value: angle_unit(as_text(value)), 1.0)
         folders = self._get("package_paths", as_texts, [])
-        self._packages = Packages([locate(name, path.parent, []) for name in folders]).asked_by(
-            path
-        )
+        packages = Packages([locate(name, path.parent, []) for name in folders])
+        self._packages = packages.asked_by(path)
 
     def problem(self) -> Problem:
         robot = read_robot(
@@ -79,6 +81,8 @@ class _Reader:
             *filter(None, self._each("obstacles", self._obstacle)),
             *self._get("scene", lambda value: self._scene(value, robot), []),
         ]
+        attached = self._each("attached", self._attachment)
+        absent = self._empty.difference(robot.links, (i.id for i in (*obstacles, *attached)))
         return Problem(
             robot=robot,
             reference=self._get("reference", lambda v: self._reference(v, robot, group), {}),
@@ -88,6 +92,10 @@ class _Reader:
             joints=joints,
             weights=self._get("weights", as_numbers_by_name, {}),
             margin=self._get("margin", as_number, 0.0),
+            self_margin=self._get("self_margin", as_number),
+            link_meshes=self._get("link_meshes", lambda value: as_text(value).lower(), "hull"),
+            attached=attached,
+            allowed=[pair for pair in self._each("allowed", _pair) if absent.isdisjoint(pair)],
             max_tolerance=self._get("max_tolerance", lambda v: as_number(v) * self._radians, 0.5),
             _provenance=Provenance(
                 self._notes.sources, self._notes.warnings, self._radians == DEGREE
@@ -120,7 +128,7 @@ class _Reader:
         A part is a state's name, values by joint, or values in order.
         """
         if _is_positions(value) and (group is None or len(value) == len(robot.joint_names)):
-            numbers = as_numbers(value)  # The solver refuses a wrong length, which a path ignores.
+            numbers = as_numbers(value)  # The solver refuses a wrong length.
             in_radians = self._in_radians(dict(zip(robot.joint_names, numbers)), robot)
             return [*in_radians.values(), *numbers[len(in_radians) :]]
         reference: dict[str, float] = {}
@@ -138,13 +146,33 @@ class _Reader:
         return {name: v if name in slides else v * self._radians for name, v in values.items()}
 
     def _obstacle(self, value: Any, label: str) -> Obstacle | None:
-        fields, notes = as_fields(value, shape_entries.KEYS), Notes()
-        name = as_text(fields.get("id", label))
+        name, shape, placement = self._entry(
+            as_fields(value, shape_entries.KEYS), label, "obstacle"
+        )
+        if shape is None:
+            self._empty.add(name)
+            return None
+        return Obstacle(name, shape, placement)
+
+    def _attachment(self, value: Any, label: str) -> Attachment:
+        fields = as_fields(value, (*shape_entries.KEYS, "link", "touch_links"), required=["link"])
+        name, shape, placement = self._entry(fields, label, "attached object")
+        with about(repr(name)):
+            if shape is None:
+                raise InvalidInputError("it is empty")
+            link, touch_links = as_text(fields["link"]), as_texts(fields.get("touch_links", []))
+        return Attachment(name, link, shape, placement, touch_links)
+
+    def _entry(
+        self, fields: dict[str, Any], label: str, kind: str
+    ) -> tuple[str, Shape | None, Array]:
+        """The name, shape and pose of an obstacle or an attached object."""
+        name, notes = as_text(fields.get("id", label)), Notes()
         with about(repr(name)):
             placement = shape_entries.read_pose(fields, self._radians, notes)
             shape = shape_entries.read_shape(fields, self._file, notes)
-        self._notes.include(notes, f"obstacle {name!r}")
-        return None if shape is None else Obstacle(name, shape, placement)
+        self._notes.include(notes, f"{kind} {name!r}")
+        return name, shape, placement
 
     def _scene(self, value: Any, robot: Robot) -> list[Obstacle]:
         objects, source = read_scene(self._file(value))
@@ -166,6 +194,14 @@ def _half_plane(value: Any, label: str) -> Obstacle:
     if not isinstance(value, list) or len(value) != 4:
         raise InvalidInputError(f"a half plane must be 4 numbers [a, b, c, d], not {brief(value)}")
     return Obstacle(label, HalfPlane(*as_numbers(value)))
+
+
+def _pair(value: Any, _: str) -> tuple[str, str]:
+    if not isinstance(value, list) or len(value) != 2:
+        raise InvalidInputError(
+            f"expected two names, as in `allowed: [[part, table]]`, but found {brief(value)}"
+        )
+    return as_text(value[0]), as_text(value[1])
 
 
 def _point(value: Any, _: str) -> Point:

@@ -6,6 +6,7 @@ from collections.abc import Iterator, Sequence
 from jte_ros.model.kinematics import MULTI_AXIS_KINDS
 from jte_ros.model.problem import Problem, checks_between_links
 from jte_ros.model.robot import Robot
+from jte_ros.model.selection import name_doubts
 from jte_ros.model.sizes import Build, listed, size_doubts
 
 _FAR = 0.5
@@ -33,6 +34,7 @@ def problem_doubts(problem: Problem) -> tuple[str, ...]:
             if joint.kind in MULTI_AXIS_KINDS
         ),
         *_unchecked_without_srdf(problem, build),
+        *name_doubts(problem),
         *size_doubts(problem, build),
     )
 

@@ -9,6 +9,7 @@ from jte_ros import limits
 from jte_ros.errors import InvalidInputError
 from jte_ros.model.numbers import Array
 from jte_ros.model.problem import Problem
+from jte_ros.model.reference import named_reference
 from jte_ros.readers.paths.waypoints import Waypoints
 
 _LARGEST_STEP = 0.01
@@ -78,6 +79,4 @@ def _spread(rates: Array, columns: list[int], count: int) -> Array:
 
 
 def _reference(problem: Problem) -> Mapping[str, float]:
-    if isinstance(problem.reference, Mapping):
-        return problem.reference
-    return dict(zip(problem.robot.joint_names, problem.reference))
+    return named_reference(problem.robot, problem.reference) if len(problem.reference) else {}

@@ -42,7 +42,7 @@ def _messages(header: list[str], rows: dict[int, list[str]]) -> list[Any]:
     limits.require_at_most(len(rows), limits.WAYPOINTS, "messages")
     limits.require_at_most(len(header), limits.PARSED_VALUES, "columns")
     routes = {index: _route(cell) for index, cell in enumerate(header) if cell.startswith("field.")}
-    order = sorted(routes, key=lambda index: [str(step).zfill(9) for step in routes[index]])
+    order = sorted(routes, key=lambda index: list(map(_sortable, routes[index])))
     received = header.index(_RECEIVED)
     notes = [index for index in range(len(header)) if index not in routes and index != received]
     messages = []
@@ -71,6 +71,10 @@ def _route(cell: str) -> Route:
     for step in filter(None, steps):
         route += [step[1], int(step[2])] if step[2] else [step[1]]
     return [*route, "nanosec"] if route[-1] in _NANOSECOND_FIELDS else route
+
+
+def _sortable(step: str | int) -> str:
+    return step if isinstance(step, str) else f"{step:09}"
 
 
 def _place(message: Any, route: Route, value: str) -> None:
