@@ -32,7 +32,10 @@ class Mimic(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Joint:
-    """A URDF joint: `origin` is its pose in the parent link, and `axis` has unit length."""
+    """A URDF joint: `origin` is its pose in the parent link, and `axis` has unit length.
+
+    `speed_limit` [rad/s or m/s] is infinite if the URDF gives none, and NaN if it is unreadable.
+    """
 
     name: str
     kind: str
@@ -42,6 +45,7 @@ class Joint:
     axis: Array
     limits: tuple[float, float] | None = None
     mimic: Mimic | None = None
+    speed_limit: float = np.inf
 
 
 @dataclass(frozen=True, eq=False)

@@ -78,7 +78,16 @@ def _joint(element: Element, notes: Notes) -> Joint:
         raise InvalidInputError("its axis is zero")
     bounds = None if kind == "continuous" else _bounds(element.find("limit"))
     origin, mimic = _origin(element.find("origin"), notes), _mimic(element.find("mimic"))
-    return Joint(_name(element), kind, parent, child, origin, axis / length, bounds, mimic)
+    speed = _speed_limit(element.find("limit"))
+    return Joint(_name(element), kind, parent, child, origin, axis / length, bounds, mimic, speed)
+
+
+def _speed_limit(limit: Element | None) -> float:
+    """Exporters write 0 for none. Only repair needs it, so only repair refuses a bad one."""
+    try:
+        return math.inf if limit is None else abs(_number(limit, "velocity", "0")) or math.inf
+    except InvalidInputError:
+        return math.nan
 
 
 def _bounds(limit: Element | None) -> tuple[float, float] | None:
