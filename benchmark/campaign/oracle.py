@@ -1,0 +1,124 @@
+"""A cell's distances by Pinocchio and Coal, and the search for the least. It knows no jte_ros."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+import pinocchio as pin
+from scipy.optimize import minimize
+
+from benchmark.campaign.motions import point_on
+from benchmark.campaign.solids import Concave, Solid
+from support.oracle import Arm
+
+_RANDOM_CORNERS = 16
+_PAIRS_FOLLOWED = 4
+_DESCENT = {"maxfun": 60, "eps": 1e-4}
+_PATH_SHARES = np.linspace(0, 1, 5)
+
+
+class Part(NamedTuple):
+    """A `solid` at a `pose` in a `link`'s frame, or in the world's."""
+
+    name: str
+    link: str | None
+    pose: pin.SE3
+    solid: Solid
+
+
+class Pair(NamedTuple):
+    """Two parts that must stay `margin` [m] apart."""
+
+    body: Part
+    other: Part
+    margin: float
+
+
+class Oracle:
+    """Distances for joint values in the order of `names`. *Room* is distance less margin."""
+
+    def __init__(self, arm: Arm, names: list[str], pairs: Sequence[Pair]) -> None:
+        self.arm, self.names, self.pairs = arm, names, pairs
+        self.margins = np.array([pair.margin for pair in pairs])
+        self._geometry, self._indices = pin.GeometryModel(), {}
+        for body, other, _ in pairs:
+            self._geometry.addCollisionPair(pin.CollisionPair(self._add(body), self._add(other)))
+        self._state = self._geometry.createData()
+        for request in self._state.distanceRequests:
+            request.gjk_tolerance, request.gjk_max_iterations = 1e-10, 500
+            request.enable_signed_distance = False
+        self._results = list(self._state.distanceResults)
+
+    def _add(self, part: Part) -> int:
+        if id(part) not in self._indices:
+            frame = self.arm.model.frames[self.arm.frame(part.link) if part.link else 0]
+            pose, name = frame.placement * part.pose, f"shape{len(self._indices)}"
+            item = pin.GeometryObject(name, frame.parentJoint, pose, part.solid.shape)
+            self._indices[id(part)] = self._geometry.addGeometryObject(item)
+        return self._indices[id(part)]
+
+    def rooms(self, values: np.ndarray) -> np.ndarray:
+        """[m] For each pair, between surfaces."""
+        q = self.arm.configuration(dict(zip(self.names, values.tolist())))
+        pin.computeDistances(self.arm.model, self.arm.data, self._geometry, self._state, q)
+        return np.array([result.min_distance for result in self._results]) - self.margins
+
+    def solid_rooms(self, values: np.ndarray) -> np.ndarray:
+        """[m] The same, but a part that lies inside a closed mesh has no distance. It is slower."""
+        rooms = self.rooms(values)
+        for index, (body, other, margin) in enumerate(self.pairs):
+            if rooms[index] > 0 and (self._holds(body, other) or self._holds(other, body)):
+                rooms[index] = -margin
+        return rooms
+
+    def _holds(self, outer: Part, inner: Part) -> bool:
+        """As the surfaces do not cross, a point of each connected piece decides."""
+        if not (isinstance(outer.solid, Concave) and outer.solid.is_solid):
+            return False
+        outer_pose, inner_pose = (self._state.oMg[self._add(part)] for part in (outer, inner))
+        pose = outer_pose.actInv(inner_pose)
+        points = inner.solid.samples @ pose.rotation.T + pose.translation
+        is_near = np.linalg.norm(points, axis=1) < outer.solid.radius
+        return any(map(outer.solid.holds, points[is_near]))
+
+    def attack(
+        self,
+        segment: np.ndarray,
+        box: tuple[np.ndarray, np.ndarray],
+        hint: tuple[float, np.ndarray] | None,
+        rng: np.random.Generator,
+    ) -> tuple[float, np.ndarray]:
+        """The least room [m] found within a `box` of offsets from a segment, and its joint values.
+
+        It tries random corners, the corners that the nearest pairs' slopes point to, and the point
+        nearest to a `hint` of a share of the time and offsets. It then descends from the worst.
+        """
+        low, high = box
+        count, is_path = len(low), len(segment) > 1
+
+        def values(place: np.ndarray) -> np.ndarray:
+            """A place is a share of the time, then a share of each side of the box."""
+            return point_on(segment, place[0]) + low + place[1:] * (high - low)
+
+        def room(place: np.ndarray) -> float:
+            return self.rooms(values(place)).min()
+
+        corners = [(rng.random(), *rng.integers(0, 2, count)) for _ in range(_RANDOM_CORNERS)]
+        middles = [np.r_[share, [0.5] * count] for share in _PATH_SHARES[: None if is_path else 1]]
+        middle = min(middles, key=room)
+        rooms = self.rooms(values(middle))
+        slopes = [self.rooms(values(middle + step)) - rooms for step in np.eye(count + 1)[1:] / 4]
+        forecasts = rooms - 2 * np.abs(slopes).sum(axis=0)
+        for pair in np.argsort(forecasts)[:_PAIRS_FOLLOWED]:
+            corners.append((middle[0], *(slope[pair] < 0 for slope in slopes)))
+        places = [middle, *np.unique(np.array(corners, float) * [is_path, *[1] * count], axis=0)]
+        if hint:
+            places.append(
+                np.r_[hint[0], (hint[1] - low) / np.maximum(high - low, 1e-300)].clip(0, 1)
+            )
+        worst = min(places, key=room)
+        descent = minimize(
+            room, worst, method="L-BFGS-B", bounds=[(0, 1)] * len(worst), options=_DESCENT
+        )
+        worst = min(worst, descent.x, key=room)
+        return room(worst), values(worst)
