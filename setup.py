@@ -4,6 +4,7 @@ import os
 import shutil
 import subprocess
 import sys
+import sysconfig
 from importlib.util import find_spec
 from pathlib import Path
 
@@ -29,8 +30,16 @@ ROS_AT_RUN_TIME = [
 ]
 NO_COMPILER = (
     "jte_ros has a small C++ kernel, so installing it from source needs a C++17 compiler "
-    "(Debian, Ubuntu: apt install g++; macOS: xcode-select --install). A wheel needs none."
+    "and Python's headers (Debian, Ubuntu: apt install g++ python3-dev; "
+    "macOS: xcode-select --install). A wheel needs neither."
 )
+
+
+def _has_compiler() -> bool:
+    """Whether CMake will find a compiler, and the headers that the kernel includes."""
+    names = os.environ.get("CXX", "").split()[:1] or ["c++", "g++", "clang++"]
+    header = Path(sysconfig.get_path("include"), "Python.h")
+    return any(map(shutil.which, names)) and header.exists()
 
 
 class BuildWithCMake(build_ext):
@@ -38,7 +47,7 @@ class BuildWithCMake(build_ext):
 
     def run(self) -> None:
         """Build, and add the results to the wheel."""
-        if os.name == "posix" and not shutil.which(os.environ.get("CXX", "c++").split()[0]):
+        if os.name == "posix" and not _has_compiler():
             sys.exit(NO_COMPILER)
         shutil.rmtree(self.build_temp, ignore_errors=True)
         package = Path("." if self.editable_mode else self.build_lib, "jte_ros").resolve()

@@ -13,7 +13,7 @@ jobs:
     strategy:
       fail-fast: false
       matrix:
-        distro: [humble, jazzy, kilted]
+        distro: [humble, jazzy, kilted, lyrical]
     runs-on: ubuntu-latest
     container: ros:${{ matrix.distro }}
     defaults:
@@ -36,7 +36,7 @@ jobs:
           colcon test --event-handlers console_direct+
           colcon test-result --verbose
 
-  wheels:
+  ros-wheels:
     runs-on: ubuntu-24.04
     steps:
       - uses: actions/checkout@v4
