@@ -11,14 +11,14 @@ __path__ = extend_path(__path__, __name__)
 from jte_ros.errors import CertificateError, InvalidInputError, JteError
 from jte_ros.model.poses import pose
 from jte_ros.model.problem import Attachment, Obstacle, Point, Problem
-from jte_ros.model.result import Result, SegmentResult, Status, TrajectoryResult
+from jte_ros.model.result import RepairResult, Result, SegmentResult, Status, TrajectoryResult
 from jte_ros.model.robot import Contacts, Robot
 from jte_ros.model.shapes import Box, Cone, Cylinder, HalfPlane, Mesh, Prism, Sphere
 from jte_ros.model.trajectory import Trajectory
 from jte_ros.readers.path_file import load_trajectory
 from jte_ros.readers.problem_file import load_problem
 from jte_ros.readers.robots import load_robot
-from jte_ros.solve.solver import Solver, compute, compute_trajectory
+from jte_ros.solve.solver import Solver, compute, compute_trajectory, repair_trajectory
 from jte_ros.verifier.check import Verified, verify_certificate
 from jte_ros.writers.certificate import save_certificate
 
@@ -37,6 +37,7 @@ __all__ = [
     "Point",
     "Prism",
     "Problem",
+    "RepairResult",
     "Result",
     "Robot",
     "SegmentResult",
@@ -52,6 +53,7 @@ __all__ = [
     "load_robot",
     "load_trajectory",
     "pose",
+    "repair_trajectory",
     "save_certificate",
     "verify_certificate",
 ]

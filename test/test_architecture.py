@@ -15,7 +15,8 @@ MAY_IMPORT = {
     "readers": BASE | {"model"},
     "proof": BASE | {"model"},
     "sos": BASE | {"model", "proof"},
-    "solve": CORE | {"sos"},
+    "repair": BASE | {"model", "proof"},
+    "solve": CORE | {"sos", "repair"},
     "verifier": {"errors"},
     "writers": CORE | {"verifier"},
     "ros": CORE | {"readers", "writers", "msg", "srv"},
@@ -60,6 +61,6 @@ def test_released_names_remain():
         Prism Problem Result Robot SegmentResult Sphere Status Trajectory TrajectoryResult Verified
         compute compute_trajectory load_problem load_robot load_trajectory pose save_certificate
         verify_certificate
-        Attachment Contacts Solver
+        Attachment Contacts RepairResult Solver repair_trajectory
     """
     assert set(released.split()) == set(jte_ros.__all__) <= vars(jte_ros).keys()

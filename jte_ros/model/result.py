@@ -5,6 +5,8 @@ from dataclasses import dataclass, field
 from enum import Enum
 from typing import Any, NamedTuple
 
+from jte_ros.model.trajectory import Trajectory
+
 
 class Status(str, Enum):
     """Whether a tolerance was proved."""
@@ -105,3 +107,34 @@ class TrajectoryResult(SegmentResult):
     segments: tuple[SegmentResult, ...] = ()
     tightest_segment: int = 0
     path_tolerance: Mapping[str, float] = field(default_factory=dict)
+
+
+@dataclass(frozen=True, kw_only=True)
+class RepairResult(TrajectoryResult):
+    """The answer for a repaired path, and how that differs from the old one.
+
+    Attributes:
+        trajectory: The path that the answer is about. It is the old one unless `changed`.
+        changed: Whether a better path was found.
+        before: The answer for the old path.
+        wanted: [rad] the tolerance that was asked for.
+        limit: What keeps the tolerance below that: "start", "goal", "narrow place",
+            "max_deviation" or "time budget". Empty if it was reached.
+        deviation: [rad or m] the most that any joint has moved from the old path.
+        clearance: [m] the least distance that was found along the path, which is not proved;
+            None if there is no pair or no time was left.
+        clearance_before: Likewise, for the old path.
+        length_ratio: The path's length in joint space, over the old one's.
+        duration_ratio: Likewise, its duration; None without times.
+    """
+
+    trajectory: Trajectory
+    changed: bool
+    before: TrajectoryResult
+    wanted: float
+    limit: str = ""
+    deviation: float = 0.0
+    clearance: float | None = None
+    clearance_before: float | None = None
+    length_ratio: float = 1.0
+    duration_ratio: float | None = None

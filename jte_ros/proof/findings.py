@@ -1,5 +1,6 @@
 """The kernel's search for a tolerance, and what it finds."""
 
+import math
 from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
@@ -86,6 +87,7 @@ def search(
     precision: float,
     deadline: Deadline,
     *,
+    cap: float = math.inf,
     clearance: bool = False,
     check: Callable[[], None] | None = None,
 ) -> Finding:
@@ -96,10 +98,11 @@ def search(
         curves: A pose, or segments of a path.
         precision: The tolerance may stay this share below the witness.
         deadline: Then the best proved value is returned.
+        cap: [rad] The search stops here, or at the problem's `max_tolerance` if that is less.
         clearance: Whether to measure that too, for a pose.
         check: Called now and then, and may end the search by raising.
     """
-    scene, cap = layout.scene, layout.problem.max_tolerance
+    scene, cap = layout.scene, min(cap, layout.problem.max_tolerance)
     if not layout.pairs:
         return Finding(cap, cap)
     try:

@@ -5,7 +5,7 @@ from time import perf_counter
 
 from jte_ros.model.problem import Problem
 from jte_ros.model.reference import Reference
-from jte_ros.model.result import Result, TrajectoryResult
+from jte_ros.model.result import RepairResult, Result, TrajectoryResult
 from jte_ros.model.trajectory import Trajectory
 from jte_ros.solve.curves import path_curves
 from jte_ros.solve.path import solve_path
@@ -76,6 +76,44 @@ def compute_trajectory(
     return solve_path(prepared, trajectory, path, settings, overall, progress, started)
 
 
+def repair_trajectory(
+    problem: Problem,
+    trajectory: Trajectory,
+    *,
+    tolerance: float,
+    max_deviation: float | None = None,
+    method: str = FOR_PATHS.method,
+    precision: float = FOR_PATHS.precision,
+    time_budget: float = FOR_PATHS.time_budget,
+    linear: bool = False,
+) -> RepairResult:
+    """Find a nearby path that has a tolerance, or as much of it as can be had, and prove that.
+
+    The start, the goal and held joints stay as they are. The new path is never worse than the old
+    one, which comes back if nothing better was proved. The search is local, so a better path may
+    exist. Look at the result's `tolerance` before running its `trajectory`.
+
+    Args:
+        problem: As for `compute_trajectory`.
+        trajectory: The path. If it has times, the new one is slowed where it would pass the URDF's
+            velocity limits, or the old path's peak acceleration.
+        tolerance: [rad] What is wanted, up to the problem's `max_tolerance`.
+        max_deviation: [rad or m] No joint moves further than this from the old path.
+        method: For the proofs, as for `compute_trajectory`.
+        precision: Likewise.
+        time_budget: [s] After about this long, the best path so far is returned.
+        linear: The controller will ignore velocities and accelerations.
+
+    Raises:
+        InvalidInputError: The problem, the trajectory or an argument cannot be used.
+    """
+    from jte_ros.solve.repair import solve_repair  # SciPy is slow to import.
+
+    started, settings = perf_counter(), Settings(method, precision, time_budget)
+    prepared = PreparedProblem(problem)
+    return solve_repair(prepared, trajectory, tolerance, max_deviation, settings, linear, started)
+
+
 class Solver:
     """A problem, prepared once for any number of poses and paths. Threads may share it.
 
@@ -114,3 +152,22 @@ class Solver:
         started, settings = perf_counter(), Settings(method, precision, time_budget)
         path = path_curves(self._prepared.layout, trajectory, linear)
         return solve_path(self._prepared, trajectory, path, settings, overall, progress, started)
+
+    def repair_trajectory(
+        self,
+        trajectory: Trajectory,
+        *,
+        tolerance: float,
+        max_deviation: float | None = None,
+        method: str = FOR_PATHS.method,
+        precision: float = FOR_PATHS.precision,
+        time_budget: float = FOR_PATHS.time_budget,
+        linear: bool = False,
+    ) -> RepairResult:
+        """As the function `repair_trajectory`."""
+        from jte_ros.solve.repair import solve_repair
+
+        started, settings = perf_counter(), Settings(method, precision, time_budget)
+        return solve_repair(
+            self._prepared, trajectory, tolerance, max_deviation, settings, linear, started
+        )

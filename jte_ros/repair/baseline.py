@@ -1,0 +1,145 @@
+"""The old path, with enough waypoints to be bent, and the displacements that it can take."""
+
+from dataclasses import replace
+
+import numpy as np
+from scipy import sparse
+
+from jte_ros.model.numbers import Array
+from jte_ros.repair.splines import Splines
+from jte_ros.repair.waypoints import Waypoints
+
+MOST_WAYPOINTS = 200
+"""Points are added only up to this count, which is all that the GP50's driver takes."""
+
+_SPAN, _END_SPAN = 0.16, 0.03
+"""[rad] The distance between knots, and the same at the ends, where room is scarce."""
+
+_LEAST_SPANS = 12
+_OVERLONG = 0.3
+"""A segment may be this many spans too long before it gets another waypoint."""
+
+_SAMPLES_IN_A_SPAN = 3
+_FINE = 16
+"""A curved segment is measured in so many chords."""
+
+
+class Baseline:
+    """The path that displacements are added to.
+
+    An *arc* [rad] is a distance along it, in which the joint that moves most counts. A displacement
+    is a spline for each joint. It runs with the time if the path has velocities, so that the sum
+    is as smooth as the path; otherwise it runs with the arc.
+
+    Attributes:
+        waypoints: The old ones, and those that are added.
+        is_added: Which are which.
+        length: [rad] the goal's arc.
+        splines: The displacements. Their knots are at waypoints.
+        samples: Places at which to look for obstacles.
+    """
+
+    def __init__(self, old: Waypoints) -> None:
+        places = _enough_places(old)
+        self.waypoints, self.is_added = old.divided(places), places % 1 != 0
+        self._fine, self._arcs = _measured(self.waypoints)
+        self.length = float(self._arcs[-1])
+
+        corners = np.arange(self.waypoints.segments + 1.0)
+        times = self.waypoints.times
+        if times is not None and old.orders.any():  # Scaled so that the mean speed is 1.
+            self._pace = self.length / (times[-1] - times[0])
+            self._parameters = (times - times[0]) * self._pace
+        else:
+            self._pace, self._parameters = 0.0, self.arcs(corners)
+        spans = _spans(self._arcs)
+        self.knot_places = _thinned(corners, np.interp(corners, self._fine, spans))
+        self.splines = Splines(np.unique(self.parameters(self.knot_places)))
+        even = np.arange(0, spans[-1], 1 / _SAMPLES_IN_A_SPAN)
+        self.samples = np.union1d(np.interp(even, spans, self._fine), self.knot_places)
+        self._at_corners = [self.splines.matrix(self._parameters, order) for order in range(3)]
+
+    def arcs(self, places: Array) -> Array:
+        """[rad] How far along the path some places are."""
+        return np.interp(places, self._fine, self._arcs)
+
+    def parameters(self, places: Array) -> Array:
+        """The splines' parameter at some places."""
+        return self.waypoints.between(self._parameters, places)
+
+    def arcs_of_parameters(self, parameters: Array) -> Array:
+        """[rad] The arcs at which the splines' parameter has some values."""
+        return np.interp(parameters, self.parameters(self._fine), self._arcs)
+
+    def influence(self, places: Array) -> sparse.csr_matrix:
+        """From the coefficients of a displacement to how far it moves some places."""
+        index, share = self.waypoints.split(places)
+        is_line, at_corners = self.waypoints.segment_orders[index] == 0, self._at_corners[0]
+        return (
+            sparse.diags(1.0 * ~is_line) @ self.splines.matrix(self.parameters(places))
+            + sparse.diags(is_line * (1 - share)) @ at_corners[index]
+            + sparse.diags(is_line * share) @ at_corners[index + 1]
+        ).tocsr()
+
+    def pinned(self) -> Array:
+        """Which coefficients must be zero: an end keeps its position and its velocity.
+
+        An end without acceleration keeps that too.
+        """
+        pinned = np.zeros(self.splines.size, dtype=bool)
+        for end, coefficients in ((0, pinned), (-1, pinned[::-1])):
+            order = self.waypoints.orders[end] if self._pace else 0
+            is_accelerating = order == 2 and self.waypoints.states[2, end].any()
+            coefficients[: order + 1 - is_accelerating] = True
+        return pinned
+
+    def displaced(self, coefficients: Array) -> Waypoints:
+        """The path plus a displacement, which has one column of coefficients for each joint."""
+        shifts = [self._pace**k * (at @ coefficients) for k, at in enumerate(self._at_corners)]
+        is_given = np.arange(3)[:, None, None] <= self.waypoints.orders[:, None]
+        return replace(self.waypoints, states=self.waypoints.states + is_given * np.array(shifts))
+
+
+def _measured(path: Waypoints) -> tuple[Array, Array]:
+    """Many places, and their arcs."""
+    places = path.spread(_FINE)
+    chords = np.abs(np.diff(path.at(places), axis=0)).max(axis=1)
+    return places, np.concatenate([[0], np.cumsum(chords)])
+
+
+def _spans(arcs: Array) -> Array:
+    """For some arcs from start to goal, how many spans between knots should lie before each."""
+    length = arcs[-1]
+    middle = min(_SPAN, length / _LEAST_SPANS)
+    end = middle * _END_SPAN / _SPAN
+
+    def from_an_end(distance: Array) -> Array:
+        """A span grows by half of its distance from the end, until it is as in the middle."""
+        graded = np.minimum(distance, 2 * (middle - end))
+        return 2 * np.log1p(graded / (2 * end)) + (distance - graded) / middle
+
+    half = from_an_end(length / 2)
+    return np.where(arcs < length / 2, from_an_end(arcs), 2 * half - from_an_end(length - arcs))
+
+
+def _enough_places(path: Waypoints) -> Array:
+    """Those of the waypoints, and of more in any segment that is longer than a span."""
+    fine, arcs = _measured(path)
+    spans = _spans(arcs)
+    at_corners = spans[::_FINE]
+    extra = np.maximum(np.diff(at_corners) - 1 + _OVERLONG, 0)
+    extra *= min(1, max(MOST_WAYPOINTS - len(at_corners), 0) / max(extra.sum(), 1))
+    added = [
+        np.linspace(at_corners[index], at_corners[index + 1], int(extra[index]) + 2)[1:-1]
+        for index in np.flatnonzero(extra >= 1)
+    ]
+    return np.union1d(fine[::_FINE], np.interp(np.concatenate([[], *added]), spans, fine))
+
+
+def _thinned(places: Array, spans: Array) -> Array:
+    """The first and the last place, and those between that are about half a span apart."""
+    kept, last = [0], len(places) - 1
+    for index in range(1, last):
+        if min(spans[index] - spans[kept[-1]], spans[last] - spans[index]) >= 0.5:
+            kept.append(index)
+    return places[[*kept, last]]

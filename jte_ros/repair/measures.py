@@ -1,0 +1,55 @@
+"""Figures for the report on a repair. None of them is proved."""
+
+import math
+
+import numpy as np
+
+from jte_ros.model.numbers import Array
+from jte_ros.proof.deadline import Deadline
+from jte_ros.proof.layout import Layout
+from jte_ros.repair.joints import PathJoints
+from jte_ros.repair.waypoints import Waypoints
+
+_STEP = 0.04
+"""[rad] Between the first samples of the clearance."""
+
+_MOST_SAMPLES = 2_000
+_ZOOMS, _ZOOM_SAMPLES = 3, 9
+_PRECISION = 1e-3
+_CHORDS = 8
+
+
+def length(path: Waypoints) -> float:
+    """[rad] In joint space."""
+    return float(_distances(path, path.spread(_CHORDS))[-1])
+
+
+def least_clearance(
+    layout: Layout, joints: PathJoints, path: Waypoints, hint: float, deadline: Deadline
+) -> float | None:
+    """[m] The least distance of any pair, at samples that close in on the nearest place.
+
+    `hint` is a place that is likely to be near. None if there is no pair, or time runs out.
+    """
+    fine = path.spread(_CHORDS)
+    distances = _distances(path, fine)
+    count = min(math.ceil(distances[-1] / _STEP) + 2, _MOST_SAMPLES)
+    even = np.interp(np.linspace(0, distances[-1], count), distances, fine)
+    places, least, nearest = np.union1d(even, [hint]), math.inf, hint
+    for _ in range(1 + _ZOOMS):
+        ordered = np.concatenate([[nearest], places])  # A near place first spares the others.
+        for place, values in zip(ordered, joints.values(path.at(ordered)).tolist()):
+            found = layout.scene.clearance(values, _PRECISION, deadline.seconds_left(), least)
+            if found is None or deadline.has_passed():
+                return None
+            if found < least:
+                least, nearest = found, place
+        index = np.searchsorted(places, nearest)
+        around = places[max(index - 1, 0) : index + 2]
+        places = np.linspace(around[0], around[-1], _ZOOM_SAMPLES)
+    return max(least, 0.0) if layout.pairs else None
+
+
+def _distances(path: Waypoints, places: Array) -> Array:
+    chords = np.linalg.norm(np.diff(path.at(places), axis=0), axis=1)
+    return np.concatenate([[0], np.cumsum(chords)])

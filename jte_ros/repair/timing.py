@@ -1,0 +1,147 @@
+"""Slows a displaced path where it would pass its limits.
+
+The new path runs through the old times at a *pace* of at most 1. With x the square of the pace, a
+velocity v becomes v √x, and an acceleration a becomes a x + v x′/2. The limits are linear in x.
+"""
+
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+from scipy import sparse
+
+from jte_ros.model.numbers import Array
+from jte_ros.repair.hinges import Hinges
+from jte_ros.repair.joints import PathJoints
+from jte_ros.repair.splines import Splines
+from jte_ros.repair.waypoints import Waypoints
+
+_COARSE, _FINE = 4, 32
+"""The samples in a segment for choosing the pace, and for checking it."""
+
+_AIM = 0.997
+"""The pace aims at this share of the limits, as it sees only samples."""
+
+_SLOWEST = 1e-4
+_SOFTNESS = 1e-4
+"""The cost of slowing, against that of passing a limit by its own size."""
+
+_AT_REST = 0.01
+"""An end with less than this share of the top speed may be slowed."""
+
+_LEAST_SHARE = 1.0
+
+
+class _Motion(NamedTuple):
+    """Velocities and accelerations, with one row for each of some times."""
+
+    times: Array
+    velocities: Array
+    accelerations: Array
+
+
+class Pacer:
+    """Keeps paths within the URDF's velocity limits, and the peak acceleration of an old path.
+
+    The peak is taken twice: at the waypoints, where the planner set it, and on the curves between
+    them, which overshoot it.
+    """
+
+    def __init__(self, old: Waypoints, joints: PathJoints) -> None:
+        self._speeds = joints.speed_limits()
+        self._peaks = []
+        for motion in _motions(old, _FINE):
+            own = np.abs(motion.accelerations).max(axis=0)
+            alike = [own[joints.slides == slides].max() for slides in joints.slides]
+            peaks = np.maximum(own, _LEAST_SHARE * np.array(alike))
+            self._peaks.append(np.where(peaks > 1e-9, peaks, np.inf))
+        self._peaks[1] = np.where(np.isinf(self._peaks[1]), np.inf, np.maximum(*self._peaks))
+        speeds = np.abs(old.states[1]).max(axis=1)
+        self._is_moving = speeds[[0, -1]] > _AT_REST * speeds.max()
+
+    def paced(self, path: Waypoints, knot_places: Array) -> Waypoints:
+        """Slow a path smoothly, just where it must be."""
+        assert path.times is not None
+        if self._excess(path) <= 1:
+            return path
+        splines = Splines(np.unique(path.between(path.times, knot_places)))
+        squares = self._squared_pace(path, splines)
+
+        def at(times: Array, order: int = 0) -> Array:
+            return splines.matrix(times.ravel(), order) @ squares
+
+        nodes, weights = np.polynomial.legendre.leggauss(5)
+        moments = path.times[:-1, None] + path.durations[:, None] * (nodes + 1) / 2
+        stretches = (at(moments) ** -0.5).reshape(moments.shape) @ weights / 2
+        times = path.times + np.cumsum([0, *(path.durations * (stretches - 1))])
+        square, slope = at(path.times)[:, None], at(path.times, 1)[:, None]
+        positions, velocities, accelerations = path.states
+        accelerations = (accelerations * square + velocities * slope / 2) * (path.orders == 2)[
+            :, None
+        ]
+        states = np.array([positions, velocities * np.sqrt(square), accelerations])
+        return replace(path, states=states, times=times)
+
+    def within_limits(self, path: Waypoints) -> Waypoints:
+        """Slow a whole path evenly, by whatever is still needed. Its shape stays the same."""
+        assert path.times is not None
+        factor = self._excess(path)
+        if factor <= 1:
+            return path
+        times = path.times[0] + factor * (path.times - path.times[0])
+        return replace(
+            path, states=path.states / factor ** np.arange(3)[:, None, None], times=times
+        )
+
+    def _excess(self, path: Waypoints) -> float:
+        """By what factor a path is too fast."""
+        factor = 0.0
+        for motion, peaks in zip(_motions(path, _FINE), self._peaks):
+            factor = max(factor, (np.abs(motion.velocities) / self._speeds).max())
+            factor = max(factor, (np.abs(motion.accelerations) / peaks).max() ** 0.5)
+        return factor if factor > 1 + 1e-9 else 1.0
+
+    def _squared_pace(self, path: Waypoints, splines: Splines) -> Array:
+        """The coefficients of x."""
+        loads = []
+        for motion, peaks in zip(_motions(path, _COARSE), self._peaks):
+            square, slope = (splines.matrix(motion.times, order) for order in range(2))
+            speeds = (np.abs(motion.velocities) / self._speeds).max(axis=1)
+            loads.append(sparse.diags(speeds**2) @ square)
+            for v, a in zip((motion.velocities / peaks).T, (motion.accelerations / peaks).T):
+                load = sparse.diags(a) @ square + sparse.diags(v / 2) @ slope
+                loads += [load, -load]
+        rows = -sparse.vstack(loads, format="csr")
+        span = (splines.knots[-1] - splines.knots[0]) / len(splines.knots)
+        form = _SOFTNESS / span * splines.roughness(span / 2)
+        lower, upper = np.full(splines.size, _SLOWEST), np.ones(splines.size)
+        lower[[0, -1]] = np.where(self._is_moving, 1, _SLOWEST)
+        # Drawn toward more than it may have, x stays at exactly 1 wherever it can.
+        hinges = Hinges(form, 2 * upper, rows, np.full(rows.shape[0], -_AIM))
+        return hinges.minimise(lower, upper, upper)
+
+
+def _motions(path: Waypoints, count: int) -> tuple[_Motion, _Motion]:
+    """At the waypoints, and at about `count` places in each segment.
+
+    At a corner of lines, the jump in velocity counts as if spread over the time around it.
+    """
+    assert path.times is not None
+    places = path.spread(count)
+    places = np.concatenate([places, np.arange(1, path.segments + 1) - 1e-9])
+    places = places[path.durations[path.split(places)[0]] > 0]
+    inside = _Motion(path.between(path.times, places), path.at(places, 1), path.at(places, 2))
+
+    moving = np.flatnonzero(path.durations > 0)
+    after, before = (
+        np.pad(path.at(moving + end, 1), (pad, (0, 0)))
+        for end, pad in ((0.0, (0, 1)), (1 - 1e-9, (1, 0)))
+    )
+    corners = np.append(moving, path.segments)
+    durations = np.pad(path.durations[moving], 1)
+    jumps = (after - before) / ((durations[:-1] + durations[1:]) / 2)[:, None]
+    orders = np.pad(path.segment_orders[moving], 1, mode="edge")
+    is_smooth = (np.minimum(orders[:-1], orders[1:]) > 0)[:, None]
+    velocities = np.where(is_smooth, path.states[1, corners], (before + after) / 2)
+    accelerations = np.where(is_smooth, path.at(1.0 * corners, 2), jumps)
+    return _Motion(path.times[corners], velocities, accelerations), inside

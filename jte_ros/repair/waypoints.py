@@ -1,0 +1,156 @@
+"""A trajectory as arrays, which can be evaluated, divided and thinned out.
+
+A *place* on it is a segment's index plus the share of that segment that has passed.
+"""
+
+import math
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+
+from jte_ros.model.numbers import Array
+from jte_ros.model.trajectory import Trajectory
+
+_MOST_DERIVATIVES = {"linear": 0, "cubic": 1, "quintic": 2, "auto": 2}
+
+
+def _hermite(order: int) -> Array:
+    """From derivatives up to an `order` at both ends of a segment to its coefficients of powers."""
+    size = 2 * order + 2
+    ends = [
+        [math.perm(power, derivative) * time ** max(power - derivative, 0) for power in range(size)]
+        for derivative in range(order + 1)
+        for time in (0, 1)
+    ]
+    return np.pad(np.linalg.inv(ends), (0, 6 - size))
+
+
+_HERMITE = np.array([_hermite(order) for order in range(3)])
+
+_BEZIER = {
+    n: np.array(
+        [
+            [math.comb(k, power) / math.comb(n, power) for power in range(n + 1)]
+            for k in range(n + 1)
+        ]
+    )
+    for n in (1, 3, 5)
+}
+"""For each degree, from the coefficients of powers to control points."""
+
+
+@dataclass(frozen=True, eq=False)
+class Waypoints:
+    """At least two waypoints.
+
+    Attributes:
+        states: Positions, velocities and accelerations; shape (3, waypoints, joints).
+        orders: For each waypoint, how many of the derivatives it has. The others are zero.
+        times: [s] or None.
+        curve: As a `Trajectory`'s.
+    """
+
+    states: Array
+    orders: Array
+    times: Array | None
+    curve: str
+
+    @staticmethod
+    def of(path: Trajectory, linear: bool = False) -> "Waypoints":
+        """A trajectory's waypoints. `linear` overrides its curve."""
+        states = np.zeros((3, len(path.positions), len(path.joint_names)))
+        orders = np.zeros(len(path.positions), dtype=int)
+        for order, rows in enumerate((path.positions, path.velocities, path.accelerations)):
+            for index, row in enumerate(rows):
+                if len(row):
+                    states[order, index], orders[index] = row, order
+        times = None if path.times is None else np.array(path.times)
+        return Waypoints(states, orders, times, "linear" if linear else path.curve)
+
+    def as_trajectory(self, like: Trajectory) -> Trajectory:
+        """With the joints and the curve of another."""
+        positions, velocities, accelerations = (
+            [row if order <= given else () for row, given in zip(rows, self.orders)]
+            for order, rows in enumerate(self.states)
+        )
+        times = None if self.times is None else self.times.tolist()
+        return Trajectory(like.joint_names, positions, times, velocities, accelerations, like.curve)
+
+    @property
+    def positions(self) -> Array:
+        """[rad or m] One row for each waypoint."""
+        return self.states[0]
+
+    @property
+    def segments(self) -> int:
+        """How many there are, which is also the place of the goal."""
+        return len(self.orders) - 1
+
+    @cached_property
+    def segment_orders(self) -> Array:
+        """For each segment: 0 if it is a line, 1 if cubic, and 2 if quintic."""
+        given = np.minimum(self.orders[:-1], self.orders[1:])
+        return np.minimum(given, _MOST_DERIVATIVES[self.curve])
+
+    @cached_property
+    def durations(self) -> Array:
+        """[s] Of each segment; 1 without times."""
+        return np.ones(self.segments) if self.times is None else np.diff(self.times)
+
+    def at(self, places: Array, order: int = 0) -> Array:
+        """The positions at some places, or their derivatives of an `order` with respect to time."""
+        index, share = self.split(places)
+        powers = np.arange(6)
+        factors = [math.perm(power, order) for power in powers]
+        terms = factors * share[:, None] ** np.maximum(powers - order, 0)
+        values = np.einsum("pk,pkj->pj", terms, self._coefficients[index])
+        durations = np.where(self.durations > 0, self.durations, 1.0)
+        return values / durations[index, None] ** order
+
+    def control_points(self) -> list[Array]:
+        """Each segment as a Bezier curve."""
+        degrees = 2 * self.segment_orders + 1
+        return [_BEZIER[n] @ powers[: n + 1] for n, powers in zip(degrees, self._coefficients)]
+
+    def split(self, places: Array) -> tuple[Array, Array]:
+        """Each place's segment, and the share of it."""
+        index = np.minimum(places.astype(int), self.segments - 1)
+        return index, places - index
+
+    def spread(self, count: int) -> Array:
+        """So many even places in each segment, and the goal."""
+        return np.arange(self.segments * count + 1) / count
+
+    def between(self, values: Array, places: Array) -> Array:
+        """Interpolate linearly between one number for each waypoint."""
+        return np.interp(places, np.arange(len(values)), values)
+
+    def divided(self, places: Array) -> "Waypoints":
+        """The same curve with waypoints at these places, which must include the present ones."""
+        index, share = self.split(places)
+        orders = np.minimum(self.orders[index], self.orders[index + 1])
+        states = np.array([self.at(places, order) for order in range(3)])
+        # A line ignores the derivatives that it is given, so they are only carried along.
+        early, late = self.states[:, index], self.states[:, index + 1]
+        is_line = self.segment_orders[index] == 0
+        states[:, is_line] = (early + share[:, None] * (late - early))[:, is_line]
+        is_old = places % 1 == 0
+        states[:, is_old], orders[is_old] = self.states, self.orders
+        times = None if self.times is None else self.between(self.times, places)
+        return Waypoints(states, orders, times, self.curve)
+
+    def only(self, kept: Array) -> "Waypoints":
+        """Just the waypoints for which `kept` is true."""
+        times = None if self.times is None else self.times[kept]
+        return replace(self, states=self.states[:, kept], orders=self.orders[kept], times=times)
+
+    @cached_property
+    def _coefficients(self) -> Array:
+        """Of the powers of a segment's share; shape (segments, 6, joints)."""
+        ends = [
+            rows[end] * self.durations[:, None] ** order
+            for order, rows in enumerate(self.states)
+            for end in (slice(None, -1), slice(1, None))
+        ]
+        return _HERMITE[self.segment_orders] @ np.stack(ends, axis=1)
