@@ -3,33 +3,55 @@
 import argparse
 import pkgutil
 import tempfile
+from importlib.util import find_spec
 from pathlib import Path
 
-from benchmark.measure import cases
+from benchmark.measure import gp50_cells
 
 PARTS = {
-    "peers": "benchmark.peers:run",
-    "random": "benchmark.scaling:random_cells",
-    "obstacles": "benchmark.scaling:obstacles",
-    "paths": "benchmark.scaling:paths",
-    "proofs": "benchmark.proofs:run",
-    "node": "benchmark.node:run",
-    "soak": "benchmark.soak:run",
+    "poses": ("poses:run", "workloads"),
+    "paths": ("paths:prove", "workloads"),
+    "repair": ("paths:repair", "workloads"),
+    "proofs": ("proofs:run", "workloads", "folder"),
+    "start": ("start:run", "workloads", "commands"),
+    "random": ("scaling:random_cells", "folder"),
+    "obstacles": ("scaling:obstacles", "cells", "folder"),
+    "waypoints": ("scaling:waypoints", "cells", "folder"),
+    "drake": ("drake:run",),
+    "node": ("node:run", "cells", "folder"),
+    "soak": ("soak:run", "cells", "folder"),
 }
+"""Each part's function, and the inputs that it is called with."""
 
 
 def main() -> None:
     """Read the arguments, and print each part's tables."""
     parser = argparse.ArgumentParser(prog="scripts/benchmark", description=__doc__)
     parser.add_argument("parts", nargs="*", help=f"of {', '.join(PARTS)}; by default all")
-    parser.add_argument("--cases", type=Path, help="a folder of JSON problems, for the seeded ones")
+    parser.add_argument("--workloads", type=Path, help="a folder of problems and their paths")
+    parser.add_argument(
+        "--jte", type=Path, action="append", help="an install's command, for start; may be repeated"
+    )
     options = parser.parse_args()
     for part in set(options.parts) - PARTS.keys():
         parser.error(f"unknown part {part!r}")
-    problems = cases(options.cases)
+    if options.workloads and not any(options.workloads.glob("*.json")):
+        parser.error(f"{options.workloads} holds no JSON problem")
     with tempfile.TemporaryDirectory() as folder:
+        inputs = {
+            "cells": gp50_cells(),
+            "commands": options.jte,
+            "folder": Path(folder),
+            "workloads": options.workloads and options.workloads.resolve(),
+        }
         for part in options.parts or PARTS:
-            pkgutil.resolve_name(PARTS[part])(problems, Path(folder))
+            function, *needs = PARTS[part]
+            if "workloads" in needs and not options.workloads:
+                print(f"\nSKIPPED: {part} needs --workloads")
+            elif part == "drake" and not find_spec("pydrake"):
+                print("\nSKIPPED: drake is not installed")
+            else:
+                pkgutil.resolve_name(f"benchmark.{function}")(*(inputs[name] for name in needs))
 
 
 if __name__ == "__main__":

@@ -4,7 +4,7 @@ import pickle
 import sys
 from dataclasses import replace
 from pathlib import Path
-from time import perf_counter
+from time import process_time
 
 import jte_ros
 from support.meshes import rippled_wall
@@ -16,11 +16,11 @@ def main() -> None:
     wall = rippled_wall(triangles, 1.85) if triangles else None
     times = []
     for _ in range(7):
-        started = perf_counter()
+        started = process_time()
         if wall:
             problem = replace(problem, obstacles=[jte_ros.Obstacle("wall", jte_ros.Mesh(*wall))])
         result = jte_ros.compute(problem, method="bernstein")
-        times.append(perf_counter() - started)
+        times.append(process_time() - started)
     kilobytes = int(Path("/proc/self/status").read_text().split("VmHWM:")[1].split()[0])
     share = result.tolerance / result.upper_bound
     print(f"{1e3 * sorted(times)[3]:.1f} {kilobytes / 1000:.0f} {share:.1%}")

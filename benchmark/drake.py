@@ -1,5 +1,6 @@
 """One yes-or-no check of Drake's CspaceFreePolytope, on the paper's 3D x case."""
 
+from functools import partial
 from xml.etree import ElementTree
 
 import numpy as np
@@ -13,15 +14,24 @@ from pydrake.all import (
 )
 from pydrake.multibody.plant import CoulombFriction
 
-from benchmark.measure import seconds
-from support.places import GP50
+import jte_ros
+from benchmark.measure import figure, seconds, show
+from support.places import GP50, PAPER
 from support.problems import PAPER_POSE
 
 SAFE, UNSAFE = 0.0387, 0.0395
 """[rad] On either side of the true tolerance."""
 
 
-def check_seconds() -> float:
+def run() -> None:
+    """Print the time of a check, beside those of our methods for the whole tolerance."""
+    problem, drake = jte_ros.load_problem(PAPER / "3d-x.yaml"), _check_seconds()
+    ours = [seconds(partial(jte_ros.compute, problem, method=m)) for m in ("bernstein", "sos")]
+    row = [figure(1e3 * drake), *(figure(drake / time) for time in ours)]
+    show("The paper's 3d-x beside Drake", ["one check [ms]", "÷ bernstein", "÷ sos"], [row])
+
+
+def _check_seconds() -> float:
     """[s] The time of one check, once Drake has been seen to tell the two boxes apart."""
     urdf = ElementTree.parse(GP50).getroot()
     for link in urdf.findall("link"):

@@ -1,30 +1,48 @@
-"""Timing, printing, and the problems that are measured."""
+"""Timing, printing, and the seeded cells."""
 
-import json
 import statistics
+import time
 from collections.abc import Callable, Sequence
-from pathlib import Path
-from time import perf_counter
-from typing import Any
+from typing import Any, TypeVar
 
 import numpy as np
 
 from support.cells import arm_cell
-from support.places import ROBOT_DATA
-from support.problems import JOINTS, PAPER_POSE
+
+Outcome = TypeVar("Outcome")
 
 Spec = dict[str, Any]
 """The contents of a problem file, with absolute paths."""
 
 
+def timed(work: Callable[..., Outcome], *arguments: Any, **keywords: Any) -> tuple[Outcome, float]:
+    """The outcome of some work, and its processor time [s] over all threads.
+
+    Other programs' load moves that far less than it moves the clock.
+    """
+    started = time.process_time()
+    outcome = work(*arguments, **keywords)
+    return outcome, time.process_time() - started
+
+
 def seconds(work: Callable[[], object], repeats: int = 21) -> float:
-    """[s] The median time of some work."""
-    times = []
-    for _ in range(repeats):
-        started = perf_counter()
-        work()
-        times.append(perf_counter() - started)
-    return statistics.median(times)
+    """[s] The median processor time of some work."""
+    return statistics.median(timed(work)[1] for _ in range(repeats))
+
+
+def figure(value: float) -> str:
+    """Two significant digits, or all that stand before the point."""
+    return f"{value:,.0f}" if value >= 9.95 else f"{value:#.2g}"
+
+
+def spread(values: Sequence[float]) -> list[str]:
+    """The median, the 95th percentile and the largest."""
+    return [figure(value) for value in np.percentile(values, [50, 95, 100])]
+
+
+def percent(share: float) -> str:
+    """Rounded down, as it mostly stands for a guarantee."""
+    return f"{np.floor(1000 * share + 1e-6) / 10:.1f}%"
 
 
 def show(title: str, header: Sequence[str], rows: Sequence[Sequence[object]]) -> None:
@@ -34,22 +52,8 @@ def show(title: str, header: Sequence[str], rows: Sequence[Sequence[object]]) ->
         print("| " + " | ".join(map(str, row)) + " |", flush=True)
 
 
-def cases(folder: Path | None) -> dict[str, Spec]:
-    """The JSON problems in a folder; without one, seeded cells around the bundled GP50."""
-    if folder is None:
-        rng = np.random.default_rng(0)
-        found = {f"planes-gp50-{n}": arm_cell("gp50", rng, planes=6) for n in (1, 2, 3)}
-        found |= {f"cell-gp50-{n}": arm_cell("gp50", rng, solids=20) for n in (1, 2, 3)}
-        tool = {"robot": found["cell-gp50-1"]["robot"], "reference": dict(zip(JOINTS, PAPER_POSE))}
-        tool |= {"links": [], "points": [{"link": "paper_tool"}], "half_planes": [[-1, 0, 0, 1.8]]}
-        return {"paper-3d-x": tool, **found}
-
-    def absolute(name: str) -> Path:
-        return (folder / name.replace("package:/", str(ROBOT_DATA))).resolve()
-
-    found = {path.stem: json.loads(path.read_text()) for path in sorted(folder.glob("*.json"))}
-    found = {name: spec for name, spec in found.items() if "robot" in spec}
-    for spec in found.values():
-        spec.update({key: absolute(spec[key]) for key in ("robot", "srdf") if key in spec})
-        spec["package_paths"] = [*map(absolute, spec.get("package_paths", [])), ROBOT_DATA]
-    return found
+def gp50_cells() -> dict[str, Spec]:
+    """Seeded cells around the bundled GP50: three with 6 half planes, and three with 20 solids."""
+    rng = np.random.default_rng(0)
+    found = {f"planes-gp50-{n}": arm_cell("gp50", rng, planes=6) for n in (1, 2, 3)}
+    return found | {f"cell-gp50-{n}": arm_cell("gp50", rng, solids=20) for n in (1, 2, 3)}

@@ -1,28 +1,36 @@
-"""What widening gains, and how long certificates take to check."""
+"""What widening gains, and what certificates cost."""
 
+from collections import defaultdict
+from itertools import islice
 from pathlib import Path
 
+import numpy as np
+
 import jte_ros
-from benchmark.measure import Spec, seconds, show
-from support.problems import load
+from benchmark.measure import figure, show, timed
+from benchmark.workloads import with_queries
+
+_EVERY = 4
+"""The checker is slow, so it sees one workload in so many."""
+
+_KINDS = {"sos": {}, "bernstein": {"method": "bernstein"}, "widened": {"widen": True}}
 
 
-def run(cases: dict[str, Spec], folder: Path) -> None:
-    """Print both for each case. A certificate that is rejected raises."""
-    rows, file = [], folder / "certificate.json"
-    for name, spec in cases.items():
-        problem, checks = load(spec, folder), []
-        for options in ({"method": "sos"}, {"method": "bernstein"}, {"widen": True}):
-            result = jte_ros.compute(problem, **options)
-            jte_ros.save_certificate(result, file)
-            checks.append(f"{seconds(lambda: jte_ros.verify_certificate(file), 1):.1f}")
-        rows.append([name, f"{result.volume_gain:.2g}", f"{result.seconds:.2f}", *checks])
-    header = [
-        "case",
-        "volume gain",
-        "widening [s]",
-        "verify sos [s]",
-        "bernstein [s]",
-        "widened [s]",
+def run(workloads: Path, folder: Path) -> None:
+    """Print both for the goals in cells. A certificate that is rejected raises."""
+    runs, file = defaultdict[str, list[list[float]]](list), folder / "certificate.json"
+    for workload, _ in islice(with_queries(workloads), 0, None, _EVERY):
+        if workload.is_large or not jte_ros.compute(workload.problem).certified:
+            continue
+        for kind, options in _KINDS.items():
+            result, solving = timed(jte_ros.compute, workload.problem, **options)
+            saving = timed(jte_ros.save_certificate, result, file)[1]
+            checking = timed(jte_ros.verify_certificate, file)[1]
+            size = file.stat().st_size / 1000
+            runs[kind].append([result.volume_gain, 1e3 * solving, 1e3 * saving, size, checking])
+    rows = [
+        [kind, len(own), *map(figure, [*np.median(own, axis=0), np.max(own, axis=0)[-1]])]
+        for kind, own in runs.items()
     ]
-    show("Widening and certificates", header, rows)
+    header = ["box", "goals", "volume gain", "solve [ms]", "save [ms]", "size [kB]", "verify [s]"]
+    show("Widening and certificates, medians", [*header, "worst verify [s]"], rows)
