@@ -14,11 +14,13 @@ include(cmake/mend_ros_wheels.cmake)
 
 rosidl_generate_interfaces(${PROJECT_NAME}
   msg/BodyPoint.msg
+  msg/GateReport.msg
   msg/JointWeight.msg
   msg/Status.msg
   msg/Tolerance.msg
   srv/ComputeTolerance.srv
   srv/ComputeTrajectoryTolerance.srv
+  srv/RepairTrajectory.srv
   DEPENDENCIES ${message_packages})
 
 install(DIRECTORY config launch DESTINATION share/${PROJECT_NAME} PATTERN __pycache__ EXCLUDE)

@@ -1,4 +1,4 @@
-"""From a snapshot and a request to an answer. Nothing here raises: a refusal is an answer too."""
+"""From a snapshot and a request to an answer. No `answer_` raises: a refusal is an answer too."""
 
 import traceback
 from collections.abc import Callable, Mapping, Sequence
@@ -19,6 +19,7 @@ from jte_ros.ros.problems import Question
 from jte_ros.solve.curves import path_curves
 from jte_ros.solve.path import solve_path
 from jte_ros.solve.pose import solve_pose
+from jte_ros.solve.prepared import PreparedProblem
 from jte_ros.solve.settings import Settings
 from jte_ros.srv import ComputeTrajectoryTolerance
 
@@ -42,7 +43,12 @@ class RefusalError(JteError):
 class Reply:
     """An answer with its status code, and what was asked, as far as that could be made out.
 
-    `stamp` [ns] is the time of the joint state that it used, or else of the snapshot.
+    Attributes:
+        stamp: [ns] the time of the joint state that it used, or else of the snapshot.
+        original: The path that `trajectory` is a repair of.
+        message: A repair's JointTrajectory.
+        caption: What RViz says, if not the answer's own words.
+        is_alarm: Whether RViz says it in red, even of an answer that is certified.
     """
 
     answer: Answer
@@ -51,6 +57,10 @@ class Reply:
     layout: Layout | None = None
     reference: Mapping[str, float] | None = None
     trajectory: Trajectory | None = None
+    original: Trajectory | None = None
+    message: Any = None
+    caption: str = ""
+    is_alarm: bool = False
 
 
 def code_of(answer: Answer) -> int:
@@ -68,17 +78,14 @@ def answer_pose(snapshot: Snapshot, request: Any, prefix: str = "") -> Reply:
     """Answer a ComputeTolerance request, with the solver's parameters under `prefix`."""
 
     def solve() -> Reply:
-        started, robot, question = perf_counter(), _usable_robot(snapshot), Question.of(request)
-        prepared, given = (
-            snapshot.problems.prepared(snapshot.config, robot, snapshot.scene, question),
-            request.reference,
-        )
+        started, robot, question = perf_counter(), usable_robot(snapshot), Question.of(request)
+        given = request.reference
         if given.position and not given.name:
             group = question.free_joints(snapshot.config)[0]
             named = robot.name_positions(given.position, group or None)
         else:
             named = read.named_positions(given)
-        settings = _settings(snapshot, request, prefix)
+        prepared, settings = prepare(snapshot, question), settings_of(snapshot, request, prefix)
         return _with_state(
             snapshot,
             prepared.layout,
@@ -86,7 +93,7 @@ def answer_pose(snapshot: Snapshot, request: Any, prefix: str = "") -> Reply:
             lambda reference: solve_pose(prepared, reference, settings, request.widen, started),
         )
 
-    return _guarded(solve, snapshot)
+    return guarded(solve, snapshot)
 
 
 def answer_path(
@@ -95,27 +102,14 @@ def answer_path(
     """Answer a ComputeTrajectoryTolerance request. `start` sets the other joints."""
 
     def solve() -> Reply:
-        started, robot = perf_counter(), _usable_robot(snapshot)
-        prepared = snapshot.problems.prepared(
-            snapshot.config, robot, snapshot.scene, Question.of(request)
-        )
-        curve = "linear" if request.linear else snapshot.config["trajectory.curve"]
-        path = read.trajectory_of(request.trajectory, curve)
+        started, robot = perf_counter(), usable_robot(snapshot)
+        prepared = prepare(snapshot, Question.of(request))
+        path = path_of(snapshot, request)
         named = {name: value for name, value in (start or {}).items() if name in robot.joint_names}
-        named |= dict(zip(path.joint_names, path.positions[0]))
-        settings = _settings(snapshot, request, "trajectory.")
+        settings = settings_of(snapshot, request, "trajectory.")
+        return with_lead_in_note(prove_path(snapshot, prepared, path, named, settings, started))
 
-        def along(reference: Mapping[str, float]) -> Answer:
-            curves = path_curves(prepared.layout, path, False, reference)
-            return solve_path(prepared, path, curves, settings, False, None, started)
-
-        reply = _with_state(snapshot, prepared.layout, named, along)
-        notes = []
-        if path.times and path.times[0] > 0:
-            notes.append("the move to the first point, which is not at time 0, is not covered")
-        return replace(reply, answer=_warned(reply.answer, notes), trajectory=path)
-
-    return _guarded(solve, snapshot)
+    return guarded(solve, snapshot)
 
 
 def answer_plan(snapshot: Snapshot, plan: Any) -> list[Reply]:
@@ -135,7 +129,59 @@ def answer_plan(snapshot: Snapshot, plan: Any) -> list[Reply]:
     return replies
 
 
-def _guarded(solve: Callable[[], Reply], snapshot: Snapshot) -> Reply:
+def prove_path(
+    snapshot: Snapshot,
+    prepared: PreparedProblem,
+    path: Trajectory,
+    others: Mapping[str, float],
+    settings: Settings,
+    started: float,
+    overall: bool = False,
+) -> Reply:
+    """Solve for a path. The joints that it omits are at `others`, or else at their state."""
+
+    def along(reference: Mapping[str, float]) -> Answer:
+        curves = path_curves(prepared.layout, path, False, reference)
+        return solve_path(prepared, path, curves, settings, overall, None, started)
+
+    return along_path(snapshot, prepared, path, others, along)
+
+
+def path_of(snapshot: Snapshot, request: Any) -> Trajectory:
+    """A request's trajectory, with the curve that the controller draws."""
+    curve = "linear" if request.linear else snapshot.config["trajectory.curve"]
+    return read.trajectory_of(request.trajectory, curve)
+
+
+def prepare(snapshot: Snapshot, question: Question) -> PreparedProblem:
+    """The problem that a question poses in a snapshot."""
+    robot = usable_robot(snapshot)
+    return snapshot.problems.prepared(snapshot.config, robot, snapshot.scene, question)
+
+
+def along_path(
+    snapshot: Snapshot,
+    prepared: PreparedProblem,
+    path: Trajectory,
+    others: Mapping[str, float],
+    solve: Callable[[Mapping[str, float]], Answer],
+) -> Reply:
+    """Call `solve` with a reference: the path's start, `others`, and the state of the rest."""
+    named = {**others, **dict(zip(path.joint_names, path.positions[0]))}
+    return replace(_with_state(snapshot, prepared.layout, named, solve), trajectory=path)
+
+
+def with_lead_in_note(reply: Reply) -> Reply:
+    """Warn if a path begins only after a move that it does not hold."""
+    times = reply.trajectory.times if reply.trajectory else None
+    if not times or times[0] <= 0:
+        return reply
+    note = "the move to the first point, which is not at time 0, is not covered"
+    return replace(reply, answer=_warned(reply.answer, [note]))
+
+
+def guarded(solve: Callable[[], Reply], snapshot: Snapshot) -> Reply:
+    """The reply, or else the refusal for whatever went wrong."""
     try:
         return solve()
     except RefusalError as error:
@@ -156,15 +202,13 @@ def _with_state(
     """Solve with the `named` values, and the current state of the joints that they omit."""
     moment, readings = snapshot.moment, snapshot.moment.readings
     omitted = [name for name in layout.robot.joint_names if name not in named]
-    causes = {name: moment.problem_with(readings.get(name)) for name in omitted}
-    current = {name: readings[name].position for name in omitted if not causes[name]}
+    usable = [name for name in omitted if not moment.problem_with(readings.get(name))]
+    current = {name: readings[name].position for name in usable}
     reference = {**current, **named}
     try:
         answer = solve(reference)
     except MissingValueError as error:
-        cause = causes[error.joints[0]]
-        joints = ", ".join(name for name in error.joints if causes[name] == cause)
-        raise RefusalError(Code.NO_STATE, f"the joint state of {joints} is {cause}") from None
+        raise RefusalError(Code.NO_STATE, moment.complaint(error.joints)) from None
     notes = [*snapshot.warnings, *snapshot.scene.warnings]
     if named and current:
         notes.append(f"taken from the current joint state: {', '.join(current)}")
@@ -176,12 +220,13 @@ def _warned(answer: Answer, warnings: Sequence[str]) -> Answer:
     return replace(answer, warnings=(*answer.warnings, *warnings)) if warnings else answer
 
 
-def _settings(snapshot: Snapshot, request: Any, prefix: str) -> Settings:
+def settings_of(snapshot: Snapshot, request: Any, prefix: str) -> Settings:
+    """A request's own, or else the parameters under `prefix`."""
     names = ("method", "precision", "time_budget")
     return Settings(*(getattr(request, name) or snapshot.config[prefix + name] for name in names))
 
 
-def _usable_robot(snapshot: Snapshot) -> Robot:
+def usable_robot(snapshot: Snapshot) -> Robot:
     """The robot, if both it and its scene are known."""
     if not isinstance(snapshot.robot, Robot):
         raise InvalidInputError(snapshot.robot)

@@ -85,7 +85,7 @@ def _typed(value: Any, kind: type) -> Any:
     return kind(value)
 
 
-_SECONDS, _ANGLE = (1e-6, 3600.0), (0.0, math.pi)
+_SECONDS, _ANGLE, _SOME_ANGLE = (1e-6, 3600.0), (0.0, math.pi), (1e-6, math.pi)
 
 SPECS = {
     "robot_description": Spec("", "The URDF as text. If empty, its latched topic is used"),
@@ -136,6 +136,20 @@ SPECS = {
     "monitor.scene_timeout": Spec(2.0, "[s] The monitor refuses an older scene", (0.5, 3600.0)),
     "monitor.warn_below": Spec(0.02, "[rad] A smaller tolerance is a warning", _ANGLE),
     "monitor.error_below": Spec(0.005, "[rad] A smaller tolerance is an error", _ANGLE),
+    "gate.controllers": Spec([], "The controllers to stand before", read_only=True),
+    "gate.required": Spec(0.005, "[rad] The least tolerance that a goal must have", _SOME_ANGLE),
+    "gate.still": Spec(0.002, "[rad] A joint that stays within this has not moved", _SOME_ANGLE),
+    "gate.time_budget": Spec(5.0, "[s] For each proof or repair", _SECONDS),
+    "gate.controller_timeout": Spec(
+        2.0, "[s] For the controller to appear, answer, or bring the arm to rest", _SECONDS
+    ),
+    "gate.stall_timeout": Spec(5.0, "[s] An overdue run may make no progress this long", _SECONDS),
+    "gate.fill_tolerances": Spec(False, "Put the proved tolerance where a goal gives none"),
+    "gate.repair": Spec(False, "Mend a path that has less than gate.required"),
+    "gate.max_deviation": Spec(0.1, "[rad] How far a repair may move a path", _SOME_ANGLE),
+    "gate.max_slowdown": Spec(
+        1.2, "A repair may last this many times as long, + 0.25 s", (1.0, 1e3)
+    ),
     "markers.enabled": Spec(True, "Draw the answer to each request"),
     "markers.samples": Spec(500, "Points in the end effector's cloud", (0, limits.SAMPLES)),
     "markers.end_effector": Spec("", "The link to draw. Empty: the first point, or the arm's tip"),

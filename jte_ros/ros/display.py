@@ -40,7 +40,7 @@ class Display:
         drawing = Drawing(snapshot.robot.root if isinstance(snapshot.robot, Robot) else "world")
         for reply in replies:
             if (layout := reply.layout) is None:
-                drawing.refusal(reply.answer)
+                drawing.refusal(reply)
                 continue
             try:
                 tip = EndEffector(layout, snapshot.config["markers.end_effector"])

@@ -61,6 +61,7 @@ class Inputs:
 
     Attributes:
         config: The parameters as they are now.
+        on_state: Called on the executor's thread after each joint state.
     """
 
     def __init__(self, node: Node, log: Log, background: Background) -> None:
@@ -73,12 +74,14 @@ class Inputs:
         self._problems = Problems()
         self._published: dict[str, str] = {}
         self._readings: Mapping[str, Reading] = {}
+        self._is_watched = False
+        self.on_state: Callable[[], None] = lambda: None
 
         sign = config["moveit_plane_sign"] if has_sign else None
         setup = Setup(self._try_robot(), _scene_file(config), config["ignore_objects"], sign)
         strict = config["follow_moveit"]
-        self._scene = SceneFollower(node, log, background, setup, strict, self._moment)
-        self._scene.schedule.refresh = _refresh(config)
+        self._scene = SceneFollower(node, log, background, setup, strict, self.moment)
+        self._schedule()
 
         parameters.watch(node, self._reconfigure)
         for topic in _DESCRIPTIONS:
@@ -100,14 +103,14 @@ class Inputs:
         Returns:
             A function for another thread, which waits for a scene that is at least as new.
         """
-        config, moment, as_of = self.config, self._moment(), self._scene.ask()
+        config, moment, as_of = self.config, self.moment(), self._scene.ask()
         return lambda: self._snapshot(
             config, moment, self._scene.wait(as_of, config["scene_timeout"])
         )
 
     def for_monitor(self) -> Snapshot:
         """The inputs as they are now, without waiting. A scene that is too old lacks."""
-        config, known, moment = self.config, self._scene.known, self._moment()
+        config, known, moment = self.config, self._scene.known, self.moment()
         if not known.lacking and moment.steady - known.as_of > config["monitor.scene_timeout"]:
             bound = f"monitor.scene_timeout ({config['monitor.scene_timeout']:g} s)"
             known = replace(known, lacking=f"it is older than {bound}: {self._scene.delay}")
@@ -118,17 +121,30 @@ class Inputs:
         bound = self.config["monitor.scene_timeout"]
         self._scene.wait(monotonic() - bound / 2, bound)
 
+    def keep_fresh(self, is_needed: bool) -> None:
+        """Whether to fetch the scene as for the monitor, even while that is off."""
+        self._is_watched = is_needed
+        self._schedule()
+
+    def moment(self) -> Moment:
+        """The joint state as it is now."""
+        timeout = self.config["joint_state_timeout"]
+        return Moment(self._readings, self._clock.now().nanoseconds, monotonic(), timeout)
+
+    def _schedule(self) -> None:
+        """A watched scene is fetched at a third of its bound, to leave time for the fetch."""
+        is_watched = self._is_watched or self.config["monitor.enabled"]
+        bound = self.config["monitor.scene_timeout"] if is_watched else math.inf
+        self._scene.schedule.refresh = bound / 3
+
     def _snapshot(self, config: Config, moment: Moment, known: KnownScene) -> Snapshot:
         return Snapshot(
             config, known.robot, known.view, known.lacking, moment, self._warnings, self._problems
         )
 
-    def _moment(self) -> Moment:
-        timeout = self.config["joint_state_timeout"]
-        return Moment(self._readings, self._clock.now().nanoseconds, monotonic(), timeout)
-
     def _on_joint_state(self, message: JointState) -> None:
         self._readings = merged(self._readings, message, self._clock.now().nanoseconds, monotonic())
+        self.on_state()
 
     def _on_jump(self, _: object) -> None:
         """Forget the readings, which would look fresh when the clock reaches their time again."""
@@ -154,8 +170,8 @@ class Inputs:
             setup = replace(setup, ignored=config["ignore_objects"])
         if "moveit_plane_sign" in changes:
             setup = replace(setup, moveit_sign=config["moveit_plane_sign"])
-        self._scene.setup, self._scene.schedule.refresh = setup, _refresh(config)
-        self.config = config
+        self._scene.setup, self.config = setup, config
+        self._schedule()
 
     def _try_robot(self) -> Robot | str:
         try:
@@ -177,11 +193,6 @@ class Inputs:
         robot = load_robot(urdf, srdf or None, package_paths=config["package_paths"])
         self._log.info(f"robot {robot.name}: {', '.join(robot.joint_names)}")
         return robot
-
-
-def _refresh(config: Config) -> float:
-    """[s] The monitor's scene is fetched at a third of its bound, to leave time for the fetch."""
-    return config["monitor.scene_timeout"] / 3 if config["monitor.enabled"] else math.inf
 
 
 def _scene_file(config: Config) -> list[SceneObject]:

@@ -1,8 +1,9 @@
 """The current joint state, merged from partial messages."""
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
+from itertools import repeat
 from typing import Any, NamedTuple
 
 from jte_ros import limits
@@ -18,12 +19,14 @@ class Reading(NamedTuple):
         stamp: [ns] the ROS time that its message bears.
         received: [ns] the ROS time of its arrival.
         steady: [s, monotonic] its arrival, on a clock that neither stops nor jumps.
+        velocity: [rad/s or m/s] 0 if its message has none.
     """
 
     position: float
     stamp: int
     received: int
     steady: float
+    velocity: float = 0.0
 
 
 @dataclass(frozen=True)
@@ -49,7 +52,7 @@ class Moment:
         """Why a reading cannot be used, or nothing if it can."""
         if reading is None:
             return "missing"
-        position, stamp, received, steady = reading
+        position, stamp, received, steady, _ = reading
         if not abs(position) <= limits.MAGNITUDE:
             return "NaN, out of range or in a malformed message"
         if not self.timeout:
@@ -61,6 +64,13 @@ class Moment:
             hint = "" if self.now else "; use_sim_time is set, and no /clock has arrived"
             return f"stamped more than {self.timeout:g} s ahead of the node's clock{hint}"
         return ""
+
+    def complaint(self, names: Iterable[str]) -> str:
+        """What is wrong with the state of some joints, or nothing."""
+        causes = {name: self.problem_with(self.readings.get(name)) for name in names}
+        first = next(filter(None, causes.values()), "")
+        joints = ", ".join(name for name, cause in causes.items() if cause == first)
+        return first and f"the joint state of {joints} is {first}"
 
     def stamp(self, names: Sequence[str]) -> int:
         """[ns] The time of the oldest of some readings, or else of this moment."""
@@ -76,7 +86,11 @@ def merged(
     stamp = nanoseconds(message.header.stamp) or now
     whole = len(message.position) == len(set(message.name)) == len(message.name)
     positions = message.position if whole else [math.nan] * len(message.name)
-    news = {n: Reading(value, stamp, now, steady) for n, value in zip(message.name, positions)}
+    speeds = message.velocity if len(message.velocity) == len(positions) else repeat(0.0)
+    news = {
+        name: Reading(position, stamp, now, steady, speed if math.isfinite(speed) else 0.0)
+        for name, position, speed in zip(message.name, positions, speeds)
+    }
     return {**readings, **news} if len(readings) < 10 * limits.LINKS else news
 
 

@@ -11,7 +11,7 @@ class Log:
 
     def __init__(self, logger: Any) -> None:
         self._logger = logger
-        self.warn_once = lru_cache(maxsize=1024)(self._warn)
+        self.warn_once = lru_cache(maxsize=1024)(self.warn)
 
     def info(self, text: str) -> None:
         """Log a fact."""
@@ -21,5 +21,6 @@ class Log:
         """Log a failure."""
         self._logger.error(printable(text))
 
-    def _warn(self, text: str) -> None:
+    def warn(self, text: str) -> None:
+        """Log a doubt, even if it has been logged before."""
         self._logger.warning(printable(text))

@@ -16,7 +16,7 @@ from jte_ros.ros.node import ToleranceNode
 
 
 def run(arguments: Sequence[str]) -> int:
-    """Spin until SIGINT or SIGTERM, then leave the graph."""
+    """Spin until SIGINT or SIGTERM, cancel any run of the gate, and leave the graph."""
     stop = Event()
     for number in (signal.SIGINT, signal.SIGTERM):
         signal.signal(number, lambda *_: stop.set())
@@ -30,7 +30,7 @@ def run(arguments: Sequence[str]) -> int:
     node, executor = ToleranceNode(), SingleThreadedExecutor()
     executor.add_node(node)
     gc.freeze()  # Or each large message makes the collector walk all modules, and stop all threads.
-    while not stop.is_set():
+    while not (stop.is_set() and node.wind_down()):
         try:
             executor.spin_once()  # The scene's timer ends the wait, so that a signal is seen.
         except Exception:  # One failed callback must not end the others.

@@ -17,8 +17,9 @@ from jte_ros.model.poses import quaternion_of
 from jte_ros.model.result import Answer, TrajectoryResult
 from jte_ros.model.shapes import Box, Cylinder, Faceted, Shape, Sphere
 from jte_ros.model.solids import CUBE
+from jte_ros.model.trajectory import Trajectory
 from jte_ros.proof.layout import Layout
-from jte_ros.proof.region import Values, point_on
+from jte_ros.proof.region import Curve, Values, point_on
 from jte_ros.ros.answers import Reply
 from jte_ros.solve.curves import path_curves
 from jte_ros.writers.report import printable, rounded_down
@@ -32,6 +33,7 @@ _ARM: Colour = (0.25, 0.4, 0.9, 0.9)
 _WITNESS: Colour = (1.0, 0.15, 0.15, 0.5)
 _OBSTACLE: Colour = (0.75, 0.75, 0.75, 0.3)
 _LIMITING: Colour = (1.0, 0.6, 0.1, 0.45)
+_BEFORE: Colour = (0.8, 0.4, 1.0, 1.0)
 _TEXT: Colour = (1.0, 1.0, 1.0, 1.0)
 _MOST_TRIANGLES = 1_000
 _MOST_PATH_POINTS = 2_000
@@ -46,9 +48,9 @@ class Drawing:
         # rviz2 would confine a DELETEALL that has a namespace to that namespace.
         self._add("", Marker.CUBE, _TEXT, 1.0).action = Marker.DELETEALL
 
-    def refusal(self, answer: Answer) -> None:
+    def refusal(self, reply: Reply) -> None:
         """Say why there is nothing to show."""
-        self._label(answer, np.array([0.0, 0.0, 1.0]), 0.06)
+        self._label(reply, np.array([0.0, 0.0, 1.0]), 0.06)
 
     def pose(self, reply: Reply, layout: Layout, tip: EndEffector, cloud: Sequence[Sample]) -> None:
         """Draw the answer for a pose."""
@@ -68,7 +70,7 @@ class Drawing:
             points = self._add("samples", Marker.SPHERE_LIST, _TEXT, size / 160)
             points.points = [_point(tip.position(sample.values)) for sample in cloud]
             points.colors = _graded(room / max(room.max(), 1e-9) if answer.pairs else room > 0)
-        self._label(answer, top + np.array([0, 0, size / 5]), size / 22)
+        self._label(reply, top + np.array([0, 0, size / 5]), size / 22)
 
     def path(self, reply: Reply, layout: Layout, tip: EndEffector) -> None:
         """Draw the end effector's path, from red where nothing is proved to green where most is."""
@@ -76,16 +78,21 @@ class Drawing:
         if reply.trajectory is None or not isinstance(result, TrajectoryResult):
             return
         curves = path_curves(layout, reply.trajectory, False, reply.reference).curves
-        values = point_on(curves[result.tightest_segment], 0.5)
+        values = point_on(
+            curves[result.tightest_segment], _tightest_share(result, reply.trajectory)
+        )
         size = self._surroundings(result, layout, tip, values)
-        times = np.linspace(0, 1, min(max(_MOST_PATH_POINTS // len(curves), 2), 12))
         most = max(segment.tolerance for segment in result.segments) or 1.0
         line = self._add("path", Marker.LINE_STRIP, _TEXT, size / 100)
-        line.points = [_point(tip.position(point_on(curve, t))) for curve in curves for t in times]
-        line.colors = _graded(
-            segment.tolerance / most for segment in result.segments for _ in times
-        )
-        self._label(result, tip.position(values) + np.array([0, 0, size / 5]), size / 22)
+        line.points = _track(curves, tip)
+        each = range(len(line.points) // len(curves))
+        line.colors = _graded(item.tolerance / most for item in result.segments for _ in each)
+        if reply.original:
+            old = path_curves(layout, reply.original, False, reply.reference).curves
+            self._add("path_before", Marker.LINE_STRIP, _BEFORE, size / 200).points = _track(
+                old, tip
+            )
+        self._label(reply, tip.position(values) + np.array([0, 0, size / 5]), size / 22)
 
     def _surroundings(
         self, answer: Answer, layout: Layout, tip: EndEffector, values: Values
@@ -138,12 +145,12 @@ class Drawing:
         marker.pose.position = _point(pose[:3, 3])
         turn.x, turn.y, turn.z, turn.w = quaternion_of(pose)
 
-    def _label(self, answer: Answer, position: Array, height: float) -> None:
-        # RViz's font has no Greek letters.
-        text = textwrap.fill(printable(answer.message[:300]), 44)
-        if answer.certified:
+    def _label(self, reply: Reply, position: Array, height: float) -> None:
+        answer = reply.answer
+        text = textwrap.fill(printable((reply.caption or answer.message)[:300]), 44)
+        if answer.certified and not reply.caption:  # RViz's font has no Greek letters.
             text = f"lambda = {rounded_down(answer.tolerance)} rad\n{text}".strip()
-        colour = _TEXT if answer.certified else (*_WITNESS[:3], 1.0)
+        colour = _TEXT if answer.certified and not reply.is_alarm else (*_WITNESS[:3], 1.0)
         label = self._add("label", Marker.TEXT_VIEW_FACING, colour, (0.0, 0.0, height))
         label.text, label.pose.position = text, _point(position)
 
@@ -154,6 +161,19 @@ class Drawing:
         self._counts[namespace] += 1
         self.array.markers.append(marker)
         return marker
+
+
+def _track(curves: Sequence[Curve], tip: EndEffector) -> list[Point]:
+    """The end effector's way, with equally many points for each segment."""
+    times = np.linspace(0, 1, min(max(_MOST_PATH_POINTS // len(curves), 2), 12))
+    return [_point(tip.position(point_on(curve, time))) for curve in curves for time in times]
+
+
+def _tightest_share(result: TrajectoryResult, path: Trajectory) -> float:
+    """Where in its tightest segment a path is tightest, from 0 to 1; the middle if unknown."""
+    times = path.times or range(len(path.positions))
+    start, end = (times[min(result.tightest_segment + step, len(times) - 1)] for step in (0, 1))
+    return 0.5 if result.time is None or end == start else (result.time - start) / (end - start)
 
 
 def _primitive(shape: Shape | Faceted) -> tuple[int | None, Array]:

@@ -2,23 +2,29 @@
 
 from collections.abc import Callable
 from functools import partial
-from typing import Any
+from importlib.util import find_spec
+from typing import TYPE_CHECKING, Any
 
 from rclpy.callback_groups import ReentrantCallbackGroup
 from rclpy.node import Node
 from rclpy.qos import QoSProfile
 from rclpy.task import Future
 
+from jte_ros.errors import InvalidInputError
 from jte_ros.msg import Status as Code
 from jte_ros.ros.answers import Reply, answer_path, answer_plan, answer_pose, refusal
 from jte_ros.ros.display import Display
 from jte_ros.ros.inputs import Inputs, Snapshot
 from jte_ros.ros.log import Log
 from jte_ros.ros.monitor import Monitor
+from jte_ros.ros.repairs import answer_repair
 from jte_ros.ros.scene.follower import HAS_MOVEIT
-from jte_ros.ros.to_messages import path_response, pose_response
+from jte_ros.ros.to_messages import path_response, pose_response, repair_response
 from jte_ros.ros.workers import MOST_PENDING, Background, LatestOnly, RequestPool
-from jte_ros.srv import ComputeTolerance, ComputeTrajectoryTolerance
+from jte_ros.srv import ComputeTolerance, ComputeTrajectoryTolerance, RepairTrajectory
+
+if TYPE_CHECKING:
+    from jte_ros.ros.gate.server import Gate
 
 _REQUESTS = QoSProfile(depth=1_000)
 """A burst must reach us to be answered or refused; the default queue of 10 would drop it."""
@@ -35,20 +41,33 @@ class ToleranceNode(Node):
         self._pool, self._planner = RequestPool(background), LatestOnly(background)
         self._display = Display(self, self._log, self._pool.idle, background)
         Monitor(self, self._inputs, background)
+        self._gate = self._open_gate() if self._inputs.config["gate.controllers"] else None
         self._serve(ComputeTolerance, "~/compute_tolerance", answer_pose, pose_response)
         self._serve(
             ComputeTrajectoryTolerance, "~/compute_trajectory_tolerance", answer_path, path_response
         )
+        self._serve(RepairTrajectory, "~/repair_trajectory", answer_repair, repair_response)
         if HAS_MOVEIT:
             from moveit_msgs.msg import DisplayTrajectory
 
             self.create_subscription(DisplayTrajectory, "display_planned_path", self._on_plan, 1)
+
+    def wind_down(self) -> bool:
+        """Stop whatever the gate runs. Call it between spins, until it returns True."""
+        return self._gate is None or self._gate.wind_down()
 
     def destroy_node(self) -> None:
         """Stop the threads from using the node, then destroy it."""
         self._background.close()
         self._inputs.close()
         super().destroy_node()
+
+    def _open_gate(self) -> "Gate":
+        if find_spec("control_msgs") is None:
+            raise InvalidInputError("gate.controllers needs control_msgs, which is not installed")
+        from jte_ros.ros.gate.server import Gate
+
+        return Gate(self, self._inputs, self._display, self._log, self._background)
 
     def _serve(
         self,

@@ -6,13 +6,15 @@ Every number passes through float(): rclpy sends an int in a float64 field as ga
 import math
 from typing import Any
 
-from builtin_interfaces.msg import Time
+from builtin_interfaces.msg import Duration, Time
+from trajectory_msgs.msg import JointTrajectory, JointTrajectoryPoint
 
-from jte_ros.model.result import Answer, Result, TrajectoryResult
+from jte_ros.model.result import Answer, RepairResult, Result, TrajectoryResult
+from jte_ros.model.trajectory import Trajectory
 from jte_ros.msg import Tolerance
 from jte_ros.ros.answers import Reply, code_of
 from jte_ros.ros.joint_states import NANOSECONDS
-from jte_ros.srv import ComputeTolerance, ComputeTrajectoryTolerance
+from jte_ros.srv import ComputeTolerance, ComputeTrajectoryTolerance, RepairTrajectory
 from jte_ros.writers.report import summary
 
 
@@ -29,8 +31,29 @@ def pose_response(reply: Reply) -> ComputeTolerance.Response:
 
 def path_response(reply: Reply) -> ComputeTrajectoryTolerance.Response:
     """The response for a path."""
-    result = reply.answer
-    response = _detailed(ComputeTrajectoryTolerance.Response(tightest_time=math.nan), reply)
+    return _for_path(ComputeTrajectoryTolerance.Response(), reply)
+
+
+def repair_response(reply: Reply) -> RepairTrajectory.Response:
+    """The response for a repair. A path that is not proved is not handed out."""
+    result, response = reply.answer, _for_path(RepairTrajectory.Response(), reply)
+    response.clearance = response.clearance_before = response.duration_ratio = math.nan
+    if isinstance(result, RepairResult):
+        response.reached, response.limit = bool(result.tolerance >= result.wanted), result.limit
+        response.changed, response.deviation = result.changed, float(result.deviation)
+        response.tolerance_before = float(result.before.tolerance)
+        response.clearance = _number(result.clearance, math.nan)
+        response.clearance_before = _number(result.clearance_before, math.nan)
+        response.length_ratio = float(result.length_ratio)
+        response.duration_ratio = _number(result.duration_ratio, math.nan)
+        if result.certified:
+            response.trajectory = reply.message
+    return response
+
+
+def _for_path(response: Any, reply: Reply) -> Any:
+    result, response.tightest_time = reply.answer, math.nan
+    _detailed(response, reply)
     if isinstance(result, TrajectoryResult):
         response.segments = [_fill(Tolerance(), item, code_of(item)) for item in result.segments]
         response.joint_names = list(result.path_tolerance)
@@ -50,6 +73,28 @@ def tolerance_message(reply: Reply) -> Tolerance:
 def time_message(nanoseconds: int) -> Time:
     """A ROS time."""
     return Time(sec=nanoseconds // NANOSECONDS, nanosec=nanoseconds % NANOSECONDS)
+
+
+def duration_message(nanoseconds: int) -> Duration:
+    """A span of ROS time."""
+    return Duration(sec=nanoseconds // NANOSECONDS, nanosec=nanoseconds % NANOSECONDS)
+
+
+def trajectory_message(path: Trajectory) -> JointTrajectory:
+    """A trajectory without a stamp. Its times are rounded to nanoseconds."""
+    times = path.times or [0.0] * len(path.positions)
+    points = [
+        JointTrajectoryPoint(
+            positions=[*map(float, positions)],
+            velocities=[*map(float, velocities)],
+            accelerations=[*map(float, accelerations)],
+            time_from_start=duration_message(round(time * NANOSECONDS)),
+        )
+        for time, positions, velocities, accelerations in zip(
+            times, path.positions, path.velocities, path.accelerations
+        )
+    ]
+    return JointTrajectory(joint_names=list(path.joint_names), points=points)
 
 
 def _fill(message: Any, answer: Answer, code: int) -> Any:

@@ -6,9 +6,11 @@ import pytest
 from rclpy.executors import SingleThreadedExecutor
 from std_msgs.msg import String
 
+from jte_ros.ros.answers import prepare
 from jte_ros.ros.inputs import Inputs
 from jte_ros.ros.joint_states import Moment
 from jte_ros.ros.log import Log
+from jte_ros.ros.problems import Question
 from jte_ros.ros.scene import follower, inbox, objects
 from jte_ros.ros.scene.keeper import Topic
 from jte_ros.ros.workers import Background
@@ -77,6 +79,26 @@ def test_what_is_unchanged_stays_the_very_same_across_fetches(parsed_maps):
         assert same == {"ball", "tool", "<octomap>"}
         assert after["crate"].shape is before["crate"].shape
         assert (after["crate"].pose[0, 3], len(parsed_maps)) == (4, 1)
+
+
+def test_prepared_problem_is_kept_and_a_change_rebuilds_only_its_own_object():
+    def prepared():
+        return prepare(node.snapshot(), Question())
+
+    def compiled(problem):
+        return {part.name: part.compiled for part in problem.layout.parts}
+
+    crate = thing("crate", mesh(*meshes.box((1, 1, 1))), pose=at(3))
+    with Inside(follow_moveit=True) as node, MoveGroup(node.namespace) as move_group:
+        move_group.apply(crate, ball_at("ball", 2))
+        move_group.sense(octomap(at(9)))
+        eventually(lambda: not node.snapshot().lacking and move_group.calls)
+        first = prepared()
+        assert prepared() is first
+        move_group.apply(ball_at("ball", 2.5))
+        before, after = compiled(first), compiled(prepared())
+        assert {name for name in before if after[name] is not before[name]} == {"ball"}
+        assert before.keys() == {"arm", "crate", "ball", "<octomap>"}
 
 
 def test_scene_that_is_sent_again_on_a_topic_keeps_its_view():

@@ -16,10 +16,10 @@ from visualization_msgs.msg import Marker, MarkerArray
 from jte_ros.cli import main
 from jte_ros.msg import BodyPoint, JointWeight, Status
 from jte_ros.ros.config import SPECS
-from jte_ros.srv import ComputeTolerance
+from jte_ros.srv import ComputeTolerance, RepairTrajectory
 from support.places import GP50, PAPER, ROOT
 from support.problems import JOINTS, PAPER_POSE, pendulum
-from support.ros import LATCHED, PATIENCE, Running, eventually, joint_state
+from support.ros import LATCHED, PATIENCE, Running, eventually, joint_state, plane
 
 X_WALL, WALL = (-1, 0, 0, 1.8), (0, -1, 0, 0.4)
 TRUE_X, TOUCH = 0.038784, math.asin(0.3)
@@ -195,7 +195,15 @@ def test_parameters_take_effect_and_integers_pass(node):
 
 
 @pytest.mark.parametrize(
-    "arguments", ["-p margin:=-1.0", "-p method:=magic", "-p half_planes:=[1,2]", "--oops"]
+    "arguments",
+    [
+        "-p margin:=-1.0",
+        "-p method:=magic",
+        "-p half_planes:=[1,2]",
+        "--oops",
+        "-p gate.controllers:=[my-arm]",
+        "-p gate.controllers:=[arm,arm]",
+    ],
 )
 def test_bad_arguments_end_the_start_with_their_cause(arguments, monkeypatch, capsys):
     monkeypatch.setattr(signal, "signal", lambda *_: None)  # Keep this process's own settings.
@@ -283,3 +291,37 @@ def test_trajectory_service(node):
             0,
             0,
         )
+
+
+def test_repair_service_returns_a_proved_path_and_draws_both_tracks(node):
+    def repair(trajectory, **fields):
+        request = RepairTrajectory.Request(trajectory=trajectory, **fields)
+        request.half_planes = [plane(*WALL)]
+        return node.call(RepairTrajectory, "jte/repair_trajectory", request)
+
+    node.set(**PENDULUM | {"markers.enabled": True, "points": ["arm 1 0 0"]})
+    drawn = node.listen(MarkerArray, "jte/markers", LATCHED)
+    grazing = path(0, 0.4, 0.1)
+    response = repair(grazing, tolerance=0.1)
+    assert (response.success, response.reached, response.changed) == (True, True, True)
+    assert (response.tolerance_before, response.limit) == (0, "")
+    angles = [point.positions[0] for point in response.trajectory.points]
+    assert (angles[0], angles[-1]) == (0, 0.1) and 0.1 <= response.tolerance <= TOUCH - max(angles)
+
+    def tracks():
+        found = ({m.ns: m for m in array.markers} for array in list(drawn))
+        return next((markers for markers in found if "path_before" in markers), None)
+
+    before, after = (
+        max(p.y for p in eventually(tracks)[ns].points) for ns in ("path_before", "path")
+    )
+    assert before == pytest.approx(math.sin(0.4)) and after < math.sin(TOUCH - 0.1)
+    assert node.ask_path(response.trajectory, [WALL]).tolerance >= 0.099
+
+    good = repair(path(0, 0.1), tolerance=0.1)
+    assert (good.reached, good.changed, good.trajectory) == (True, False, path(0, 0.1))
+    tight = repair(path(0, 0.25), tolerance=0.1)
+    assert (tight.success, tight.reached, tight.limit) == (True, False, "goal")
+    for fields in ({"tolerance": 0.1, "max_deviation": 0.01}, {}, {"tolerance": math.nan}):
+        refused = repair(grazing, **fields)
+        assert not (refused.success or refused.reached or refused.trajectory.points), fields
