@@ -33,25 +33,27 @@ class Baseline:
 
     Attributes:
         waypoints: The old ones, and those that are added.
-        is_added: Which are which.
+        corner_arcs: [rad] Their arcs.
         length: [rad] the goal's arc.
+        has_velocities: Whether the displacements run with the time.
         splines: The displacements. Their knots are at waypoints.
+        knot_places: Those waypoints.
         samples: Places at which to look for obstacles.
     """
 
     def __init__(self, old: Waypoints) -> None:
         places = _enough_places(old)
-        self.waypoints, self.is_added = old.divided(places), places % 1 != 0
+        self.waypoints, self._is_added = old.divided(places), places % 1 != 0
         self._fine, self._arcs = _measured(self.waypoints)
         self.length = float(self._arcs[-1])
 
         corners = np.arange(self.waypoints.segments + 1.0)
-        times = self.waypoints.times
-        if times is not None and old.orders.any():  # Scaled so that the mean speed is 1.
+        self.corner_arcs, times = self.arcs(corners), self.waypoints.times
+        self.has_velocities = times is not None and bool(old.orders.any())
+        self._pace, self._parameters = 0.0, self.corner_arcs
+        if times is not None and self.has_velocities:  # Scaled so that the mean speed is 1.
             self._pace = self.length / (times[-1] - times[0])
             self._parameters = (times - times[0]) * self._pace
-        else:
-            self._pace, self._parameters = 0.0, self.arcs(corners)
         spans = _spans(self._arcs)
         self.knot_places = _thinned(corners, np.interp(corners, self._fine, spans))
         self.splines = Splines(np.unique(self.parameters(self.knot_places)))
@@ -88,7 +90,7 @@ class Baseline:
         """
         pinned = np.zeros(self.splines.size, dtype=bool)
         for end, coefficients in ((0, pinned), (-1, pinned[::-1])):
-            order = self.waypoints.orders[end] if self._pace else 0
+            order = self.waypoints.orders[end] if self.has_velocities else 0
             is_accelerating = order == 2 and self.waypoints.states[2, end].any()
             coefficients[: order + 1 - is_accelerating] = True
         return pinned
@@ -98,6 +100,18 @@ class Baseline:
         shifts = [self._pace**k * (at @ coefficients) for k, at in enumerate(self._at_corners)]
         is_given = np.arange(3)[:, None, None] <= self.waypoints.orders[:, None]
         return replace(self.waypoints, states=self.waypoints.states + is_given * np.array(shifts))
+
+    def without_spare_waypoints(self, path: Waypoints) -> Waypoints:
+        """A displaced path, less the added waypoints of stretches that kept their shape and pace."""
+        old, is_spare = self.waypoints, self._is_added.copy()
+        is_still = (path.positions == old.positions).all(axis=1)
+        is_spare[1:-1] &= is_still[:-2] & is_still[1:-1] & is_still[2:]
+        early, late = (
+            path.durations[:-1] * old.durations[1:],
+            path.durations[1:] * old.durations[:-1],
+        )
+        is_spare[1:-1] &= np.isclose(early, late, rtol=1e-6, atol=0)
+        return path.only(~is_spare)
 
 
 def _measured(path: Waypoints) -> tuple[Array, Array]:

@@ -15,27 +15,34 @@ _BOUND_STIFFNESS = 10.0
 
 
 class Hinges(NamedTuple):
-    """The cost ½ (x − rest)ᵀ `form` (x − rest) + ½ Σ max(`targets` − `rows` x, 0)²."""
+    """The cost ½ xᵀ `form` x − `pull` · x + ½ Σ max(`targets` − `rows` x, 0)²."""
 
     form: sparse.csr_matrix
-    rest: Array
+    pull: Array
     rows: sparse.csr_matrix
     targets: Array
 
     def minimise(self, lower: Array, upper: Array, start: Array) -> Array:
         """The x of least cost within bounds, which act as stiff hinges until a final clip."""
+        free = self._newton(start)
+        if ((lower <= free) & (free <= upper)).all():
+            return free
         own = self.form.diagonal() + np.ravel(self.rows.multiply(self.rows).sum(axis=0))
         walls = np.sqrt(_BOUND_STIFFNESS * own)
         rows = sparse.vstack([self.rows, sparse.diags(walls), sparse.diags(-walls)], format="csr")
         targets = np.concatenate([self.targets, walls * lower, -walls * upper])
-        return np.clip(self._replace(rows=rows, targets=targets)._newton(start), lower, upper)
+        return np.clip(
+            self._replace(rows=rows, targets=targets)._newton(np.clip(free, lower, upper)),
+            lower,
+            upper,
+        )
 
     def _newton(self, x: Array) -> Array:
         """Treat the unmet rows as equations, until the solution leaves just those unmet."""
         for _ in range(_MOST_STEPS):
             unmet = self.rows @ x < self.targets
             rows = self.rows[unmet]
-            pull = self.form @ self.rest + rows.T @ self.targets[unmet]
+            pull = self.pull + rows.T @ self.targets[unmet]
             proposal = _solve(self.form + rows.T @ rows, pull)
             if np.array_equal(unmet, self.rows @ proposal < self.targets):
                 return proposal
@@ -48,8 +55,8 @@ class Hinges(NamedTuple):
         return x
 
     def _cost(self, x: Array) -> float:
-        shortfalls, away = np.maximum(self.targets - self.rows @ x, 0), x - self.rest
-        return float(away @ (self.form @ away) + shortfalls @ shortfalls)
+        shortfalls = np.maximum(self.targets - self.rows @ x, 0)
+        return float(x @ (self.form @ x - 2 * self.pull) + shortfalls @ shortfalls)
 
 
 def _solve(matrix: sparse.csr_matrix, right: Array) -> Array:

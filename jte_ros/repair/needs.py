@@ -10,6 +10,12 @@ _SLOPE = 0.2
 """How fast the need rises from a tight end. No tolerance rises faster than 1, and to come near
 that, a path would have to leave its end with every joint at once."""
 
+_RISING = 0.6
+"""The share of a rising need that will do."""
+
+_AT_THE_CEILING = 0.98
+"""Proofs of the same tolerance differ by their precision."""
+
 
 class Needs(NamedTuple):
     """[rad] What is `wanted`, and what the `start` and the `goal` have."""
@@ -27,3 +33,8 @@ class Needs(NamedTuple):
         """[rad] The need at some distances from the start, on a path of that `length`."""
         from_ends = np.minimum(self.start + _SLOPE * arcs, self.goal + _SLOPE * (length - arcs))
         return np.minimum(self.wanted, from_ends)
+
+    def enough(self, needs: Array) -> Array:
+        """[rad] What will do for some needs. The rise from an end is a guess, so a part will."""
+        rising = np.maximum(_AT_THE_CEILING * self.ceiling, _RISING * needs)
+        return np.where(needs < self.wanted, rising, self.wanted)

@@ -11,8 +11,7 @@ USED = 0.98
 """The share of the room that a displacement may use. Slowing a curve bends it a little too."""
 
 _SAMPLES = 16
-_UNSEEN = 1e-7
-"""[rad or m] What samples may miss of a curve's extreme."""
+_ROUNDING = 1e-12
 
 
 def coefficient_room(baseline: Baseline, joints: PathJoints, max_deviation: float) -> Array:
@@ -35,9 +34,9 @@ def deviation(new: Waypoints, old: Waypoints) -> float:
     return float(np.abs(new.at(places) - old.at(places)).max())
 
 
-def keeps_limits(new: Waypoints, old: Waypoints, joints: PathJoints) -> bool:
-    """Whether a path is within the joint limits, or at least no further out than the old one."""
-    now, then = (path.at(path.spread(_SAMPLES)) for path in (new, old))
-    lower = np.minimum(joints.lower, then.min(axis=0)) - _UNSEEN
-    upper = np.maximum(joints.upper, then.max(axis=0)) + _UNSEEN
-    return bool(((lower <= now) & (now <= upper)).all())
+def fits(path: Waypoints, baseline: Baseline, joints: PathJoints, max_deviation: float) -> bool:
+    """Whether a path is near enough, and within the joint limits as far as the baseline is."""
+    now, then = (each.at(each.spread(_SAMPLES)) for each in (path, baseline.waypoints))
+    lower = np.minimum(joints.lower, then.min(axis=0)) - _ROUNDING
+    upper = np.maximum(joints.upper, then.max(axis=0)) + _ROUNDING
+    return bool(((lower <= now) & (now <= upper) & (np.abs(now - then) <= max_deviation)).all())

@@ -16,8 +16,11 @@ from jte_ros.repair.joints import PathJoints
 from jte_ros.repair.splines import Splines
 from jte_ros.repair.waypoints import Waypoints
 
-_COARSE, _FINE = 4, 32
+_COARSE, _FINE = 7, 33
 """The samples in a segment for choosing the pace, and for checking it."""
+
+_ALL_BUT_ONE = 1 - 1e-9
+"""The share of a segment at its very end, which still belongs to it."""
 
 _AIM = 0.997
 """The pace aims at this share of the limits, as it sees only samples."""
@@ -28,8 +31,6 @@ _SOFTNESS = 1e-4
 
 _AT_REST = 0.01
 """An end with less than this share of the top speed may be slowed."""
-
-_LEAST_SHARE = 1.0
 
 
 class _Motion(NamedTuple):
@@ -52,12 +53,10 @@ class Pacer:
         self._peaks = []
         for motion in _motions(old, _FINE):
             own = np.abs(motion.accelerations).max(axis=0)
-            alike = [own[joints.slides == slides].max() for slides in joints.slides]
-            peaks = np.maximum(own, _LEAST_SHARE * np.array(alike))
+            peaks = np.array([own[joints.slides == slides].max() for slides in joints.slides])
             self._peaks.append(np.where(peaks > 1e-9, peaks, np.inf))
         self._peaks[1] = np.where(np.isinf(self._peaks[1]), np.inf, np.maximum(*self._peaks))
-        speeds = np.abs(old.states[1]).max(axis=1)
-        self._is_moving = speeds[[0, -1]] > _AT_REST * speeds.max()
+        self._is_moving = _moving_ends(old)
 
     def paced(self, path: Waypoints, knot_places: Array) -> Waypoints:
         """Slow a path smoothly, just where it must be."""
@@ -117,31 +116,36 @@ class Pacer:
         lower, upper = np.full(splines.size, _SLOWEST), np.ones(splines.size)
         lower[[0, -1]] = np.where(self._is_moving, 1, _SLOWEST)
         # Drawn toward more than it may have, x stays at exactly 1 wherever it can.
-        hinges = Hinges(form, 2 * upper, rows, np.full(rows.shape[0], -_AIM))
+        hinges = Hinges(form, form @ (2 * upper), rows, np.full(rows.shape[0], -_AIM))
         return hinges.minimise(lower, upper, upper)
 
 
-def _motions(path: Waypoints, count: int) -> tuple[_Motion, _Motion]:
-    """At the waypoints, and at about `count` places in each segment.
+def has_slower_ends(new: Waypoints, old: Waypoints) -> bool:
+    """Whether an end that is in motion has lost some of its velocity."""
+    now, then = (np.abs(path.states[1, [0, -1]]).max(axis=1) for path in (new, old))
+    return bool((_moving_ends(old) & (now < (1 - _AT_REST) * then)).any())
 
-    At a corner of lines, the jump in velocity counts as if spread over the time around it.
-    """
+
+def _moving_ends(path: Waypoints) -> Array:
+    speeds = np.abs(path.states[1]).max(axis=1)
+    return speeds[[0, -1]] > _AT_REST * speeds.max()
+
+
+def _motions(path: Waypoints, count: int) -> tuple[_Motion, _Motion]:
+    """At the waypoints, and at `count` places in each segment."""
     assert path.times is not None
-    places = path.spread(count)
-    places = np.concatenate([places, np.arange(1, path.segments + 1) - 1e-9])
-    places = places[path.durations[path.split(places)[0]] > 0]
+    lasting = np.flatnonzero(path.durations > 0)
+    places = (lasting[:, None] + np.linspace(0, _ALL_BUT_ONE, count)).ravel()
     inside = _Motion(path.between(path.times, places), path.at(places, 1), path.at(places, 2))
 
-    moving = np.flatnonzero(path.durations > 0)
-    after, before = (
-        np.pad(path.at(moving + end, 1), (pad, (0, 0)))
-        for end, pad in ((0.0, (0, 1)), (1 - 1e-9, (1, 0)))
-    )
-    corners = np.append(moving, path.segments)
-    durations = np.pad(path.durations[moving], 1)
-    jumps = (after - before) / ((durations[:-1] + durations[1:]) / 2)[:, None]
-    orders = np.pad(path.segment_orders[moving], 1, mode="edge")
-    is_smooth = (np.minimum(orders[:-1], orders[1:]) > 0)[:, None]
-    velocities = np.where(is_smooth, path.states[1, corners], (before + after) / 2)
-    accelerations = np.where(is_smooth, path.at(1.0 * corners, 2), jumps)
-    return _Motion(path.times[corners], velocities, accelerations), inside
+    # Where lines meet, the velocity jumps. That counts as spread over the time around the corner.
+    leaving = np.pad(inside.velocities[::count], ((0, 1), (0, 0)))
+    arriving = np.pad(inside.velocities[count - 1 :: count], ((1, 0), (0, 0)))
+    durations = np.pad(path.durations[lasting], 1)
+    jumps = (leaving - arriving) / ((durations[:-1] + durations[1:]) / 2)[:, None]
+    is_curved = np.pad(path.segment_orders[lasting], 1, mode="edge") > 0
+    is_smooth = (is_curved[:-1] & is_curved[1:])[:, None]
+    corners = [*range(0, len(places), count), -1]
+    velocities = np.where(is_smooth, inside.velocities[corners], (arriving + leaving) / 2)
+    accelerations = np.where(is_smooth, inside.accelerations[corners], jumps)
+    return _Motion(inside.times[corners], velocities, accelerations), inside

@@ -17,6 +17,7 @@ from jte_ros.repair import measures
 from jte_ros.repair.joints import PathJoints
 from jte_ros.repair.mender import Mender
 from jte_ros.repair.needs import Needs
+from jte_ros.repair.timing import has_slower_ends
 from jte_ros.repair.waypoints import Waypoints
 from jte_ros.solve.curves import path_curves
 from jte_ros.solve.path import solve_path
@@ -26,7 +27,7 @@ from jte_ros.solve.settings import PRECISIONS, Settings
 _FIRST_PROOF, _MENDING = 0.3, 0.6
 """The shares of the time that is left, which the old path's proof and then the search may take."""
 
-_AT_THE_CEILING = 0.95
+_AT_THE_CEILING = 0.9
 """With this share of an end's tolerance, it is the end that limits."""
 
 _FINER = 10
@@ -94,14 +95,14 @@ class _Repair:
             return self._explained(unchanged, ends, deadline.has_passed(), is_hemmed_in=False)
 
         mender = Mender(self._layout, self._joints, self._old, needs, self.max_deviation)
-        proposal, result = mender.best(deadline), unchanged
+        mended, result = mender.mend(deadline, self.deadline), unchanged
         is_late = deadline.has_passed()
-        if proposal:
-            path = mender.finished(proposal).as_trajectory(self.trajectory)
+        if mended.path:
+            path = mended.path.as_trajectory(self.trajectory)
             if after := self._proved_no_worse(path, unchanged, overall=is_late):
                 result = _result(after, path, unchanged.before, self.wanted)
-                result = replace(result, changed=True, deviation=mender.deviation(proposal))
-        return self._explained(result, ends, is_late, mender.is_hemmed_in(proposal))
+                result = replace(result, changed=True, deviation=mended.deviation)
+        return self._explained(result, ends, is_late, mended.is_hemmed_in)
 
     def _proved(
         self, path: Trajectory, deadline: Deadline, overall: bool = False, finer: float = 1
@@ -158,6 +159,8 @@ class _Repair:
         if not result.changed:
             return replace(result, duration_ratio=None if old.times is None else 1.0)
         warnings = [*result.before.warnings, *result.warnings]
+        if has_slower_ends(new, old):
+            warnings.append("the new path starts or ends more slowly, to keep within its limits")
         return replace(
             result,
             warnings=tuple(dict.fromkeys(warnings)),
