@@ -19,7 +19,10 @@ PARTS = {
     "waypoints": ("scaling:waypoints", "cells", "folder"),
     "drake": ("drake:run",),
     "node": ("node:run", "cells", "folder"),
+    "monitor": ("node:in_workloads", "workloads", "folder"),
     "soak": ("soak:run", "cells", "folder"),
+    "gate": ("gate:run", "workloads", "folder"),
+    "gate-soak": ("gate_soak:run", "folder"),
 }
 """Each part's function, and the inputs that it is called with."""
 

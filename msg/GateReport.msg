@@ -20,7 +20,7 @@ string limiting_body
 string limiting_obstacle
 
 bool repaired              # whether the path that was sent is a repaired one
-float64 repair_deviation   # [rad] how far the repair moved it
+float64 repair_deviation   # [rad or m] the most that the repair moved any joint
 
 float64 deviation          # [rad] the arm's largest distance from the path, at whatever time
 float64 delay              # [s] the most that the arm was behind the path's timing

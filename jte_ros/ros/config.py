@@ -146,7 +146,7 @@ SPECS = {
     "gate.stall_timeout": Spec(5.0, "[s] An overdue run may make no progress this long", _SECONDS),
     "gate.fill_tolerances": Spec(False, "Put the proved tolerance where a goal gives none"),
     "gate.repair": Spec(False, "Mend a path that has less than gate.required"),
-    "gate.max_deviation": Spec(0.1, "[rad] How far a repair may move a path", _SOME_ANGLE),
+    "gate.max_deviation": Spec(0.1, "[rad or m] How far a repair may move a joint", _SOME_ANGLE),
     "gate.max_slowdown": Spec(
         1.2, "A repair may last this many times as long, + 0.25 s", (1.0, 1e3)
     ),

@@ -1,7 +1,6 @@
 """Drawing the latest replies, off the path of the responses."""
 
-from collections.abc import Sequence
-from functools import partial
+from collections.abc import Callable, Sequence
 from threading import Event
 from time import monotonic
 
@@ -33,8 +32,12 @@ class Display:
 
     def show(self, snapshot: Snapshot, replies: Sequence[Reply]) -> None:
         """Replace the markers soon, unless newer replies come first."""
+        self.show_later(snapshot, lambda: replies)
+
+    def show_later(self, snapshot: Snapshot, find: Callable[[], Sequence[Reply]]) -> None:
+        """Likewise, for replies that are worth finding only if they get drawn."""
         if snapshot.config["markers.enabled"]:
-            self._worker.submit(partial(self._publish, snapshot, replies))
+            self._worker.submit(lambda: self._publish(snapshot, find()))
 
     def _publish(self, snapshot: Snapshot, replies: Sequence[Reply]) -> None:
         drawing = Drawing(snapshot.robot.root if isinstance(snapshot.robot, Robot) else "world")

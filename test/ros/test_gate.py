@@ -262,7 +262,7 @@ def test_late_arm_is_not_stopped(cell):
 
 def test_drift_is_held_against_the_tolerance_of_its_own_stretch(cell):
     sent = cell.start(timed(HOME, (0, (0, 0)), (99, (0, 0.3)), (100, (0, TOUCH - 0.06))))
-    cell.controller.faults.drift = {"lift": 0.02}  # At 0.1 m/rad, 0.2 rad of some 0.49.
+    cell.controller.faults.drift = {"lift": 0.02}  # At 0.1 m/rad, 0.2 rad of some 0.45.
     count = len(sent.feedback)
     eventually(lambda: len(sent.feedback) > count + 2)
     assert not cell.controller.cancels
@@ -421,16 +421,15 @@ def test_repair_is_optional_bounded_and_declared(cell):
     rest = (0, 0), (0, 0)
     path = timed(HOME, (0, (0, 0), *rest), (0.6, (0, 1), *rest))
     cell.refuses(path, "arm touches post")
-    cell.node.set(**{"gate.repair": True, "gate.max_deviation": 0.005})
-    cell.refuses(path, "arm touches post", "not repaired", "max_deviation")
-    cell.node.set(**{"gate.max_deviation": 0.1})
+    cell.node.set(**{"gate.repair": True, "gate.max_deviation": 0.022})
+    cell.refuses(swing((1, 0.5)), "not repaired", "the goal is in collision")
     cell.refuses(path, "not repaired", "gate.max_slowdown")  # It passes the URDF's 1 rad/s.
     cell.node.set(**{"gate.max_slowdown": 9.0})
 
     sent = cell.send(path)
     assert sent.wait()[0] == SUCCEEDED and "repaired" in sent.wait()[2]
     report = cell.report(sent)
-    assert report.repaired and 0.01 < report.repair_deviation <= 0.1 and report.tolerance >= 0.05
+    assert report.repaired and 0.01 < report.repair_deviation <= 0.022 and report.tolerance >= 0.05
     for lift, angle in (item.actual.positions for item in sent.feedback):
         assert math.hypot(2 * math.sin((angle - 0.5) / 2), lift - 0.005 + 0.19) >= 0.2
 

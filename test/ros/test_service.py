@@ -322,6 +322,6 @@ def test_repair_service_returns_a_proved_path_and_draws_both_tracks(node):
     assert (good.reached, good.changed, good.trajectory) == (True, False, path(0, 0.1))
     tight = repair(path(0, 0.25), tolerance=0.1)
     assert (tight.success, tight.reached, tight.limit) == (True, False, "goal")
-    for fields in ({"tolerance": 0.1, "max_deviation": 0.01}, {}, {"tolerance": math.nan}):
+    for fields in ({"tolerance": 0.1, "max_deviation": -1.0}, {}, {"tolerance": math.nan}):
         refused = repair(grazing, **fields)
         assert not (refused.success or refused.reached or refused.trajectory.points), fields

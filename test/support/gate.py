@@ -68,7 +68,7 @@ class Arm(Peer):
 
 
 class Sent:
-    """One goal. `responses` gets its status and result."""
+    """One goal. `responses` gets its status and result; `time` and `ended` are monotonic."""
 
     def __init__(self, peer, client, goal):
         self.feedback, self.responses, self.handle = [], [], None
@@ -85,6 +85,7 @@ class Sent:
         self.handle.get_result_async().add_done_callback(self._on_result)
 
     def _on_result(self, call):
+        self.ended = time.monotonic()
         self.responses.append(call.result())
         self._done.set()
 

@@ -1,48 +1,26 @@
-"""Proving a goal before it is sent, and the rest of it again when the scene changes."""
+"""Deciding on a goal before it is sent, and on the rest of it when the scene changes."""
 
-from collections.abc import Mapping
 from copy import copy
 from dataclasses import dataclass, replace
-from time import perf_counter
 from typing import Any
 
-import numpy as np
 from control_msgs.msg import JointTolerance
 
 from jte_ros.errors import InvalidInputError
-from jte_ros.model.numbers import Array
 from jte_ros.model.result import TrajectoryResult
-from jte_ros.model.robot import Robot
-from jte_ros.model.trajectory import Trajectory
-from jte_ros.ros.answers import RefusalError, Reply, prepare, prove_path, usable_robot
-from jte_ros.ros.gate.course import Course, course_of, is_periodic, jump_allowance, remainder
+from jte_ros.ros.answers import RefusalError, Reply, usable_robot
+from jte_ros.ros.gate.course import Course, course_of, jump_allowance, remainder
+from jte_ros.ros.gate.cover import Cover, cover_of, prove_least, settings_of
 from jte_ros.ros.gate.endings import GateError, refused, stopped
 from jte_ros.ros.gate.mending import mended
-from jte_ros.ros.gate.rest import unit
-from jte_ros.ros.gate.tube import Tube
 from jte_ros.ros.inputs import Snapshot
-from jte_ros.ros.problems import Question
-from jte_ros.solve.prepared import PreparedProblem
-from jte_ros.solve.settings import Settings
 from jte_ros.writers.report import summary
 
+_QUICK_SECONDS = 0.025
+"""For widening the tube's first stretches, while a goal or a verdict on the scene waits."""
 
-@dataclass(frozen=True)
-class Cover:
-    """What is proved of a path, or of its rest, in one snapshot.
-
-    Attributes:
-        weights: Of the path's joints.
-        held: For each other joint that matters, its value and how far [rad or m] it may move.
-    """
-
-    snapshot: Snapshot
-    robot: Robot
-    reply: Reply
-    result: TrajectoryResult
-    weights: Array
-    tube: Tube
-    held: Mapping[str, tuple[float, float]]
+_TURN_SECONDS = 0.2
+"""For each further piece of widening. A change of scene may have to wait for one."""
 
 
 @dataclass(frozen=True)
@@ -51,7 +29,7 @@ class Passage:
 
     Attributes:
         tolerance: [rad] for the whole course.
-        repaired_by: [rad] how far a repair moved the path, if there was one.
+        repaired_by: [rad or m] how far a repair moved the path, if there was one.
     """
 
     goal: Any
@@ -85,14 +63,17 @@ def prove_rest(snapshot: Snapshot, passage: Passage, time: float) -> Cover:
     # Two proofs of the same curve may differ by their precision, which must not stop a run.
     required = config["gate.required"] * (1 - config["trajectory.precision"])
     try:
-        for overall in (True, False):  # The first is quick to fail, and the second's tube is wider.
-            reply = _prove(snapshot, path, held, overall)
-            if reply.answer.tolerance < required:
-                cause = f"a change spoils the rest of the path: {_shortfall(snapshot, reply)}"
-                raise stopped(cause, reply)
+        reply = prove_least(snapshot, path, held)
     except (InvalidInputError, RefusalError) as error:
         raise stopped(str(error)) from None
-    return _cover(snapshot, reply)
+    if reply.answer.tolerance < required:
+        raise stopped(f"a change spoils the rest of the path: {_shortfall(snapshot, reply)}", reply)
+    return cover_of(snapshot, reply, _QUICK_SECONDS)
+
+
+def widen(cover: Cover) -> Cover:
+    """Go on with a tube that is not yet as wide as it can be."""
+    return cover_of(cover.snapshot, cover.reply, _TURN_SECONDS, cover.wide)
 
 
 def _course(snapshot: Snapshot, trajectory: Any) -> Course:
@@ -101,11 +82,14 @@ def _course(snapshot: Snapshot, trajectory: Any) -> Course:
 
 
 def _passage(snapshot: Snapshot, goal: Any, course: Course) -> Passage:
-    required, reply = snapshot.config["gate.required"], _prove(snapshot, course.path, {})
+    required, reply = snapshot.config["gate.required"], prove_least(snapshot, course.path, {})
     if reply.answer.tolerance < required:
         raise refused(_shortfall(snapshot, reply), reply=reply)
-    cover = _cover(snapshot, reply)
-    at_start = cover.result.segments[0].tolerance - jump_allowance(course, cover.weights)
+    cover = cover_of(snapshot, reply, _QUICK_SECONDS)
+    allowance = jump_allowance(course, cover.weights)
+    if cover.result.segments[0].tolerance - allowance < required:  # Time may have been short.
+        cover = cover_of(snapshot, reply, _TURN_SECONDS)
+    at_start = cover.result.segments[0].tolerance - allowance
     if at_start < required:
         cause = (
             "its first point is at time 0 and away from the arm, and joints that jump there may "
@@ -120,55 +104,13 @@ def _passage(snapshot: Snapshot, goal: Any, course: Course) -> Passage:
 def _repaired(snapshot: Snapshot, goal: Any, course: Course, shortfall: GateError) -> Passage:
     """The repair only proposes. Its path goes through the same proof as any goal's."""
     try:
-        message, deviation = mended(snapshot, course, _settings(snapshot))
+        message, deviation = mended(snapshot, course, settings_of(snapshot))
         passage = _passage(snapshot, goal, _course(snapshot, message))
     except (InvalidInputError, GateError) as error:
         raise refused(f"{shortfall}; it was not repaired: {error}", reply=shortfall.reply) from None
     cover = replace(passage.cover, reply=replace(passage.cover.reply, original=course.path))
     course = passage.course._replace(notes=course.notes)
     return replace(passage, course=course, cover=cover, repaired_by=deviation)
-
-
-def _prove(
-    snapshot: Snapshot, path: Trajectory, held: Mapping[str, float], overall: bool = False
-) -> Reply:
-    started, settings = perf_counter(), _settings(snapshot)
-    return prove_path(snapshot, _prepared(snapshot), path, held, settings, started, overall)
-
-
-def _settings(snapshot: Snapshot) -> Settings:
-    names = ("trajectory.method", "trajectory.precision", "gate.time_budget")
-    return Settings(*(snapshot.config[name] for name in names))
-
-
-def _prepared(snapshot: Snapshot) -> PreparedProblem:
-    """The node's problem, except that a held joint has room for `gate.still` at `gate.required`.
-
-    No sensor shows a joint to be held exactly, so the watch could not keep to such a proof.
-    """
-    prepared, config = prepare(snapshot, Question()), snapshot.config
-    robot, weights = prepared.layout.robot, prepared.layout.weights
-    if all(weights):
-        return prepared
-    share = min(config["gate.still"] / config["gate.required"], 1.0)
-    named = zip(robot.joint_names, weights)
-    raised = tuple((name, weight or share * unit(robot, name)) for name, weight in named)
-    return prepare(snapshot, Question(joints=robot.joint_names, weights=raised))
-
-
-def _cover(snapshot: Snapshot, reply: Reply) -> Cover:
-    layout, path, result = reply.layout, reply.trajectory, reply.answer
-    assert layout and path and reply.reference and isinstance(result, TrajectoryResult)
-    robot, held = layout.robot, {}
-    for variable in layout.needed:
-        if (name := robot.joint_names[variable]) not in path.joint_names:
-            still = snapshot.config["gate.still"] * unit(robot, name)
-            proved = layout.weights[variable] * result.tolerance
-            held[name] = reply.reference[name], min(still, proved)
-    weights = np.array([layout.weights[robot.variable(name)] for name in path.joint_names])
-    periodic = [is_periodic(robot, name) for name in path.joint_names]
-    tube = Tube(path, [segment.tolerance for segment in result.segments], weights, periodic)
-    return Cover(snapshot, robot, reply, result, weights, tube, held)
 
 
 def _shortfall(snapshot: Snapshot, reply: Reply) -> str:

@@ -20,7 +20,7 @@ _GRACE_SECONDS = 0.25
 
 
 def mended(snapshot: Snapshot, course: Course, settings: Settings) -> tuple[Any, float]:
-    """A JointTrajectory, and how far [rad] it is from the course. Raises if there is none.
+    """A JointTrajectory, and how far [rad or m] it is from the course. Raises if there is none.
 
     A timed move to the first point is mended with the rest, and so becomes a part of the goal.
     """

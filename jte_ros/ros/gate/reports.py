@@ -1,15 +1,22 @@
-"""What became of a goal, as a message."""
+"""What became of a goal, as a message and for RViz."""
 
 import math
+from dataclasses import replace
 
 from jte_ros.model.result import TrajectoryResult
 from jte_ros.msg import GateReport
+from jte_ros.msg import Status as Code
+from jte_ros.ros.answers import Reply, refusal
+from jte_ros.ros.gate.cover import widened
 from jte_ros.ros.gate.endings import WORDS
 from jte_ros.ros.gate.run import Run
 from jte_ros.ros.inputs import Snapshot
 from jte_ros.ros.to_messages import time_message
 from jte_ros.solve.verdict import NO_OBSTACLES
 from jte_ros.writers.report import rounded_down
+
+_COLOURING_SECONDS = 0.5
+"""For finding each stretch's own tolerance, by which the path is coloured."""
 
 
 def report_of(run: Run, now: Snapshot) -> GateReport:
@@ -44,9 +51,21 @@ def report_of(run: Run, now: Snapshot) -> GateReport:
     return report
 
 
+def is_alarm(report: GateReport) -> bool:
+    """Whether a goal ended otherwise than anyone asked for."""
+    return report.outcome in (GateReport.REFUSED, GateReport.STOPPED, GateReport.FAILED)
+
+
+def picture_of(run: Run, report: GateReport, now: Snapshot) -> list[Reply]:
+    """The proof that fell short, or else the one that the goal ran by, with the report's words."""
+    proof = (run.error and run.error.reply) or (run.passage and run.passage.cover.reply)
+    reply = widened(proof, _COLOURING_SECONDS)[0] if proof else refusal(Code.INVALID, "", now)
+    return [replace(reply, caption=report.message, is_alarm=is_alarm(report))]
+
+
 def repair_note(deviation: float) -> str:
-    """That the path which ran is not the goal's, but `deviation` [rad] from it."""
-    return f"the path was repaired, and moved by up to {deviation:.4f} rad"
+    """That the path which ran is not the goal's, but `deviation` [rad or m] from it."""
+    return f"the path was repaired, which moved a joint by up to {deviation:.4f}"
 
 
 def _describe(report: GateReport, result: TrajectoryResult) -> None:

@@ -1,7 +1,6 @@
 """The gate's actions: taking goals and cancels, and giving each goal exactly one result."""
 
 import math
-from dataclasses import replace
 from functools import partial
 from time import monotonic
 from typing import Any
@@ -15,12 +14,10 @@ from rclpy.qos import DurabilityPolicy, QoSProfile
 
 from jte_ros.errors import InvalidInputError, brief
 from jte_ros.msg import GateReport
-from jte_ros.msg import Status as Code
-from jte_ros.ros.answers import refusal
 from jte_ros.ros.display import Display
 from jte_ros.ros.gate import endings
 from jte_ros.ros.gate.controller import Controller
-from jte_ros.ros.gate.reports import repair_note, report_of
+from jte_ros.ros.gate.reports import is_alarm, picture_of, repair_note, report_of
 from jte_ros.ros.gate.run import Lane, Run
 from jte_ros.ros.gate.waiting import Waiting
 from jte_ros.ros.gate.watch import timed
@@ -162,16 +159,10 @@ class Gate:
         self._inputs.keep_fresh(bool(self._lane.queue or self._lane.running))
         report = report_of(run, now)
         self._reports.publish(report)
-        is_good = report.outcome in (
-            GateReport.SUCCEEDED,
-            GateReport.CANCELLED,
-            GateReport.PREEMPTED,
-        )
-        (self._log.info if is_good else self._log.warn)(f"{report.controller}: {report.message}")
+        say = self._log.warn if is_alarm(report) else self._log.info
+        say(f"{report.controller}: {report.message}")
         for warning in report.warnings:
             self._log.warn_once(warning)
 
         # Drawing waits until now, so that it never competes with the watch of its own goal.
-        reply = (run.error and run.error.reply) or (run.passage and run.passage.cover.reply)
-        reply = reply or refusal(Code.INVALID, "", now)
-        self._display.show(now, [replace(reply, caption=report.message, is_alarm=not is_good)])
+        self._display.show_later(now, partial(picture_of, run, report, now))

@@ -7,7 +7,8 @@ from functools import partial
 import numpy as np
 
 from jte_ros.msg import GateReport
-from jte_ros.ros.gate.admission import Cover, Passage, prove_rest
+from jte_ros.ros.gate.admission import Passage, prove_rest, widen
+from jte_ros.ros.gate.cover import Cover
 from jte_ros.ros.gate.endings import GateError, Result, stopped
 from jte_ros.ros.gate.rest import gap
 from jte_ros.ros.gate.waiting import Waiting
@@ -88,7 +89,7 @@ class Watch:
             self.delay = max(self.delay, elapsed - self._reached)
 
     def check_world(self, snapshot: Snapshot) -> None:
-        """Check all that no joint state announces, and have a changed scene proved."""
+        """Check all that no joint state announces, and keep the proof up to date."""
         moment, patience = snapshot.moment, snapshot.config["gate.stall_timeout"]
         if complaint := moment.complaint([*self._names, *self._cover.held]):
             raise stopped(complaint)
@@ -108,7 +109,9 @@ class Watch:
         if self._proof is None and not is_same_world(snapshot, self._cover.snapshot):
             job = partial(prove_rest, snapshot, self._passage, self._passed)
             self._proof = self._waiting.start(job)
+        elif self._proof is None and not self._cover.is_whole:
+            self._proof = self._waiting.start(partial(widen, self._cover))
 
     def has_news(self) -> bool:
-        """Whether a proof for a changed scene is ready."""
+        """Whether a new proof is ready."""
         return self._proof is not None and self._proof.done()
