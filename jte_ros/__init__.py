@@ -19,8 +19,9 @@ from jte_ros.readers.path_file import load_trajectory
 from jte_ros.readers.problem_file import load_problem
 from jte_ros.readers.robots import load_robot
 from jte_ros.solve.solver import Solver, compute, compute_trajectory, repair_trajectory
-from jte_ros.verifier.check import Verified, verify_certificate
+from jte_ros.verifier.check import Verified
 from jte_ros.writers.certificate import save_certificate
+from jte_ros.writers.match import verify_certificate
 
 __all__ = [
     "Attachment",

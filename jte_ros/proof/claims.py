@@ -49,11 +49,15 @@ class SumOfSquares:
 
 
 class Claim(NamedTuple):
-    """All pairs stay apart over `region`. The cell that limits may be proved by `squares`."""
+    """All pairs stay apart over `region`. The cell that limits may be proved by `squares`.
+
+    A widened region has grown from each of its `cores` in turn, by one slab.
+    """
 
     tolerance: float
     region: Region
     squares: SumOfSquares | None = None
+    cores: Sequence[Region] = ()
 
 
 class Proof(NamedTuple):

@@ -38,8 +38,8 @@ def solve_pose(
 
     lower, upper, proof, gain = {}, {}, None, 1.0
     if claim and widen and layout.pairs:
-        region, is_finished = widened(layout, claim, deadline)
-        claim, gain = claim._replace(region=region), _volume_ratio(region, claim.region)
+        wide, is_finished = widened(layout, claim, deadline)
+        claim, gain = wide, _volume_ratio(wide.region, claim.region)
         if not (is_finished or verdict.timed_out):
             verdict = verdict._replace(timed_out=True, message="the time budget ended the widening")
     if claim:

@@ -17,13 +17,14 @@ _MOST_CUTS = 24
 """Of one cell. A slab that needs more all but touches something, and a thinner one is tried."""
 
 
-def widened(layout: Layout, claim: Claim, deadline: Deadline) -> tuple[Region, bool]:
+def widened(layout: Layout, claim: Claim, deadline: Deadline) -> tuple[Claim, bool]:
     """Let the sides take turns at adding a slab, each halving its step when one fails.
 
     Returns:
-        The proved region, and whether every side came to its end in time.
+        The wider claim, and whether every side came to its end in time.
     """
     (curve, lower, upper), cap = claim.region, layout.problem.max_tolerance
+    cores = []
     sides = deque(
         (variable, sign, weight * claim.tolerance / 2)
         for variable, weight in enumerate(layout.weights)
@@ -38,9 +39,10 @@ def widened(layout: Layout, claim: Claim, deadline: Deadline) -> tuple[Region, b
         low, high = sorted((edge, sign * min(abs(edge) + step, weight * cap)))
         slab = with_entry(lower, variable, low), with_entry(upper, variable, high)
         if layout.scene.clears(curve, *slab, _MOST_CUTS, deadline.seconds_left()):
+            cores.append(Region(curve, lower, upper))
             width = upper[variable] - lower[variable]
             lower, upper = (lower, slab[1]) if sign > 0 else (slab[0], upper)
             sides.append((variable, sign, min(_GROWTH * step, (width + step) / 2)))
         elif step > _FINEST_STEP * weight * claim.tolerance or deadline.has_passed():
             sides.append((variable, sign, step / 2))
-    return Region(curve, lower, upper), not sides
+    return claim._replace(region=Region(curve, lower, upper), cores=cores), not sides

@@ -9,10 +9,17 @@ import numpy as np
 
 from jte_ros.verifier.budget import Budget
 from jte_ros.verifier.interval import Interval, cos_sin, stack
-from jte_ros.verifier.world import REMEMBERED, Move, Side, require
+from jte_ros.verifier.pruning import Stage, balls_after, pruned
+from jte_ros.verifier.values import require
+from jte_ros.verifier.world import REMEMBERED, Move, Side
 
 _WIDE = math.atan(1.25)
-_TIE = 1e-12
+
+_FEW_ROWS = 100
+"""So few choices of corners are all tried, sooner than any could be ruled out."""
+
+MOST_ROWS = 150_000
+"""Choices of corners that are followed at once, which bounds the memory."""
 
 _MOST_SHARED = 8
 """Variables that drive several moves between a pair, as for the solvers. Each doubles the work."""
@@ -29,7 +36,9 @@ class Cell(NamedTuple):
         return Interval(self.curve.lo.min(axis=0), self.curve.hi.max(axis=0)) + self.offsets
 
 
-def separation(body: Side, other: Side, normal: Interval, cell: Cell, budget: Budget) -> Interval:
+def separation(
+    body: Side, other: Side, normal: Interval, cell: Cell, budget: Budget, most_rows: int
+) -> Interval:
     """A lower bound on the distance of two solids over a cell, along a unit normal."""
     driven = [move.variable for move in body.moves + other.moves]
     lo, hi = cell.offsets.lo, cell.offsets.hi
@@ -53,13 +62,19 @@ def separation(body: Side, other: Side, normal: Interval, cell: Cell, budget: Bu
         least, most = lo.copy(), hi.copy()
         least[shared] = most[shared] = ends
         box = cell.curve[row] + Interval(least, most)
-        gap = lowest(body, normal, box, budget) + lowest(other, -normal, box, budget)
+        gap = lowest(body, normal, box, budget, most_rows)
+        gap += lowest(other, -normal, box, budget, most_rows)
         gaps.append((gap - sag).lo)
     return Interval(np.min(gaps))
 
 
-def lowest(side: Side, normal: Interval, box: Interval, budget: Budget) -> Interval:
-    """A lower bound on a solid's height along a unit normal, each move free within the box."""
+def lowest(
+    side: Side, normal: Interval, box: Interval, budget: Budget, most_rows: int = MOST_ROWS
+) -> Interval:
+    """A lower bound on a solid's height along a unit normal, each move free within the box.
+
+    A long chain's bound is weaker, and found sooner, with fewer rows.
+    """
     points, rims, loss = side.solid
     stages = []
     for index, move in enumerate(side.moves):
@@ -67,63 +82,69 @@ def lowest(side: Side, normal: Interval, box: Interval, budget: Budget) -> Inter
         if move.turns and amount.hi - amount.lo > 2 * _WIDE:  # The rest stays within a ball.
             points, rims = Interval([[0, 0, 0, 1]]), Interval(0)
             loss += _rigid_levers(side, box)[index]
-            stages.append((move.fixed[None], Interval(1)))
+            stages.append(Stage(move.fixed[None]))
             break
         stages.append(_corners(move, float(amount.lo), float(amount.hi)))
     else:
-        stages.append((side.last[None], Interval(1)))
+        stages.append(Stage(side.last[None]))
 
     rows = stack([normal[0], normal[1], normal[2], 0])[None]
-    for level, (matrices, _) in enumerate(stages, start=1):
+    is_crowded = math.prod(len(stage.matrices) for stage in stages) > _FEW_ROWS
+    balls = balls_after(stages, points, rims) if is_crowded else []
+    for level, (matrices, _) in enumerate(stages):
         budget.check()
         rows = (rows[None] @ matrices).arranged(lambda array: array.reshape(-1, 4))
-        if len(rows) > 100:
-            rows, loss = _undominated(rows, *_ball(points, rims, stages[level:])), loss + _TIE
-            require(len(rows) < 500_000, "a cell is too large to check")
+        if balls and len(matrices) > 1:
+            rows, price = pruned(rows, len(matrices), balls[level], most_rows)
+            loss += price
     columns, batch = points.arranged(np.transpose), 1 + 100_000 // len(points)
     heights = []
     for some in (rows[start : start + batch] for start in range(0, len(rows), batch)):
         budget.check()
-        height = some @ columns
-        if rims.hi.any():
-            height -= some[:, None, :2].norm() * rims
-        heights.append(height.lo.min())
+        heights.append(_least_height(some, columns, rims).lo)
     return Interval(np.min(heights)) - loss
 
 
+def lowest_by_levers(side: Side, normal: Interval, box: Interval) -> Interval:
+    """The solid's height in the middle of the box, less how far any of its points can travel.
+
+    Let the moves leave the middle one at a time, from the first outward. While one of them turns,
+    those after it are still in the middle, so each point is as far from its axis as it is there.
+    """
+    _, rims, loss = side.solid
+    points, pose = side.placed, side.last
+    for move in reversed(side.moves):
+        amount = move.amount(box)
+        middle = Interval((amount.lo + amount.hi) / 2)
+        swing = abs(amount - middle).most()
+        if move.turns:
+            swing *= ((points @ move.generator.arranged(np.transpose)).norm() + rims).most()
+        matrix = move.at(middle)
+        points, pose, loss = points @ matrix.arranged(np.transpose), matrix @ pose, loss + swing
+    row = stack([normal[0], normal[1], normal[2], 0])[None] @ pose
+    return _least_height(row, side.solid.points.arranged(np.transpose), rims) - loss
+
+
+def _least_height(rows: Interval, columns: Interval, rims: Interval) -> Interval:
+    """Of discs around the points in `columns`, under any of the affine functions in `rows`."""
+    heights = rows @ columns
+    if rims.hi.any():
+        heights -= rows[:, None, :2].norm() * rims
+    return Interval(heights.lo.min())
+
+
 @lru_cache(maxsize=REMEMBERED)
-def _corners(move: Move, lo: float, hi: float) -> tuple[Interval, Interval]:
-    """Matrices whose convex hull holds the move's, and the most that they stretch a vector."""
+def _corners(move: Move, lo: float, hi: float) -> Stage:
+    """The corners of a move by any amount from `lo` to `hi`."""
     if hi - lo < 1e-11:
-        return move.at(Interval(lo, hi))[None], Interval(1)
+        return Stage(move.at(Interval(lo, hi))[None])
     start, end = Interval(lo), Interval(hi)
     if not move.turns:
-        return stack([move.at(start), move.at(end)]), Interval(1)
+        return Stage(stack([move.at(start), move.at(end)]))
     stretch = Interval(1) / cos_sin((end - start) / 2)[0]
     cos, sin = cos_sin((start + end) / 2)
-    return stack([move.at(start), move.at(end), move.turned(cos * stretch, sin * stretch)]), stretch
-
-
-def _ball(
-    points: Interval, rims: Interval, stages: list[tuple[Interval, Interval]]
-) -> tuple[Interval, Interval]:
-    """A ball that holds the solid under every choice of the stages' matrices."""
-    radius = rims.most()
-    for matrices, stretch in [(Interval(np.eye(4)[None]), Interval(1)), *reversed(stages)]:
-        images = (points[None] @ matrices.arranged(lambda m: m.transpose(0, 2, 1)))[..., :3]
-        middle = (images.lo.min(axis=(0, 1)) + images.hi.max(axis=(0, 1))) / 2
-        radius = radius * stretch + (images - middle).norm().most()
-        points = Interval([[*middle, 1]])
-    return points[0], radius
-
-
-def _undominated(rows: Interval, centre: Interval, radius: Interval) -> Interval:
-    """Drop the affine functions that lie nowhere in the ball more than _TIE below the best."""
-    best = (rows.lo @ centre.lo).argmin()
-    excess = rows - rows[best]
-    dropped = ((excess * centre).sum() - excess[:, :3].norm() * radius).lo >= -_TIE
-    dropped[best] = False
-    return rows[~dropped]
+    apex = move.turned(cos * stretch, sin * stretch)
+    return Stage(stack([move.at(start), move.at(end), apex]), float(stretch.hi))
 
 
 def _rigid_levers(side: Side, box: Interval) -> list[Interval]:

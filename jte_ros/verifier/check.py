@@ -17,7 +17,8 @@ from jte_ros.verifier.cover import PairChecker
 from jte_ros.verifier.document import read_certificate
 from jte_ros.verifier.interval import Interval
 from jte_ros.verifier.pairs import Margins, claimed_pairs, margins_of
-from jte_ros.verifier.world import World, numbers, require
+from jte_ros.verifier.values import numbers, require
+from jte_ros.verifier.world import World
 
 _MOST_CONTROL_POINTS = 32
 """Controllers draw curves of up to six."""
@@ -82,7 +83,7 @@ def digest_of(statement: dict[str, Any]) -> str:
 def _verify(certificate: dict[str, Any], budget: Budget) -> Verified:
     statement, version = certificate["statement"], int(certificate["version"])
     _check_kinds(statement)
-    world, pairs = World(statement), claimed_pairs(statement, version, budget)
+    world, pairs = World(statement, version), claimed_pairs(statement, version, budget)
     cells = _claimed_cells(statement)
     require(len(cells) == len(certificate["evidence"]), "a segment has no evidence")
     for claimed, evidence in zip(cells, certificate["evidence"]):

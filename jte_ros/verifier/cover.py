@@ -4,14 +4,18 @@ from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 from jte_ros.errors import CertificateError
-from jte_ros.verifier.bounds import Cell, lowest, separation
+from jte_ros.verifier.bounds import MOST_ROWS, Cell, lowest, lowest_by_levers, separation
 from jte_ros.verifier.budget import Budget
 from jte_ros.verifier.interval import Interval, stack
 from jte_ros.verifier.squares import check_squares
-from jte_ros.verifier.world import World, numbers, require
+from jte_ros.verifier.values import numbers, require
+from jte_ros.verifier.world import World
+
+_FIRST_ROWS = 1_000
+"""Choices of corners to follow at first: somewhat more than the solvers do."""
 
 
-class _Scope(NamedTuple):
+class Scope(NamedTuple):
     """What a node of the tree answers for: some joint values, and some pieces of each part."""
 
     cell: Cell
@@ -33,7 +37,7 @@ class PairChecker:
     def check(self, tree: dict[str, Any] | None, cell: Cell) -> None:
         """Each split leaves two halves that make up the whole, so the leaves cover it."""
         spans = (range(self.world.count(part)) for part in (self.body, self.other))
-        pending = [(tree, _Scope(cell, *spans))]
+        pending = [(tree, Scope(cell, *spans))]
         while pending:
             self.budget.check()
             node, scope = pending.pop()
@@ -43,9 +47,9 @@ class PairChecker:
                 low, high = self._halves(node, scope)
                 pending += [(node.get("high"), high), (node.get("low"), low)]
             else:
-                self._check_leaf(node, scope)
+                self.check_leaf(node, scope)
 
-    def _halves(self, node: dict[str, Any], scope: _Scope) -> list[_Scope]:
+    def _halves(self, node: dict[str, Any], scope: Scope) -> list[Scope]:
         kind = node["split"]
         if kind == "pieces":
             return [scope._replace(pieces=span) for span in _divided(scope.pieces, node["at"])]
@@ -58,7 +62,8 @@ class PairChecker:
         variable, at = self.world.variables.index(node["joint"]), float(numbers(node["at"]).lo)
         return [scope._replace(cell=cell) for cell in _below_and_above(scope.cell, variable, at)]
 
-    def _check_leaf(self, leaf: dict[str, Any], scope: _Scope) -> None:
+    def check_leaf(self, leaf: dict[str, Any], scope: Scope) -> None:
+        """The leaf's plane must keep the margin over its whole scope."""
         world, needed, cell = self.world, self.margin, scope.cell
         body = world.side(leaf["frame"], self.body, scope.body_pieces)
         other = world.side(leaf["frame"], self.other, scope.pieces)
@@ -73,9 +78,18 @@ class PairChecker:
                 needed - plane[3] / plane[:3].norm(),
             )
         normal = normal / normal.norm()
+        if "bound" in leaf:
+            require(leaf["bound"] == "levers" and self.version > 1, "a bound is of an unknown kind")
+            box = cell.hull()
+            gap = lowest_by_levers(body, normal, box) + lowest_by_levers(other, -normal, box)
+            return require(gap.lo >= needed.hi, "the levers do not keep the margin")
         if "squares" not in leaf:
-            gap = separation(body, other, normal, cell, self.budget)
-            return require(gap.lo >= needed.hi, "a plane does not keep the margin")
+            # Most leaves have room to spare, and then a rough bound is enough.
+            tries = [(body.rough, other.rough, _FIRST_ROWS), (body, other, _FIRST_ROWS)]
+            tries = [*dict.fromkeys(tries), (body, other, MOST_ROWS)]
+            gaps = (separation(a, b, normal, cell, self.budget, rows) for a, b, rows in tries)
+            keeps = any(gap.lo >= needed.hi for gap in gaps)
+            return require(keeps, "a plane does not keep the margin")
         moving, still, normal = (other, body, -normal) if other.moves else (body, other, normal)
         require(not still.moves, "a polynomial's plane is fixed to neither shape")
         slack = lowest(still, -normal, cell.hull(), self.budget) - needed

@@ -12,7 +12,7 @@ from typing import Any
 
 import numpy as np
 
-_UNIT_ROUNDOFF = 2.0**-53
+UNIT_ROUNDOFF = 2.0**-53
 
 _TINY = 1e-100
 """Added to each radius in a product of matrices. It is far more than underflow can lose."""
@@ -78,8 +78,8 @@ class Interval:
         """
         (a, r), (b, s), k = self._middle_and_radius(), other._middle_and_radius(), self.lo.shape[-1]
         size = np.abs(b)
-        radius = np.abs(a) @ (s + size * ((k + 2) * _UNIT_ROUNDOFF)) + r @ (size + s)
-        radius *= 1 + 2 * (k + 16) * _UNIT_ROUNDOFF
+        radius = np.abs(a) @ (s + size * ((k + 2) * UNIT_ROUNDOFF)) + r @ (size + s)
+        radius *= 1 + 2 * (k + 16) * UNIT_ROUNDOFF
         middle = a @ b
         return Interval(middle - radius, middle + radius)
 

@@ -2,10 +2,11 @@
 
 from dataclasses import dataclass
 from functools import cached_property
-from itertools import product
 from typing import Any
 
 import numpy as np
+
+from jte_ros.verifier.shapes import CUBE
 
 CLOSE = 1e-9
 """[m or rad] Far above what rounding does to a pose, and far below what a machine can tell."""
@@ -39,8 +40,8 @@ class Figure:
 
     Attributes:
         link: That link.
-        kind: "hull" for a box, sphere or hull; "discs" for a cylinder or cone; or "half_plane"
-            or "pieces".
+        kind: "hull" for a box, sphere or hull; "discs" for a cylinder or cone; "pieces" for
+            those, a mesh or cubes; or "half_plane".
         rows: Shape (pieces, rows, columns). The order of the pieces and of the rows in each means
             nothing. A row is a point, a disc or a plane.
         radius: [m] added all round.
@@ -69,13 +70,9 @@ class Figure:
                 for end, rim in ((-0.5, radius), (0.5, radius * (kind == "cylinder")))
             ]
             return Figure(part["link"], "discs", np.array([discs]), 0.0)
-        if kind == "box":
-            points = np.array(list(product((-0.5, 0.5), repeat=3))) * shape["size"]
-        else:
-            points = np.zeros((1, 3)) if kind == "sphere" else np.array(shape["points"], float)
-        points = points @ rotation.T + origin
-        if kind == "pieces":
-            return Figure(part["link"], kind, points, radius)
+        points = _points(shape) @ rotation.T + origin
+        if points.ndim == 3:
+            return Figure(part["link"], "pieces", points, radius)
         return Figure(part["link"], "hull", points[None], radius)
 
     @cached_property
@@ -97,6 +94,18 @@ class Figure:
         if self.rows.shape[1:] != other.rows.shape[1:]:
             return False
         return _has_pieces(self.rows, other.rows) and _has_pieces(other.rows, self.rows)
+
+
+def _points(shape: dict[str, Any]) -> Any:
+    """The corners of a convex shape; or, with one more axis in front, those of each piece."""
+    kind = shape["type"]
+    if kind == "box":
+        return CUBE / 2 * shape["size"]
+    if kind == "mesh":
+        return np.array(shape["vertices"], float)[np.array(shape["triangles"])]
+    if kind == "cubes":
+        return np.array(shape["centres"])[:, None] + np.multiply.outer(shape["sides"], CUBE / 2)
+    return np.zeros((1, 3)) if kind == "sphere" else np.array(shape["points"], float)
 
 
 def _holds(corners: Any, points: Any) -> bool:

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from typing import Any
 
 from jte_ros.verifier.budget import Budget
-from jte_ros.verifier.world import numbers, require
+from jte_ros.verifier.values import numbers, require
 
 _MOST_PAIRS = 1_000_000
 """Five times what the solvers take."""

@@ -10,7 +10,9 @@ import numpy as np
 from jte_ros.verifier.bounds import Cell, derivative, levers
 from jte_ros.verifier.budget import Budget
 from jte_ros.verifier.interval import PI, Interval, cos_sin, stack
-from jte_ros.verifier.world import Side, Solid, numbers, require
+from jte_ros.verifier.shapes import Solid
+from jte_ros.verifier.values import numbers, require
+from jte_ros.verifier.world import Side
 
 _RIM_SIDES = 64
 _HIGHEST_ORDER = 12

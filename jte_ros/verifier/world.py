@@ -2,13 +2,13 @@
 
 from dataclasses import dataclass
 from functools import cached_property, lru_cache
-from itertools import product
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 
-from jte_ros.errors import CertificateError
 from jte_ros.verifier.interval import Interval, cos_sin, stack
+from jte_ros.verifier.shapes import Solid, read_shape
+from jte_ros.verifier.values import numbers, require
 
 EYE = Interval(np.eye(4))
 
@@ -18,24 +18,11 @@ REMEMBERED = 1024
 _MOST_JOINTS = 2_000
 """Twice what the solvers take."""
 
+_MANY_POINTS = 200
+"""From here on, the points cost more than the moves."""
 
 Step = tuple[str, int]
 """A joint's name, and 1 if it is walked from parent to child or -1 if the other way."""
-
-
-def require(condition: Any, failure: str) -> None:
-    """Reject the certificate unless `condition` holds throughout."""
-    if condition is not True and not np.all(condition):
-        raise CertificateError(failure)
-
-
-def numbers(values: Any, *shape: int) -> Interval:
-    """Finite numbers from the certificate, taken as exact. In `shape`, -1 is any length but 0."""
-    array = np.array(values)
-    fits = [found == wanted or wanted < 0 < found for found, wanted in zip(array.shape, shape)]
-    require(array.ndim == len(shape) and all(fits), "an array has the wrong shape")
-    require(array.dtype.kind in "if" and np.isfinite(array), "a number is not finite")
-    return Interval(array)
 
 
 @dataclass(frozen=True, eq=False)
@@ -90,14 +77,6 @@ def _square(array: Any) -> Any:
     return array.reshape(4, 4)
 
 
-class Solid(NamedTuple):
-    """The hull of discs normal to z, of radii `rims` around `points`, grown by `radius`."""
-
-    points: Interval  # Homogeneous, one row each.
-    rims: Interval
-    radius: Interval
-
-
 @dataclass(frozen=True, eq=False)
 class Side:
     """A solid, as seen from some link: through `moves`, and then the fixed pose `last`."""
@@ -116,11 +95,17 @@ class Side:
         """How far the solid extends from the last move's joint, before it is grown."""
         return (self.placed[:, :3].norm() + self.solid.rims).most()
 
+    @cached_property
+    def rough(self) -> "Side":
+        """Itself, or a box around it if it has many points."""
+        is_large = len(self.solid.points) > _MANY_POINTS
+        return Side(self.moves, self.last, self.solid.boxed()) if is_large else self
+
 
 class World:
     """The kinematic tree and the parts of a statement."""
 
-    def __init__(self, statement: dict[str, Any]) -> None:
+    def __init__(self, statement: dict[str, Any], version: int) -> None:
         self.root, self.variables = statement["root"], statement["variables"]
         self.parts = statement["parts"]
         require(
@@ -140,14 +125,14 @@ class World:
         self._moves: dict[tuple[tuple[Step, ...], str, int], Move] = {}
         self._whole_sides: dict[tuple[str, int], Side] = {}
         self._joint_poses: dict[Step, Interval] = {}
-        self._solids = [_pieces(part["shape"]) for part in self.parts]
+        self._shapes = [read_shape(part["shape"], version) for part in self.parts]
         for part in self.parts:
             _check_pose(part)
         self._poses = [_pose(part) for part in self.parts]
 
     def count(self, part: int) -> int:
         """How many convex pieces a part has."""
-        return len(self._solids[part].points)
+        return len(self._shapes[part].corners)
 
     def side(self, link: str, part: int, span: range) -> Side:
         """The hull of some of a part's pieces, as seen from `link`."""
@@ -159,9 +144,7 @@ class World:
 
     def _side(self, link: str, part: int, span: range) -> Side:
         moves, last = self._chain(link, self.parts[part]["link"])
-        points, rims, radius = self._solids[part]
-        points = points[span.start : span.stop].arranged(lambda array: array.reshape(-1, 4))
-        return Side(moves, last @ self._poses[part], Solid(points, rims, radius))
+        return Side(moves, last @ self._poses[part], self._shapes[part].hull(span))
 
     def _chain(self, start: str, end: str) -> tuple[list[Move], Interval]:
         if (start, end) not in self._chains:
@@ -243,24 +226,3 @@ def _pose(item: dict[str, Any]) -> Interval:
 def _inverse(pose: Interval) -> Interval:
     rotation = (pose * np.outer([1, 1, 1, 0], [1, 1, 1, 0])).arranged(np.transpose)
     return (rotation + np.diag([0, 0, 0, 1])) @ (EYE - _generator(pose[:3, 3], turns=False))
-
-
-def _pieces(shape: dict[str, Any]) -> Solid:
-    """A shape as a solid whose points have one more axis, in front, for its pieces."""
-    kind, rims, radius = shape["type"], Interval(0), numbers(shape.get("radius", 0))
-    require(radius.lo >= 0, "a radius is negative")
-    if kind == "box":
-        points = numbers(shape["size"], 3) * np.array([list(product((-0.5, 0.5), repeat=3))])
-    elif kind in ("sphere", "half_plane"):
-        if kind == "half_plane":
-            require(numbers(shape["coefficients"], 4).lo[:3].any(), "a half plane has no normal")
-        points = Interval(np.zeros((1, 1, 3)))
-    elif kind in ("cylinder", "cone"):
-        points = numbers(shape["length"]) * np.array([[[0, 0, -0.5], [0, 0, 0.5]]])
-        rims, radius = radius * np.array([1, kind == "cylinder"]), Interval(0)
-    elif kind == "hull":
-        points = numbers(shape["points"], -1, 3)[None]
-    else:
-        require(kind == "pieces", "a shape is of an unknown type")
-        points = numbers(shape["points"], -1, -1, 3)
-    return Solid(points.arranged(lambda array: np.insert(array, 3, 1.0, axis=2)), rims, radius)

@@ -1,90 +1,157 @@
 """A certificate's evidence: for each pair, a tree of cuts whose leaves cover the claimed region.
 
-A search keeps none of its planes, most of which belong to boxes that it has left behind. The kernel
-proves the final region again here, with a record.
+A search keeps none of its planes, most of which belong to boxes that it has left behind. So the
+final region is proved again here, with a record. For nearly every pair the kernel does that at
+once. For the others, the search's own way is retraced: slab by slab if the box was widened, and by
+lever arms where its screen was enough.
 """
 
-import math
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
 from typing import Any
 
+from jte_ros import _kernel
 from jte_ros.errors import JteError
 from jte_ros.proof.claims import Claim, Plane, SumOfSquares
 from jte_ros.proof.layout import Layout
-from jte_ros.proof.region import Cell, halves_of, with_entry
+from jte_ros.proof.region import Cell, Region, halves_of, with_entry
 
 Tree = dict[str, Any]
 
+_AT_ONCE = 0.05
+_BRIEFLY = 0.005
+"""[s] for planes alone on a region, and on a part of it, before another way is tried."""
 
-def trees_for(layout: Layout, claim: Claim) -> list[Tree]:
-    """One for each pair."""
-    trees = []
-    for index, (body, other, _) in enumerate(layout.pairs):
-        cell = Cell(index, (0, body.solid.count), (0, other.solid.count), *claim.region)
-        if claim.squares and claim.squares.cell.pair == index:
-            trees.append(_around(layout, cell, claim.squares))
-        else:
-            trees.append(_by_planes(layout, cell))
-    return trees
+_MOST_HALVINGS = 6
+"""Of a curve, as for the kernel's screen."""
 
 
-def _by_planes(layout: Layout, cell: Cell) -> Tree:
-    records = layout.scene.evidence(cell, math.inf)
-    if records is None:
-        body, other, _ = layout.pairs[cell.pair]
+@dataclass(frozen=True)
+class Prover:
+    """Writes the trees for one layout.
+
+    Attributes:
+        layout: The pairs.
+        accepts: Whether the checker takes a leaf for a cell.
+        seconds: [s] after which one cell is given up.
+    """
+
+    layout: Layout
+    accepts: Callable[[Tree, Cell], bool]
+    seconds: float
+
+    def trees(self, claim: Claim) -> list[Tree]:
+        """One for each pair."""
+        return [self._tree(pair, claim) for pair in range(len(self.layout.pairs))]
+
+    def _tree(self, pair: int, claim: Claim) -> Tree:
+        body, other, _ = self.layout.pairs[pair]
+        cell = Cell(pair, (0, body.solid.count), (0, other.solid.count), *claim.region)
+        squares = claim.squares if claim.squares and claim.squares.cell.pair == pair else None
+        if not squares and (tree := self._by_planes(cell, _AT_ONCE)):
+            return tree
+        way = _Way(self.layout, cell, self._by_any_means)
+        for core in reversed(claim.cores):
+            way.narrow_to(core)
+        if not squares:
+            return way.end_with(self._by_any_means(way.cell))
+        way.approach(squares)
+        return way.end_with(_plane(self.layout, squares.plane) | {"squares": _squares(squares)})
+
+    def _by_any_means(self, cell: Cell, halvings: int = _MOST_HALVINGS) -> Tree:
+        if tree := self._by_planes(cell, _BRIEFLY) or self._by_levers(cell):
+            return tree
+        if len(cell.curve) > 1 and halvings:
+            halves = (cell._replace(curve=half) for half in halves_of(cell.curve))
+            low, high = (self._by_any_means(half, halvings - 1) for half in halves)
+            return {"split": "time", "low": low, "high": high}
+        if tree := self._by_planes(cell, self.seconds):
+            return tree
+        body, other, _ = self.layout.pairs[cell.pair]
         raise JteError(f"no certificate could be written for {body.name} and {other.name}")
-    nodes: list[Tree] = [{} for _ in records]
-    for number, kind, details, low in records:
-        if kind == "plane":
-            nodes[number].update(_plane(layout, Plane(*details)))
-        else:
-            nodes[number].update(
-                _split(layout, kind, *details), low=nodes[low], high=nodes[low + 1]
-            )
-    return nodes[0]
+
+    def _by_planes(self, cell: Cell, seconds: float) -> Tree | None:
+        try:
+            records = self.layout.scene.evidence(cell, seconds)
+        except _kernel.TooManySharedError:  # Then the search needed no plane here either.
+            return None
+        nodes: list[Tree] = [{} for _ in records or ()]
+        for number, kind, details, low in records or ():
+            if kind == "plane":
+                nodes[number].update(_plane(self.layout, Plane(*details)))
+            else:
+                split = _split(self.layout, kind, *details)
+                nodes[number].update(split, low=nodes[low], high=nodes[low + 1])
+        return nodes[0] if nodes else None
+
+    def _by_levers(self, cell: Cell) -> Tree | None:
+        """The best plane in the middle of the cell, fixed where the two parts' chains meet."""
+        layout, (body, other, _) = self.layout, self.layout.pairs[cell.pair]
+        middle = Region(cell.curve, cell.lower, cell.upper).bounding_box()[0].tolist()
+        still = [0.0] * len(middle)
+        point = cell._replace(curve=[middle], lower=still, upper=still)
+        (frame, normal), _ = layout.scene.widest_plane(point)
+        fork = layout.kinematics.fork(body.frame, other.frame)
+        rotations = layout.kinematics.frames(middle)[:, :3, :3]
+        turned = rotations[fork].T @ rotations[frame] @ normal
+        leaf = _plane(layout, Plane(fork, turned.tolist())) | {"bound": "levers"}
+        return leaf if self.accepts(leaf, cell) else None
 
 
-def _around(layout: Layout, cell: Cell, squares: SumOfSquares) -> Tree:
-    """Cut toward the cell that a sum of squares proves, and prove each part cut off by planes."""
-    root: Tree = {}
-    node, goal = root, squares.cell
+class _Way:
+    """Cuts that lead from a cell to a smaller one. Each part that is cut off gets its proof."""
 
-    def cut(split: Tree, low: Cell, high: Cell, goal_is_high: bool) -> Cell:
-        nonlocal node
-        rest, kept = ("low", "high") if goal_is_high else ("high", "low")
-        node.update(split, **{rest: _by_planes(layout, low if goal_is_high else high), kept: {}})
-        node = node[kept]
-        return high if goal_is_high else low
+    def __init__(self, layout: Layout, cell: Cell, prove: Callable[[Cell], Tree]) -> None:
+        self.cell, self._layout, self._prove = cell, layout, prove
+        self._root: Tree = {}
+        self._node = self._root
 
-    time = squares.time
-    for _ in range(squares.halvings):
-        early, late = halves_of(cell.curve)
-        cell = cut(
-            {"split": "time"}, cell._replace(curve=early), cell._replace(curve=late), time >= 0.5
-        )
-        time = 2 * time - (time >= 0.5)
-    for variable in squares.variables:
-        for at, is_lower_side in ((goal.lower[variable], True), (goal.upper[variable], False)):
-            if cell.lower[variable] < at < cell.upper[variable]:
-                low = cell._replace(upper=with_entry(cell.upper, variable, at))
-                high = cell._replace(lower=with_entry(cell.lower, variable, at))
-                cell = cut(_split(layout, "joint", variable, at), low, high, is_lower_side)
-    body, other, _ = layout.pairs[cell.pair]
-    while cell.other != goal.other:
-        (first, last), at = cell.other, other.solid.compiled.middle(cell.other)
-        low, high = cell._replace(other=(first, at)), cell._replace(other=(at, last))
-        cell = cut(_split(layout, "pieces", at), low, high, goal.other[0] >= at)
-    while cell.body != goal.body:
-        (first, last), at = cell.body, body.solid.compiled.middle(cell.body)
-        low, high = cell._replace(body=(first, at)), cell._replace(body=(at, last))
-        cell = cut(_split(layout, "body_pieces", at), low, high, goal.body[0] >= at)
+    def narrow_to(self, goal: Region | Cell, variables: Sequence[int] | None = None) -> None:
+        """Cut the offsets of some variables, by default all, down to those of `goal`."""
+        for variable in range(len(goal.lower)) if variables is None else variables:
+            for at, is_lower_side in ((goal.lower[variable], True), (goal.upper[variable], False)):
+                cell = self.cell
+                if cell.lower[variable] < at < cell.upper[variable]:
+                    low = cell._replace(upper=with_entry(cell.upper, variable, at))
+                    high = cell._replace(lower=with_entry(cell.lower, variable, at))
+                    self._cut(_split(self._layout, "joint", variable, at), low, high, is_lower_side)
 
-    leaf = {
-        name: getattr(squares, name).tolist()
-        for name in ("middle", "radii", "corner", "multipliers")
+    def approach(self, squares: SumOfSquares) -> None:
+        """Cut down to the cell that a sum of squares proves."""
+        time, goal = squares.time, squares.cell
+        for _ in range(squares.halvings):
+            early, late = (self.cell._replace(curve=half) for half in halves_of(self.cell.curve))
+            self._cut({"split": "time"}, early, late, time >= 0.5)
+            time = 2 * time - (time >= 0.5)
+        self.narrow_to(goal, squares.variables)
+        body, other, _ = self._layout.pairs[goal.pair]
+        while (cell := self.cell).other != goal.other:
+            (first, last), at = cell.other, other.solid.compiled.middle(cell.other)
+            low, high = cell._replace(other=(first, at)), cell._replace(other=(at, last))
+            self._cut({"split": "pieces", "at": at}, low, high, goal.other[0] >= at)
+        while (cell := self.cell).body != goal.body:
+            (first, last), at = cell.body, body.solid.compiled.middle(cell.body)
+            low, high = cell._replace(body=(first, at)), cell._replace(body=(at, last))
+            self._cut({"split": "body_pieces", "at": at}, low, high, goal.body[0] >= at)
+
+    def end_with(self, tree: Tree) -> Tree:
+        """The whole tree, given that of the cell that is left."""
+        self._node.update(tree)
+        return self._root
+
+    def _cut(self, split: Tree, low: Cell, high: Cell, keeps_high: bool) -> None:
+        rest, kept = ("low", "high") if keeps_high else ("high", "low")
+        self._node.update(split, **{rest: self._prove(low if keeps_high else high), kept: {}})
+        self._node, self.cell = self._node[kept], high if keeps_high else low
+
+
+def _squares(squares: SumOfSquares) -> Tree:
+    arrays = ("middle", "radii", "corner", "multipliers")
+    return {name: getattr(squares, name).tolist() for name in arrays} | {
+        "variables": list(squares.variables),
+        "order": squares.order,
+        "phase": squares.phase,
     }
-    leaf |= {"variables": list(squares.variables), "order": squares.order, "phase": squares.phase}
-    node.update(_plane(layout, squares.plane), squares=leaf)
-    return root
 
 
 def _split(layout: Layout, kind: str, *details: Any) -> Tree:

@@ -117,7 +117,7 @@ def claim_as_text(verified: "Verified", compared: Sequence[str] = ()) -> str:
     if not is_pose:
         degrees = sorted({len(segment["curve"]) - 1 for segment in segments} - {0})
         facts.append(("curves", _listed(_CURVES.get(d, f"of degree {d}") for d in degrees)))
-    if any(part["shape"]["type"] == "pieces" for part in statement["parts"]):
+    if any(part["shape"]["type"] in ("pieces", "mesh") for part in statement["parts"]):
         facts.append(("note", "a mesh counts here as its triangles, not what they enclose"))
     joints = [("joint", "weight", *(("reference", "lower", "upper") if is_pose else ()))]
     first = segments[0]

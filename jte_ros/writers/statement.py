@@ -4,6 +4,8 @@ from dataclasses import asdict
 from itertools import combinations, product
 from typing import Any
 
+import numpy as np
+
 from jte_ros.model.numbers import Array
 from jte_ros.model.parts import Part
 from jte_ros.model.poses import quaternion_of
@@ -16,7 +18,7 @@ from jte_ros.proof.layout import Layout
 from jte_ros.proof.region import Curve, Region
 from jte_ros.solve.curves import path_curves
 
-VERSION = 1
+VERSION = 2
 """The format that is written."""
 
 
@@ -66,6 +68,7 @@ def _cell(layout: Layout) -> dict[str, Any]:
             if not {(a, b), (b, a)} & pairs
         ],
         "margin": layout.margin,
+        "self_margin": layout.self_margin,
         "weights": layout.weights,
     }
 
@@ -99,8 +102,21 @@ def _shape(shape: Shape | Faceted) -> dict[str, Any]:
         return {"type": "half_plane", "coefficients": [shape.a, shape.b, shape.c, shape.d]}
     solid = solid_of(shape)
     if isinstance(solid, Pieces):
-        return {"type": "pieces", "points": solid.corners(solid.order).tolist()}
+        return _pieces(solid) | {"radius": solid.radius}
     return {"type": "hull", "points": solid.points.tolist(), "radius": solid.radius}
+
+
+def _pieces(solid: Pieces) -> dict[str, Any]:
+    """In the kernel's order, by which the evidence divides them."""
+    points = solid.points[solid.order]
+    if len(solid.halves):
+        sides = 2 * solid.halves[solid.order]
+        return {"type": "cubes", "centres": points[:, 0].tolist(), "sides": sides.tolist()}
+    if points.shape[1] != 3:
+        return {"type": "pieces", "points": points.tolist()}
+    vertices, triangles = np.unique(points.reshape(-1, 3), axis=0, return_inverse=True)
+    triangles = triangles.reshape(-1, 3)
+    return {"type": "mesh", "vertices": vertices.tolist(), "triangles": triangles.tolist()}
 
 
 def _pose(pose: Array) -> dict[str, Any]:

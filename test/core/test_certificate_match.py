@@ -8,12 +8,22 @@ import numpy as np
 import pytest
 
 import jte_ros
-from jte_ros import Box, CertificateError, Cone, HalfPlane, Mesh, Obstacle, Point, Problem, pose
+from jte_ros import (
+    Box,
+    CertificateError,
+    Cone,
+    HalfPlane,
+    Mesh,
+    Obstacle,
+    Point,
+    Problem,
+    pose,
+    verify_certificate,
+)
 from jte_ros.verifier.budget import Budget
 from jte_ros.verifier.compare import Subject, differences
 from jte_ros.verifier.likeness import Figure
 from jte_ros.verifier.pairs import claimed_pairs
-from jte_ros.writers.match import verify_certificate
 from jte_ros.writers.statement import VERSION, question
 from support import meshes
 from support.places import EXAMPLES

@@ -15,7 +15,7 @@ from jte_ros import CertificateError, InvalidInputError, save_certificate, verif
 from jte_ros.verifier.check import digest_of
 from jte_ros.verifier.interval import Interval, cos_sin
 from support import meshes
-from support.places import EXAMPLES, PAPER, ROOT
+from support.places import EXAMPLES, PAPER
 from support.problems import load
 
 CELL = jte_ros.load_problem(EXAMPLES / "cell.yaml")
@@ -166,7 +166,7 @@ def test_harmless_edit_is_rejected_by_the_digest(text, tmp_path):
 def test_cut_off_file_and_unknown_version_are_refused(text, tmp_path):
     for spoilt, cause in (
         (text[:-40], "whole JSON"),
-        (text.replace('"version": 1', '"version": 3'), "version"),
+        (text.replace('"version": 2', '"version": 3'), "version"),
     ):
         (tmp_path / "bad.json").write_text(spoilt)
         with pytest.raises(InvalidInputError, match=cause):
@@ -205,8 +205,12 @@ def test_mesh_verifies_and_no_triangle_may_move(swing, tmp_path, method):
     assert verify(json.loads(text), tmp_path).pairs == 1
     for index in range(10):
         certificate = json.loads(text)
-        part(certificate, "bin")["shape"]["points"][index][0] = [1, 0, 0]
-        with pytest.raises(CertificateError):
+        shape = part(certificate, "bin")["shape"]
+        shape["triangles"][index][0] = len(shape["vertices"])
+        with pytest.raises(CertificateError, match="index is unknown"):
+            verify(certificate, tmp_path)
+        shape["vertices"].append([1, 0, 0])
+        with pytest.raises(CertificateError, match=r"margin|definite"):
             verify(certificate, tmp_path)
 
 
@@ -234,11 +238,6 @@ def test_path_verifies_and_no_segment_may_go_or_bulge(swing, tmp_path, method):
     for forged, cause in ((shortened, "path has a gap"), (bulging, "margin|box")):
         with pytest.raises(CertificateError, match=cause):
             verify(forged, tmp_path)
-
-
-@pytest.mark.parametrize("name", ["sos", "bernstein", "path"])
-def test_stored_certificates_of_version_1_still_verify(name):
-    assert verify_certificate(ROOT / f"test/stored/v1-{name}.json").tolerance > 0.01
 
 
 @given(st.floats(-1e6, 1e6), st.floats(1e-6, 1e6))

@@ -1,17 +1,25 @@
 """The checker on certificates that are written out here, whose truth is plain geometry."""
 
 import json
+import math
 from fractions import Fraction
+from unittest import mock
 
 import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from jte_ros import CertificateError, InvalidInputError, verify_certificate
+from jte_ros import CertificateError, InvalidInputError, Problem, load_robot, verify_certificate
+from jte_ros.verifier import bounds
+from jte_ros.verifier.budget import Budget
 from jte_ros.verifier.check import digest_of
 from jte_ros.verifier.document import _DeepParser
 from jte_ros.verifier.interval import Interval
+from jte_ros.verifier.likeness import unit
+from jte_ros.verifier.world import World
+from jte_ros.writers.statement import question
+from support.problems import random_chain
 
 HERE = {"xyz": [0, 0, 0], "quaternion": [0, 0, 0, 1]}
 WORDS = ["", "a", '"]},\\', "é"]
@@ -123,6 +131,58 @@ def test_version_1_knows_nothing_of_version_2(check):
         check(ONE_PRONG, ABOVE, **inner, margin=0.079)
     with pytest.raises(CertificateError, match="unknown kind"):
         check(FORK, EACH_PRONG, version=1)
+
+
+def test_a_mesh_and_cubes_are_their_pieces(check):
+    mesh = {"type": "mesh", "vertices": [*PRONGS[1], *PRONGS[0]]}
+    mesh["triangles"] = [[3, 4, 5], [0, 1, 2]]
+    cubes = {"type": "cubes", "centres": [[1.1, 0.4, 0], [1.1, -0.4, 0]], "sides": [0.2, 0.2]}
+    for body in (mesh, cubes):
+        assert check(body, EACH_PRONG, margin=0.078).pairs == 1
+        with pytest.raises(CertificateError, match="margin"):
+            check(body, EACH_PRONG, margin=0.079)
+        with pytest.raises(CertificateError, match="unknown type"):
+            check(body, ABOVE, version=1)
+    for triangles in ([[0, 1, -1]], [[0, 1, 6]], [[0, 1, 2.0]], [0, 1, 2]):
+        with pytest.raises(CertificateError, match=r"index|shape"):
+            check(mesh | {"triangles": triangles}, BELOW)
+
+
+def test_a_box_around_many_points_hides_none_of_them(check):
+    points = [[0.8 + step / 1000, 0.3, 0] for step in range(401)]
+    assert check({"type": "hull", "points": points}, ABOVE, margin=0.078).pairs == 1
+    with pytest.raises(CertificateError, match="margin"):
+        check({"type": "hull", "points": [*points, [1, 0.27, 0]]}, ABOVE, margin=0.078)
+
+
+@pytest.mark.parametrize("drives", [(0,), range(20), [*range(10)] * 2])
+def test_levers_bound_the_travel(check, drives):
+    """The tip is 0.2 from the ball's plane, and travels 0.1 hypot(1.2, 0.3) = 0.1237 at most."""
+    leaf = ABOVE | {"bound": "levers"}
+    assert check(ONE_PRONG, leaf, drives=drives, margin=0.0763).pairs == 1
+    with pytest.raises(CertificateError, match="levers do not keep"):
+        check(ONE_PRONG, leaf, drives=drives, margin=0.0764)
+    with pytest.raises(CertificateError, match="unknown kind"):
+        check(ONE_PRONG, leaf, drives=drives, version=1)
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_dropping_rows_never_raises_a_bound(seed):
+    rng = np.random.default_rng(seed)
+    urdf, names = random_chain(rng, 8, singular=seed % 2)
+    statement = question(Problem(robot=load_robot(urdf), reference=[0] * len(names)), None)
+    side = World(statement, 2).side("link0", len(statement["parts"]) - 1, range(1))
+    middle, normal = rng.uniform(-1, 1, len(names)), Interval(unit(rng.normal(size=3)))
+    box, budget = Interval(middle - 0.2, middle + 0.2), Budget(math.inf)
+    with mock.patch.object(bounds, "_FEW_ROWS", math.inf):
+        whole = bounds.lowest(side, normal, box, budget).lo
+    assert whole - 1e-10 < bounds.lowest(side, normal, box, budget).lo <= whole
+    assert all(bounds.lowest(side, normal, box, budget, rows).lo <= whole for rows in (1, 3, 10))
+    heights = [
+        bounds.lowest(side, normal, Interval(middle + 0.2 * signs), budget).lo
+        for signs in rng.choice([-1, 1], (10, len(names)))
+    ]
+    assert max(whole, bounds.lowest_by_levers(side, normal, box).lo) <= min(heights)
 
 
 def test_a_tree_deeper_than_the_stack_is_checked_to_its_last_leaf(check):

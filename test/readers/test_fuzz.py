@@ -106,6 +106,7 @@ READERS = {
         lambda p: read_octomap(p.read_bytes(), 0.1, False),
     ),
     "proof.json": ((STORED / "v1-bernstein.json").read_bytes(), jte_ros.verify_certificate),
+    "proof2.json": ((STORED / "v2/bernstein.json").read_bytes(), jte_ros.verify_certificate),
 }
 
 

@@ -1,0 +1,73 @@
+"""A statement's shapes, each as a union of convex pieces."""
+
+from itertools import product
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from jte_ros.verifier.interval import Interval
+from jte_ros.verifier.values import indices, numbers, require
+
+CUBE = np.array(list(product((-1.0, 1.0), repeat=3)))
+
+
+class Solid(NamedTuple):
+    """The hull of discs normal to z, of radii `rims` around `points`, grown by `radius`."""
+
+    points: Interval  # Homogeneous, one row each.
+    rims: Interval
+    radius: Interval
+
+    def boxed(self) -> "Solid":
+        """A box around a solid that has no discs."""
+        least, most = self.points.lo.min(axis=0)[:3], self.points.hi.max(axis=0)[:3]
+        return self._replace(points=_homogeneous(Interval(np.where(CUBE < 0, least, most))))
+
+
+class Union(NamedTuple):
+    """Convex pieces. Each row of `corners` says which of the `points` one of them has."""
+
+    points: Interval
+    corners: Any
+    rims: Interval
+    radius: Interval
+
+    def hull(self, span: range) -> Solid:
+        """The hull of some of the pieces. One alone keeps its corners in their order."""
+        corners = self.corners[span.start : span.stop]
+        chosen = corners[0] if len(span) == 1 else np.unique(corners)
+        return Solid(_homogeneous(self.points[chosen]), self.rims, self.radius)
+
+
+def read_shape(shape: dict[str, Any], version: int) -> Union:
+    """A shape of a statement of this version."""
+    kind, rims, radius = shape["type"], Interval(0), numbers(shape.get("radius", 0))
+    require(radius.lo >= 0, "a radius is negative")
+    if kind == "mesh" and version > 1:
+        vertices = numbers(shape["vertices"], -1, 3)
+        return Union(vertices, indices(shape["triangles"], len(vertices), -1, 3), rims, radius)
+    if kind == "box":
+        points = numbers(shape["size"], 3) * (CUBE[None] / 2)
+    elif kind in ("sphere", "half_plane"):
+        if kind == "half_plane":
+            require(numbers(shape["coefficients"], 4).lo[:3].any(), "a half plane has no normal")
+        points = Interval(np.zeros((1, 1, 3)))
+    elif kind in ("cylinder", "cone"):
+        points = numbers(shape["length"]) * np.array([[[0, 0, -0.5], [0, 0, 0.5]]])
+        rims, radius = radius * np.array([1, kind == "cylinder"]), Interval(0)
+    elif kind == "hull":
+        points = numbers(shape["points"], -1, 3)[None]
+    elif kind == "cubes" and version > 1:
+        centres = numbers(shape["centres"], -1, 3)
+        points = centres[:, None] + numbers(shape["sides"], len(centres))[:, None, None] * (
+            CUBE / 2
+        )
+    else:
+        require(kind == "pieces", "a shape is of an unknown type")
+        points = numbers(shape["points"], -1, -1, 3)
+    corners = np.arange(points.lo.size // 3).reshape(len(points), -1)
+    return Union(points.arranged(lambda array: array.reshape(-1, 3)), corners, rims, radius)
+
+
+def _homogeneous(points: Interval) -> Interval:
+    return points.arranged(lambda array: np.insert(array, 3, 1.0, axis=1))
