@@ -20,7 +20,8 @@ class Solid(NamedTuple):
 
     def boxed(self) -> "Solid":
         """A box around a solid that has no discs."""
-        least, most = self.points.lo.min(axis=0)[:3], self.points.hi.max(axis=0)[:3]
+        least = [column.min() for column in self.points.lo.T[:3]]
+        most = [column.max() for column in self.points.hi.T[:3]]
         return self._replace(points=_homogeneous(Interval(np.where(CUBE < 0, least, most))))
 
 
@@ -34,8 +35,11 @@ class Union(NamedTuple):
 
     def hull(self, span: range) -> Solid:
         """The hull of some of the pieces. One alone keeps its corners in their order."""
-        corners = self.corners[span.start : span.stop]
-        chosen = corners[0] if len(span) == 1 else np.unique(corners)
+        chosen = self.corners[span.start]
+        if len(span) > 1:
+            is_used = np.zeros(len(self.points), bool)
+            is_used[self.corners[span.start : span.stop]] = True
+            chosen = np.flatnonzero(is_used)
         return Solid(_homogeneous(self.points[chosen]), self.rims, self.radius)
 
 
