@@ -42,3 +42,28 @@ def binary_stl(vertices, triangles):
 def save(path, vertices, triangles):
     path.write_bytes(binary_stl(vertices, triangles))
     return path
+
+
+def fork(length, gap, thickness):
+    """One closed shell: two prongs along x from the origin, with a `gap` between them."""
+    inner, outer, back = gap / 2, gap / 2 + thickness, -thickness
+    half = [(back, -outer), (length, -outer), (length, -inner), (0, -inner)]
+    outline = half + [(x, -y) for x, y in reversed(half)]
+    vertices = np.array([(x, y, z * thickness / 2) for z in (1, -1) for x, y in outline])
+    top = [(0, 1, 2), (0, 2, 3), (0, 3, 4), (0, 4, 7), (4, 5, 6), (4, 6, 7)]
+    walls = [(k, k + 8, (k + 1) % 8 + 8, (k + 1) % 8) for k in range(8)]
+    faces = top + [(c + 8, b + 8, a + 8) for a, b, c in top]
+    return vertices, np.array(faces + [t for a, b, c, d in walls for t in ((a, b, c), (a, c, d))])
+
+
+def ring(radius, thickness, sides=16, tube_sides=6):
+    """A closed torus around z."""
+    around, across = (np.linspace(0, 2 * np.pi, n, endpoint=False) for n in (sides, tube_sides))
+    u, v = np.meshgrid(around, across, indexing="ij")
+    out = radius + thickness / 2 * np.cos(v)
+    vertices = np.dstack([out * np.cos(u), out * np.sin(u), thickness / 2 * np.sin(v)])
+    a = np.arange(u.size).reshape(u.shape)
+    b, d = np.roll(a, -1, axis=0), np.roll(a, -1, axis=1)
+    c = np.roll(b, -1, axis=1)
+    faces = np.concatenate([np.dstack([a, b, c]), np.dstack([a, c, d])])
+    return vertices.reshape(-1, 3), faces.reshape(-1, 3)
