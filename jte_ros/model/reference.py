@@ -16,8 +16,11 @@ _MIMIC_SLACK = 1e-3
 class MissingValueError(InvalidInputError):
     """The reference lacks `joints` that move a checked body."""
 
-    def __init__(self, joints: list[str]) -> None:
-        super().__init__(f"the reference has no value for {', '.join(joints)}")
+    def __init__(self, joints: list[str], robot: Robot) -> None:
+        states = robot.semantics.states if robot.semantics else ()
+        names = dict.fromkeys(state.name for state in states if joints[0] in state.values)
+        hint = f"; the SRDF sets {joints[0]} in the states {', '.join(names)}" * bool(names)
+        super().__init__(f"the reference has no value for {', '.join(joints)}{hint}")
         self.joints = joints
 
 
@@ -49,7 +52,7 @@ def configuration(robot: Robot, named: Mapping[str, float], needed: Sequence[int
             given.append(robot.variable(name))
             values[given[-1]] = number
     if missing := [robot.joint_names[variable] for variable in needed if variable not in given]:
-        raise MissingValueError(missing)
+        raise MissingValueError(missing, robot)
     for name, number in followers.items():
         step = kinematics.steps[kinematics.joint_names.index(name)]
         implied = step.multiplier * values[step.variable] + step.offset

@@ -95,11 +95,15 @@ READERS = {
         (STORED / "v1-problem.yaml").read_bytes(),
         lambda p: solve(jte_ros.load_problem(p)),
     ),
+    "cell.yaml": ((STORED / "v2/cell.yaml").read_bytes(), lambda p: solve(jte_ros.load_problem(p))),
     "path.csv": ((EXAMPLES / "sweep.csv").read_bytes(), lambda p: jte_ros.load_trajectory(p, CELL)),
     "cell.scene": ((STORED / "v1-cell.scene").read_bytes(), read_scene),
     "sheet.obj": ((STORED / "v1-sheet.obj").read_bytes(), mesh),
-    "arm.urdf": (pendulum().encode(), solve_robot),
-    "arm.srdf": ((GP50.with_suffix(".srdf")).read_bytes(), lambda p: jte_ros.load_robot("gp50", p)),
+    "swing.urdf": (pendulum().encode(), solve_robot),
+    "gp50.srdf": (
+        (GP50.with_suffix(".srdf")).read_bytes(),
+        lambda p: jte_ros.load_robot("gp50", p),
+    ),
     "tree.bt": (b"\x03\x00" * 15 + b"\x02\x00", lambda p: read_octomap(p.read_bytes(), 0.1, True)),
     "tree.ot": (
         b"\0\0\0\0\x80" * 16 + bytes(5),
@@ -115,6 +119,8 @@ def folder(tmp_path_factory):
     folder = tmp_path_factory.mktemp("fuzz")
     for name in ("v1-sheet.obj", "v1-cell.scene"):
         (folder / name).write_bytes((STORED / name).read_bytes())
+    for name in ("arm.urdf", "arm.srdf", "fork.obj", "scan.pcd"):
+        (folder / name).write_bytes((STORED / "v2" / name).read_bytes())
     return folder
 
 

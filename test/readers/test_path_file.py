@@ -162,6 +162,8 @@ def test_problem_in_degrees_makes_a_path_without_units_ambiguous(load):
         ("t,joint_1,joint_1_vel\n0,0,1\n1,1,1\n1,2,1", "waypoint 2 does not increase"),
         ("t,joint_1,joint_1_vel\n0,0,1\n0,1,1", "velocities need times"),
         ("stamp,joint_1,joint_1_vel\n1700000000000,0,1\n1700000000100,1,1", "not seconds"),
+        ("__time,/a/joint_1/pos,/a/joint_1/vel\n1700000000000,0,1\n1700000000100,1,1", "not sec"),
+        ("__time,/a/joint_1/pos,/a/joint_1/effort\n0,0,1\n1,,1\n2,0,1", "line 3.*not ''"),
         ("label,joint_1\na,0\n# b,1\nc,2", "line 3 could be a comment"),
         ("label,joint_1,joint_2\na,0,0\n#2,1,x", "line 3: joint_2"),
         ("joint_1\n0\n#DIV/0!\n1", "line 3: joint_1"),

@@ -130,6 +130,11 @@ def test_the_reference_may_be_a_state_or_the_values_of_a_group(load, reference):
     assert jte_ros.compute(problem).upper_bound == pytest.approx(math.asin(0.4) - 0.25, rel=1e-3)
 
 
+def test_a_missing_value_names_the_states_that_have_one(load):
+    with pytest.raises(InvalidInputError, match=r"no value for swing; .* in the states home$"):
+        jte_ros.compute(load("robot: arm.urdf\nsrdf: arm.srdf\nreference: {grip: 0}"))
+
+
 def test_a_plans_start_is_compared_with_a_named_reference(load, tmp_path):
     problem = replace(load(START + "srdf: arm.srdf"), reference="home")
     leg = {"joint_names": ["grip"], "points": [{"positions": [0]}, {"positions": [1]}]}

@@ -61,7 +61,12 @@ def _used_columns(sheet: Sheet, robot: Robot, is_export: bool) -> dict[Column, C
     """The columns that make the path, in the rows that hold waypoints."""
     # PlotJuggler writes a row for each message of any topic; people write rows of notes only.
     roles = [Role.POSITION] if is_export else [*MOTION, Role.TIME, Role.STAMP, Role.UNKNOWN]
-    telling = [index for index, column in enumerate(sheet.columns) if column.role in roles]
+    own = {column.topic for column in sheet.columns if column.role is Role.POSITION}
+    telling = [
+        index
+        for index, column in enumerate(sheet.columns)
+        if column.role in roles or (is_export and column.joint and column.topic in own)
+    ]
     rows = {n: row for n, row in sheet.rows.items() if any(row[index] for index in telling)}
     has_time = any(column.role is Role.TIME for column in sheet.columns)
     topics = {column.topic for column in sheet.columns if column.topic}
@@ -176,10 +181,8 @@ def _times(table: dict[Column, Cells], needs_unit: bool) -> list[float] | None:
         stamps, second = [_calendar_seconds(cell, number) for number, cell in cells.items()], 1.0
     else:
         times = _numbers(column, cells)
-        if needs_unit and not column.unit and np.abs(times).max() > _LATEST_STAMP:
-            raise InvalidInputError(
-                f"the times are not seconds; write `{column.cell} [ns]` or [ms]"
-            )
+        if needs_unit and second == 1 and np.abs(times).max() > _LATEST_STAMP:
+            raise InvalidInputError("the times are not seconds; head them `stamp [ns]` or [ms]")
         if column.role is Role.TIME or not np.isfinite(times).all():
             return (times * second).tolist()
         stamps = [
