@@ -51,6 +51,8 @@ def load(tmp_path, gp50):
         "time joint_1 joint_2\n0 0.5 -1 # at 3 m\n#Then go on\n## down\n1.5 0.25 0.001\n",
         "time,joint_1,joint_2\n0,0.5,-1 # pick, then 3\n1.5,0.25,0.001,# place\n",
         "id,time,joint_1,joint_1_torque [Nm],joint_2\n10,0,0.5,7,-1\n20,1.5,0.25,8,0.001\n",
+        "header.stamp,pos.joint_1,position_joint_2,effort\n7,0.5,-1,3\n8.5,0.25,0.001,4\n",
+        "sec,nanosec,time,joint_1,joint_2,eff_joint_1\n7,0,0,0.5,-1,3\n8,5,1.5,0.25,0.001,4\n",
         "stamp,time,joint_1,joint_2\nMonday,0,0.5,-1\nMonday,1.5,0.25,0.001\n",
         "timestamp [ms],joint_1,joint_2\n1700000000001,0.5,-1\n1700000001501,0.25,0.001\n",
         "time,joint_1,joint_2\n2025-12-31 23:59:59,0.5,-1\n2026-01-01T00:00:00.5Z,0.25,0.001\n",

@@ -33,12 +33,18 @@ _SUFFIXES = {
 }
 _WORDS = {
     Role.TIME: ("time", "t", "timefromstart"),
-    Role.STAMP: ("stamp", "timestamp", "%time"),
+    Role.STAMP: ("stamp", "timestamp", "headerstamp", "%time"),
     Role.UNUSED: ("#", "id", "index", "no", "nr", "point", "seq", "step", "waypoint"),
     Role.NOTES: ("note", "comment", "remark", "label", "name", "description", "tag"),
 }
 _ROLES = {word: role for role, words in _WORDS.items() for word in words}
 _ROLES |= {f"{word}s": Role.NOTES for word in _WORDS[Role.NOTES]}
+_ROLES |= dict.fromkeys(_SUFFIXES[Role.UNUSED], Role.UNUSED)
+_ROLES |= {  # A stamp in two columns. Straight segments need none, and curves ask for a time.
+    stamp + part: Role.UNUSED
+    for stamp in ("", "stamp", "headerstamp", "timefromstart")
+    for part in ("sec", "secs", "nanosec", "nsec", "nsecs")
+}
 
 _UNIT = re.compile(r"(.*)[\[(]\s*([^\[\]()]*?)\s*[\])]")
 _LONGEST_NAME = 200
@@ -69,7 +75,8 @@ class Vocabulary:
             if name in robot.joint_names or joint.mimic:
                 for role, suffixes in _SUFFIXES.items():
                     for suffix in suffixes:
-                        self._meanings[_plain(name) + suffix].append((name, role))
+                        for spelling in {_plain(name) + suffix, suffix + _plain(name)}:
+                            self._meanings[spelling].append((name, role))
 
     def column(self, cell: str) -> Column:
         """Read a header's cell."""
