@@ -11,6 +11,7 @@ from typing import Any
 import numpy as np
 
 from jte_ros import _kernel
+from jte_ros.model.facing import facing_alike
 from jte_ros.model.numbers import Array
 
 CUBE = np.array(list(product((-1.0, 1.0), repeat=3)))
@@ -87,7 +88,7 @@ class Pieces(Prepared):
     def compiled(self) -> _kernel.Solid:
         """The kernel's form of it, without the radius."""
         if self.points.shape[1] == 3:
-            return _kernel.Solid.mesh(self.points, self.outline)
+            return _kernel.Solid.mesh(facing_alike(self.points), self.outline)
         return _kernel.Solid.pieces(self.points, self.halves)
 
     @cached_property

@@ -174,6 +174,7 @@ def flawed(mesh, flaw, face=3):
         "face missing": rest,
         "face flipped": np.vstack([rest, one[:, ::-1]]),
         "face twice": np.vstack([triangles, one]),
+        "many flipped": np.vstack([triangles[:4, ::-1], triangles[4:]]),
     }[flaw]
 
 
@@ -187,7 +188,7 @@ def swinging(folder, mesh, role="link", **fields):
 
 @pytest.mark.parametrize("role", ["link", "attached"])
 @pytest.mark.parametrize(
-    "flaw", ["none", "inside out", "face missing", "face flipped", "face twice"]
+    "flaw", ["none", "inside out", "face missing", "face flipped", "face twice", "many flipped"]
 )
 def test_an_obstacle_wholly_inside_a_body_collides(tmp_path, rng, flaw, role):
     for mesh, inside in (
@@ -221,11 +222,18 @@ def test_a_link_wholly_inside_another_collides(tmp_path):
     assert result.status is Status.IN_COLLISION and "arm is inside the mesh base" in result.message
 
 
-@pytest.mark.parametrize("flaw", ["none", "face missing", "face flipped", "face twice"])
+@pytest.mark.parametrize("flaw", ["none", "face missing", "face flipped", "many flipped"])
 def test_an_arm_inside_an_obstacle_with_one_bad_face_collides(swing, flaw):
     hall = Obstacle("hall", Mesh(*flawed(meshes.box((4, 4, 4)), flaw)))
     result = jte_ros.compute(Problem(robot=swing, reference=[0], obstacles=[hall]))
     assert result.status is Status.IN_COLLISION and "arm is inside the mesh hall" in result.message
+
+
+def test_an_enclosure_with_some_faces_outward_is_still_an_enclosure(swing):
+    vertices, triangles = flawed(meshes.box((4, 1, 4)), "many flipped")
+    hall = Obstacle("hall", Mesh(vertices, triangles[:, ::-1]))
+    result = jte_ros.compute(Problem(robot=swing, reference=[0], obstacles=[hall]))
+    assert 0.998 * math.asin(0.4) < result.tolerance < math.asin(0.4)
 
 
 def test_an_open_bin_is_a_surface_and_a_ball_may_lie_in_it(tmp_path, method):
