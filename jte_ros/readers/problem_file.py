@@ -12,7 +12,7 @@ from jte_ros.model.poses import IDENTITY
 from jte_ros.model.problem import Attachment, Obstacle, Point, Problem, Provenance
 from jte_ros.model.robot import Robot
 from jte_ros.model.scene_object import PLANE_SIGN_WARNING
-from jte_ros.model.shapes import HalfPlane, Shape
+from jte_ros.model.shapes import HalfPlane, Mesh, Shape
 from jte_ros.readers import shape_entries
 from jte_ros.readers.documents import parse_document
 from jte_ros.readers.notes import Notes
@@ -60,6 +60,7 @@ class _Reader:
         self._folder, self._notes = path.parent, Notes()
         self._notes.cite(source)
         self._empty: set[str] = set()  # The names of maps and clouds with nothing in them.
+        self._triangles = 0
         self._radians = self._get("angle_unit", lambda value: angle_unit(as_text(value)), 1.0)
         folders = self._get("package_paths", as_texts, [])
         packages = Packages([locate(name, path.parent, []) for name in folders])
@@ -171,6 +172,8 @@ class _Reader:
         with about(repr(name)):
             placement = shape_entries.read_pose(fields, self._radians, notes)
             shape = shape_entries.read_shape(fields, self._file, notes)
+        self._triangles += len(shape.triangles) if isinstance(shape, Mesh) else 0
+        limits.require_at_most(self._triangles, limits.TRIANGLES, "triangles")
         self._notes.include(notes, f"{kind} {name!r}")
         return name, shape, placement
 

@@ -7,7 +7,7 @@ from dataclasses import replace
 import pytest
 
 import jte_ros
-from jte_ros import InvalidInputError
+from jte_ros import InvalidInputError, limits
 from support import mesh_files, meshes
 from support.problems import joint_xml, link_xml, robot_xml
 
@@ -109,6 +109,12 @@ def test_an_attached_object_turns_by_the_files_unit(load):
 def test_a_slip_is_refused_by_name(load, text, cause):
     with pytest.raises(InvalidInputError, match=cause):
         jte_ros.compute(load(START + text))
+
+
+def test_too_many_triangles_are_refused_before_all_are_read(load, monkeypatch):
+    monkeypatch.setattr(limits, "TRIANGLES", 15)
+    with pytest.raises(InvalidInputError, match=r"attached\[0\]: too many triangles: 20"):
+        load(START + "obstacles: [{mesh: bin.stl}]\nattached: [{link: arm, mesh: bin.stl}]")
 
 
 @pytest.mark.parametrize(
