@@ -160,15 +160,16 @@ class SimulatedController:
             points.append((wait + _seconds(point.time_from_start), rows[: len(given)]))
         done = Future(executor=self._node.executor)
         self.motion = Motion(handle, points, done, clock=self._ticked - time.monotonic())
-        return await done
+        state, result = await done
+        getattr(handle, state)()
+        return result
 
     def _end(self, state: str, code: int = Result.SUCCESSFUL, text: str = "") -> None:
         """End the goal, if there is one, and hold the arm where it is."""
         if self.motion:
             motion, self.motion = self.motion, None
             self.place(dict(zip(self._joints, self.position)))
-            getattr(motion.handle, state)()
-            motion.done.set_result(Result(error_code=code, error_string=text))
+            motion.done.set_result((state, Result(error_code=code, error_string=text)))
 
 
 def _sample(points: list[tuple[float, list[np.ndarray]]], clock: float) -> np.ndarray:

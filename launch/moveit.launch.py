@@ -1,5 +1,6 @@
 """The node beside move_group. Include this file, or run it alone."""
 
+import re
 from pathlib import Path
 
 from ament_index_python.packages import get_package_share_directory
@@ -13,6 +14,7 @@ from launch_ros.parameter_descriptions import ParameterValue
 ARGUMENTS = {
     "jte_namespace": "move_group's namespace",
     "jte_params_file": "A parameter file for the node",
+    "jte_controllers": "The controllers that the gate stands before, with commas between",
 }
 
 PARAMETERS = {
@@ -22,9 +24,19 @@ PARAMETERS = {
     "jte_group": (str, "The SRDF group whose joints may deviate"),
     "jte_margin": (float, "[m] Clearance to keep"),
     "jte_monitor": (bool, "Publish the current state's tolerance, and diagnostics"),
+    "jte_link_meshes": (str, "hull, or exact for the true triangles, as MoveIt checks them"),
+    "jte_required": (float, "[rad] The least tolerance that the gate forwards"),
+    "jte_repair": (bool, "Have the gate mend a path that has less"),
 }
 
-_NAMES = {"jte_group": "group", "jte_margin": "margin", "jte_monitor": "monitor.enabled"}
+_NAMES = {
+    "jte_group": "group",
+    "jte_margin": "margin",
+    "jte_monitor": "monitor.enabled",
+    "jte_link_meshes": "link_meshes",
+    "jte_required": "gate.required",
+    "jte_repair": "gate.repair",
+}
 
 
 def generate_launch_description() -> LaunchDescription:
@@ -47,6 +59,8 @@ def _node(context: LaunchContext) -> list[Node]:
         for name, (kind, _) in PARAMETERS.items()
         if given[name]
     }
+    if controllers := re.findall(r"[^\s,\[\]'\"]+", given["jte_controllers"]):
+        overrides["gate.controllers"] = ParameterValue(controllers, value_type=list[str])
     defaults = str(Path(get_package_share_directory("jte_ros"), "config/moveit.yaml"))
     node = Node(
         package="jte_ros",

@@ -213,6 +213,7 @@ def test_stamp_becomes_a_wait_that_is_proved(cell):
     # On the way to a first point that accelerates, the arm swings out by 0.017 a T².
     cell.refuses(stamped(swing((0, 0, 0, 0.1), (1, 0, 0, 0)), PATIENCE), "arm touches post")
     cell.refuses(stamped(swing((0, 0), (99, 0.5)), -9), code=Result.OLD_HEADER_TIMESTAMP)
+    cell.refuses(stamped(swing((1, 0.1)), 1e6), "another clock")
     report = cell.succeeds(stamped(swing((0.6, 0), (0.7, 0.1)), -0.1))
     (goal,) = cell.arm.heard
     assert goal.trajectory == swing((0.6, 0), (0.7, 0.1)) and "stamp" in str(report.warnings)

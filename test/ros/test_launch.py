@@ -8,6 +8,7 @@ import subprocess
 from pathlib import Path
 
 import pytest
+from rcl_interfaces.srv import GetParameters
 
 from support.manual import PAGES, blocks, commands
 from support.places import ROOT
@@ -108,6 +109,9 @@ def test_moveit_launch_can_be_included_with_descriptions_as_text(tmp_path):
         "jte_namespace": "cell",
         "jte_group": "1",
         "jte_margin": "0",
+        "jte_controllers": "left, right",
+        "jte_required": "0.25",
+        "jte_link_meshes": "exact",
         "jte_params_file": str(tmp_path / "params.yaml"),
         "use_sim_time": "true",
     }
@@ -120,3 +124,9 @@ def test_moveit_launch_can_be_included_with_descriptions_as_text(tmp_path):
         peer.publish("monitored_planning_scene", full(thing("a", ball(), pose=at(1, 0.7))))
         response = peer.until(lambda response: response.success, [0])
         assert (response.method, response.tolerance) == ("bernstein", 0.4)
+        names = ["gate.controllers", "gate.required", "link_meshes"]
+        values = peer.call(
+            GetParameters, "jte/get_parameters", GetParameters.Request(names=names)
+        ).values
+        found = values[0].string_array_value, values[1].double_value, values[2].string_value
+        assert found == (["left", "right"], 0.25, "exact")

@@ -28,6 +28,9 @@ from jte_ros.ros.to_messages import duration_message
 _OLDEST_SECONDS = 0.5
 """A goal that is stamped "now" is this late at most. An older one is meant to be joined midway."""
 
+_LONGEST_SECONDS = 86_400
+"""Past this, a stamp is another clock's, and the wait for it may not fit into a message."""
+
 _JUMP_SECONDS = 1e-6
 """A path's times must increase, so a jump takes this long."""
 
@@ -63,6 +66,10 @@ def course_of(message: Any, robot: Robot, moment: Moment, curve: str) -> Course:
         raise refused(complaint)
 
     wait, notes = _wait(message, moment.now), []
+    if (end := (times[-1] + wait) / NANOSECONDS) > _LONGEST_SECONDS:
+        raise InvalidInputError(
+            f"it would end only in {end:.3g} s; is it stamped by another clock?"
+        )
     if nanoseconds(message.header.stamp):
         notes.append("a goal's stamp is cleared, and the wait for it is added to the points' times")
     is_at_once = times[0] + wait == 0

@@ -97,17 +97,17 @@ class Gate:
         self._log.info(f"the gate stands before {controller.action}")
 
     async def _on_goal(self, controller: Controller, goal: Any) -> GoalResponse:
-        """Accept every goal, since a rejection carries no text.
+        """Accept even a goal that is refused, since a rejection carries no text.
 
         MoveIt times a goal from its acceptance, so that waits for the proof. But rclpy may hold a
         cancel behind this callback, so it never waits while there is another goal to cancel.
         """
+        if self._is_closing:  # Or a caller that retries would keep the node from leaving.
+            return GoalResponse.REJECT
         lane = self._lane
         is_alone = not (lane.queue or lane.running)
         run = Run(lane, controller, goal)
-        if self._is_closing:
-            run.halt(endings.refused("the gate is shutting down"))
-        elif len(lane.queue) > _MOST_WAITING:
+        if len(lane.queue) > _MOST_WAITING:
             run.halt(endings.refused(f"busy: {_MOST_WAITING} goals are waiting"))
         self._inputs.keep_fresh(True)
         self._node.executor.create_task(self._carry_out, run)
@@ -145,6 +145,7 @@ class Gate:
         if run.watch and run.passage and run.passage.repaired_by is not None:
             note = repair_note(run.passage.repaired_by)
             result.error_string = "; ".join(filter(None, (result.error_string, note)))
+        # From here on, rclpy 10 would send an empty result at the first `await`.
         if run.ending.status == GoalStatus.STATUS_SUCCEEDED:
             handle.succeed()
         elif run.ending.status == GoalStatus.STATUS_CANCELED and handle.is_cancel_requested:
