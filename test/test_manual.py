@@ -20,7 +20,7 @@ FILES = ROOT / "docs/files.md"
 def checkout(tmp_path, monkeypatch):
     shutil.copytree(EXAMPLES, tmp_path / "examples")
     (tmp_path / "shelf.yaml").write_text(*blocks(FILES, "yaml"))
-    (tmp_path / "path.csv").write_text(*blocks(FILES, "text"))
+    (tmp_path / "path.csv").write_text(*blocks(ROOT / "docs/path-files.md", "text"))
     monkeypatch.chdir(tmp_path)
 
 

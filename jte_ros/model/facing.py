@@ -42,10 +42,9 @@ def _neighbours(triangles: Array) -> tuple[Array, Array, Array]:
 
     Corners and edges are told apart by hashes of 64 bits.
     """
-    starts = np.zeros(triangles.shape[:2], np.uint64)
-    for axis in range(3):
-        starts = _mixed(starts ^ (triangles[:, :, axis] + 0.0).view(np.uint64))  # No -0.
-    starts, ends = starts.ravel(), np.roll(starts, 1, axis=1).ravel()
+    x, y, z = (triangles + 0.0).view(np.uint64).transpose(2, 0, 1)  # No -0.
+    corners = _mixed(_mixed(_mixed(x) ^ y) ^ z)
+    starts, ends = corners.ravel(), np.roll(corners, 1, axis=1).ravel()
     edges = _mixed(np.minimum(starts, ends)) ^ np.maximum(starts, ends)
     order = edges.argsort()
     repeats = np.concatenate([[False], np.diff(edges[order]) == 0, [False]])
