@@ -22,7 +22,7 @@ _PAUSE_SECONDS = 0.5
 
 
 def run(workloads: Path, folder: Path) -> None:
-    """Print the figures. All plans are for one robot, and markers are on."""
+    """Print the figures. All plans are for one robot, states come at 500 Hz, and markers are on."""
     plans = [
         Workload(workloads / f"{file.stem}.json") for file in sorted(workloads.glob("moveit/*.csv"))
     ]
@@ -32,7 +32,7 @@ def run(workloads: Path, folder: Path) -> None:
     with (
         Running(folder, parameters) as node,
         MoveGroup(node.namespace) as move_group,
-        Arm(node.namespace, "arm", dict(plans[0].problem.reference), rate=100) as arm,
+        Arm(node.namespace, "arm", dict(plans[0].problem.reference), rate=500) as arm,
     ):
         caller = Caller(node)
         for meshes in ("hull", "exact"):

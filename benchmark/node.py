@@ -20,7 +20,7 @@ from support.move_group import MoveGroup
 from support.problems import PAPER_POSE
 from support.ros import Peer, Running, eventually, joint_state
 
-_WATCH_SECONDS = 12
+_WATCH_SECONDS = 20
 _TOOL = {"points_only": True, "points": ["paper_tool"], "half_planes": [-1.0, 0.0, 0.0, 1.8]}
 
 

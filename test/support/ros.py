@@ -32,7 +32,7 @@ if os.environ.get("ROS_DISTRO") == "humble":
     os.environ["ROS_LOCALHOST_ONLY"] = "1"
 
 _START = "import sys; from jte_ros.cli import main; sys.exit(main())"
-_HIDE_MOVEIT = "import sys; sys.modules['moveit_msgs'] = None; "
+_HIDE_MOVEIT = "import sys; sys.modules.update(moveit_msgs=None, control_msgs=None); "
 
 
 def eventually(check, patience=PATIENCE):
@@ -191,7 +191,10 @@ class Peer:
 
 
 class Running(Peer):
-    """`jte node` with some parameters, and a client in its namespace."""
+    """`jte node` with some parameters, and a client in its namespace.
+
+    Without `moveit`, the node finds neither moveit_msgs nor control_msgs.
+    """
 
     def __init__(self, folder, parameters=None, *arguments, moveit=True):
         self.namespace = new_namespace()

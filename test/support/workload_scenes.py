@@ -2,6 +2,7 @@
 
 import json
 
+import numpy as np
 from geometry_msgs.msg import Quaternion
 from shape_msgs.msg import SolidPrimitive
 
@@ -46,4 +47,6 @@ def _shape(shape):
         return scenes.primitive(SolidPrimitive.CYLINDER, shape.length, shape.radius)
     if isinstance(shape, jte_ros.Sphere):
         return scenes.ball(shape.radius)
-    return scenes.mesh(shape.vertices, shape.triangles)
+    # An STL file repeats each vertex for every triangle, and mesh loaders join them.
+    vertices, numbers = np.unique(shape.vertices, axis=0, return_inverse=True)
+    return scenes.mesh(vertices, numbers.ravel()[shape.triangles])

@@ -23,6 +23,9 @@ _MANY_TRIANGLES = 5_000
 _OBJECTS_SECONDS = 10.0
 """Even then they are fetched this often, in case that a change was not announced."""
 
+_AHEAD_SECONDS = 1.0
+"""That slow fetch may come this early, to follow a quick one, when the scene is at its newest."""
+
 
 class Schedule:
     """A request always gets a whole fetch. The monitor's may leave out unchanged large meshes.
@@ -82,6 +85,8 @@ class Schedule:
         self._rested = now + rest * min(now - self._began, _LONGEST_FETCH_SECONDS)
         if triangles is not None and triangles > _MANY_TRIANGLES:
             self._objects_good_until = self._began + _OBJECTS_SECONDS
+        elif triangles is None and now > self._objects_good_until - _AHEAD_SECONDS:
+            self.distrust()
 
 
 def _changes_objects(update: Update) -> bool:
