@@ -7,6 +7,7 @@ import sys
 import sysconfig
 from importlib.util import find_spec
 from pathlib import Path
+from xml.etree import ElementTree
 
 from setuptools import Extension, setup
 from setuptools.command.build_ext import build_ext
@@ -115,4 +116,5 @@ setup(
     data_files=[],
     ext_modules=[Extension("jte_ros._kernel", sources=[])],
     install_requires=LIBRARIES + ROS_AT_RUN_TIME if with_ros else LIBRARIES,
+    version=ElementTree.parse(Path(__file__).with_name("package.xml")).findtext("version"),
 )

@@ -13,6 +13,10 @@ from pathlib import Path
 from tqdm import tqdm
 
 from benchmark.campaign.trial import FaultError, Trial
+from benchmark.measure import timed
+
+_SLOW = 2
+"""[s] Of processor time. That is far past any trial's budget."""
 
 _HANG = 300
 """[s] A seed that takes longer ends the run, with a traceback."""
@@ -56,7 +60,8 @@ def _passes(seed: int, folder: Path, options: argparse.Namespace, counts: Counte
     trial = Trial(seed, folder)
     counts.update(f"with {feature}" for feature in trial.features)
     try:
-        result = trial.solve()
+        result, spent = timed(trial.solve)
+        counts[f"answers that took over {_SLOW} s"] += spent > _SLOW
         counts[f"answers {result.status.value}"] += 1
         counts["answers certified, with a witness"] += result.certified and bool(result.witness)
         counts["answers cut short by the budget"] += result.timed_out
