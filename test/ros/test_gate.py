@@ -13,6 +13,7 @@ import time
 import numpy as np
 import pytest
 from action_msgs.msg import GoalStatus, GoalStatusArray
+from action_msgs.srv import CancelGoal
 from control_msgs.msg import JointTolerance
 from trajectory_msgs.msg import MultiDOFJointTrajectory, MultiDOFJointTrajectoryPoint
 from visualization_msgs.msg import MarkerArray
@@ -46,7 +47,7 @@ PATIENT += ("gate.time_budget", "gate.controller_timeout", "gate.stall_timeout")
 START = dict.fromkeys(PATIENT, PATIENCE) | {
     "robot_description": ROBOT,
     "follow_moveit": True,
-    "gate.controllers": ["arm", "other", "absent", "mortal"],
+    "gate.controllers": ["arm", "other", "absent", "leaving", "mortal"],
     "gate.required": 0.05,
     "markers.enabled": False,
 }
@@ -318,6 +319,29 @@ def test_cancel_is_relayed(cell):
     assert cell.report(sent).outcome == GateReport.CANCELLED
 
 
+def test_acceptance_waits_for_the_proof_and_a_goal_that_waits_can_be_cancelled(cell):
+    def withheld(trajectory):
+        cell.move_group.answering.clear()
+        calls, sent = len(cell.move_group.calls), cell.send(trajectory)
+        eventually(lambda: len(cell.move_group.calls) > calls)
+        return sent
+
+    first = withheld(LONG)
+    cell.node.be_discovered()  # A round trip, in which an acceptance would have come.
+    assert first.handle is None
+    cell.move_group.answering.set()
+    eventually(lambda: first.feedback)
+    second = withheld(SHORT)
+    second.cancel()
+    assert second.wait()[0] == GoalStatus.STATUS_CANCELED and not cell.report(second).forwarded
+    cell.move_group.answering.set()
+    assert len(cell.arm.heard) == 1 and not cell.controller.cancels
+
+    cancel_all = CancelGoal, "arm/follow_joint_trajectory/_action/cancel_goal", CancelGoal.Request()
+    cell.node.call(*cancel_all)
+    cell.ends(first, GateReport.CANCELLED, Result.INVALID_GOAL, "by another client")
+
+
 def test_only_a_goal_that_passes_preempts_and_it_starts_from_rest(cell):
     first = cell.start(swing((0, 0), (PATIENCE, -PATIENCE / 10)))
     cell.refuses(swing((1, 1)), "arm touches post")
@@ -379,13 +403,24 @@ def test_controller_that_is_absent_rejects_stalls_or_will_not_stop(cell):
     cell.ends(cell.send(SHORT, controller="absent"), *failure, "no controller serves")
 
 
+def test_controller_that_leaves_the_graph_is_an_error(cell):
+    with Arm(cell.node.namespace, "leaving", {"swing": 0.0}, rate=10) as arm:
+        sent = cell.start(swing((0, 0), (PATIENCE, 0)), controller="leaving")
+        arm.controller.motion = None
+        on_executor(arm, arm.controller.server.destroy)
+        cell.node.set(**{"gate.controller_timeout": 0.2})
+        cell.ends(sent, GateReport.FAILED, Result.INVALID_GOAL, "has gone", "may still be moving")
+
+
 def test_controller_that_hangs_is_cancelled_when_it_wakes_and_one_that_dies_is_an_error(cell):
     remaps = ["--ros-args", "-r", f"__ns:={cell.node.namespace}", "-r", "joint_states:=unheard"]
     process = subprocess.Popen([sys.executable, SIMULATOR, "mortal", "swing=0", *remaps])
     path, failure = swing((0, 0), (0.1, 0)), (GateReport.FAILED, Result.INVALID_GOAL)
     try:
         cell.succeeds(path, controller="mortal")
-        states = cell.node.listen(GoalStatusArray, "mortal/follow_joint_trajectory/_action/status")
+        states = cell.node.listen(
+            GoalStatusArray, "mortal/follow_joint_trajectory/_action/status", LATCHED
+        )
         process.send_signal(signal.SIGSTOP)
         cell.node.set(**{"gate.controller_timeout": 0.5})
         cell.ends(cell.send(LONG, controller="mortal"), *failure, "has not answered")

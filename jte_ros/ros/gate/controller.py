@@ -6,11 +6,13 @@ and unpacks the status of every goal that the controller remembers, on the threa
 
 from collections import deque
 from collections.abc import Callable
+from time import monotonic
 from typing import Any
 from uuid import uuid4
 
 from action_msgs.srv import CancelGoal
 from control_msgs.action import FollowJointTrajectory
+from rclpy.clock import Clock, ClockType
 from rclpy.node import Node
 from unique_identifier_msgs.msg import UUID
 
@@ -22,6 +24,9 @@ _SERVICES = {_SEND: "send_goal", _RESULT: "get_result", CancelGoal: "cancel_goal
 
 _MOST_ORDERS = 16
 """A goal that was given up is still cancelled if the controller wakes before this many more."""
+
+_DISCOVERY_SECONDS = 1.0
+"""A controller that we have just found may not know us yet, and DDS would then lose its answer."""
 
 
 class Order:
@@ -91,10 +96,21 @@ class Controller:
         self._relay: Callable[[Any], None] = lambda _: None
         feedback = FollowJointTrajectory.Impl.FeedbackMessage
         node.create_subscription(feedback, f"{self.action}/_action/feedback", self._on_feedback, 10)
+        self._missed = monotonic()
+        node.create_timer(
+            _DISCOVERY_SECONDS / 2, self.is_there, clock=Clock(clock_type=ClockType.STEADY_TIME)
+        )
 
     def is_there(self) -> bool:
         """Whether the graph shows its action."""
-        return all(client.service_is_ready() for client in self._clients.values())
+        is_there = all(client.service_is_ready() for client in self._clients.values())
+        if not is_there:
+            self._missed = monotonic()
+        return is_there
+
+    def is_settled(self) -> bool:
+        """Whether it has been there for long enough to be sent a goal."""
+        return self.is_there() and monotonic() > self._missed + _DISCOVERY_SECONDS
 
     def send(self, goal: Any, relay: Callable[[Any], None]) -> Order:
         """Send a goal, whose feedback goes to `relay`."""

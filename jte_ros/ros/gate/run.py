@@ -107,7 +107,8 @@ class Run:
         if lane.running and lane.running.controller is not self.controller:
             other = lane.running.controller.name
             raise refused(f"{other} is running a goal, and the proof takes its joints as held")
-        if not await self._wait(self.controller.is_there, self._patience):
+        await self._wait(self.controller.is_settled, self._patience)
+        if not self.controller.is_there():
             raise failed(f"no controller serves {self.controller.action}")
         if lane.running:
             # Only a goal that can pass takes the place of another. The arm is stopped for it,
