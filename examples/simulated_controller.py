@@ -9,6 +9,7 @@ the joints that a goal omits, and aborts a goal that another replaces. It can al
 import argparse
 import contextlib
 import math
+import signal
 import time
 from collections import deque
 from dataclasses import dataclass, field
@@ -19,8 +20,8 @@ import rclpy
 from control_msgs.action import FollowJointTrajectory
 from rclpy.action import ActionServer, CancelResponse, GoalResponse
 from rclpy.callback_groups import ReentrantCallbackGroup
-from rclpy.executors import ExternalShutdownException
 from rclpy.node import Node
+from rclpy.signals import SignalHandlerOptions
 from rclpy.task import Future
 from sensor_msgs.msg import JointState
 
@@ -201,10 +202,11 @@ def main() -> None:
     parser.add_argument("--lag", type=float, default=0.0, help="[s] how late the arm follows")
     options = parser.parse_args(rclpy.utilities.remove_ros_args()[1:])
     pose = {name: float(value) for name, value in (word.split("=") for word in options.joints)}
-    rclpy.init()
+    signal.signal(signal.SIGTERM, signal.default_int_handler)
+    rclpy.init(signal_handler_options=SignalHandlerOptions.NO)
     node = rclpy.create_node("simulated_controller")
     SimulatedController(node, options.name, pose).faults.lag = options.lag
-    with contextlib.suppress(KeyboardInterrupt, ExternalShutdownException):
+    with contextlib.suppress(KeyboardInterrupt):
         rclpy.spin(node)
 
 

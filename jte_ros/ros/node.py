@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from functools import partial
+from importlib import import_module
 from importlib.util import find_spec
 from typing import TYPE_CHECKING, Any
 
@@ -13,6 +14,7 @@ from rclpy.task import Future
 from jte_ros.errors import InvalidInputError
 from jte_ros.msg import Status as Code
 from jte_ros.ros.answers import Reply, answer_path, answer_plan, answer_pose, refusal
+from jte_ros.ros.config import Config
 from jte_ros.ros.display import Display
 from jte_ros.ros.inputs import Inputs, Snapshot
 from jte_ros.ros.log import Log
@@ -38,6 +40,7 @@ class ToleranceNode(Node):
         self._log = Log(self.get_logger())
         self._background = background = Background()
         self._inputs = Inputs(self, self._log, background)
+        _preload(self._inputs.config)
         self._pool, self._planner = RequestPool(background), LatestOnly(background)
         self._display = Display(self, self._log, self._pool.idle, background)
         Monitor(self, self._inputs, background)
@@ -105,3 +108,11 @@ class ToleranceNode(Node):
     def _draw_plan(self, take_snapshot: Callable[[], Snapshot], plan: Any) -> None:
         snapshot = take_snapshot()
         self._display.show(snapshot, answer_plan(snapshot, plan))
+
+
+def _preload(config: Config) -> None:
+    """Import now what is slow to import and will be needed, so that no answer's budget pays."""
+    if "sos" in (config["method"], config["trajectory.method"], config["monitor.method"]):
+        import_module("scipy.optimize")
+    if config["gate.repair"]:
+        import_module("jte_ros.solve.repair")

@@ -47,6 +47,7 @@ PATIENT += ("gate.time_budget", "gate.controller_timeout", "gate.stall_timeout")
 START = dict.fromkeys(PATIENT, PATIENCE) | {
     "robot_description": ROBOT,
     "follow_moveit": True,
+    "method": "bernstein",
     "gate.controllers": ["arm", "other", "absent", "leaving", "mortal"],
     "gate.required": 0.05,
     "markers.enabled": False,
@@ -108,7 +109,7 @@ class Cell(Caller):
             middle = (np.array(response.lower) + response.upper) / 2
             return response.success and np.allclose(middle, [*(HOME | pose).values(), 0])
 
-        self.node.until(is_there, method="bernstein")
+        self.node.until(is_there)
 
 
 @pytest.fixture(scope="module")

@@ -85,7 +85,7 @@ def test_failed_launch_leaves_no_node_behind(tmp_path, rviz, cause):
 def test_the_manuals_include_takes_both_forms_that_the_builder_gives(tmp_path):
     from support.scenes import full
 
-    (include,) = blocks(ROOT / "docs/moveit.md", "python")
+    include = blocks(ROOT / "docs/moveit.md", "python")[0]
     file = tmp_path / "manual.launch.py"
     file.write_text(
         AROUND_THE_INCLUDE.format(urdf="<!--: -->" + pendulum(), srdf=SRDF, include=include)

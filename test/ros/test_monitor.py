@@ -17,6 +17,7 @@ PARAMETERS = {
     "robot_description": pendulum(),
     "half_planes": [0.0, -1.0, 0.0, 0.4],
     "use_sim_time": True,
+    "method": "bernstein",
     "monitor.enabled": True,
     "monitor.time_budget": PATIENCE,
     "monitor.scene_timeout": PATIENCE,

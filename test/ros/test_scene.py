@@ -12,6 +12,8 @@ from shape_msgs.msg import SolidPrimitive
 from jte_ros import load_robot
 from jte_ros.msg import Status
 from support import meshes
+from support.manual import blocks
+from support.places import ROOT
 from support.problems import joint_xml, link_xml, pendulum
 from support.ros import PATIENCE, Running, plane
 from support.scenes import (
@@ -338,3 +340,16 @@ def test_scene_that_comes_before_the_description_is_read_again(cell):
     assert "unknown frame 'arm'" in cell.apply(diff(item, joints={"swing": 0})).message
     cell.set(**PENDULUM)
     assert cell.gap() == 0.3
+
+
+def test_the_manuals_recipe_allows_and_forbids_a_cup_on_its_table(cell):
+    recipe = {}
+    exec(blocks(ROOT / "docs/moveit.md", "python")[1], recipe)
+    cup = attachment(ball_at("cup", 1, 0, -0.5, frame="arm"))
+    scene = diff(ball_at("table", 1, 0, -0.699), attached=[cup])
+    scene.allowed_collision_matrix = matrix(["arm", "lamp"], [("arm", "lamp")])
+    assert (
+        cell.apply(scene, diff(ball_at("lamp", 1))).message in (ROOT / "docs/moveit.md").read_text()
+    )
+    assert cell.gap(recipe["allowing"](scene, "cup", "table")) == 0.3
+    assert not cell.apply(recipe["allowing"](scene, "table", "cup", False)).success

@@ -7,17 +7,20 @@ import sys
 import numpy as np
 import pytest
 import rclpy
+import yaml
 from builtin_interfaces.msg import Duration
 from rcl_interfaces.srv import DescribeParameters
 from std_msgs.msg import String
 from trajectory_msgs.msg import JointTrajectory, JointTrajectoryPoint
 from visualization_msgs.msg import Marker, MarkerArray
 
+from jte_ros import compute_trajectory, load_problem, load_trajectory
 from jte_ros.cli import main
 from jte_ros.msg import BodyPoint, JointWeight, Status
 from jte_ros.ros.config import SPECS
+from jte_ros.ros.to_messages import trajectory_message
 from jte_ros.srv import ComputeTolerance, RepairTrajectory
-from support.places import GP50, PAPER, ROOT
+from support.places import EXAMPLES, GP50, PAPER, ROOT
 from support.problems import JOINTS, PAPER_POSE, pendulum
 from support.ros import LATCHED, PATIENCE, Running, eventually, joint_state, plane
 
@@ -325,3 +328,14 @@ def test_repair_service_returns_a_proved_path_and_draws_both_tracks(node):
     for fields in ({"tolerance": 0.1, "max_deviation": -1.0}, {}, {"tolerance": math.nan}):
         refused = repair(grazing, **fields)
         assert not (refused.success or refused.reached or refused.trajectory.points), fields
+
+
+def test_the_gates_example_has_the_cell_of_the_problem_file(node):
+    parameters = yaml.safe_load((EXAMPLES / "gate.yaml").read_text())["/**"]["ros__parameters"]
+    parameters |= {"scene_file": str(ROOT / parameters["scene_file"]), "points_only": False}
+    required, problem = parameters.pop("gate")["required"], load_problem(EXAMPLES / "cell.yaml")
+    assert node.set(**parameters, points=[]).successful
+    graze = load_trajectory(EXAMPLES / "graze.csv", problem)
+    found = [item.tolerance for item in node.ask_path(trajectory_message(graze)).segments]
+    expected = [item.tolerance for item in compute_trajectory(problem, graze).segments]
+    assert found == pytest.approx(expected, rel=0.02) and min(found) < required
