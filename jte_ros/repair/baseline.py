@@ -3,9 +3,9 @@
 from dataclasses import replace
 
 import numpy as np
-from scipy import sparse
 
 from jte_ros.model.numbers import Array
+from jte_ros.repair.banded import Rows
 from jte_ros.repair.splines import Splines
 from jte_ros.repair.waypoints import Waypoints
 
@@ -59,7 +59,7 @@ class Baseline:
         self.splines = Splines(np.unique(self.parameters(self.knot_places)))
         even = np.arange(0, spans[-1], 1 / _SAMPLES_IN_A_SPAN)
         self.samples = np.union1d(np.interp(even, spans, self._fine), self.knot_places)
-        self._at_corners = [self.splines.matrix(self._parameters, order) for order in range(3)]
+        self._at_corners = [self.splines.rows(self._parameters, order) for order in range(3)]
 
     def arcs(self, places: Array) -> Array:
         """[rad] How far along the path some places are."""
@@ -73,15 +73,17 @@ class Baseline:
         """[rad] The arcs at which the splines' parameter has some values."""
         return np.interp(parameters, self.parameters(self._fine), self._arcs)
 
-    def influence(self, places: Array) -> sparse.csr_matrix:
+    def influence(self, places: Array) -> Rows:
         """From the coefficients of a displacement to how far it moves some places."""
         index, share = self.waypoints.split(places)
-        is_line, at_corners = self.waypoints.segment_orders[index] == 0, self._at_corners[0]
-        return (
-            sparse.diags(1.0 * ~is_line) @ self.splines.matrix(self.parameters(places))
-            + sparse.diags(is_line * (1 - share)) @ at_corners[index]
-            + sparse.diags(is_line * share) @ at_corners[index + 1]
-        ).tocsr()
+        middles = self.parameters(index + 0.5)
+        on_curves, starts, ends = (
+            self.splines.rows(self.parameters(where), beside=middles)
+            for where in (places, index, index + 1)
+        )
+        on_lines = starts.values + share[:, None] * (ends.values - starts.values)
+        is_line = self.waypoints.segment_orders[index, None] == 0
+        return Rows(on_curves.firsts, np.where(is_line, on_lines, on_curves.values))
 
     def pinned(self) -> Array:
         """Which coefficients must be zero: an end keeps its position and its velocity.
@@ -97,12 +99,12 @@ class Baseline:
 
     def displaced(self, coefficients: Array) -> Waypoints:
         """The path plus a displacement, which has one column of coefficients for each joint."""
-        shifts = [self._pace**k * (at @ coefficients) for k, at in enumerate(self._at_corners)]
+        shifts = [self._pace**k * at.times(coefficients) for k, at in enumerate(self._at_corners)]
         is_given = np.arange(3)[:, None, None] <= self.waypoints.orders[:, None]
         return replace(self.waypoints, states=self.waypoints.states + is_given * np.array(shifts))
 
     def without_spare_waypoints(self, path: Waypoints) -> Waypoints:
-        """A displaced path, less the added waypoints of stretches that kept their shape and pace."""
+        """A displaced path, less the added waypoints of stretches that kept shape and pace."""
         old, is_spare = self.waypoints, self._is_added.copy()
         is_still = (path.positions == old.positions).all(axis=1)
         is_spare[1:-1] &= is_still[:-2] & is_still[1:-1] & is_still[2:]

@@ -1,69 +1,83 @@
-"""Least squares with one-sided terms, for problems whose matrices are banded."""
+"""Least squares with one-sided terms and bounds, for banded problems."""
 
 from typing import NamedTuple
 
 import numpy as np
-from scipy import sparse
-from scipy.linalg import solveh_banded
 
 from jte_ros.model.numbers import Array
+from jte_ros.repair.banded import Rows, band_solve, band_times
 
-_MOST_STEPS = 10
-_MOST_HALVINGS = 10
-_BOUND_STIFFNESS = 10.0
-"""Against the stiffest of the other terms on the same unknown."""
+_HALVINGS = 8
+_WALL, _PIN = 10.0, 1e6
+"""Until a final clip, a bound is a hinge so many times as stiff as all else on its unknown. Bounds
+that leave no room at all are stiffer still."""
 
 
 class Hinges(NamedTuple):
-    """The cost ½ xᵀ `form` x − `pull` · x + ½ Σ max(`targets` − `rows` x, 0)²."""
+    """The cost ½ xᵀ H x − `pull` · x + ½ Σ stiffness × max(target − row · x, 0)².
 
-    form: sparse.csr_matrix
+    Attributes:
+        band: That of H, as wide as the rows.
+        pull: One entry for each unknown.
+        rows: Those with the same first column should be neighbours.
+        stiffnesses: Shape (hinges on each row, rows).
+        targets: Likewise.
+        lower: The least value of each unknown.
+        upper: The greatest.
+    """
+
+    band: Array
     pull: Array
-    rows: sparse.csr_matrix
+    rows: Rows
+    stiffnesses: Array
     targets: Array
+    lower: Array
+    upper: Array
 
-    def minimise(self, lower: Array, upper: Array, start: Array) -> Array:
-        """The x of least cost within bounds, which act as stiff hinges until a final clip."""
-        free = self._newton(start)
-        if ((lower <= free) & (free <= upper)).all():
-            return free
-        own = self.form.diagonal() + np.ravel(self.rows.multiply(self.rows).sum(axis=0))
-        walls = np.sqrt(_BOUND_STIFFNESS * own)
-        rows = sparse.vstack([self.rows, sparse.diags(walls), sparse.diags(-walls)], format="csr")
-        targets = np.concatenate([self.targets, walls * lower, -walls * upper])
-        return np.clip(
-            self._replace(rows=rows, targets=targets)._newton(np.clip(free, lower, upper)),
-            lower,
-            upper,
-        )
-
-    def _newton(self, x: Array) -> Array:
-        """Treat the unmet rows as equations, until the solution leaves just those unmet."""
-        for _ in range(_MOST_STEPS):
-            unmet = self.rows @ x < self.targets
-            rows = self.rows[unmet]
-            pull = self.pull + rows.T @ self.targets[unmet]
-            proposal = _solve(self.form + rows.T @ rows, pull)
-            if np.array_equal(unmet, self.rows @ proposal < self.targets):
-                return proposal
-            present = self._cost(x)
-            for _ in range(_MOST_HALVINGS):
-                if self._cost(proposal) < present:
+    def minimise(self, x: Array, most_steps: int) -> Array:
+        """Newton's steps from x: solve as if just the hinges that now push were equations."""
+        squares = self.rows._replace(values=self.rows.values**2)
+        own = self.band[0] + squares.transposed_times(self.stiffnesses.sum(axis=0), len(x))
+        wall = own * np.where(self.lower == self.upper, _PIN, _WALL)
+        state = self._state(x, wall)
+        for _ in range(most_steps):
+            proposal = self._state(self._solution(state, wall), wall)
+            if proposal.pushes_like(state):
+                return proposal.inside
+            for _ in range(_HALVINGS):
+                if proposal.cost < state.cost:
                     break
-                proposal = (x + proposal) / 2
-            x = proposal
-        return x
+                proposal = self._state((state.x + proposal.x) / 2, wall)
+            state = proposal
+        return state.inside
 
-    def _cost(self, x: Array) -> float:
-        shortfalls = np.maximum(self.targets - self.rows @ x, 0)
-        return float(x @ (self.form @ x - 2 * self.pull) + shortfalls @ shortfalls)
+    def _state(self, x: Array, wall: Array) -> "_State":
+        shortfalls = np.maximum(self.targets - self.rows.times(x), 0)
+        inside = np.clip(x, self.lower, self.upper)
+        cost = x @ (band_times(self.band, x) - 2 * self.pull) + wall @ (x - inside) ** 2
+        cost += (self.stiffnesses * shortfalls**2).sum()
+        return _State(x, inside, shortfalls > 0, (x != inside) | (self.lower == self.upper), cost)
+
+    def _solution(self, state: "_State", wall: Array) -> Array:
+        pushing, size = state.is_short.any(axis=0), len(self.pull)
+        stiffnesses = (self.stiffnesses * state.is_short)[:, pushing]
+        rows, forces = self.rows.only(pushing), stiffnesses * self.targets[:, pushing]
+        band = self.band + rows.gram(stiffnesses.sum(axis=0), size)
+        band[0] += wall * state.is_held
+        pull = self.pull + rows.transposed_times(forces.sum(axis=0), size)
+        return band_solve(band, pull + wall * state.is_held * state.inside)
 
 
-def _solve(matrix: sparse.csr_matrix, right: Array) -> Array:
-    """For a banded, positive definite matrix."""
-    entries = matrix.tocoo()
-    below = entries.row >= entries.col
-    diagonals, columns = (entries.row - entries.col)[below], entries.col[below]
-    band = np.zeros((diagonals.max() + 1, len(right)))
-    band[diagonals, columns] = entries.data[below]
-    return solveh_banded(band, right, lower=True, check_finite=False)
+class _State(NamedTuple):
+    """A point, the nearest one within the bounds, which hinges and bounds push, and its cost."""
+
+    x: Array
+    inside: Array
+    is_short: Array
+    is_held: Array
+    cost: float
+
+    def pushes_like(self, other: "_State") -> bool:
+        return bool(
+            (self.is_short == other.is_short).all() and (self.is_held == other.is_held).all()
+        )

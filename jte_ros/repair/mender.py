@@ -132,6 +132,6 @@ class Mender:
 
     def _is_hemmed_in(self, proposal: _Proposal) -> bool:
         worst = proposal.audit.tolerances.argmin()
-        moving = self._baseline.influence(np.array([worst + 0.5])).indices
+        moving = self._baseline.influence(np.array([worst + 0.5])).columns()
         farthest = np.abs(proposal.coefficients[moving]).max()
         return bool(farthest >= room.USED**2 * self._max_deviation)

@@ -4,14 +4,12 @@ Each step asks every near pair for the tolerance that its sample needs, with the
 displacement that will do. Where not all can have that, it asks for the level that they can share.
 """
 
-from typing import NamedTuple
-
 import numpy as np
-from scipy import sparse
 
 from jte_ros.model.numbers import Array
 from jte_ros.proof.deadline import Deadline
 from jte_ros.proof.layout import Layout
+from jte_ros.repair.banded import Rows, band_times
 from jte_ros.repair.baseline import Baseline
 from jte_ros.repair.contacts import Contacts, Samples, near_contacts
 from jte_ros.repair.hinges import Hinges
@@ -48,10 +46,14 @@ Bends there cost time."""
 
 _MOST_STEPS = 12
 _MOST_LEVELS = 3
+_NEWTON_STEPS = 5
+_SHORT_STEP = 0.5
+"""After a step of less than this share of the wanted tolerance, the first order is trusted."""
+
 _MET = 0.97
 """A sample that has this share of what is asked is content."""
 
-_PROGRESS = 0.85
+_PROGRESS, _PROGRESS_IN_COLLISION = 0.7, 0.99
 """Steps go on while they leave at most this share of the squared shortfalls."""
 
 _PROBE = 0.8
@@ -59,16 +61,6 @@ _PROBE = 0.8
 
 _FIRMNESS = 3.0
 """A shortfall below the ceiling weighs this much more than any other."""
-
-
-class _Step(NamedTuple):
-    """A step's linear model. The samples have `arcs`, in order, and are `asked` for a tolerance."""
-
-    arcs: Array
-    asked: Array
-    contacts: Contacts
-    matrix: sparse.csr_matrix
-    """From the step to the change of each contact's tolerance."""
 
 
 class Optimiser:
@@ -88,9 +80,11 @@ class Optimiser:
         self._room, self._coefficients, self._is_loose = room, start.copy(), start.any(axis=1)
         places = baseline.samples
         self._samples = Samples(places, np.zeros((len(places), len(layout.weights))))
-        each_joint = sparse.identity(len(joints.variables))
-        roughness = _ROUGHNESS * baseline.splines.roughness(_FADING)
-        self._roughness = sparse.kron(roughness, each_joint, format="csr")
+        self._roughness = _band_for_each_joint(
+            _ROUGHNESS * baseline.splines.roughness(_FADING), len(joints.variables)
+        )
+        self._band = self._roughness * (1 + _SMOOTHING * baseline.has_velocities)
+        self._band[0] += _DAMPING
 
     def attend_to(self, witnesses: Samples) -> None:
         """Add samples at some witnesses, and let the path give way around them."""
@@ -107,67 +101,76 @@ class Optimiser:
     def relax(self, deadline: Deadline) -> Array:
         """Take steps until the samples are content, or gain no more. Returns the coefficients."""
         baseline = self._baseline
-        unknowns = np.flatnonzero(self._is_loose[:, None] & self._joints.is_free)
         influence = baseline.influence(self._samples.places)
-        moved = np.flatnonzero(influence @ self._is_loose)
-        samples, influence = Samples(*(field[moved] for field in self._samples)), influence[moved]
+        moved = influence.times(self._is_loose) > 0
+        samples, influence = (
+            Samples(*(each[moved] for each in self._samples)),
+            influence.only(moved),
+        )
         arcs = baseline.arcs(samples.places)
-        asked = _HEADROOM * self._needs.along(arcs, baseline.length)
-        roughness = self._roughness[unknowns][:, unknowns]
+        needed = _HEADROOM * self._needs.along(arcs, baseline.length)
 
         cost = np.inf
-        for number in range(_MOST_STEPS if len(unknowns) else 0):
-            path = baseline.displaced(self._coefficients)
-            contacts = near_contacts(
-                self._layout, self._joints, path, samples, asked + _LOOKAHEAD, deadline
-            )
+        for number in range(_MOST_STEPS if moved.any() else 0):
+            path, reaches = baseline.displaced(self._coefficients), needed + _LOOKAHEAD
+            contacts = near_contacts(self._layout, self._joints, path, samples, reaches, deadline)
             if contacts is None:
                 break
-            shortfalls = np.maximum(1 - contacts.tolerances / asked[contacts.sample], 0)
+            shortfalls = np.maximum(needed[contacts.sample] - contacts.tolerances, 0)
+            shortfalls = np.minimum(shortfalls, _LONGEST_STEP) / needed[contacts.sample]
             last, cost = cost, shortfalls @ shortfalls
-            is_apart = (contacts.tolerances > 0).all()
-            if number and ((shortfalls < 1 - _MET).all() or (is_apart and cost > _PROGRESS * last)):
+            progress = _PROGRESS if (contacts.tolerances > 0).all() else _PROGRESS_IN_COLLISION
+            if number and ((shortfalls < 1 - _MET).all() or cost > progress * last):
                 break
-            matrix = _each_joint(influence[contacts.sample], contacts.gradients)[:, unknowns]
-            step = self._step(_Step(arcs, asked, contacts, matrix), roughness, unknowns)
-            self._coefficients.flat[unknowns] += step
+            rows = _rows_for_each_joint(influence.only(contacts.sample), contacts.gradients)
+            step = self._step(contacts, rows, arcs, needed)
+            self._coefficients += step
+            if np.abs(step).max() < _SHORT_STEP * self._needs.wanted:
+                break
         return self._coefficients.copy()
 
-    def _step(self, model: _Step, roughness: sparse.csr_matrix, unknowns: Array) -> Array:
-        """The change of the unknowns that best meets the contacts, were those linear."""
-        present = self._coefficients.ravel()[unknowns]
-        lower, upper = (bounds.ravel()[unknowns] - present for bounds in self._room)
-        smoothing = _SMOOTHING * self._baseline.has_velocities
-        form = (1 + smoothing) * roughness + _DAMPING * sparse.identity(len(unknowns))
-        sample, asked = model.contacts.sample, model.asked
-        tolerances = np.maximum(model.contacts.tolerances, -_LONGEST_STEP)
-        # Each contact has two rows: one for what is asked, and a firm one for the ceiling.
-        shares = _HEADROOM * self._needs.wanted / asked[sample]
-        firm = _FIRMNESS * self._needs.wanted / self._needs.ceiling
-        weights = np.array([shares, np.full_like(shares, firm)])
-        rows = sparse.diags(weights.ravel()) @ sparse.vstack([model.matrix] * 2, format="csr")
-        step = np.zeros(len(unknowns))
+    def _step(self, contacts: Contacts, rows: Rows, arcs: Array, asked: Array) -> Array:
+        """The change of the coefficients that would best meet the contacts, were those linear.
+
+        The samples have `arcs`, and are `asked` for a tolerance. The `rows` lead from the change to
+        that of the contacts' tolerances.
+        """
+        needs, sample = self._needs, contacts.sample
+        tolerances = np.maximum(contacts.tolerances, -_LONGEST_STEP)
+        is_free = self._is_loose[:, None] & self._joints.is_free
+        lower, upper = (((each - self._coefficients) * is_free).ravel() for each in self._room)
+        pull = -band_times(self._roughness, self._coefficients.ravel())
+        # Each contact has two hinges: one for what is asked, and a firm one for the ceiling.
+        firm = np.full(len(sample), needs.ceiling / _FIRMNESS)
+        stiffnesses = (needs.wanted / np.array([asked[sample], firm])) ** 2
+        step = np.zeros(len(pull))
         for _ in range(_MOST_LEVELS):
-            goals = np.array([asked[sample], np.minimum(asked[sample], self._needs.ceiling)])
-            targets = (weights * (goals - tolerances)).ravel()
-            step = Hinges(form, -(roughness @ present), rows, targets).minimise(lower, upper, step)
-            reached = tolerances + model.matrix @ step
-            forces = (weights**2 * np.maximum(goals - reached, 0)).sum(axis=0)
-            levels = _shared_levels(model.arcs, sample, forces, reached)
-            is_in_conflict = (levels > 0) & (_HEADROOM * levels < _MET * asked)
-            if not is_in_conflict.any():
+            goals = np.array([asked[sample], np.minimum(asked[sample], needs.ceiling)])
+            hinges = Hinges(self._band, pull, rows, stiffnesses, goals - tolerances, lower, upper)
+            step = hinges.minimise(step, _NEWTON_STEPS)
+            reached = tolerances + rows.times(step)
+            forces = (stiffnesses * np.maximum(goals - reached, 0)).sum(axis=0)
+            levels = _shared_levels(arcs, sample, forces, reached)
+            is_narrow = (levels > 0) & (_HEADROOM * levels < _MET * asked)
+            if not is_narrow.any():
                 break
-            asked = np.where(is_in_conflict, _HEADROOM * levels, asked)
-        return step * _LONGEST_STEP / max(np.abs(step).max(), _LONGEST_STEP)
+            asked = np.where(is_narrow, _HEADROOM * levels, asked)
+        step *= _LONGEST_STEP / max(np.abs(step).max(), _LONGEST_STEP)
+        return step.reshape(self._coefficients.shape)
 
 
-def _each_joint(influence: sparse.csr_matrix, gradients: Array) -> sparse.csr_matrix:
+def _rows_for_each_joint(influence: Rows, gradients: Array) -> Rows:
     """Row by row, the products of each coefficient's influence with each joint's gradient."""
-    (rows, size), joints = influence.shape, gradients.shape[1]
-    values = influence.data[:, None] * gradients.repeat(np.diff(influence.indptr), axis=0)
-    columns = influence.indices[:, None] * joints + np.arange(joints)
-    entries = values.ravel(), columns.ravel(), influence.indptr * joints
-    return sparse.csr_matrix(entries, shape=(rows, size * joints))
+    joints, width = gradients.shape[1], influence.values.shape[1]
+    products = influence.values[:, :, None] * gradients[:, None, :]
+    return Rows(influence.firsts * joints, products.reshape(-1, width * joints))
+
+
+def _band_for_each_joint(band: Array, joints: int) -> Array:
+    """The same quadratic form on each joint's coefficients, which lie interleaved."""
+    spread = np.zeros((len(band) * joints, band.shape[1] * joints), order="F")
+    spread[::joints] = band.repeat(joints, axis=1)
+    return spread
 
 
 def _shared_levels(arcs: Array, sample: Array, forces: Array, tolerances: Array) -> Array:

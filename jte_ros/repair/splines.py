@@ -1,12 +1,19 @@
 """Cubic B-splines: smooth functions that never leave the range of their nearby coefficients."""
 
 import numpy as np
-from scipy import sparse
 from scipy.interpolate import BSpline
 
 from jte_ros.model.numbers import Array
+from jte_ros.repair.banded import Rows
 
 _DEGREE = 3
+_NODES, _WEIGHTS = np.polynomial.legendre.leggauss(_DEGREE + 1)
+
+
+def quadrature(breaks: Array) -> tuple[Array, Array]:
+    """Gauss's points and weights, with one row for each interval between `breaks`."""
+    halves = np.diff(breaks)[:, None] / 2
+    return breaks[:-1, None] + halves * (_NODES + 1), halves * _WEIGHTS
 
 
 class Splines:
@@ -22,33 +29,31 @@ class Splines:
 
     def __init__(self, knots: Array) -> None:
         self.knots = knots
-        self._padded = np.pad(knots, _DEGREE, mode="edge")
         self.size = len(knots) + _DEGREE - 1
-        self.starts, self.ends = self._padded[: self.size], self._padded[-self.size :]
+        padded = np.concatenate([[knots[0]] * _DEGREE, knots, [knots[-1]] * _DEGREE])
+        self.starts, self.ends = padded[: self.size], padded[-self.size :]
+        # Only four neighbouring coefficients count at any point. So four splines, each made of
+        # every fourth one, show the influence of them all.
+        fourths = np.arange(self.size)[:, None] % (_DEGREE + 1) == np.arange(_DEGREE + 1)
+        self._fourths = BSpline.construct_fast(padded, 1.0 * fourths, _DEGREE)
 
-    def matrix(self, points: Array, order: int = 0) -> sparse.csr_matrix:
-        """From coefficients to the values at some points, or to the derivatives of an `order`."""
-        knots, degree = self._padded, _DEGREE
-        differences = sparse.identity(self.size, format="csr")
-        for _ in range(order):  # A derivative is a spline of one degree less.
-            rates = degree / (knots[degree + 1 : -1] - knots[1 : -degree - 1])
-            step = sparse.diags([-rates, rates], [0, 1], (len(rates), len(rates) + 1), format="csr")
-            knots, degree, differences = knots[1:-1], degree - 1, step @ differences
-        inside = np.clip(points, knots[0], knots[-1])
-        return sparse.csr_matrix(BSpline.design_matrix(inside, knots, degree)) @ differences
+    def rows(self, points: Array, order: int = 0, beside: Array | None = None) -> Rows:
+        """From coefficients to the values at some points, or to the derivatives of an `order`.
 
-    def roughness(self, length: float) -> sparse.csr_matrix:
-        """The quadratic form of ∫ f² + 2 L² f'² + L⁴ f''², where L is the `length`.
+        A point on a knot counts with the span that holds its entry of `beside`, if that is given.
+        """
+        firsts = np.searchsorted(self.knots[1:-1], points if beside is None else beside, "right")
+        columns = (firsts[:, None] + np.arange(_DEGREE + 1)) % (_DEGREE + 1)
+        return Rows(firsts, np.take_along_axis(self._fourths(points, order), columns, axis=1))
+
+    def roughness(self, length: float) -> Array:
+        """The band of the quadratic form ∫ f² + 2 L² f'² + L⁴ f''², where L is the `length`.
 
         Pushed at one point, the least rough function fades over a few such lengths.
         """
-        spans = np.diff(self.knots)
-        nodes, weights = np.polynomial.legendre.leggauss(_DEGREE)
-        points = (self.knots[:-1, None] + spans[:, None] * (nodes + 1) / 2).ravel()
-        measure = sparse.diags((spans[:, None] * weights / 2).ravel())
-        terms = [self.matrix(points, order) for order in range(3)]
-        factors = (1, 2 * length**2, length**4)
-        return sum(factor * (term.T @ measure @ term) for factor, term in zip(factors, terms))
+        points, weights = map(np.ravel, quadrature(self.knots))
+        bands = [self.rows(points, order).gram(weights, self.size) for order in range(3)]
+        return bands[0] + 2 * length**2 * bands[1] + length**4 * bands[2]
 
     def least_under(self, points: Array, values: Array) -> Array:
         """For each coefficient, the least of the `values` at the sorted points that it moves."""

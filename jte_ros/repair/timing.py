@@ -8,12 +8,12 @@ from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
-from scipy import sparse
 
 from jte_ros.model.numbers import Array
+from jte_ros.repair.banded import Rows, band_times
 from jte_ros.repair.hinges import Hinges
 from jte_ros.repair.joints import PathJoints
-from jte_ros.repair.splines import Splines
+from jte_ros.repair.splines import Splines, quadrature
 from jte_ros.repair.waypoints import Waypoints
 
 _COARSE, _FINE = 7, 33
@@ -25,6 +25,7 @@ _ALL_BUT_ONE = 1 - 1e-9
 _AIM = 0.997
 """The pace aims at this share of the limits, as it sees only samples."""
 
+_MOST_STEPS = 30
 _SLOWEST = 1e-4
 _SOFTNESS = 1e-4
 """The cost of slowing, against that of passing a limit by its own size."""
@@ -67,12 +68,11 @@ class Pacer:
         squares = self._squared_pace(path, splines)
 
         def at(times: Array, order: int = 0) -> Array:
-            return splines.matrix(times.ravel(), order) @ squares
+            return splines.rows(times.ravel(), order).times(squares).reshape(times.shape)
 
-        nodes, weights = np.polynomial.legendre.leggauss(5)
-        moments = path.times[:-1, None] + path.durations[:, None] * (nodes + 1) / 2
-        stretches = (at(moments) ** -0.5).reshape(moments.shape) @ weights / 2
-        times = path.times + np.cumsum([0, *(path.durations * (stretches - 1))])
+        moments, weights = quadrature(path.times)
+        delays = (weights * (at(moments) ** -0.5 - 1)).sum(axis=1)
+        times = path.times + np.cumsum([0, *delays])
         square, slope = at(path.times)[:, None], at(path.times, 1)[:, None]
         positions, velocities, accelerations = path.states
         accelerations = (accelerations * square + velocities * slope / 2) * (path.orders == 2)[
@@ -102,22 +102,25 @@ class Pacer:
 
     def _squared_pace(self, path: Waypoints, splines: Splines) -> Array:
         """The coefficients of x."""
-        loads = []
+        firsts, loads = [], []
         for motion, peaks in zip(_motions(path, _COARSE), self._peaks):
-            square, slope = (splines.matrix(motion.times, order) for order in range(2))
-            speeds = (np.abs(motion.velocities) / self._speeds).max(axis=1)
-            loads.append(sparse.diags(speeds**2) @ square)
-            for v, a in zip((motion.velocities / peaks).T, (motion.accelerations / peaks).T):
-                load = sparse.diags(a) @ square + sparse.diags(v / 2) @ slope
-                loads += [load, -load]
-        rows = -sparse.vstack(loads, format="csr")
+            square, slope = (splines.rows(motion.times, order) for order in range(2))
+            x, dx = square.values[:, None], slope.values[:, None]
+            v, a = motion.velocities[..., None], motion.accelerations[..., None]
+            speeds = ((v / self._speeds[:, None]) ** 2 * x).max(axis=1, keepdims=True)
+            bends = (a * x + v * dx / 2) / peaks[:, None]
+            loads.append(np.concatenate([speeds, bends, -bends], axis=1).reshape(-1, x.shape[2]))
+            firsts.append(square.firsts.repeat(1 + 2 * len(peaks)))
+        rows = Rows(np.concatenate(firsts), -np.concatenate(loads))  # Each load is at most 1.
         span = (splines.knots[-1] - splines.knots[0]) / len(splines.knots)
-        form = _SOFTNESS / span * splines.roughness(span / 2)
+        band = _SOFTNESS / span * splines.roughness(span / 2)
         lower, upper = np.full(splines.size, _SLOWEST), np.ones(splines.size)
         lower[[0, -1]] = np.where(self._is_moving, 1, _SLOWEST)
         # Drawn toward more than it may have, x stays at exactly 1 wherever it can.
-        hinges = Hinges(form, form @ (2 * upper), rows, np.full(rows.shape[0], -_AIM))
-        return hinges.minimise(lower, upper, upper)
+        pull, ones = band_times(band, 2 * upper), np.ones((1, len(rows.firsts)))
+        return Hinges(band, pull, rows, ones, -_AIM * ones, lower, upper).minimise(
+            upper, _MOST_STEPS
+        )
 
 
 def has_slower_ends(new: Waypoints, old: Waypoints) -> bool:

@@ -32,6 +32,7 @@ _MOST_PAIRS_IN_A_BATCH = 60_000
 """Summed over its segments. The kernel screens them all at once, so this bounds its memory."""
 
 _AT_LEAST = "proved only as far as the path's least tolerance; this segment may have more"
+_ENOUGH = "proved only this far; this segment may have more"
 
 
 class _Segment(NamedTuple):
@@ -52,13 +53,21 @@ def solve_path(
     overall: bool,
     progress: Callable[[], object] | None,
     started: float,
+    *,
+    enough: float = math.inf,
 ) -> TrajectoryResult:
-    """Answer for a trajectory, whose curves are `path`. The time counts from `started`."""
+    """Answer for a trajectory, whose curves are `path`. The time counts from `started`.
+
+    A survey with `enough` [rad] is quick: no segment is searched beyond that, and a collision is
+    not looked into.
+    """
     layout, deadline = prepared.layout, Deadline(started + settings.time_budget)
-    segments = _Survey(prepared, path, settings, overall, deadline).run(progress)
+    segments = _Survey(prepared, path, settings, overall, deadline, enough).run(progress)
     tightest = min(range(len(segments)), key=lambda index: _rank(segments[index].verdict))
     results = _segment_results(prepared, trajectory, segments)
-    verdict = prepared.explained(segments[tightest].verdict, deadline)
+    verdict = segments[tightest].verdict
+    if enough == math.inf:
+        verdict = prepared.explained(verdict, deadline)
     verdict = verdict._replace(timed_out=any(segment.verdict.timed_out for segment in segments))
 
     columns = list(zip(*(curve[end] for curve in path.curves for end in (0, -1))))
@@ -103,6 +112,7 @@ class _Survey:
     settings: Settings
     overall: bool
     deadline: Deadline
+    enough: float
     _has_collided: bool = field(default=False, init=False)
 
     def run(self, progress: Callable[[], object] | None) -> list[_Segment]:
@@ -130,7 +140,7 @@ class _Survey:
     def _search(self, batch: Sequence[int], deadline: Deadline, check: Check) -> list[_Segment]:
         begun, layout, settings = perf_counter(), self.prepared.layout, self.settings
         curves = [self.path.curves[index] for index in batch]
-        finding = search(layout, curves, settings.precision, deadline, check=check)
+        finding = search(layout, curves, settings.precision, deadline, cap=self.enough, check=check)
         self._has_collided |= self.overall and finding.collides
         witness, doubts = finding.witness, enclosure_doubts(layout, finding)
         seconds, segments = (perf_counter() - begun) / len(curves), []
@@ -143,6 +153,8 @@ class _Survey:
             verdict, claim = judge(layout, curve, self.path.given, own, settings, deadline)
             if claim and not is_limiting and finding.tolerance == finding.aim:
                 verdict = verdict._replace(message=_AT_LEAST)
+            elif claim and finding.tolerance == self.enough:
+                verdict = verdict._replace(message=_ENOUGH)
             time = own.witness.time if own.witness else None
             segments.append(
                 _Segment(verdict, claim, time, seconds + perf_counter() - begun, doubts)

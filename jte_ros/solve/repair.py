@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass, fields, replace
+from functools import partial
 from time import perf_counter
 
 import numpy as np
@@ -23,12 +24,16 @@ from jte_ros.solve.curves import path_curves
 from jte_ros.solve.path import solve_path
 from jte_ros.solve.prepared import PreparedProblem
 from jte_ros.solve.settings import PRECISIONS, Settings
+from jte_ros.solve.verdict import Verdict
 
 _FIRST_PROOF, _MENDING = 0.3, 0.6
 """The shares of the time that is left, which the old path's proof and then the search may take."""
 
 _AT_THE_CEILING = 0.9
 """With this share of an end's tolerance, it is the end that limits."""
+
+_SURVEYED = 2
+"""Segments are proved up to so many times the wanted tolerance, unless all have more."""
 
 _FINER = 10
 """A proof that seems to lose to the old path's is redone so many times as precisely."""
@@ -113,7 +118,10 @@ class _Repair:
             time_budget=max(deadline.seconds_left(), 1e-9),
         )
         curves = path_curves(self._layout, path, self.linear, self.reference)
-        return solve_path(self.prepared, path, curves, settings, overall, None, perf_counter())
+        solve = partial(solve_path, self.prepared, path, curves, settings, overall, None)
+        started, enough = perf_counter(), _SURVEYED * self.wanted
+        result = solve(started, enough=enough)
+        return result if result.tolerance < enough else solve(started)
 
     def _proved_no_worse(
         self, path: Trajectory, before: TrajectoryResult, overall: bool
@@ -149,7 +157,8 @@ class _Repair:
             cause = f"no better way was found{within} past {_place(result)}"
         message = f"{self.wanted:g} rad was not reached: {cause}"
         if not result.certified:
-            message += f"; {result.message}"
+            verdict = Verdict(*(getattr(result, name) for name in Verdict._fields))
+            message += f"; {self.prepared.explained(verdict, self.deadline).message}"
         return replace(result, limit=limit, message=message, timed_out=result.timed_out or is_late)
 
     def _measured(self, result: RepairResult) -> RepairResult:

@@ -1,0 +1,63 @@
+"""Matrices whose rows each touch only a few neighbouring columns.
+
+A symmetric matrix is kept as its *band*: row k of that is the k-th diagonal below the main one.
+"""
+
+from functools import cache
+from typing import NamedTuple
+
+import numpy as np
+from scipy.linalg import blas, solveh_banded
+
+from jte_ros.model.numbers import Array
+
+
+class Rows(NamedTuple):
+    """Each row has its `values` in the columns from its entry of `firsts` on."""
+
+    firsts: Array
+    values: Array
+
+    def only(self, chosen: Array) -> "Rows":
+        """Some of the rows, by a mask or by their indices."""
+        return Rows(self.firsts[chosen], self.values[chosen])
+
+    def columns(self) -> Array:
+        """The column of each value."""
+        return self.firsts[:, None] + np.arange(self.values.shape[1])
+
+    def times(self, x: Array) -> Array:
+        """A x, for a vector or a matrix."""
+        return np.einsum("rc,rc...->r...", self.values, x[self.columns()])
+
+    def transposed_times(self, y: Array, size: int) -> Array:
+        """Aᵀ y, where A has `size` columns."""
+        return np.bincount(self.columns().ravel(), (self.values * y[:, None]).ravel(), size)
+
+    def gram(self, weights: Array, size: int) -> Array:
+        """The band of Aᵀ diag(weights) A."""
+        width = self.values.shape[1]
+        later, earlier = _lower_triangle(width)
+        starts = np.flatnonzero(np.diff(self.firsts, prepend=-1))  # Of runs of like rows.
+        weighted = self.values * weights[:, None]
+        blocks = np.empty((len(starts), width, width))
+        for block, start, end in zip(blocks, starts, [*starts[1:], None]):
+            np.dot(weighted[start:end].T, self.values[start:end], out=block)
+        places = self.firsts[starts, None] + ((later - earlier) * size + earlier)
+        sums = np.bincount(places.ravel(), blocks[:, later, earlier].ravel(), width * size)
+        return sums.reshape(width, size)
+
+
+def band_times(band: Array, x: Array) -> Array:
+    """The product of a symmetric matrix and a vector."""
+    return blas.dsbmv(len(band) - 1, 1.0, band, x, lower=1)
+
+
+def band_solve(band: Array, right: Array) -> Array:
+    """For a positive definite matrix."""
+    return solveh_banded(band, right, lower=True, check_finite=False)
+
+
+@cache
+def _lower_triangle(width: int) -> tuple[Array, ...]:
+    return np.tril_indices(width)
