@@ -135,6 +135,8 @@ class Waypoints:
         early, late = self.states[:, index], self.states[:, index + 1]
         is_line = self.segment_orders[index] == 0
         states[:, is_line] = (early + share[:, None] * (late - early))[:, is_line]
+        is_still = (early[0] == late[0]) & ~(early[1:].any(axis=0) | late[1:].any(axis=0))
+        states[:, is_still] = early[:, is_still]  # Exactly, so that a held joint does not stir.
         is_old = places % 1 == 0
         states[:, is_old], orders[is_old] = self.states, self.orders
         times = None if self.times is None else self.between(self.times, places)
