@@ -18,7 +18,7 @@ MAY_IMPORT = {
     "repair": BASE | {"model", "proof"},
     "solve": CORE | {"sos", "repair"},
     "verifier": {"errors"},
-    "writers": CORE | {"verifier"},
+    "writers": CORE | {"readers", "verifier"},
     "ros": CORE | {"readers", "writers", "msg", "srv"},
     "cli": CORE | {"readers", "verifier", "writers", "ros"},
 }

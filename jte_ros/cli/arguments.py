@@ -42,6 +42,8 @@ def parser() -> ArgumentParser:
     _add_path_options(trajectory)
     _add_solver_options(trajectory, FOR_PATHS)
 
+    _add_repair_arguments(add("repair", "move a path away from obstacles, and prove the result"))
+
     verify = add("verify", "recheck a certificate in interval arithmetic")
     verify.add_argument("certificate", type=Path, metavar="FILE")
     verify.add_argument("--problem", type=Path, help="require that it is about this problem")
@@ -79,6 +81,35 @@ def _tolerance(text: str) -> float:
     if not 0 <= value < math.inf:
         raise ArgumentTypeError(f"{text!r} is not a number of radians, 0 or more")
     return value
+
+
+def _add_repair_arguments(sub: ArgumentParser) -> None:
+    sub.add_argument("problem", type=Path, metavar="PROBLEM", help="YAML or JSON")
+    sub.add_argument(
+        "path", type=Path, metavar="PATH", help="a table of waypoints, or a ROS message"
+    )
+    sub.add_argument(
+        "--tolerance",
+        type=_tolerance,
+        required=True,
+        metavar="RAD",
+        help="what is wanted; also the default of --require",
+    )
+    sub.add_argument(
+        "--output",
+        type=Path,
+        required=True,
+        metavar="FILE",
+        help="the new path, in the form of PATH; written only once it is proved",
+    )
+    sub.add_argument(
+        "--max-deviation",
+        type=_tolerance,
+        metavar="RAD",
+        help="move no joint further than this from the old path (metres if it slides)",
+    )
+    _add_path_options(sub)
+    _add_solver_options(sub, FOR_PATHS)
 
 
 def _add_path_options(sub: ArgumentParser) -> None:

@@ -41,6 +41,13 @@ def trajectory(options: Namespace) -> int:
     return _answer_all(_path_job, options.paths, options, typical=1.5)
 
 
+def repair(options: Namespace) -> int:
+    """`jte repair`."""
+    from jte_ros.cli.repair import run  # Only this command needs the writers of paths.
+
+    return run(options)
+
+
 def verify(options: Namespace) -> int:
     """`jte verify`."""
     from jte_ros.writers.match import verify_certificate  # Only this command needs the checker.

@@ -42,10 +42,23 @@ def summary(answer: Answer) -> str:
     return f"{line}; {answer.message}" if answer.message else line
 
 
+def headline(answer: Answer) -> str:
+    """The first line of a report."""
+    return f"{answer.status.value.replace('_', ' ')}: {summary(answer)}"
+
+
+def checked_facts(answer: Answer) -> list[tuple[str, str]]:
+    """The last rows of a report: what was checked and how, and the warnings."""
+    facts = []
+    if answer.bodies:
+        facts.append(("checked", f"{_listed(answer.bodies)}; pairs of shapes: {answer.pairs}"))
+        facts.append(("method", f"{answer.method}, {1e3 * answer.seconds:.1f} ms"))
+    return [*facts, *(("warning", warning) for warning in answer.warnings)]
+
+
 def as_text(answer: Answer) -> str:
     """An answer for people."""
-    lines = [f"{answer.status.value.replace('_', ' ')}: {summary(answer)}"]
-    facts = []
+    lines, facts = [headline(answer)], []
     if isinstance(answer, TrajectoryResult) and answer.time is not None:
         facts.append(("tightest", f"segment {answer.tightest_segment}, at {answer.time:.6g} s"))
     if answer.certified and answer.upper_bound:
@@ -55,10 +68,7 @@ def as_text(answer: Answer) -> str:
         facts.append(("clearance", f"{answer.clearance:.6g} m"))
     if isinstance(answer, Result) and answer.volume_gain > 1:
         facts.append(("widened", f"{answer.volume_gain:.3g} times the volume of the even box"))
-    if answer.bodies:
-        facts.append(("checked", f"{_listed(answer.bodies)}; pairs of shapes: {answer.pairs}"))
-        facts.append(("method", f"{answer.method}, {1e3 * answer.seconds:.1f} ms"))
-    lines += table([*facts, *(("warning", warning) for warning in answer.warnings)])
+    lines += table([*facts, *checked_facts(answer)])
     if isinstance(answer, Result) and answer.certified:
         witness = answer.witness or {}
         rows = [

@@ -6,23 +6,22 @@ from typing import Any
 from jte_ros import limits
 from jte_ros.errors import about
 from jte_ros.readers.documents import parse_document
-from jte_ros.readers.paths.rostopic import plotted_messages
+from jte_ros.readers.paths.rostopic import plotted_messages, printout_of
 
 _TELLING_KEYS = (("joint_names", "points"), ("name", "position"))
 _LOST = re.compile(r"^A message was lost!!!\n\s*total count change:\d+\n\s*total count: \d+", re.M)
 _NOT_YET = re.compile(r"^WARNING: topic \[.*\] does not appear to be published yet$", re.M)
-_SEPARATOR = re.compile(r"^---[ \t]*$", re.M)
+SEPARATOR = re.compile(r"^---[ \t]*$", re.M)
 
 
 def read_messages(text: str) -> tuple[list[Any], list[str]] | None:
     """The messages in a file and any warnings; or None if it does not hold messages."""
-    if (plotted := plotted_messages(text)) is not None:
-        return plotted, []
+    if printout := printout_of(text):
+        return plotted_messages(printout), []
     plain = re.sub(r"^[ \t]*#.*", "", text, flags=re.M)
     if not any(all(_has_array(plain, key) for key in keys) for keys in _TELLING_KEYS):
         return None
-    text, lost = _LOST.subn("", _NOT_YET.sub("", text))
-    documents = [document for document in _SEPARATOR.split(text) if document.strip()]
+    documents, lost = documents_of(text), _LOST.search(text)
     limits.require_at_most(len(documents), limits.WAYPOINTS, "messages")
     messages = []
     for index, document in enumerate(documents):
@@ -32,6 +31,12 @@ def read_messages(text: str) -> tuple[list[Any], list[str]] | None:
     return messages, ["`ros2 topic echo` lost messages, which are not checked"] * bool(lost)
 
 
+def documents_of(text: str) -> list[str]:
+    """The YAML or JSON documents, less what the tool said between them."""
+    text = _LOST.sub("", _NOT_YET.sub("", text))
+    return [document for document in SEPARATOR.split(text) if document.strip()]
+
+
 def _has_array(text: str, key: str) -> bool:
     """Whether a key is followed by a list, or by what `--no-arr` prints for one."""
-    return re.search(rf"\b{key}[\"']? ?:\s*(\[|-\s|'?<)", text) is not None
+    return re.search(rf"\b{key}[\"']? ?:( +#.{{0,200}}\n)?\s*(\[|-\s|'?<)", text) is not None

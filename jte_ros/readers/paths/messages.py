@@ -29,7 +29,7 @@ def waypoints_of(messages: list[Any], problem: Problem) -> Waypoints:
     """The one path that a file's messages give."""
     if not messages:
         raise InvalidInputError("there is no message")
-    if "name" in fields.mapping(messages[0]) and "position" in messages[0]:
+    if is_joint_state(messages[0]):
         return _recording(messages)
     first = _path(messages[0], problem)
     repeated = (len(messages) - 1) * first.positions.size
@@ -43,6 +43,11 @@ def waypoints_of(messages: list[Any], problem: Problem) -> Waypoints:
                 "own, as `ros2 topic echo --once` does"
             )
     return first
+
+
+def is_joint_state(message: Any) -> bool:
+    """Whether a message is one sample of a recording, and not a whole trajectory."""
+    return "name" in fields.mapping(message) and "position" in message
 
 
 def _contents(path: Waypoints) -> list[Any]:

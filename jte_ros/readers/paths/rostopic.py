@@ -4,13 +4,13 @@ The header has a cell such as field.points3.positions0 for each value of the fir
 """
 
 import re
-from typing import Any
+from typing import Any, NamedTuple
 
 from jte_ros import limits
 from jte_ros.errors import InvalidInputError, brief
 from jte_ros.readers.paths.rows import is_value
 
-_RECEIVED = "%time"
+RECEIVED = "%time"
 _TITLE_LINES = 50
 _STEP = re.compile(r"([a-z_]+)(\d{1,9})?", re.A)
 _NANOSECOND_FIELDS = ("stamp", "time_from_start")
@@ -19,17 +19,28 @@ Route = list[str | int]
 """The keys and indices that lead from a message to a value."""
 
 
-def plotted_messages(text: str) -> list[Any] | None:
-    """The messages, as nested lists and dicts of strings; or None if the text is no such table."""
-    for number, line in enumerate(text.split("\n", _TITLE_LINES)[:_TITLE_LINES], 1):
+class Printout(NamedTuple):
+    """Such a table, cut into cells. Its `rows` are by line number."""
+
+    title: list[str]
+    delimiter: str
+    header: list[str]
+    rows: dict[int, list[str]]
+
+
+def printout_of(text: str) -> Printout | None:
+    """None if the text is no such table."""
+    top = text.split("\n", _TITLE_LINES)[:_TITLE_LINES]
+    for number, line in enumerate(top, 1):
         if re.match(r"\s*\d{10}", line):
             break
-        if _RECEIVED in line.lower() and "field." in line.lower():
+        if RECEIVED in line.lower() and "field." in line.lower():
             delimiter = max(",;\t", key=line.count)
-            header = [cell.lower() for cell in _cells(line.lstrip("#"), delimiter)]
-            if _RECEIVED in header:
-                rows = enumerate(text.split("\n")[number:], number + 1)
-                return _messages(header, {n: _cells(row, delimiter) for n, row in rows})
+            header = _cells(line.lstrip("#"), delimiter)
+            if RECEIVED in map(str.lower, header):
+                below = enumerate(text.split("\n")[number:], number + 1)
+                rows = {n: cells for n, row in below if any(cells := _cells(row, delimiter))}
+                return Printout(top[: number - 1], delimiter, header, rows)
     return None
 
 
@@ -37,13 +48,14 @@ def _cells(line: str, delimiter: str) -> list[str]:
     return [cell.strip(' "') for cell in line.split(delimiter)]
 
 
-def _messages(header: list[str], rows: dict[int, list[str]]) -> list[Any]:
-    rows = {number: cells for number, cells in rows.items() if any(cells)}
+def plotted_messages(printout: Printout) -> list[Any]:
+    """The messages, as nested lists and dicts of strings."""
+    header, rows = [cell.lower() for cell in printout.header], printout.rows
     limits.require_at_most(len(rows), limits.WAYPOINTS, "messages")
     limits.require_at_most(len(header), limits.PARSED_VALUES, "columns")
     routes = {index: _route(cell) for index, cell in enumerate(header) if cell.startswith("field.")}
     order = sorted(routes, key=lambda index: list(map(_sortable, routes[index])))
-    received = header.index(_RECEIVED)
+    received = header.index(RECEIVED)
     notes = [index for index in range(len(header)) if index not in routes and index != received]
     messages = []
     for number, cells in rows.items():

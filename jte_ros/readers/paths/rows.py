@@ -38,9 +38,11 @@ class Sheet:
     """A table, cut into cells.
 
     Attributes:
+        head: The text down to the end of the header.
         columns: The header.
         rows: By line number, a cell for each column.
         delimiter: What separates the cells.
+        has_comments: Whether there are any below the header.
         warnings: About lines that could have been meant otherwise.
     """
 
@@ -50,6 +52,7 @@ class Sheet:
         limits.require_at_most(len(lines), limits.WAYPOINTS + _TITLE_LINES, "lines")
         vocabulary = Vocabulary(robot)
         start, self.delimiter = _find_header(lines, vocabulary, robot)
+        self.head = "\n".join(text.split("\n", start)[:start])
         header = self._cells(lines[start].lstrip("#"))
         limits.require_at_most(len(header), _MOST_COLUMNS, "columns")
         limits.require_at_most(len(header) * len(lines), _MOST_CELLS, "cells")
@@ -65,8 +68,10 @@ class Sheet:
         below = self._with_whole_notes({n: line for n, line in lines.items() if n > start})
         rows = {number: self._cells(line) for number, line in self._without_comments(below)}
         rows = {number: cells for number, cells in rows.items() if any(cells)}
-        counts = _counts_rows([cells[0] for cells in rows.values()])
+        counts = counts_rows([cells[0] for cells in rows.values()])
         self.rows = {number: self._fitted(number, cells, counts) for number, cells in rows.items()}
+        in_cells = sum("".join(cells).count("#") for cells in self.rows.values())
+        self.has_comments = text.count("#", len(self.head)) > in_cells
 
     def _cells(self, line: str) -> list[str]:
         try:
@@ -142,7 +147,9 @@ class Sheet:
             cells = [*cells[:last], cells[last][: comment.start()].strip()]
         end = self._last_named
         ends_in_text = last < end < len(cells) and cells[end] and not is_value(cells[end])
-        if ends_in_text or next(filter(None, cells[end + 1 :]), "").startswith("#"):
+        if ends_in_text:
+            cells = [*cells[:end], f"{self.delimiter.strip()} ".join(filter(None, cells[end:]))]
+        elif next(filter(None, cells[end + 1 :]), "").startswith("#"):
             cells = cells[: end + 1]
         stray = [
             cell
@@ -159,7 +166,7 @@ class Sheet:
         return (cells + [""] * len(self.columns))[: len(self.columns)]
 
 
-def _counts_rows(cells: list[str]) -> bool:
+def counts_rows(cells: list[str]) -> bool:
     """Whether a column counts from 0 or from 1, as the unnamed first one of pandas does."""
     counter = [str(index) for index in range(len(cells) + 1)]
     return [cell.removeprefix("#") for cell in cells] in (counter[:-1], counter[1:])

@@ -4,6 +4,7 @@ import re
 from datetime import date
 from decimal import Decimal
 from difflib import get_close_matches
+from typing import NamedTuple
 
 import numpy as np
 
@@ -18,7 +19,7 @@ from jte_ros.readers.paths.waypoints import Waypoints
 from jte_ros.readers.text import parse_number
 
 _PER_TIME = {Role.VELOCITY: "/s", Role.ACCELERATION: "/s2"}
-_CALENDAR = re.compile(r"(\d{4})-(\d\d)-(\d\d)[ T](\d\d):(\d\d):(\d\d(?:\.\d{1,9})?)Z?", re.A)
+CALENDAR = re.compile(r"(\d{4})-(\d\d)-(\d\d)[ T](\d\d):(\d\d):(\d\d(?:[.,]\d{1,9})?)Z?", re.A)
 
 _LATEST_STAMP = 1e10
 """[s] in the year 2286. A greater stamp counts in some smaller unit."""
@@ -30,7 +31,21 @@ Cells = dict[int, str]
 """One column, by line number."""
 
 
-def read_table(text: str, problem: Problem, angle_unit: str | None) -> Waypoints:
+class TableForm(NamedTuple):
+    """How a table gave its path, for writing another like it.
+
+    Attributes:
+        sheet: Its cells.
+        lines: The line of each waypoint.
+        factors: For each column that was read, from its unit to radians, metres and seconds.
+    """
+
+    sheet: Sheet
+    lines: list[int]
+    factors: dict[Column, float]
+
+
+def read_table(text: str, problem: Problem, angle_unit: str | None) -> tuple[Waypoints, TableForm]:
     """Read a table whose header names joints of the problem's robot."""
     sheet = Sheet(text, problem.robot)
     is_export = any(column.cell.lower() == PLOTJUGGLER_TIME for column in sheet.columns)
@@ -40,7 +55,7 @@ def read_table(text: str, problem: Problem, angle_unit: str | None) -> Waypoints
     if not names:
         joints = ", ".join(problem.robot.joint_names)
         raise InvalidInputError(f"the header names no position of the joints {joints}")
-    count, blocks = len(next(iter(table.values()))), []
+    form, blocks = TableForm(sheet, list(next(iter(table.values()))), {}), []
     for role in MOTION:
         columns = {column.joint: column for column in table if column.role is role}
         if is_export and role is not Role.POSITION:
@@ -49,12 +64,16 @@ def read_table(text: str, problem: Problem, angle_unit: str | None) -> Waypoints
             odd = ", ".join(sorted(columns.keys() ^ set(names)))
             raise InvalidInputError(f"the {role.value} and position columns differ in {odd}")
         ordered = [columns[name] for name in names if columns]
-        values = [_numbers(c, table[c]) * _factor(c, problem, angle_unit) for c in ordered]
-        blocks.append(np.array(values).reshape(len(ordered), count).T)
+        form.factors.update({column: _factor(column, problem, angle_unit) for column in ordered})
+        values = [_numbers(column, table[column]) * form.factors[column] for column in ordered]
+        blocks.append(np.array(values).reshape(len(ordered), len(form.lines)).T)
     positions, velocities, accelerations = blocks
-    times = _times(table, needs_unit=bool(velocities.any()))
+    times = None
+    if clock := next((column for column in table if column.role not in MOTION), None):
+        form.factors[clock] = second = units.factor(clock.unit or "s", units.TIMES)
+        times = _times(clock, table[clock], second, needs_unit=bool(velocities.any()))
     rates = list(velocities), list(accelerations)
-    return Waypoints(names, positions, *rates, times, is_export, sheet.warnings)
+    return Waypoints(names, positions, *rates, times, is_export, sheet.warnings), form
 
 
 def _used_columns(sheet: Sheet, robot: Robot, is_export: bool) -> dict[Column, Cells]:
@@ -171,13 +190,9 @@ def _numbers(column: Column, cells: Cells) -> Array:
     return np.array(values)
 
 
-def _times(table: dict[Column, Cells], needs_unit: bool) -> list[float] | None:
+def _times(column: Column, cells: Cells, second: float, needs_unit: bool) -> list[float]:
     """[s] Stamps count from the first. They are subtracted as written, so no digit is lost."""
-    column = next((column for column in table if column.role in (Role.TIME, Role.STAMP)), None)
-    if column is None:
-        return None
-    cells, second = table[column], units.factor(column.unit or "s", units.TIMES)
-    if all(map(_CALENDAR.fullmatch, cells.values())):
+    if all(map(CALENDAR.fullmatch, cells.values())):
         stamps, second = [_calendar_seconds(cell, number) for number, cell in cells.items()], 1.0
     else:
         times = _numbers(column, cells)
@@ -198,4 +213,4 @@ def _calendar_seconds(cell: str, line: int) -> Decimal:
         days = date(int(year), int(month), int(day)).toordinal()
     except ValueError:
         raise InvalidInputError(f"line {line}: {cell} is no date") from None
-    return ((days * 24 + int(hour)) * 60 + int(minute)) * 60 + Decimal(seconds)
+    return ((days * 24 + int(hour)) * 60 + int(minute)) * 60 + Decimal(seconds.replace(",", "."))

@@ -66,17 +66,14 @@ class Waypoints:
 
     def _check_implied(self, name: str, robot: Robot) -> None:
         """A joint without a value of its own may be listed, if it is where the URDF says."""
-        joint, scale, offset = robot.joints.get(name), 1.0, 0.0
-        values = self.positions[:, self.names.index(name)]
+        joint, values = robot.joints.get(name), self.positions[:, self.names.index(name)]
         if joint is not None and joint.kind == "fixed" and not values.any():
             return
-        while joint is not None and joint.mimic is not None:
-            scale, offset = scale * joint.mimic.multiplier, offset + scale * joint.mimic.offset
-            joint = robot.joints[joint.mimic.joint]
-        if joint is None or joint.name == name or joint.name not in self.names:
+        leader, scale, offset = leader_of(name, robot)
+        if leader == name or leader not in self.names:
             robot.variable(name)  # It names the cause.
             return
-        implied = scale * self.positions[:, self.names.index(joint.name)] + offset
+        implied = scale * self.positions[:, self.names.index(leader)] + offset
         for index in np.flatnonzero(np.abs(values - implied) > _MIMIC_SLACK):
             raise InvalidInputError(
                 f"waypoint {index}: mimic joint {name!r} must be {implied[index]:g}, "
@@ -114,3 +111,11 @@ class Waypoints:
             or not any(row.any() for row in rates)
             or np.ptp(self.positions[ends], axis=0).max() <= _SAME_PLACE
         )
+
+
+def leader_of(name: str, robot: Robot) -> tuple[str, float, float]:
+    """The joint that one follows in the end, with the factor and offset; itself if it is free."""
+    scale, offset = 1.0, 0.0
+    while name in robot.joints and (mimic := robot.joints[name].mimic):
+        name, scale, offset = mimic.joint, scale * mimic.multiplier, offset + scale * mimic.offset
+    return name, scale, offset

@@ -1,0 +1,158 @@
+"""Repairing a path file. The answer is the proof of the new bytes, as the reader takes them.
+
+Units, nanoseconds and stamps round a path on its way into a file, so the repair's own proof is
+only a forecast here.
+"""
+
+from argparse import Namespace
+from dataclasses import fields, replace
+from pathlib import Path
+from time import perf_counter
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from jte_ros.errors import about
+from jte_ros.model.problem import Problem
+from jte_ros.model.reference import named_reference
+from jte_ros.model.result import RepairResult, TrajectoryResult
+from jte_ros.model.trajectory import Trajectory
+from jte_ros.readers.path_file import PathFile, parse_path_file, read_path_file
+from jte_ros.solve.settings import PRECISIONS
+from jte_ros.solve.solver import Solver
+from jte_ros.writers.paths.template import Template
+
+_FINER = 10
+"""A proof that falls short of the repair's own is redone so many times as precisely."""
+
+
+class Repaired(NamedTuple):
+    """The answer, and the bytes that it is about; None unless it is certified."""
+
+    result: RepairResult
+    data: bytes | None
+
+
+class FileRepair:
+    """The repair of one file, by the options of `jte repair`. It writes nothing.
+
+    Attributes:
+        old: The file.
+
+    Raises:
+        InvalidInputError: The file cannot be used, or its form cannot hold another path.
+    """
+
+    def __init__(self, problem: Problem, path: Path, options: Namespace) -> None:
+        self._problem, self._options = problem, options
+        self._settings = {key: vars(options)[key] for key in ("method", "precision", "time_budget")}
+        self.old = read_path_file(path, problem, options.angle_unit, options.curve)
+        with about(f"{path} cannot be repaired in its own form"):
+            self._template = Template(self.old, problem.robot)
+            self._read(self._template.filled(self.old.trajectory)[0])
+        self._solver = Solver(problem)
+
+    def run(self) -> Repaired:
+        """Repair the path, put it into the file's form, and prove that."""
+        started, forecast = perf_counter(), self._repair()
+        repaired = self._proved_file(forecast) if forecast.certified else Repaired(forecast, None)
+        return repaired._replace(result=replace(repaired.result, seconds=perf_counter() - started))
+
+    def _repair(self) -> RepairResult:
+        """Only the joints that the file can move may be moved."""
+        path, solver = self.old.trajectory, self._solver
+        moving = np.isin(path.joint_names, self._template.names)
+        if not moving.all():
+            solver = Solver(_standing_at(self._problem, path))
+            path = _only(path, moving)
+        wishes = {key: vars(self._options)[key] for key in ("tolerance", "max_deviation")}
+        return solver.repair_trajectory(path, **wishes, **self._settings)
+
+    def _proved_file(self, forecast: RepairResult) -> Repaired:
+        if forecast.changed:
+            data, losses = self._template.filled(forecast.trajectory)
+            with about("the repaired path cannot be read back"):
+                new = self._read(data)
+            proof = self._proof(new.trajectory, forecast)
+            if proof.certified and proof.tolerance >= forecast.before.tolerance:
+                return Repaired(_answer(forecast, proof, new.trajectory, losses), data)
+            forecast = _without_gain(forecast, proof.timed_out)
+        copy = self._read(self.old.data)
+        proof = self._proof(copy.trajectory, forecast)
+        result = _answer(forecast, proof, copy.trajectory, [])
+        return Repaired(result, copy.data if proof.certified else None)
+
+    def _read(self, data: bytes) -> PathFile:
+        options = self._options
+        name = options.output.name
+        return parse_path_file(data, name, self._problem, options.angle_unit, options.curve)
+
+    def _proof(self, path: Trajectory, forecast: RepairResult) -> TrajectoryResult:
+        first = self._solver.compute_trajectory(path, **self._settings)
+        reached = forecast.tolerance >= forecast.wanted
+        due = forecast.wanted if reached else forecast.before.tolerance
+        if first.certified and first.tolerance >= due:
+            return first
+        settings: dict[str, Any] = self._settings | {"overall": first.timed_out}
+        if not first.timed_out:
+            settings["precision"] = max(settings["precision"] / _FINER, PRECISIONS[0])
+        second = self._solver.compute_trajectory(path, **settings)
+        return max(first, second, key=lambda result: result.tolerance)
+
+
+def _standing_at(problem: Problem, path: Trajectory) -> Problem:
+    """The problem with a reference at the path's start."""
+    robot = problem.robot
+    named = named_reference(robot, problem.reference) if len(problem.reference) else {}
+    own = {name: value for name, value in named.items() if name in robot.joint_names}
+    return replace(problem, reference=own | dict(zip(path.joint_names, path.positions[0])))
+
+
+def _only(path: Trajectory, kept: np.ndarray) -> Trajectory:
+    """A path with some of its joints."""
+    rows: dict[str, Any] = {
+        key: [row[kept] if len(row) else row for row in getattr(path, key)]
+        for key in ("positions", "velocities", "accelerations")
+    }
+    return replace(path, joint_names=np.array(path.joint_names)[kept].tolist(), **rows)
+
+
+def _answer(
+    forecast: RepairResult, proof: TrajectoryResult, path: Trajectory, losses: list[str]
+) -> RepairResult:
+    """The forecast's account of the repair, around the proof of the file."""
+    proved = {item.name: getattr(proof, item.name) for item in fields(TrajectoryResult)}
+    proved["warnings"] = tuple(dict.fromkeys([*forecast.warnings, *proof.warnings, *losses]))
+    result = replace(forecast, **proved, trajectory=path)
+    if proof.tolerance >= forecast.wanted:
+        return replace(result, limit="")
+    if forecast.limit and proof.certified:
+        timed_out = proof.timed_out or forecast.timed_out
+        return replace(result, message=forecast.message, timed_out=timed_out)
+    cause = proof.message or "the proof of the written path falls just short"
+    message = f"{forecast.wanted:g} rad was not reached: {cause}"
+    return replace(result, message=message, limit=_limit(proof.timed_out))
+
+
+def _without_gain(forecast: RepairResult, timed_out: bool) -> RepairResult:
+    """The forecast for the old path, when the new one was not proved as good in its file."""
+    cause = "the repaired path, as it would be written, was not proved to be better"
+    return RepairResult(
+        status=forecast.before.status,
+        tolerance=forecast.before.tolerance,
+        message=f"{forecast.wanted:g} rad was not reached: {cause}",
+        warnings=forecast.before.warnings,
+        timed_out=timed_out,
+        trajectory=forecast.trajectory,
+        changed=False,
+        before=forecast.before,
+        wanted=forecast.wanted,
+        limit=_limit(timed_out),
+        clearance=forecast.clearance_before,
+        clearance_before=forecast.clearance_before,
+        duration_ratio=forecast.duration_ratio and 1.0,
+    )
+
+
+def _limit(timed_out: bool) -> str:
+    return "time budget" if timed_out else "narrow place"

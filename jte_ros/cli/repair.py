@@ -1,0 +1,82 @@
+"""`jte repair`: its files, its report and its exit status."""
+
+import json
+import os
+from argparse import Namespace
+from contextlib import ExitStack
+from dataclasses import replace
+from itertools import combinations
+from pathlib import Path
+
+from jte_ros.cli.file_repair import FileRepair
+from jte_ros.errors import InvalidInputError, JteError
+from jte_ros.model.result import RepairResult, Status, TrajectoryResult
+from jte_ros.readers.problem_file import load_problem
+from jte_ros.writers import report
+from jte_ros.writers.certificate import save_certificate
+from jte_ros.writers.repair_report import repair_as_json, repair_as_text
+from jte_ros.writers.staging import require_writable, staged
+
+
+def run(options: Namespace) -> int:
+    """Returns 0 if what is required is proved and written, 1 if less, and 2 for invalid input."""
+    try:
+        _check_outputs(options)
+        result = _repair_and_save(options)
+    except JteError as error:
+        invalid = TrajectoryResult(status=Status.INVALID, message=str(error), method=options.method)
+        line = {"file": str(options.path), "output": None} | report.as_json(invalid)
+        print(json.dumps(line) if options.json else report.as_text(invalid))
+        return 2
+    required = result.wanted if options.require is None else options.require
+    passes = result.certified and result.tolerance >= required
+    output = str(options.output) if result.certified else None
+    if options.json:
+        line = {"file": str(options.path), "output": output} | repair_as_json(result)
+        print(json.dumps(line | {"required": required, "meets_required": passes}))
+    else:
+        print(repair_as_text(result, output))
+        if result.certified and not passes:
+            print(f"\nnot enough: {required:g} rad is required; the best path was written")
+    return int(not passes)
+
+
+def _check_outputs(options: Namespace) -> None:
+    """Only the new path may replace an input, and only the old path."""
+    extras = [file for file in (options.certificate, options.plot) if file]
+    outputs = [options.output, *extras]
+    for output in outputs:
+        require_writable(output)
+        inputs = [options.problem] + [options.path] * (output is not options.output)
+        if any(_is_same(output, file) for file in inputs):
+            raise InvalidInputError(f"{output} is an input; it is not written over")
+    for first, second in combinations(outputs, 2):
+        if _is_same(first, second):
+            raise InvalidInputError(f"{first} is named for two outputs")
+
+
+def _is_same(first: Path, second: Path) -> bool:
+    try:
+        return first.samefile(second)
+    except OSError:  # One of them does not exist yet.
+        return os.path.realpath(first) == os.path.realpath(second)
+
+
+def _repair_and_save(options: Namespace) -> RepairResult:
+    """The path is put in place last, so that an error leaves its file as it was."""
+    problem = load_problem(options.problem)
+    repair = FileRepair(problem, options.path, options)
+    result, data = repair.run()
+    if options.plot:
+        from jte_ros.writers.repair_plot import plot_repair  # Matplotlib is slow to import.
+
+        plot_repair(problem, repair.old.trajectory, result, options.plot)
+    if data is None:
+        files = [file for file in (options.output, options.certificate) if file]
+        unwritten = [f"nothing is proved, so {file} was not written" for file in files]
+        return replace(result, warnings=(*result.warnings, *unwritten))
+    with ExitStack() as drafts:
+        drafts.enter_context(staged(options.output)).write_bytes(data)
+        if options.certificate:
+            save_certificate(result, drafts.enter_context(staged(options.certificate)))
+    return result
