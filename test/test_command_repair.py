@@ -33,8 +33,8 @@ def files(tmp_path, monkeypatch):
     Path("new").write_text("precious")
 
 
-def write_table(rows):
-    Path("old").write_text("\n".join(",".join(map(str, row)) for row in [NAMES, *rows]))
+def write_table(rows, header=NAMES):
+    Path("old").write_text("\n".join(",".join(map(str, row)) for row in [header, *rows]))
 
 
 @pytest.fixture
@@ -80,6 +80,16 @@ def test_joints_that_a_plan_does_not_move_stay_where_it_starts(jte):
     status, line = jte("--json", "--certificate", "proof.json")
     assert (status, line["changed"], is_proof_of("new")) == (0, True, True)
     assert yaml.safe_load(Path("new").read_text())["trajectory_start"] == start
+
+
+def test_a_step_that_takes_no_time_gets_some_and_no_more(jte):
+    rows = [[0, *ROWS[0]], [1, *ROWS[1]], [1, -0.09, *ROWS[1][1:]], [2, *ROWS[2]]]
+    write_table(rows, ["time", *NAMES])
+    status, line = jte("--json")
+    assert (status, "a time repeats" in line["warnings"][-1]) == (0, True)
+    times = np.loadtxt("new", delimiter=",", skiprows=1)[:, 0]
+    assert 1 < line["duration_ratio"] == pytest.approx(times[-1] / 2)
+    assert times[-1] < 4 and np.diff(times).min() > 0.001
 
 
 def test_a_good_path_is_copied_through_a_link_and_permissions_stay(jte):

@@ -4,23 +4,31 @@ Units, nanoseconds and stamps round a path on its way into a file, so the repair
 only a forecast here.
 """
 
+import math
 from argparse import Namespace
 from dataclasses import fields, replace
+from functools import partial
 from pathlib import Path
 from time import perf_counter
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
+from jte_ros.cli.repair_input import with_only, with_time_to_move
 from jte_ros.errors import about
 from jte_ros.model.problem import Problem
-from jte_ros.model.reference import named_reference
 from jte_ros.model.result import RepairResult, TrajectoryResult
 from jte_ros.model.trajectory import Trajectory
 from jte_ros.readers.path_file import PathFile, parse_path_file, read_path_file
-from jte_ros.solve.settings import PRECISIONS
-from jte_ros.solve.solver import Solver
+from jte_ros.solve.curves import path_curves
+from jte_ros.solve.path import solve_path
+from jte_ros.solve.prepared import PreparedProblem
+from jte_ros.solve.repair import solve_repair
+from jte_ros.solve.settings import PRECISIONS, Settings
 from jte_ros.writers.paths.template import Template
+
+_SURVEYED = 2
+"""Segments are proved up to so many times the wanted tolerance, as in the repair itself."""
 
 _FINER = 10
 """A proof that falls short of the repair's own is redone so many times as precisely."""
@@ -45,12 +53,12 @@ class FileRepair:
 
     def __init__(self, problem: Problem, path: Path, options: Namespace) -> None:
         self._problem, self._options = problem, options
-        self._settings = {key: vars(options)[key] for key in ("method", "precision", "time_budget")}
+        self._settings = Settings(options.method, options.precision, options.time_budget)
         self.old = read_path_file(path, problem, options.angle_unit, options.curve)
         with about(f"{path} cannot be repaired in its own form"):
             self._template = Template(self.old, problem.robot)
             self._read(self._template.filled(self.old.trajectory)[0])
-        self._solver = Solver(problem)
+        self._prepared = PreparedProblem(problem)
 
     def run(self) -> Repaired:
         """Repair the path, put it into the file's form, and prove that."""
@@ -59,14 +67,20 @@ class FileRepair:
         return repaired._replace(result=replace(repaired.result, seconds=perf_counter() - started))
 
     def _repair(self) -> RepairResult:
-        """Only the joints that the file can move may be moved."""
-        path, solver = self.old.trajectory, self._solver
-        moving = np.isin(path.joint_names, self._template.names)
-        if not moving.all():
-            solver = Solver(_standing_at(self._problem, path))
-            path = _only(path, moving)
-        wishes = {key: vars(self._options)[key] for key in ("tolerance", "max_deviation")}
-        return solver.repair_trajectory(path, **wishes, **self._settings)
+        """Only the joints that the file gives at each waypoint may move."""
+        old, options = self.old.trajectory, self._options
+        timed = with_time_to_move(old)
+        path, reference = with_only(self._template.names, timed, self._problem)
+        wishes = options.tolerance, options.max_deviation, self._settings
+        forecast = solve_repair(self._prepared, path, *wishes, False, perf_counter(), reference)
+        if timed is old:
+            return forecast
+        forecast = replace(forecast, before=self._proof(old, forecast))
+        if not (forecast.changed and forecast.trajectory.times and old.times):
+            return forecast
+        ratio = float(np.ptp(forecast.trajectory.times) / np.ptp(old.times))
+        warning = "a time repeats while the arm moves; the new path takes time for that step"
+        return replace(forecast, duration_ratio=ratio, warnings=(*forecast.warnings, warning))
 
     def _proved_file(self, forecast: RepairResult) -> Repaired:
         if forecast.changed:
@@ -88,33 +102,20 @@ class FileRepair:
         return parse_path_file(data, name, self._problem, options.angle_unit, options.curve)
 
     def _proof(self, path: Trajectory, forecast: RepairResult) -> TrajectoryResult:
-        first = self._solver.compute_trajectory(path, **self._settings)
-        reached = forecast.tolerance >= forecast.wanted
-        due = forecast.wanted if reached else forecast.before.tolerance
+        """Each try has the whole time budget. A second one is quicker, or else more precise."""
+        curves, settings = path_curves(self._prepared.layout, path, linear=False), self._settings
+        solve = partial(solve_path, self._prepared, path, curves, progress=None)
+        is_roomy = forecast.tolerance >= (enough := _SURVEYED * forecast.wanted)
+        enough = math.inf if is_roomy else enough
+        first = solve(settings, overall=False, started=perf_counter(), enough=enough)
+        is_reached = forecast.tolerance >= forecast.wanted
+        due = forecast.wanted if is_reached else forecast.before.tolerance
         if first.certified and first.tolerance >= due:
             return first
-        settings: dict[str, Any] = self._settings | {"overall": first.timed_out}
         if not first.timed_out:
-            settings["precision"] = max(settings["precision"] / _FINER, PRECISIONS[0])
-        second = self._solver.compute_trajectory(path, **settings)
+            settings = replace(settings, precision=max(settings.precision / _FINER, PRECISIONS[0]))
+        second = solve(settings, overall=first.timed_out, started=perf_counter(), enough=enough)
         return max(first, second, key=lambda result: result.tolerance)
-
-
-def _standing_at(problem: Problem, path: Trajectory) -> Problem:
-    """The problem with a reference at the path's start."""
-    robot = problem.robot
-    named = named_reference(robot, problem.reference) if len(problem.reference) else {}
-    own = {name: value for name, value in named.items() if name in robot.joint_names}
-    return replace(problem, reference=own | dict(zip(path.joint_names, path.positions[0])))
-
-
-def _only(path: Trajectory, kept: np.ndarray) -> Trajectory:
-    """A path with some of its joints."""
-    rows: dict[str, Any] = {
-        key: [row[kept] if len(row) else row for row in getattr(path, key)]
-        for key in ("positions", "velocities", "accelerations")
-    }
-    return replace(path, joint_names=np.array(path.joint_names)[kept].tolist(), **rows)
 
 
 def _answer(

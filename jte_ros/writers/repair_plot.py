@@ -22,7 +22,7 @@ _OLD, _NEW = WITNESS, "tab:green"
 _TRACK_POINTS = 400
 
 _SHOWN = 2
-"""The old path's segments are proved only up to so many times the wanted tolerance."""
+"""Segments are proved only up to so many times the wanted tolerance."""
 
 
 def plot_repair(problem: Problem, old: Trajectory, result: RepairResult, path: Path) -> None:
@@ -42,7 +42,8 @@ def _draw_tracks(axes: Any, layout: Layout, old: Trajectory, result: RepairResul
     for curves, colour, label in [(before, _OLD, "before"), (after, _NEW, "after")]:
         places = np.linspace(0, len(curves), _TRACK_POINTS)
         tracks.append(np.array([tip.position(_values(curves, place)) for place in places]))
-        axes.plot(*tracks[-1].T, color=colour, linewidth=1.8, label=f"tool, {label}", zorder=10)
+        width = 2.8 if curves is before else 1.6  # Both show where they coincide.
+        axes.plot(*tracks[-1].T, color=colour, linewidth=width, label=f"tool, {label}", zorder=10)
     times = _times(old)
     values = _values(before, np.interp(result.before.time or 0, times, range(len(times))))
     frames, focus = layout.kinematics.frames(values), tip.position(values)
