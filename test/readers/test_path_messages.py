@@ -95,6 +95,7 @@ FORMS = {
     "JointTrajectory": echo(ARM),
     "flow style": echo(ARM, default_flow_style=True),
     "JSON": json.dumps(ARM),
+    "anchor": echo(ARM).replace("joint_names:", "joint_names: &arm"),
     "ROS 1": echo(ARM).replace(" sec:", " secs:").replace("nanosec", "nsecs"),
     "RobotTrajectory": echo(moveit(ARM)),
     "DisplayTrajectory": echo(PLAN),

@@ -38,5 +38,5 @@ def documents_of(text: str) -> list[str]:
 
 
 def _has_array(text: str, key: str) -> bool:
-    """Whether a key is followed by a list, or by what `--no-arr` prints for one."""
-    return re.search(rf"\b{key}[\"']? ?:( +#.{{0,200}}\n)?\s*(\[|-\s|'?<)", text) is not None
+    """Whether a key is followed by a list, an anchor, an alias, or what `--no-arr` prints."""
+    return re.search(rf"\b{key}[\"']? ?:( +#.{{0,200}}\n)?\s*(\[|-\s|[&*]\w|'?<)", text) is not None
