@@ -38,7 +38,7 @@ def compute(options: Namespace) -> int:
 
 def trajectory(options: Namespace) -> int:
     """`jte trajectory`."""
-    return _answer_all(_path_job, options.paths, options, typical=1.5)
+    return _answer_all(_path_job, options.paths, options, typical=0.2)
 
 
 def repair(options: Namespace) -> int:
