@@ -1,5 +1,6 @@
 """The manual's examples run, and its tables are complete. test/ros runs the ROS examples."""
 
+import json
 import re
 import shutil
 
@@ -9,11 +10,11 @@ import jte_ros
 from jte_ros.cli import main
 from jte_ros.readers import problem_file
 from jte_ros.ros.config import SPECS
-from jte_ros.writers.report import as_json
-from support.manual import PAGES, blocks, commands
+from support.manual import PAGES, blocks, commands, sessions
 from support.places import EXAMPLES, ROOT
 
-FILES = ROOT / "docs/files.md"
+FILES, POSES, PLANS, REPAIR = (ROOT / f"docs/{n}.md" for n in ("files", "poses", "plans", "repair"))
+NUMBER = r"[-+]?\b\d[\d.]*"
 
 
 @pytest.fixture(autouse=True)
@@ -24,15 +25,47 @@ def checkout(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
 
 
+def run(arguments):
+    try:
+        return main(arguments)
+    except SystemExit as stop:  # As after --help and --version.
+        return stop.code
+
+
+def words(line):
+    return re.sub(NUMBER, "0", line).split()
+
+
+def quoted(*pages):
+    return {name for page in pages for name in re.findall(r"`([^`\n]+)`", page.read_text("utf-8"))}
+
+
 @pytest.mark.parametrize("page", [p for p in PAGES if commands(p, "jte ")], ids=lambda p: p.name)
 def test_commands_succeed(page):
     for command in commands(page, "jte "):
-        assert main(command[1:]) == 0, command
+        assert run(command[1:]) == 0, command
 
 
-def test_python_example_runs(capsys):
-    exec(*blocks(FILES, "python"), {})
-    assert "joint_1" in capsys.readouterr().out
+@pytest.mark.parametrize(
+    "page", [FILES, ROOT / "docs/path-files.md", POSES, PLANS, REPAIR], ids=lambda p: p.name
+)
+def test_the_output_is_as_shown(page, capsys):
+    """Word for word; of the numbers, which tuning may move, only the tolerance and roughly."""
+    assert sessions(page)
+    for command, shown in sessions(page):
+        run(command[1:])
+        printed = capsys.readouterr().out.splitlines()
+        remaining = map(words, printed)
+        for line in shown:
+            assert line.strip() == "…" or words(line) in remaining, line
+        ours, theirs = (float(re.findall(NUMBER, lines[0])[0]) for lines in (printed, shown))
+        assert ours == pytest.approx(theirs, rel=0.1)
+
+
+@pytest.mark.parametrize("page", [POSES, PLANS, REPAIR], ids=lambda page: page.name)
+def test_python_example_runs(page, capsys):
+    exec(*blocks(page, "python"), {})
+    assert 0 < float(capsys.readouterr().out.split()[0]) < 0.1
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
@@ -45,12 +78,36 @@ def test_links_lead_somewhere(page):
             assert anchor in [re.sub(r"[^\w -]", "", h).lower().replace(" ", "-") for h in headings]
 
 
+def test_the_readme_lists_every_page():
+    assert all(
+        f"| [{page.read_text('utf-8').splitlines()[0][2:]}](docs/{page.name})"
+        in PAGES[0].read_text("utf-8")
+        for page in PAGES[1:]
+    )
+
+
 def test_every_name_is_documented():
-    problem = jte_ros.load_problem("examples/cell.yaml")
-    path = jte_ros.load_trajectory("examples/sweep.csv", problem)
-    keys = [*as_json(jte_ros.compute(problem)), *as_json(jte_ros.compute_trajectory(problem, path))]
-    for page, names in (
-        (ROOT / "docs/ros.md", SPECS),
-        (FILES, [*problem_file._KEYS, *problem_file._SHAPES, *jte_ros.__all__, *keys]),
-    ):
-        assert set(names) <= set(re.findall(r"`([^`\n]+)`", page.read_text("utf-8")))
+    assert set(SPECS) <= quoted(ROOT / "docs/ros.md")
+    assert {*problem_file._KEYS, *problem_file._SHAPES} <= quoted(FILES)
+    assert set(jte_ros.__all__) <= quoted(POSES)
+
+
+@pytest.mark.parametrize(
+    "command, pages",
+    [
+        ("compute examples/cell.yaml", [POSES]),
+        ("trajectory examples/cell.yaml examples/sweep.csv", [POSES, PLANS]),
+        (
+            "repair examples/cell.yaml examples/sweep.csv --tolerance 1e-3 --output o",
+            [POSES, PLANS, REPAIR],
+        ),
+    ],
+    ids=["compute", "trajectory", "repair"],
+)
+def test_every_option_and_key_is_documented(command, pages, capsys):
+    run([*command.split(), "--json", "--require", "0"])
+    assert json.loads(capsys.readouterr().out).keys() <= quoted(*pages)
+    run([*command.split(), "--help"])
+    assert set(re.findall(r"--[a-z][a-z-]+", capsys.readouterr().out)) - quoted(pages[-1]) == {
+        "--help"
+    }
