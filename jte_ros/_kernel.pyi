@@ -22,6 +22,9 @@ class TooManySharedError(Exception): ...
 def distinct(points: _Array) -> _Array:
     """The points without repeats."""
 
+def hull_corners(points: _Array) -> _Array:
+    """Few of the points, whose hull is shown to hold all the others."""
+
 class Solid:
     """A union of convex pieces, in its own frame."""
 
@@ -44,9 +47,6 @@ class Solid:
 
     def middle(self, span: _Span) -> int:
         """Where the hierarchy divides one of its runs of pieces."""
-
-    def outliers(self, points: _Array) -> _Array:
-        """Those points that are not shown to lie in this hull."""
 
 class Part:
     """A solid at a pose in a frame, grown by a radius. A half plane has a normal."""

@@ -12,7 +12,7 @@ from jte_ros import _kernel, limits
 from jte_ros.errors import InvalidInputError
 from jte_ros.model.numbers import Array, finite, finite_array, non_negative, store
 from jte_ros.model.polygons import triangulate
-from jte_ros.model.solids import CUBE, Convex, Pieces, hull_corners
+from jte_ros.model.solids import CUBE, Convex, Pieces
 
 
 @dataclass(frozen=True)
@@ -84,7 +84,7 @@ class _Concave:
     @cached_property
     def _hull(self) -> "Hull":
         points = _kernel.distinct(self._solid.corners())
-        return Hull(hull_corners(points), points.mean(axis=0), pieces=self._solid)
+        return Hull(_kernel.hull_corners(points), points.mean(axis=0), pieces=self._solid)
 
 
 @dataclass(frozen=True, eq=False)

@@ -105,17 +105,3 @@ class Pieces(Prepared):
     def piece(self, index: int) -> Convex:
         """One piece, by its index in the kernel's order."""
         return Convex(self.corners(self.order[[index]])[0], self.radius)
-
-
-def hull_corners(points: Array) -> Array:
-    """Few of some distinct points, whose hull is shown to hold all the others.
-
-    Qhull only proposes them: on points that are flat to within rounding, it drops real corners.
-    """
-    from scipy.spatial import ConvexHull  # Slow to import, and many robots have no mesh.
-
-    try:
-        proposed = points[ConvexHull(points).vertices]
-    except RuntimeError:  # Flat, or too few.
-        return points
-    return _kernel.distinct(np.vstack([proposed, _kernel.Solid.hull(proposed).outliers(points)]))

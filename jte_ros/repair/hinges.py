@@ -8,6 +8,9 @@ from jte_ros.model.numbers import Array
 from jte_ros.repair.banded import Rows, band_solve, band_times
 
 _HALVINGS = 8
+_DEFINITE = 1 + 1e-11
+"""Raises the diagonal above what rounding can take from it."""
+
 _WALL, _PIN = 10.0, 1e6
 """Until a final clip, a bound is a hinge so many times as stiff as all else on its unknown. Bounds
 that leave no room at all are stiffer still."""
@@ -59,11 +62,11 @@ class Hinges(NamedTuple):
         return _State(x, inside, shortfalls > 0, (x != inside) | (self.lower == self.upper), cost)
 
     def _solution(self, state: "_State", wall: Array) -> Array:
-        pushing, size = state.is_short.any(axis=0), len(self.pull)
+        pushing, size = np.flatnonzero(state.is_short.any(axis=0)), len(self.pull)
         stiffnesses = (self.stiffnesses * state.is_short)[:, pushing]
         rows, forces = self.rows.only(pushing), stiffnesses * self.targets[:, pushing]
         band = self.band + rows.gram(stiffnesses.sum(axis=0), size)
-        band[0] += wall * state.is_held
+        band[0] = _DEFINITE * band[0] + wall * state.is_held
         pull = self.pull + rows.transposed_times(forces.sum(axis=0), size)
         return band_solve(band, pull + wall * state.is_held * state.inside)
 

@@ -10,7 +10,7 @@ from jte_ros.proof.layout import Layout
 from jte_ros.repair.joints import PathJoints
 from jte_ros.repair.waypoints import Waypoints
 
-_STEP = 0.04
+_STEP = 0.08
 """[rad] Between the first samples of the clearance."""
 
 _MOST_SAMPLES = 2_000

@@ -58,7 +58,7 @@ class Mender:
         self._max_deviation = max_deviation
         self._baseline = Baseline(old)
         self._auditor = Auditor(layout, joints, self._baseline, needs)
-        self._pacer = None if old.times is None else Pacer(old, joints)
+        self._pacer = None if old.times is None else Pacer(self._baseline.waypoints, joints)
         self._room = room.coefficient_room(self._baseline, joints, max_deviation)
 
     def mend(self, deadline: Deadline, last_moment: Deadline) -> Mended:

@@ -77,7 +77,11 @@ class Optimiser:
     ) -> None:
         """`start` has the first coefficients, and `room` their least and greatest values."""
         self._layout, self._joints, self._baseline, self._needs = layout, joints, baseline, needs
-        self._room, self._coefficients, self._is_loose = room, start.copy(), start.any(axis=1)
+        self._room, self._coefficients, self._is_loose = (
+            room,
+            start.copy(),
+            np.abs(start).max(axis=1) > 0,
+        )
         places = baseline.samples
         self._samples = Samples(places, np.zeros((len(places), len(layout.weights))))
         self._roughness = _band_for_each_joint(
@@ -118,7 +122,7 @@ class Optimiser:
                 break
             shortfalls = np.maximum(needed[contacts.sample] - contacts.tolerances, 0)
             shortfalls = np.minimum(shortfalls, _LONGEST_STEP) / needed[contacts.sample]
-            last, cost = cost, shortfalls @ shortfalls
+            last, cost = cost, float(shortfalls @ shortfalls)
             progress = _PROGRESS if (contacts.tolerances > 0).all() else _PROGRESS_IN_COLLISION
             if number and ((shortfalls < 1 - _MET).all() or cost > progress * last):
                 break

@@ -30,6 +30,9 @@ _SLOWEST = 1e-4
 _SOFTNESS = 1e-4
 """The cost of slowing, against that of passing a limit by its own size."""
 
+_NO_ACCELERATION = 1e-6
+"""[rad/s² or m/s²] A lower peak is that of joints at rest, and limits nothing."""
+
 _AT_REST = 0.01
 """An end with less than this share of the top speed may be slowed."""
 
@@ -55,7 +58,7 @@ class Pacer:
         for motion in _motions(old, _FINE):
             own = np.abs(motion.accelerations).max(axis=0)
             peaks = np.array([own[joints.slides == slides].max() for slides in joints.slides])
-            self._peaks.append(np.where(peaks > 1e-9, peaks, np.inf))
+            self._peaks.append(np.where(peaks > _NO_ACCELERATION, peaks, np.inf))
         self._peaks[1] = np.where(np.isinf(self._peaks[1]), np.inf, np.maximum(*self._peaks))
         self._is_moving = _moving_ends(old)
 

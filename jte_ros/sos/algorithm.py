@@ -8,6 +8,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from jte_ros import _kernel
 from jte_ros.model.numbers import Array
 from jte_ros.proof.claims import Claim, Plane, SumOfSquares
 from jte_ros.proof.deadline import Deadline
@@ -81,7 +82,10 @@ class _Program:
         layout, most = self.layout, self.share * self.limit
         moment, halvings = self._moment(precision)
         whole = self._cell(moment, most)
-        found, gap = layout.scene.widest_plane(whole)
+        try:
+            found, gap = layout.scene.widest_plane(whole)
+        except _kernel.TooManySharedError:  # The search got by without a plane for this pair.
+            return None
         if gap < layout.pairs[whole.pair].margin:  # No plane serves, so no program will.
             return None
         plane = Plane(*found)

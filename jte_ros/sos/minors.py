@@ -83,7 +83,11 @@ def _vertex_quadratic(bound: LowerBound, vertex: int, base: Array, weights: Arra
 
 def _solve(quadratic: _Quadratic, limit: float) -> Solution | None:
     """Solve the program for one vertex, from a feasible start."""
-    from scipy.optimize import minimize  # Slow to import, and bernstein has no use for it.
+    multipliers = starting_multipliers(quadratic(limit)[None])[0]
+    if will_pass(quadratic(limit), multipliers):  # Feasible at its bound, so that is the optimum.
+        return Solution(limit, multipliers)
+
+    from scipy.optimize import minimize  # Slow to import, and often not needed.
 
     feasible = _feasible_start(quadratic, limit)
     if feasible is None:

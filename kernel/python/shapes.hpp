@@ -7,7 +7,7 @@
 #include "proof/sweep.hpp"
 #include "python/convert.hpp"
 #include "python/unlocked.hpp"
-#include "search/outliers.hpp"
+#include "search/corners.hpp"
 
 namespace jte::python {
 
@@ -45,28 +45,20 @@ inline void bind_solid(pybind11::module_& module) {
                     return Solid::mesh(std::move(corners), outline);
                   })
       .def("order", &Solid::order)
-      .def("middle",
-           [](const Solid& solid, PieceRange span) {
-             const Node& node = solid.node(solid.find({span.first, span.second}));
-             return node.is_single() ? node.span.last : solid.node(node.low).span.last;
-           })
-      .def("outliers", [](const Solid& solid, const Array& array) {
-        std::vector<Vec3> points = points_of(array);
-        {
-          const Unlocked unlocked;
-          points = outliers(solid, points);
-        }
-        return array_of(points);
+      .def("middle", [](const Solid& solid, PieceRange span) {
+        const Node& node = solid.node(solid.find({span.first, span.second}));
+        return node.is_single() ? node.span.last : solid.node(node.low).span.last;
       });
 
-  module.def("distinct", [](const Array& array) {
-    const std::vector<Vec3> points = points_of(array);
-    const std::vector<Index> firsts = weld(points);
-    std::vector<Vec3> kept;
-    for (Index k = 0; k < points.size(); ++k) {
-      if (firsts[k] == k) kept.push_back(points[k]);
+  module.def("distinct", [](const Array& array) { return array_of(distinct(points_of(array))); });
+  module.def("hull_corners", [](const Array& array) {
+    std::vector<Vec3> points = points_of(array);
+    require(!points.empty(), "a hull needs a point");
+    {
+      const Unlocked unlocked;
+      points = hull_corners(std::move(points));
     }
-    return array_of(kept);
+    return array_of(points);
   });
 }
 

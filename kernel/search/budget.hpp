@@ -24,6 +24,9 @@ class Budget {
     return now <= share * end_;
   }
 
+  /// [s] By how much the time is overdrawn.
+  double overrun() const { return elapsed() - end_; }
+
   /// Leaves at least so many seconds from now.
   void leave(double seconds) { end_ = std::max(end_, elapsed() + seconds); }
 

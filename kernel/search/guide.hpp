@@ -70,9 +70,12 @@ class Guide {
       return cut_pieces(posture, next);
     }
 
+    // The pieces' convex set may graze all along a ridge, while they themselves stay clear.
+    if (advice.cuts >= kPatience && !is_single(*scene_, match)) return cut_pieces(posture, next);
+
     // A plane does best in the frame of the part whose face it lies on.
-    const bool may_move =
-        advice.cuts % kOtherAnchorsEvery == 0 && !scene_->other(match.pair).normal;
+    const int every = route.anchors.size() > 2 ? kOtherAnchorsOnALongWay : kOtherAnchorsEvery;
+    const bool may_move = advice.cuts % every == 0 && !scene_->other(match.pair).normal;
     for (Index anchor = 0; may_move && anchor < route.anchors.size(); ++anchor) {
       if (anchor == tried.best.anchor) continue;
       const Vec3 normal = pose_of(route.anchors[anchor].to_other, values).rotation * contact.normal;
@@ -90,9 +93,11 @@ class Guide {
   static constexpr double kPrecision = 1e-2;    // Of a probe's room.
   static constexpr int kMostCuts = 200;         // Of one cell. By then doubles have run out.
   static constexpr int kOtherAnchorsEvery = 2;  // The anchor that suits a pair seldom changes.
-  static constexpr double kLoose = 0.5;         // A node's radius, as a share of the travel.
-  static constexpr double kDive = -1e6;         // Pieces that may collide come before all else.
-  static constexpr Index kCrowded = 20000;      // Open cells.
+  static constexpr int kOtherAnchorsOnALongWay = 40;  // There, trying them costs far more.
+  static constexpr int kPatience = 14;      // Cuts of a cell, before its pieces are divided.
+  static constexpr double kLoose = 0.5;     // A node's radius, as a share of the travel.
+  static constexpr double kDive = -1e6;     // Pieces that may collide come before all else.
+  static constexpr Index kCrowded = 20000;  // Open cells.
 
   /// The widest shortfall goes first, being the likeliest to hide a nearer witness. To keep the
   /// memory bounded, a crowded cover finishes the newest cells first.

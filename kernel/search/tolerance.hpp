@@ -67,9 +67,11 @@ class Search {
   static constexpr double kFirstStage = 1.0 / 64, kStageGrowth = 4, kLastStage = 4;
   static constexpr double kClearancePrecision = 1e-6;
   // So that even a tiny budget on a busy machine proves something, the stages always get this long
-  // [s], and the first of them this many cells.
-  static constexpr double kGraceSeconds = 0.02;
+  // [s]. The first may go on for so many cells, unless they are very slow.
+  static constexpr double kGraceSeconds = 0.02, kLongestGrace = 0.25;
   static constexpr int kGraceCells = 2000;
+  // If even the first stage fails, this share of the aim is tried instead.
+  static constexpr double kLastResort = 1.0 / 4096;
 
   double aim() const {
     if (!hunt_.witness()) return question_->cap;
@@ -106,6 +108,9 @@ class Search {
       stage = is_near ? 1 : std::min(kStageGrowth * stage, (1 + stage) / 2);
     }
     finding_.timed_out = true;
+    if (finding_.tolerance > 0) return;
+    budget_->leave(kGraceSeconds);
+    prove(kLastResort * aim(), 1, kGraceCells);
   }
 
   /// Proves `goal`, or as much of it as is true. Returns false if the `share` of time runs out
@@ -118,7 +123,8 @@ class Search {
     });
     Guide guide(cover);
     while (cover.next()) {
-      if (free_cells-- <= 0 && !budget_->allows(share)) {
+      const bool is_free = free_cells-- > 0;
+      if (!budget_->allows(share) && !(is_free && budget_->overrun() < kLongestGrace)) {
         finding_.obstinate = cover.cell().match.pair;
         return false;
       }

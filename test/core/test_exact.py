@@ -253,7 +253,7 @@ def beside_walls(mesh, walls, link_meshes):
 
 @pytest.mark.parametrize("link_meshes", ["hull", "exact"])
 def test_a_nearly_flat_link_stops_at_the_wall(link_meshes):
-    """The sheet is flat but for its 14 digits, and Qhull keeps 4 of its 16 corners."""
+    """The sheet is flat but for its 14 digits, and Qhull would keep 4 of its 16 corners."""
     mesh = f'<mesh filename="{ROOT / "test/support/sheet.obj"}"/>'
     result = beside_walls(mesh, [(0, side, 0, 0.35) for side in (1, -1)], link_meshes)
     assert 0.2018 < result.tolerance < 0.20207

@@ -15,7 +15,7 @@ from jte_ros import HalfPlane, Obstacle, Problem, Solver, Status, Trajectory
 from jte_ros.solve.threads import map_on_cores
 from support import meshes
 from support.places import EXAMPLES
-from support.problems import joint_xml, link_xml, robot_xml
+from support.problems import GIMBAL_FLOOR, gimbal, joint_xml, link_xml, robot_xml
 
 CELL = jte_ros.load_problem(EXAMPLES / "cell.yaml")
 SWEEP = jte_ros.load_trajectory(EXAMPLES / "sweep.csv", CELL)
@@ -116,11 +116,7 @@ def test_a_failed_job_fails_the_whole_and_no_outcome_is_made_up():
 @pytest.mark.skipif(not hasattr(signal, "setitimer"), reason="no interval timer")
 @pytest.mark.parametrize("along_a_path", [False, True])
 def test_a_signal_gets_through_a_search_that_would_not_end(along_a_path):
-    """A cube in a gimbal, whose corners pass a hair above the floor."""
-    turns = [joint_xml(f"j{k}", f"l{k}", f"l{k + 1}", axis=np.eye(3)[k % 3]) for k in range(9)]
-    links = [link_xml(f"l{k}", '<box size="0.2 0.2 0.2"/>' * (k == 9)) for k in range(10)]
-    floor = Obstacle("floor", HalfPlane(0, 0, 1, 0.1 * 3**0.5 + 1e-6))
-    robot = jte_ros.load_robot(robot_xml(*links, *turns))
+    robot, floor = jte_ros.load_robot(gimbal()), Obstacle("floor", HalfPlane(*GIMBAL_FLOOR))
     solver = Solver(Problem(robot=robot, reference=[0] * 9, obstacles=[floor], max_tolerance=3))
     before = signal.signal(signal.SIGALRM, signal.default_int_handler)
     try:
@@ -131,6 +127,7 @@ def test_a_signal_gets_through_a_search_that_would_not_end(along_a_path):
             else:
                 solver.compute(time_budget=9_000)
     finally:
+        signal.setitimer(signal.ITIMER_REAL, 0)
         signal.signal(signal.SIGALRM, before)
 
 

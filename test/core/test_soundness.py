@@ -8,7 +8,7 @@ from support import meshes
 from support.cells import arm_cell, chain_cell, hand_against_hand
 from support.oracle import Oracle
 from support.places import GP50, needs_robot_data
-from support.problems import JOINTS, joint_xml, link_xml, load, robot_xml
+from support.problems import GIMBAL_FLOOR, JOINTS, gimbal, load
 
 
 def check(spec, folder, rng, methods=("sos", "bernstein")):
@@ -91,12 +91,9 @@ def test_finely_tessellated_wall(tmp_path, rng):
 
 @pytest.mark.parametrize("budget", [1e-9, 0.05])
 def test_whenever_time_runs_out_the_answer_is_safe_and_says_so(tmp_path, method, budget):
-    """A cube in a gimbal, whose corners pass a hair above the floor, would take years."""
-    turns = [joint_xml(f"j{k}", f"l{k}", f"l{k + 1}", axis=np.eye(3)[k % 3]) for k in range(9)]
-    links = [link_xml(f"l{k}", '<box size="0.2 0.2 0.2"/>' * (k == 9)) for k in range(10)]
-    (tmp_path / "gimbal.urdf").write_text(robot_xml(*links, *turns))
+    (tmp_path / "gimbal.urdf").write_text(gimbal())
     spec = {"robot": tmp_path / "gimbal.urdf", "reference": {f"j{k}": 0.0 for k in range(9)}}
-    spec |= {"half_planes": [[0, 0, 1, 0.1 * 3**0.5 + 1e-6]], "max_tolerance": 3}
+    spec |= {"half_planes": [GIMBAL_FLOOR], "max_tolerance": 3}
     result = jte_ros.compute(load(spec, tmp_path), method=method, time_budget=budget)
     assert result.timed_out
     assert "time budget" in result.message

@@ -136,13 +136,15 @@ def test_pivots_are_the_ratios_of_leading_minors(rng):
 
 @pytest.mark.parametrize("factor", [30.0, -1.0, np.nan])
 def test_a_lying_solver_only_makes_the_answer_smaller(monkeypatch, factor):
-    problem = jte_ros.load_problem(PAPER / "3d-x.yaml")
-    honest = jte_ros.compute(problem)
+    problem, lies = jte_ros.load_problem(PAPER / "2d-general.yaml"), []
+    honest = jte_ros.compute(problem, precision=1e-5)
 
     def lie(_, start, **__):
+        lies.append(start)
         return SimpleNamespace(x=start * factor, success=True)
 
     monkeypatch.setattr(optimize, "minimize", lie)
-    result = jte_ros.compute(problem)
+    result = jte_ros.compute(problem, precision=1e-5)
+    assert lies
     assert result.method == "sos"
-    assert 0 < result.tolerance < honest.tolerance
+    assert 0 < result.tolerance <= honest.tolerance

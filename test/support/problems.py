@@ -83,6 +83,16 @@ def random_chain(rng, count, singular=False):
     return robot_xml(*elements), variables
 
 
+GIMBAL_FLOOR = [0, 0, 1, np.linalg.norm([0.2, 0.1, 0.1]) + 1e-6]
+
+
+def gimbal():
+    """A cube whose corners pass a hair above `GIMBAL_FLOOR`, which would take years to prove."""
+    turns = [joint_xml(f"j{k}", f"l{k}", f"l{k + 1}", axis=np.eye(3)[k % 3]) for k in range(9)]
+    cube = link_xml("l9", '<box size="0.2 0.2 0.2"/>', (0.1, 0, 0))
+    return robot_xml(*(link_xml(f"l{k}") for k in range(9)), cube, *turns)
+
+
 def two_arms(hand='<box size="0.12 0.08 0.1"/>'):
     """Two arms of seven joints on one base, 1.5 m apart. Only the hands have shapes."""
     elements = [link_xml("base")]
