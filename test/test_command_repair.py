@@ -2,14 +2,16 @@
 
 import json
 import math
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
 import pytest
 import yaml
 
-from jte_ros import CertificateError
-from jte_ros.cli import main, repair
+from jte_ros import CertificateError, Trajectory
+from jte_ros.cli import file_repair, main, repair
+from jte_ros.solve.repair import solve_repair
 from jte_ros.writers.paths.template import Template
 from support.places import EXAMPLES
 
@@ -122,14 +124,22 @@ def test_nothing_is_written_for_a_goal_in_collision(jte):
     assert not Path("proof.json").exists()
 
 
-def test_a_path_that_is_spoiled_in_writing_does_not_reach_the_disk(jte, monkeypatch):
-    write_table([ROWS[0], [-0.1, 0.6, -0.3], ROWS[2]])
-    spoiled = Path("old").read_bytes()
-    write_table(ROWS)
-    monkeypatch.setattr(Template, "filled", lambda *_: (spoiled, []))
+def test_only_the_proof_of_the_file_decides(jte, monkeypatch):
+    def boast(*arguments):
+        colliding = Trajectory(NAMES, [ROWS[0], [-0.1, 0.6, -0.3], ROWS[2]])
+        return replace(solve_repair(*arguments), trajectory=colliding)
+
+    monkeypatch.setattr(file_repair, "solve_repair", boast)
     status, line = jte("--json")
     assert (status, line["changed"], "not proved" in line["message"]) == (1, False, True)
     assert Path("new").read_bytes() == Path("old").read_bytes()
+
+
+def test_a_form_that_would_change_the_path_is_refused_before_the_repair(jte, monkeypatch):
+    monkeypatch.setattr(Template, "filled", lambda *_: (Path("old").read_bytes()[:-1], []))
+    monkeypatch.delattr(file_repair, "solve_repair")
+    status, text = jte()
+    assert (status, "other waypoints" in text, Path("new").read_text()) == (2, True, "precious")
 
 
 def test_a_certificate_that_fails_leaves_the_files_as_they_were(jte, monkeypatch):

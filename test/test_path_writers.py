@@ -158,7 +158,7 @@ def test_a_message_keeps_its_spelling_and_names_what_is_lost():
         "- {positions: [0, 1], effort: [1, 2], time_from_start: {secs: 0}}\n"
         "- {positions: [2, 3], time_from_start: {secs: 1, nsecs: 0}}\n---\n"
     )
-    text, warnings = rewritten(f"# By hand\n{message}{message}")
+    text, warnings = rewritten(f"# By hand\n{message[:-1]} # one\n---\n{message}")
     assert text.startswith("# By hand\njoint_names: [lift, bend]\nheader:")
     assert ("frame_id: 010" in text, "nsecs: 642857143" in text) == (True, True)
     for warning, words in zip(warnings, ("efforts", "as one", "comments"), strict=True):

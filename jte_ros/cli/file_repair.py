@@ -15,7 +15,7 @@ from typing import NamedTuple
 import numpy as np
 
 from jte_ros.cli.repair_input import with_only, with_time_to_move
-from jte_ros.errors import about
+from jte_ros.errors import InvalidInputError, about
 from jte_ros.model.problem import Problem
 from jte_ros.model.result import RepairResult, TrajectoryResult
 from jte_ros.model.trajectory import Trajectory
@@ -29,6 +29,9 @@ from jte_ros.writers.paths.template import Template
 
 _SURVEYED = 2
 """Segments are proved up to so many times the wanted tolerance, as in the repair itself."""
+
+_ROUNDING = 1e-5
+"""[rad, m or s] The coarsest numbers in a file are stamps, which a double holds to microseconds."""
 
 _FINER = 10
 """A proof that falls short of the repair's own is redone so many times as precisely."""
@@ -57,7 +60,7 @@ class FileRepair:
         self.old = read_path_file(path, problem, options.angle_unit, options.curve)
         with about(f"{path} cannot be repaired in its own form"):
             self._template = Template(self.old, problem.robot)
-            self._read(self._template.filled(self.old.trajectory)[0])
+            self._written(self.old.trajectory)
         self._prepared = PreparedProblem(problem)
 
     def run(self) -> Repaired:
@@ -84,17 +87,24 @@ class FileRepair:
 
     def _proved_file(self, forecast: RepairResult) -> Repaired:
         if forecast.changed:
-            data, losses = self._template.filled(forecast.trajectory)
-            with about("the repaired path cannot be read back"):
-                new = self._read(data)
+            with about("the repaired path cannot be written"):
+                new, losses = self._written(forecast.trajectory)
             proof = self._proof(new.trajectory, forecast)
             if proof.certified and proof.tolerance >= forecast.before.tolerance:
-                return Repaired(_answer(forecast, proof, new.trajectory, losses), data)
+                return Repaired(_answer(forecast, proof, new.trajectory, losses), new.data)
             forecast = _without_gain(forecast, proof.timed_out)
         copy = self._read(self.old.data)
         proof = self._proof(copy.trajectory, forecast)
         result = _answer(forecast, proof, copy.trajectory, [])
         return Repaired(result, copy.data if proof.certified else None)
+
+    def _written(self, path: Trajectory) -> tuple[PathFile, list[str]]:
+        """A path in the old file's form, as it reads back; and what the form has lost."""
+        data, losses = self._template.filled(path)
+        new = self._read(data)
+        if not _is_alike(new.trajectory, path):
+            raise InvalidInputError("it would read back with other waypoints or times")
+        return new, losses
 
     def _read(self, data: bytes) -> PathFile:
         options = self._options
@@ -116,6 +126,16 @@ class FileRepair:
             settings = replace(settings, precision=max(settings.precision / _FINER, PRECISIONS[0]))
         second = solve(settings, overall=first.timed_out, started=perf_counter(), enough=enough)
         return max(first, second, key=lambda result: result.tolerance)
+
+
+def _is_alike(read: Trajectory, meant: Trajectory) -> bool:
+    """Whether two paths differ only by rounding. A proof would not notice a changed goal."""
+    columns = [read.joint_names.index(name) for name in meant.joint_names]
+    pairs = [
+        (np.array(read.positions)[:, columns], np.array(meant.positions)),
+        (np.array(read.times or ()), np.array(meant.times or ())),
+    ]
+    return all(a.shape == b.shape and np.allclose(a, b, rtol=0, atol=_ROUNDING) for a, b in pairs)
 
 
 def _answer(

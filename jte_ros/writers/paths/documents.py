@@ -71,7 +71,8 @@ class _Yaml:
 
     def __init__(self, document: str) -> None:
         loader = getattr(yaml, "CSafeLoader", yaml.SafeLoader)
-        self.value = _opened(yaml.compose(document.replace("\u00a0", " "), loader))
+        nodes = yaml.compose_all(document.replace("\u00a0", " "), loader)
+        self.value = _opened(next(n for n in nodes if isinstance(n, yaml.CollectionNode)))
         self._flow_style = None if _FLOW_LIST.search(document) else False
 
     def text(self, value: Any) -> str:
@@ -85,7 +86,7 @@ class _Yaml:
         )
 
 
-def _opened(node: yaml.Node | None) -> Any:
+def _opened(node: yaml.Node) -> Any:
     """Lists and dicts in place of the nodes of collections, with aliases and `<<` expanded."""
     if isinstance(node, yaml.SequenceNode):
         return [_opened(child) for child in node.value]
