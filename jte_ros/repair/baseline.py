@@ -35,7 +35,6 @@ class Baseline:
         waypoints: The old ones, and those that are added.
         corner_arcs: [rad] Their arcs.
         length: [rad] the goal's arc.
-        has_velocities: Whether the displacements run with the time.
         splines: The displacements. Their knots are at waypoints.
         knot_places: Those waypoints.
         samples: Places at which to look for obstacles.
@@ -49,9 +48,9 @@ class Baseline:
 
         corners = np.arange(self.waypoints.segments + 1.0)
         self.corner_arcs, times = self.arcs(corners), self.waypoints.times
-        self.has_velocities = times is not None and bool(old.orders.any())
+        self._has_velocities = times is not None and bool(old.orders.any())
         self._pace, self._parameters = 0.0, self.corner_arcs
-        if times is not None and self.has_velocities:  # Scaled so that the mean speed is 1.
+        if times is not None and self._has_velocities:  # Scaled so that the mean speed is 1.
             self._pace = self.length / (times[-1] - times[0])
             self._parameters = (times - times[0]) * self._pace
         spans = _spans(self._arcs)
@@ -92,7 +91,7 @@ class Baseline:
         """
         pinned = np.zeros(self.splines.size, dtype=bool)
         for end, coefficients in ((0, pinned), (-1, pinned[::-1])):
-            order = self.waypoints.orders[end] if self.has_velocities else 0
+            order = self.waypoints.orders[end] if self._has_velocities else 0
             is_accelerating = order == 2 and self.waypoints.states[2, end].any()
             coefficients[: order + 1 - is_accelerating] = True
         return pinned

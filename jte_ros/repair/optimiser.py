@@ -41,7 +41,7 @@ _DAMPING = 3e-3
 """The cost of a squared step, likewise."""
 
 _SMOOTHING = 30.0
-"""On a path with velocities, a step's roughness costs this much more than the displacement's.
+"""On a timed path, a step's roughness costs this much more than the displacement's.
 Bends there cost time."""
 
 _MOST_STEPS = 12
@@ -87,7 +87,7 @@ class Optimiser:
         self._roughness = _band_for_each_joint(
             _ROUGHNESS * baseline.splines.roughness(_FADING), len(joints.variables)
         )
-        self._band = self._roughness * (1 + _SMOOTHING * baseline.has_velocities)
+        self._band = self._roughness * (1 + _SMOOTHING * (baseline.waypoints.times is not None))
         self._band[0] += _DAMPING
 
     def attend_to(self, witnesses: Samples) -> None:

@@ -25,6 +25,10 @@ _ALL_BUT_ONE = 1 - 1e-9
 _AIM = 0.997
 """The pace aims at this share of the limits, as it sees only samples."""
 
+_MOST_PASSES, _NEAR_ENOUGH = 4, 1.005
+"""Lines and cubics follow a pace only roughly, so it is chosen anew while they are too fast by
+more than this factor."""
+
 _MOST_STEPS = 30
 _SLOWEST = 1e-4
 _SOFTNESS = 1e-4
@@ -64,9 +68,14 @@ class Pacer:
 
     def paced(self, path: Waypoints, knot_places: Array) -> Waypoints:
         """Slow a path smoothly, just where it must be."""
+        for number in range(_MOST_PASSES):
+            if self._excess(path) <= (_NEAR_ENOUGH if number else 1):
+                break
+            path = self._paced_once(path, knot_places)
+        return path
+
+    def _paced_once(self, path: Waypoints, knot_places: Array) -> Waypoints:
         assert path.times is not None
-        if self._excess(path) <= 1:
-            return path
         splines = Splines(np.unique(path.between(path.times, knot_places)))
         squares = self._squared_pace(path, splines)
 

@@ -18,7 +18,7 @@ from jte_ros.sos.lower_bound import LowerBound
 from jte_ros.sos.polynomial import expand, monomials
 from support.cells import chain_cell
 from support.oracle import Oracle
-from support.places import PAPER
+from support.places import PAPER, ROOT
 from support.problems import load
 
 
@@ -135,8 +135,8 @@ def test_pivots_are_the_ratios_of_leading_minors(rng):
 
 
 @pytest.mark.parametrize("factor", [30.0, -1.0, np.nan])
-def test_a_lying_solver_only_makes_the_answer_smaller(monkeypatch, factor):
-    problem, lies = jte_ros.load_problem(PAPER / "2d-general.yaml"), []
+def test_a_lying_solver_cannot_spoil_the_proof(monkeypatch, tmp_path, factor):
+    problem, lies = jte_ros.load_problem(ROOT / "examples/cell.yaml"), []
     honest = jte_ros.compute(problem, precision=1e-5)
 
     def lie(_, start, **__):
@@ -147,4 +147,6 @@ def test_a_lying_solver_only_makes_the_answer_smaller(monkeypatch, factor):
     result = jte_ros.compute(problem, precision=1e-5)
     assert lies
     assert result.method == "sos"
-    assert 0 < result.tolerance <= honest.tolerance
+    assert 0 < result.tolerance < honest.upper_bound
+    jte_ros.save_certificate(result, tmp_path / "proof.json")
+    assert jte_ros.verify_certificate(tmp_path / "proof.json").tolerance == result.tolerance
