@@ -14,7 +14,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from jte_ros.cli.repair_input import with_only, with_time_to_move
+from jte_ros.cli.repair_input import with_only
 from jte_ros.errors import InvalidInputError, about
 from jte_ros.model.problem import Problem
 from jte_ros.model.result import RepairResult, TrajectoryResult
@@ -23,18 +23,12 @@ from jte_ros.readers.path_file import PathFile, parse_path_file, read_path_file
 from jte_ros.solve.curves import path_curves
 from jte_ros.solve.path import solve_path
 from jte_ros.solve.prepared import PreparedProblem
-from jte_ros.solve.repair import solve_repair
+from jte_ros.solve.repair import FINER, SURVEYED, solve_repair
 from jte_ros.solve.settings import PRECISIONS, Settings
 from jte_ros.writers.paths.template import Template
 
-_SURVEYED = 2
-"""Segments are proved up to so many times the wanted tolerance, as in the repair itself."""
-
 _ROUNDING = 1e-5
 """[rad, m or s] The coarsest numbers in a file are stamps, which a double holds to microseconds."""
-
-_FINER = 10
-"""A proof that falls short of the repair's own is redone so many times as precisely."""
 
 
 class Repaired(NamedTuple):
@@ -71,19 +65,9 @@ class FileRepair:
 
     def _repair(self) -> RepairResult:
         """Only the joints that the file gives at each waypoint may move."""
-        old, options = self.old.trajectory, self._options
-        timed = with_time_to_move(old)
-        path, reference = with_only(self._template.names, timed, self._problem)
-        wishes = options.tolerance, options.max_deviation, self._settings
-        forecast = solve_repair(self._prepared, path, *wishes, False, perf_counter(), reference)
-        if timed is old:
-            return forecast
-        forecast = replace(forecast, before=self._proof(old, forecast))
-        if not (forecast.changed and forecast.trajectory.times and old.times):
-            return forecast
-        ratio = float(np.ptp(forecast.trajectory.times) / np.ptp(old.times))
-        warning = "a time repeats while the arm moves; the new path takes time for that step"
-        return replace(forecast, duration_ratio=ratio, warnings=(*forecast.warnings, warning))
+        path, reference = with_only(self._template.names, self.old.trajectory, self._problem)
+        wishes = self._options.tolerance, self._options.max_deviation, self._settings
+        return solve_repair(self._prepared, path, *wishes, False, perf_counter(), reference)
 
     def _proved_file(self, forecast: RepairResult) -> Repaired:
         if forecast.changed:
@@ -115,7 +99,7 @@ class FileRepair:
         """Each try has the whole time budget. A second one is quicker, or else more precise."""
         curves, settings = path_curves(self._prepared.layout, path, linear=False), self._settings
         solve = partial(solve_path, self._prepared, path, curves, progress=None)
-        is_roomy = forecast.tolerance >= (enough := _SURVEYED * forecast.wanted)
+        is_roomy = forecast.tolerance >= (enough := SURVEYED * forecast.wanted)
         enough = math.inf if is_roomy else enough
         first = solve(settings, overall=False, started=perf_counter(), enough=enough)
         is_reached = forecast.tolerance >= forecast.wanted
@@ -123,7 +107,7 @@ class FileRepair:
         if first.certified and first.tolerance >= due:
             return first
         if not first.timed_out:
-            settings = replace(settings, precision=max(settings.precision / _FINER, PRECISIONS[0]))
+            settings = replace(settings, precision=max(settings.precision / FINER, PRECISIONS[0]))
         second = solve(settings, overall=first.timed_out, started=perf_counter(), enough=enough)
         return max(first, second, key=lambda result: result.tolerance)
 

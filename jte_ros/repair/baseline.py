@@ -12,7 +12,7 @@ from jte_ros.repair.waypoints import Waypoints
 MOST_WAYPOINTS = 200
 """Points are added only up to this count, which is all that the GP50's driver takes."""
 
-_SPAN, _END_SPAN = 0.16, 0.03
+_SPAN, _END_SPAN = 0.2, 0.03
 """[rad] The distance between knots, and the same at the ends, where room is scarce."""
 
 _LEAST_SPANS = 12

@@ -14,7 +14,7 @@ _STEP = 0.08
 """[rad] Between the first samples of the clearance."""
 
 _MOST_SAMPLES = 2_000
-_ZOOMS, _ZOOM_SAMPLES = 3, 9
+_ZOOMS, _ZOOM_SAMPLES = 3, 7
 _PRECISION = 1e-3
 _CHORDS = 8
 

@@ -25,7 +25,7 @@ _FADING = 0.6
 _REACH = 0.8
 """[rad] Further than this from any shortfall, the path stays as it is."""
 
-_LOOKAHEAD = 0.03
+_LOOKAHEAD = 0.02
 """[rad] Pairs count already when they leave this much more than is asked."""
 
 _LONGEST_STEP = 0.1
@@ -46,7 +46,7 @@ Bends there cost time."""
 
 _MOST_STEPS = 12
 _MOST_LEVELS = 3
-_NEWTON_STEPS = 5
+_NEWTON_STEPS = 4
 _SHORT_STEP = 0.5
 """After a step of less than this share of the wanted tolerance, the first order is trusted."""
 
@@ -77,11 +77,8 @@ class Optimiser:
     ) -> None:
         """`start` has the first coefficients, and `room` their least and greatest values."""
         self._layout, self._joints, self._baseline, self._needs = layout, joints, baseline, needs
-        self._room, self._coefficients, self._is_loose = (
-            room,
-            start.copy(),
-            np.abs(start).max(axis=1) > 0,
-        )
+        self._room, self._coefficients = room, start.copy()
+        self._is_loose = np.abs(start).max(axis=1) > 0
         places = baseline.samples
         self._samples = Samples(places, np.zeros((len(places), len(layout.weights))))
         self._roughness = _band_for_each_joint(
@@ -107,10 +104,8 @@ class Optimiser:
         baseline = self._baseline
         influence = baseline.influence(self._samples.places)
         moved = influence.times(self._is_loose) > 0
-        samples, influence = (
-            Samples(*(each[moved] for each in self._samples)),
-            influence.only(moved),
-        )
+        samples = Samples(self._samples.places[moved], self._samples.offsets[moved])
+        influence = influence.only(moved)
         arcs = baseline.arcs(samples.places)
         needed = _HEADROOM * self._needs.along(arcs, baseline.length)
 
@@ -148,7 +143,7 @@ class Optimiser:
         firm = np.full(len(sample), needs.ceiling / _FIRMNESS)
         stiffnesses = (needs.wanted / np.array([asked[sample], firm])) ** 2
         step = np.zeros(len(pull))
-        for _ in range(_MOST_LEVELS):
+        for number in range(_MOST_LEVELS):
             goals = np.array([asked[sample], np.minimum(asked[sample], needs.ceiling)])
             hinges = Hinges(self._band, pull, rows, stiffnesses, goals - tolerances, lower, upper)
             step = hinges.minimise(step, _NEWTON_STEPS)
@@ -156,7 +151,8 @@ class Optimiser:
             forces = (stiffnesses * np.maximum(goals - reached, 0)).sum(axis=0)
             levels = _shared_levels(arcs, sample, forces, reached)
             is_narrow = (levels > 0) & (_HEADROOM * levels < _MET * asked)
-            if not is_narrow.any():
+            # Above the ceiling, one correction is accurate enough.
+            if not (is_narrow & ((levels < _MET * needs.ceiling) | (number == 0))).any():
                 break
             asked = np.where(is_narrow, _HEADROOM * levels, asked)
         step *= _LONGEST_STEP / max(np.abs(step).max(), _LONGEST_STEP)

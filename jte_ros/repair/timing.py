@@ -10,6 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from jte_ros.model.numbers import Array
+from jte_ros.model.trajectory import Trajectory
 from jte_ros.repair.banded import Rows, band_times
 from jte_ros.repair.hinges import Hinges
 from jte_ros.repair.joints import PathJoints
@@ -36,6 +37,9 @@ _SOFTNESS = 1e-4
 
 _NO_ACCELERATION = 1e-6
 """[rad/s² or m/s²] A lower peak is that of joints at rest, and limits nothing."""
+
+_USUAL_SPEED = 1.0
+"""[rad/s] For a path that shows no speed of its own."""
 
 _AT_REST = 0.01
 """An end with less than this share of the top speed may be slowed."""
@@ -133,6 +137,24 @@ class Pacer:
         return Hinges(band, pull, rows, ones, -_AIM * ones, lower, upper).minimise(
             upper, _MOST_STEPS
         )
+
+
+def with_time_to_move(path: Trajectory) -> Trajectory:
+    """The same path, if no time repeats in its file. Else such steps go at the path's top speed.
+
+    The reader gives them the least time that a double can hold. To bring that within the velocity
+    limits, the repair would slow the whole path to a standstill.
+    """
+    if path.times is None:
+        return path
+    times = np.array(path.times)
+    steps, durations = np.abs(np.diff(np.array(path.positions), axis=0)).max(axis=1), np.diff(times)
+    is_instant = times[1:] <= np.nextafter(times[:-1], np.inf)
+    if not steps[is_instant].any():
+        return path
+    speed = (steps[~is_instant] / durations[~is_instant]).max(initial=0) or _USUAL_SPEED
+    delays = np.cumsum([0, *(is_instant * steps / speed)])
+    return replace(path, times=(times + delays).tolist())
 
 
 def has_slower_ends(new: Waypoints, old: Waypoints) -> bool:

@@ -18,7 +18,7 @@ from jte_ros.repair import measures
 from jte_ros.repair.joints import PathJoints
 from jte_ros.repair.mender import Mender
 from jte_ros.repair.needs import Needs
-from jte_ros.repair.timing import has_slower_ends
+from jte_ros.repair.timing import has_slower_ends, with_time_to_move
 from jte_ros.repair.waypoints import Waypoints
 from jte_ros.solve.curves import path_curves
 from jte_ros.solve.path import solve_path
@@ -32,10 +32,10 @@ _FIRST_PROOF, _MENDING = 0.3, 0.6
 _AT_THE_CEILING = 0.9
 """With this share of an end's tolerance, it is the end that limits."""
 
-_SURVEYED = 2
+SURVEYED = 2
 """Segments are proved up to so many times the wanted tolerance, unless all have more."""
 
-_FINER = 10
+FINER = 10
 """A proof that seems to lose to the old path's is redone so many times as precisely."""
 
 
@@ -80,6 +80,7 @@ class _Repair:
         self._ends = {"start": curves[0][0], "goal": curves[-1][-1]}
         self._joints = PathJoints(layout, self.trajectory, curves[0][0])
         self._old = Waypoints.of(self.trajectory, self.linear)
+        self._runnable = with_time_to_move(self.trajectory)
 
     def run(self) -> RepairResult:
         before = self._proved(self.trajectory, self.deadline.share(_FIRST_PROOF))
@@ -99,7 +100,8 @@ class _Repair:
         if needs.ceiling <= SMALLEST or not can_bend or not self._joints.is_free.any():
             return self._explained(unchanged, ends, deadline.has_passed(), is_hemmed_in=False)
 
-        mender = Mender(self._layout, self._joints, self._old, needs, self.max_deviation)
+        runnable = Waypoints.of(self._runnable, self.linear)
+        mender = Mender(self._layout, self._joints, runnable, needs, self.max_deviation)
         mended, result = mender.mend(deadline, self.deadline), unchanged
         is_late = deadline.has_passed()
         if mended.path:
@@ -119,7 +121,7 @@ class _Repair:
         )
         curves = path_curves(self._layout, path, self.linear, self.reference)
         solve = partial(solve_path, self.prepared, path, curves, settings, overall, None)
-        started, enough = perf_counter(), _SURVEYED * self.wanted
+        started, enough = perf_counter(), SURVEYED * self.wanted
         result = solve(started, enough=enough)
         return result if result.tolerance < enough else solve(started)
 
@@ -129,7 +131,7 @@ class _Repair:
         after = self._proved(path, self.deadline, overall)
         goal = self.wanted if (after.upper_bound or 0) >= self.wanted else before.tolerance
         if after.tolerance < goal <= (after.upper_bound or 0):
-            again = self._proved(path, self.deadline, overall, _FINER)
+            again = self._proved(path, self.deadline, overall, FINER)
             after = max(after, again, key=lambda result: result.tolerance)
         return after if after.certified and after.tolerance >= before.tolerance else None
 
@@ -143,11 +145,8 @@ class _Repair:
         is_end = finding.tolerance < self.wanted and not finding.timed_out
         if is_end and finding.witness and result.tolerance >= _AT_THE_CEILING * finding.tolerance:
             body, other, _ = self._layout.pairs[finding.witness.pair]
-            has = (
-                "is in collision"
-                if finding.collides
-                else f"allows only {finding.tolerance:.3g} rad"
-            )
+            allows = f"allows only {finding.tolerance:.3g} rad"
+            has = "is in collision" if finding.collides else allows
             limit, cause = end, f"the {end} {has}, for {body.name} against {other.name}"
         elif is_late or result.timed_out:
             limit, cause = "time budget", "the time budget ended the repair"
@@ -168,6 +167,8 @@ class _Repair:
         if not result.changed:
             return replace(result, duration_ratio=None if old.times is None else 1.0)
         warnings = [*result.before.warnings, *result.warnings]
+        if self._runnable is not self.trajectory:
+            warnings.append("a time repeats while the arm moves; the new path takes time for that")
         if has_slower_ends(new, old):
             warnings.append("the new path starts or ends more slowly, to keep within its limits")
         return replace(

@@ -197,6 +197,14 @@ def test_a_pause_stays_a_pause():
     assert np.diff(new.times)[is_still] == pytest.approx([0, 1], rel=0.05)
 
 
+def test_a_step_that_had_no_time_gets_some():
+    rows, times = [[0, 0, 0], [1, 0, 0], [1.1, 0, 0], [4, 0, 0]], [0, 2, math.nextafter(2, 3), 8]
+    result = repair(gantry(kerb(0.002)), Trajectory(SLIDES, rows, times))
+    assert result.tolerance >= WANTED
+    assert result.duration_ratio == pytest.approx(8.2 / 8, rel=0.05)
+    assert "a time repeats" in result.warnings[-1]
+
+
 @pytest.mark.parametrize("rows", [[[2, 0, 0]], [[2, 0, 0], [2, 0, 0]]])
 def test_a_path_that_stays_in_place_is_limited_by_its_start(rows):
     assert repair(gantry(kerb(0.002)), Trajectory(SLIDES, rows)).limit == "start"
