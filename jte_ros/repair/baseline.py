@@ -87,13 +87,14 @@ class Baseline:
     def pinned(self) -> Array:
         """Which coefficients must be zero: an end keeps its position and its velocity.
 
-        An end without acceleration keeps that too.
+        It keeps its acceleration too if it has none, or if it is in motion and so cannot be slowed.
         """
-        pinned = np.zeros(self.splines.size, dtype=bool)
+        path, pinned = self.waypoints, np.zeros(self.splines.size, dtype=bool)
         for end, coefficients in ((0, pinned), (-1, pinned[::-1])):
-            order = self.waypoints.orders[end] if self._has_velocities else 0
-            is_accelerating = order == 2 and self.waypoints.states[2, end].any()
-            coefficients[: order + 1 - is_accelerating] = True
+            coefficients[0] = True
+            if self._has_velocities and path.orders[end]:
+                has_none = path.orders[end] == 2 and not path.states[2, end].any()
+                coefficients[1:3] = True, has_none or path.moving_ends()[end]
         return pinned
 
     def displaced(self, coefficients: Array) -> Waypoints:

@@ -41,8 +41,7 @@ _NO_ACCELERATION = 1e-6
 _USUAL_SPEED = 1.0
 """[rad/s] For a path that shows no speed of its own."""
 
-_AT_REST = 0.01
-"""An end with less than this share of the top speed may be slowed."""
+_NOTICEABLY_SLOWER = 0.99
 
 
 class _Motion(NamedTuple):
@@ -68,7 +67,7 @@ class Pacer:
             peaks = np.array([own[joints.slides == slides].max() for slides in joints.slides])
             self._peaks.append(np.where(peaks > _NO_ACCELERATION, peaks, np.inf))
         self._peaks[1] = np.where(np.isinf(self._peaks[1]), np.inf, np.maximum(*self._peaks))
-        self._is_moving = _moving_ends(old)
+        self._is_moving = old.moving_ends()
 
     def paced(self, path: Waypoints, knot_places: Array) -> Waypoints:
         """Slow a path smoothly, just where it must be."""
@@ -160,12 +159,7 @@ def with_time_to_move(path: Trajectory) -> Trajectory:
 def has_slower_ends(new: Waypoints, old: Waypoints) -> bool:
     """Whether an end that is in motion has lost some of its velocity."""
     now, then = (np.abs(path.states[1, [0, -1]]).max(axis=1) for path in (new, old))
-    return bool((_moving_ends(old) & (now < (1 - _AT_REST) * then)).any())
-
-
-def _moving_ends(path: Waypoints) -> Array:
-    speeds = np.abs(path.states[1]).max(axis=1)
-    return speeds[[0, -1]] > _AT_REST * speeds.max()
+    return bool((old.moving_ends() & (now < _NOTICEABLY_SLOWER * then)).any())
 
 
 def _motions(path: Waypoints, count: int) -> tuple[_Motion, _Motion]:

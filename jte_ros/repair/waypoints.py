@@ -12,6 +12,9 @@ import numpy as np
 from jte_ros.model.numbers import Array
 from jte_ros.model.trajectory import Trajectory
 
+_AT_REST = 0.01
+"""An end with less than this share of the top speed is at rest. MoveIt's are never at zero."""
+
 _MOST_DERIVATIVES = {"linear": 0, "cubic": 1, "quintic": 2, "auto": 2}
 
 
@@ -97,6 +100,11 @@ class Waypoints:
     def durations(self) -> Array:
         """[s] Of each segment; 1 without times."""
         return np.ones(self.segments) if self.times is None else np.diff(self.times)
+
+    def moving_ends(self) -> Array:
+        """Whether the start and the goal are in motion, by their velocities."""
+        speeds = np.abs(self.states[1]).max(axis=1)
+        return speeds[[0, -1]] > _AT_REST * speeds.max()
 
     def at(self, places: Array, order: int = 0) -> Array:
         """The positions at some places, or their derivatives of an `order` with respect to time."""
