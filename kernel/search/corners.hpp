@@ -27,7 +27,7 @@ inline std::vector<Vec3> spiral(Index count) {
   constexpr double kGoldenAngle = 2.399963229728653;
   std::vector<Vec3> directions;
   for (Index k = 0; k < count; ++k) {
-    const double turns = static_cast<double>(k);
+    const auto turns = static_cast<double>(k);
     const double z = 1 - (2 * turns + 1) / static_cast<double>(count);
     const double across = std::sqrt(1 - z * z);
     directions.push_back(

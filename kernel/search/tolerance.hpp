@@ -124,7 +124,7 @@ class Search {
     Guide guide(cover);
     while (cover.next()) {
       const bool is_free = free_cells-- > 0;
-      if (!budget_->allows(share) && !(is_free && budget_->overrun() < kLongestGrace)) {
+      if (!budget_->allows(share) && (!is_free || budget_->overrun() >= kLongestGrace)) {
         finding_.obstinate = cover.cell().match.pair;
         return false;
       }
