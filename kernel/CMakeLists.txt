@@ -22,7 +22,7 @@ set_target_properties(_kernel PROPERTIES CXX_VISIBILITY_PRESET hidden)
 if(MSVC)
   target_compile_options(_kernel PRIVATE /utf-8 /bigobj $<$<CONFIG:>:/O2>)
 else()
-  target_compile_options(_kernel PRIVATE -fno-math-errno $<$<CONFIG:>:-O2>
+  target_compile_options(_kernel PRIVATE -fno-math-errno $<$<CONFIG:>:-O3>
     -Wall -Wextra -Wpedantic -Wshadow $<$<BOOL:${JTE_STRICT}>:-Werror>)
 endif()
 

@@ -1,5 +1,7 @@
 """The `jte` command."""
 
+import atexit
+import gc
 import os
 import sys
 from collections.abc import Sequence
@@ -12,6 +14,7 @@ from jte_ros.writers.report import printable
 def main(arguments: Sequence[str] | None = None) -> int:
     """Run the command. Returns 0 when all is certified, 1 when not, and 2 for invalid input."""
     words = list(sys.argv[1:] if arguments is None else arguments)
+    atexit.register(gc.freeze)  # Spares the exit a search for garbage among all modules.
     if hasattr(sys.stdout, "reconfigure"):  # A console's code page may lack a name's letters.
         sys.stdout.reconfigure(errors="backslashreplace")
     # The node's arguments are ROS's to parse.

@@ -3,6 +3,7 @@
 from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
+from jte_ros import limits
 from jte_ros.errors import InvalidInputError
 from jte_ros.model.numbers import finite
 from jte_ros.model.robot import Robot
@@ -33,7 +34,7 @@ class Configuration(NamedTuple):
 
 def named_reference(robot: Robot, reference: Reference) -> Mapping[str, float]:
     """A reference by joint name, also if it names an SRDF state or is in chain order."""
-    if isinstance(reference, Mapping):
+    if isinstance(reference, (dict, Mapping)):  # The first test is much quicker.
         return reference
     if isinstance(reference, str):
         return robot.named_state(reference)
@@ -45,14 +46,20 @@ def configuration(robot: Robot, named: Mapping[str, float], needed: Sequence[int
     kinematics = robot.kinematics
     values, given, followers = [0.0] * len(robot.joint_names), [], {}
     for name, value in named.items():
-        number = finite(value, f"the value of {name!r}")
-        if kinematics.is_mimic(name):
-            followers[name] = number
-        elif number or name not in robot.joints or name in robot.joint_names:
-            given.append(robot.variable(name))
-            values[given[-1]] = number
-    if missing := [robot.joint_names[variable] for variable in needed if variable not in given]:
-        raise MissingValueError(missing, robot)
+        variable = kinematics.indices.get(name)
+        # Plain floats of variables are the usual case, and a pose's whole proof takes microseconds.
+        if variable is None or not isinstance(value, float) or not abs(value) <= limits.MAGNITUDE:
+            value = finite(value, f"the value of {name!r}")
+        if variable is not None:
+            values[variable] = float(value)
+            given.append(variable)
+        elif kinematics.is_mimic(name):
+            followers[name] = value
+        elif value or name not in robot.joints:
+            robot.variable(name)  # It names the cause.
+    missing = set(needed).difference(given)
+    if missing:
+        raise MissingValueError([robot.joint_names[variable] for variable in sorted(missing)])
     for name, number in followers.items():
         step = kinematics.steps[kinematics.joint_names.index(name)]
         implied = step.multiplier * values[step.variable] + step.offset

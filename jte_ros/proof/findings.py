@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable, Sequence
+from operator import add
 from typing import NamedTuple
 
 from jte_ros import _kernel
@@ -37,7 +38,7 @@ class Witness(NamedTuple):
 
     def values(self, curve: Curve) -> Values:
         """The joint values themselves, given the curve that they lie beside."""
-        return [value + offset for value, offset in zip(point_on(curve, self.time), self.offset)]
+        return list(map(add, point_on(curve, self.time), self.offset))
 
 
 class Enclosed(NamedTuple):

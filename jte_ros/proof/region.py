@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from itertools import pairwise
+from operator import neg
 from typing import NamedTuple
 
 import numpy as np
@@ -32,7 +33,7 @@ class Region(NamedTuple):
     def around(curve: Curve, weights: Values, tolerance: float) -> "Region":
         """The region of a tolerance."""
         radii = [weight * (tolerance * _OUTWARD) for weight in weights]
-        return Region(curve, [-radius for radius in radii], radii)
+        return Region(curve, list(map(neg, radii)), radii)
 
     def bounding_box(self) -> tuple[Array, Array]:
         """The middle and the half sides of a box that holds the region."""

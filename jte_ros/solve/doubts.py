@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterator, Sequence
+from operator import le
 
 from jte_ros.model.kinematics import MULTI_AXIS_KINDS
 from jte_ros.model.problem import Problem, checks_between_links
@@ -44,11 +45,12 @@ def value_doubts(
 ) -> tuple[str, ...]:
     """Warnings about the `given` variables, whose values range from `least` to `most`."""
     found = []
+    lowest, highest = robot._usual_ranges
+    if all(map(le, lowest, least)) and all(map(le, most, highest)):
+        return ()
     for variable in given:
         joint = robot.joints[robot.joint_names[variable]]
-        if joint.limits is None and joint.kind == "prismatic":
-            continue
-        low, high = joint.limits or (-4 * math.pi, 4 * math.pi)
+        low, high = lowest[variable], highest[variable]
         excess, value = max(
             (low - least[variable], least[variable]), (most[variable] - high, most[variable])
         )

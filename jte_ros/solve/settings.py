@@ -28,10 +28,8 @@ class Settings:
 
     def __post_init__(self) -> None:
         known_method(self.method)
-        precision, budget = (
-            finite(self.precision, "precision"),
-            finite(self.time_budget, "time_budget"),
-        )
+        precision = finite(self.precision, "precision")
+        budget = finite(self.time_budget, "time_budget")
         if not PRECISIONS[0] <= precision <= PRECISIONS[1]:
             raise InvalidInputError(
                 "precision must be from {:g} to {:g}, not {:g}".format(*PRECISIONS, precision)

@@ -82,6 +82,8 @@ def judge(
 def by_name(layout: Layout, values: Values, variables: Sequence[int]) -> dict[str, float]:
     """Some variables' values, by joint name."""
     names = layout.robot.joint_names
+    if len(variables) == len(names):
+        return dict(zip(names, values))
     return {names[variable]: values[variable] for variable in variables}
 
 

@@ -66,8 +66,8 @@ class Descent {
   static constexpr int kMostSteps = 40, kMostLandings = 10;
   static constexpr double kWholeStride = 2;      // From one side of the box to the other.
   static constexpr double kCarefulStride = 0.5;  // From a place that is near the contact already.
-  static constexpr double kHopeless = 0.8;    // At the limit, a step leaves this much of the room.
-  static constexpr double kPrecision = 1e-2;  // Of a probe's room.
+  static constexpr double kHopeless = 0.8;   // At the limit, a step leaves this much of the room.
+  static constexpr double kPrecision = 0.1;  // Of a probe's room.
 
   struct Stride {
     static constexpr double kGrowth = 1.2;

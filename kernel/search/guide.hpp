@@ -15,11 +15,12 @@ struct Lead {
   Contact contact;  ///< If that does not break the margin, it all but does.
 };
 
-/// The first advice for a match, around a screen's stretch.
-inline Advice first_advice(const Scene& scene, const Screen& screen, const Match& match) {
+/// The first advice for a match, around a screen's stretch. A `normal` may be known there.
+inline Advice first_advice(const Scene& scene, const Screen& screen, const Match& match,
+                           const std::optional<Vec3>& normal = std::nullopt) {
   constexpr double kEarly = -1e3;  // Every pair gets one look before the cut cells get theirs.
   const double rank = kEarly + std::clamp(screen.tolerance(match.pair), -1.0, 1.0);
-  return {rank, {0, Posture(scene, match.pair, screen).guess(match)}, 0};
+  return {rank, {0, normal ? *normal : Posture(scene, match.pair, screen).guess(match)}, 0};
 }
 
 /// The place in a cell at some shares of its sides, from -1 to 1; and the joint values there.

@@ -1,8 +1,10 @@
 // The nearest witness found so far, and the ways to look for a nearer one.
 #pragma once
 
+#include <map>
 #include <optional>
 #include <queue>
+#include <utility>
 
 #include "search/budget.hpp"
 #include "search/descent.hpp"
@@ -19,6 +21,12 @@ class Hunt {
   const std::optional<Witness>& witness() const { return witness_; }
   /// [rad] Only a witness nearer than this is news.
   double limit() const { return witness_ ? witness_->distance : cap_; }
+
+  /// The normal between a pair in the middle of a screen's stretch, if scouting has measured it.
+  std::optional<Vec3> normal(const Screen& screen, Index pair) const {
+    const auto known = normals_.find({&screen, pair});
+    return known == normals_.end() ? std::nullopt : std::optional(known->second);
+  }
 
   /// Keeps a witness if it is news, and returns whether it is.
   bool offer(const Witness& witness) {
@@ -67,9 +75,9 @@ class Hunt {
   }
 
  private:
-  static constexpr int kMostMisses = 3;     // In a row. The cover finds whatever is left.
+  static constexpr int kMostMisses = 2;     // In a row. The cover finds whatever is left.
   static constexpr Index kFreeSteps = 200;  // These take next to no time, so are always allowed.
-  static constexpr double kRough = 0.05;    // The precision of a distance that only sets an order.
+  static constexpr double kRough = 0.2;     // The precision of a distance that only sets an order.
 
   struct Prospect {
     double estimate;  // [rad] Until it has been measured, the screen's tolerance.
@@ -90,6 +98,7 @@ class Hunt {
           body_of(*scene_, match).node->ball.radius + other_of(*scene_, match).node->ball.radius;
       return {-1 / (size + kTouch), &screen, match, contact.normal};
     }
+    if (!guess) normals_[{&screen, match.pair}] = contact.normal;
     velocities_.resize(weights_->size());
     linkage_.find_velocities(contact.point, velocities_);
     double rate = kTouch;
@@ -107,6 +116,7 @@ class Hunt {
   const Values* weights_;
   double cap_, accuracy_;
   std::optional<Witness> witness_;
+  std::map<std::pair<const Screen*, Index>, Vec3> normals_;
   Linkage linkage_;
   std::vector<Vec3> velocities_;
 };

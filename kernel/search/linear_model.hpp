@@ -73,7 +73,7 @@ class LinearModel {
  private:
   static constexpr double kStart = 0.9;  // Of the probe's size.
   static constexpr int kMostSteps = 12;
-  static constexpr double kPrecision = 1e-2;  // Of the room.
+  static constexpr double kPrecision = 3e-3;  // Of the room.
 
   /// How near the swept set comes, and the directions whose lowest points mix its nearest one.
   struct Reach {

@@ -60,7 +60,7 @@ class Search {
 
  private:
   // Shares of the precision: for the witness's own error, and for the gap below the witness.
-  static constexpr double kWitnessShare = 0.05, kGapShare = 0.98;
+  static constexpr double kWitnessShare = 0.15, kGapShare = 0.98;
   // Shares of the time, by which each part must be over.
   static constexpr double kInspectingShare = 0.2, kScoutingShare = 0.3, kDirectShare = 0.5;
   // The stages, as shares of the aim. The last short one lies this many precisions below it.
@@ -119,7 +119,7 @@ class Search {
     const auto target = [&] { return std::min({goal, aim(), ceiling_}); };
     if (target() <= kSmallestTolerance) return true;
     Cover cover(*scene_, screens_, family_, target(), [&](Index screen, Index pair) {
-      return first_advice(*scene_, screens_[screen], {pair});
+      return first_advice(*scene_, screens_[screen], {pair}, hunt_.normal(screens_[screen], pair));
     });
     Guide guide(cover);
     while (cover.next()) {
