@@ -83,7 +83,6 @@ class Kinematics(Prepared):
 
     Attributes:
         variables: The names of the variables, in chain order.
-        indices: For each of those names, its index.
         steps: One step for each moving joint, from its parent frame.
         parents: The parent frame of each moving joint.
         frame_links: The first link of each frame.
@@ -94,7 +93,6 @@ class Kinematics(Prepared):
         """Take the joints in an order that has every parent before its children."""
         moving = {joint.name: joint for joint in joints if joint.kind in MOVING_KINDS}
         self.variables = tuple(name for name, joint in moving.items() if joint.mimic is None)
-        self.indices = {name: index for index, name in enumerate(self.variables)}
         self.steps: list[Step] = []
         self.parents: list[int] = []
         self.frame_links = [root]

@@ -1,7 +1,8 @@
 """Checking joint values against a robot."""
 
 from collections.abc import Mapping, Sequence
-from typing import NamedTuple
+from itertools import repeat
+from typing import Any, NamedTuple
 
 from jte_ros import limits
 from jte_ros.errors import InvalidInputError
@@ -43,26 +44,33 @@ def named_reference(robot: Robot, reference: Reference) -> Mapping[str, float]:
 
 def configuration(robot: Robot, named: Mapping[str, float], needed: Sequence[int]) -> Configuration:
     """Check values by name, which must set the `needed` variables."""
+    if plain := _plain_values(robot, named):
+        return Configuration(plain, list(range(len(plain))))
     kinematics = robot.kinematics
     values, given, followers = [0.0] * len(robot.joint_names), [], {}
     for name, value in named.items():
-        variable = kinematics.indices.get(name)
-        # Plain floats of variables are the usual case, and a pose's whole proof takes microseconds.
-        if variable is None or not isinstance(value, float) or not abs(value) <= limits.MAGNITUDE:
-            value = finite(value, f"the value of {name!r}")
-        if variable is not None:
-            values[variable] = float(value)
-            given.append(variable)
-        elif kinematics.is_mimic(name):
-            followers[name] = value
-        elif value or name not in robot.joints:
-            robot.variable(name)  # It names the cause.
-    missing = set(needed).difference(given)
-    if missing:
-        raise MissingValueError([robot.joint_names[variable] for variable in sorted(missing)])
+        number = finite(value, f"the value of {name!r}")
+        if kinematics.is_mimic(name):
+            followers[name] = number
+        elif number or name not in robot.joints or name in robot.joint_names:
+            given.append(robot.variable(name))
+            values[given[-1]] = number
+    if missing := [robot.joint_names[variable] for variable in needed if variable not in given]:
+        raise MissingValueError(missing, robot)
     for name, number in followers.items():
         step = kinematics.steps[kinematics.joint_names.index(name)]
         implied = step.multiplier * values[step.variable] + step.offset
         if step.variable in given and abs(number - implied) > _MIMIC_SLACK:
             raise InvalidInputError(f"mimic joint {name!r} must be {implied:g}, not {number:g}")
     return Configuration(values, sorted(given))
+
+
+def _plain_values(robot: Robot, named: Mapping[str, float]) -> list[float] | None:
+    """A sound float for each variable and nothing else, which is usual; or None.
+
+    Checking each by itself would add a tenth to the time of a pose's proof.
+    """
+    values: list[Any] = list(map(named.get, robot.joint_names))
+    if len(named) != len(values) or not all(map(isinstance, values, repeat(float))):
+        return None
+    return list(map(float, values)) if sum(map(abs, values)) <= limits.MAGNITUDE else None
