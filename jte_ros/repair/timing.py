@@ -90,9 +90,8 @@ class Pacer:
         times = path.times + np.cumsum([0, *delays])
         square, slope = at(path.times)[:, None], at(path.times, 1)[:, None]
         positions, velocities, accelerations = path.states
-        accelerations = (accelerations * square + velocities * slope / 2) * (path.orders == 2)[
-            :, None
-        ]
+        is_given = (path.orders == 2)[:, None]
+        accelerations = is_given * (accelerations * square + velocities * slope / 2)
         states = np.array([positions, velocities * np.sqrt(square), accelerations])
         return replace(path, states=states, times=times)
 

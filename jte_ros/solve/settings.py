@@ -1,7 +1,6 @@
 """How to solve."""
 
 from dataclasses import dataclass
-from functools import lru_cache
 
 from jte_ros.errors import InvalidInputError, UnknownNameError
 from jte_ros.model.numbers import finite, store
@@ -42,12 +41,3 @@ class Settings:
 
 FOR_POSES = Settings(method="sos", precision=1e-3, time_budget=10.0)
 FOR_PATHS = Settings(method="bernstein", precision=1e-2, time_budget=120.0)
-
-
-def checked_settings(method: str, precision: float, time_budget: float) -> Settings:
-    """As `Settings`, but the usual ones are checked only once."""
-    is_plain = type(method) is str and type(precision) is type(time_budget) is float
-    return (_known_settings if is_plain else Settings)(method, precision, time_budget)
-
-
-_known_settings = lru_cache(16)(Settings)

@@ -11,7 +11,7 @@ from jte_ros.solve.curves import path_curves
 from jte_ros.solve.path import solve_path
 from jte_ros.solve.pose import solve_pose
 from jte_ros.solve.prepared import PreparedProblem
-from jte_ros.solve.settings import FOR_PATHS, FOR_POSES, checked_settings
+from jte_ros.solve.settings import FOR_PATHS, FOR_POSES, Settings
 
 
 def compute(
@@ -38,7 +38,7 @@ def compute(
     Raises:
         InvalidInputError: The problem or an argument cannot be used.
     """
-    started, settings = perf_counter(), checked_settings(method, precision, time_budget)
+    started, settings = perf_counter(), Settings(method, precision, time_budget)
     return solve_pose(PreparedProblem(problem), None, settings, widen, started)
 
 
@@ -70,7 +70,7 @@ def compute_trajectory(
     Raises:
         InvalidInputError: The problem, the trajectory or an argument cannot be used.
     """
-    started, settings = perf_counter(), checked_settings(method, precision, time_budget)
+    started, settings = perf_counter(), Settings(method, precision, time_budget)
     prepared = PreparedProblem(problem)
     path = path_curves(prepared.layout, trajectory, linear)
     return solve_path(prepared, trajectory, path, settings, overall, progress, started)
@@ -109,7 +109,7 @@ def repair_trajectory(
     """
     from jte_ros.solve.repair import solve_repair  # SciPy is slow to import.
 
-    started, settings = perf_counter(), checked_settings(method, precision, time_budget)
+    started, settings = perf_counter(), Settings(method, precision, time_budget)
     prepared = PreparedProblem(problem)
     return solve_repair(prepared, trajectory, tolerance, max_deviation, settings, linear, started)
 
@@ -134,7 +134,7 @@ class Solver:
         widen: bool = False,
     ) -> Result:
         """As the function `compute`, for a `reference` that replaces the problem's whole."""
-        started, settings = perf_counter(), checked_settings(method, precision, time_budget)
+        started, settings = perf_counter(), Settings(method, precision, time_budget)
         return solve_pose(self._prepared, reference, settings, widen, started)
 
     def compute_trajectory(
@@ -149,7 +149,7 @@ class Solver:
         progress: Callable[[], object] | None = None,
     ) -> TrajectoryResult:
         """As the function `compute_trajectory`."""
-        started, settings = perf_counter(), checked_settings(method, precision, time_budget)
+        started, settings = perf_counter(), Settings(method, precision, time_budget)
         path = path_curves(self._prepared.layout, trajectory, linear)
         return solve_path(self._prepared, trajectory, path, settings, overall, progress, started)
 
@@ -167,7 +167,7 @@ class Solver:
         """As the function `repair_trajectory`."""
         from jte_ros.solve.repair import solve_repair
 
-        started, settings = perf_counter(), checked_settings(method, precision, time_budget)
+        started, settings = perf_counter(), Settings(method, precision, time_budget)
         return solve_repair(
             self._prepared, trajectory, tolerance, max_deviation, settings, linear, started
         )

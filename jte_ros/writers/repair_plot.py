@@ -14,15 +14,13 @@ from jte_ros.model.trajectory import Trajectory
 from jte_ros.proof.layout import Layout
 from jte_ros.proof.region import Curve
 from jte_ros.solve.curves import path_curves
+from jte_ros.solve.repair import SURVEYED
 from jte_ros.writers.drawing import ARM, WITNESS, arm_surfaces, draw_cell, literal, save
 from jte_ros.writers.report import rounded_down, summary
 from jte_ros.writers.samples import EndEffector
 
 _OLD, _NEW = WITNESS, "tab:green"
 _TRACK_POINTS = 400
-
-_SHOWN = 2
-"""Segments are proved only up to so many times the wanted tolerance."""
 
 
 def plot_repair(problem: Problem, old: Trajectory, result: RepairResult, path: Path) -> None:
@@ -65,7 +63,7 @@ def _values(curves: list[Curve], place: float) -> Array:
 
 
 def _draw_tolerances(axes: Any, old: Trajectory, result: RepairResult) -> None:
-    top = _SHOWN * result.wanted
+    top = SURVEYED * result.wanted
     if result.before.tolerance >= top:  # Then every segment was proved in full.
         top = 1.1 * max(segment.tolerance for segment in result.segments)
     for path, answer, colour, name in (
