@@ -56,7 +56,7 @@ inline void bind_solid(pybind11::module_& module) {
     require(!points.empty(), "a hull needs a point");
     {
       const Unlocked unlocked;
-      points = hull_corners(std::move(points));
+      points = Quickhull(points).corners();
     }
     return array_of(points);
   });

@@ -1,71 +1,156 @@
-// The corners of a convex hull.
+// The corners of a convex hull, by Quickhull.
 //
-// Start with the points that are lowest along many directions. Drop every point that their hull is
-// shown to hold. For each other one, add the lowest point along the direction that separates it,
-// and repeat. A point is dropped only as a mixture of kept ones, so a failure only keeps one too
-// many.
+// A polytope grows from a tetrahedron. Each point belongs to the facet that lies in its direction
+// from the centre. A point beneath its facet is a mixture of the centre and that facet's corners,
+// which the sieve checks. Of the points above a facet, the highest becomes a corner.
 #pragma once
 
+#include <deque>
 #include <utility>
 
-#include "geometry/solid.hpp"
-#include "search/gjk.hpp"
+#include "geometry/sieve.hpp"
+#include "search/polytope.hpp"
 
 namespace jte {
 
-inline std::vector<Vec3> distinct(const std::vector<Vec3>& points) {
-  const std::vector<Index> firsts = weld(points);
-  std::vector<Vec3> kept;
-  for (Index k = 0; k < points.size(); ++k) {
-    if (firsts[k] == k) kept.push_back(points[k]);
-  }
-  return kept;
-}
+class Quickhull {
+ public:
+  explicit Quickhull(const std::vector<Vec3>& points)
+      : sieve_(points),
+        count_(points.size()),
+        places_(points),
+        start_(span_tetrahedron(places_)),
+        polytope_(places_, start_) {}
 
-/// So many directions, spread evenly.
-inline std::vector<Vec3> spiral(Index count) {
-  constexpr double kGoldenAngle = 2.399963229728653;
-  std::vector<Vec3> directions;
-  for (Index k = 0; k < count; ++k) {
-    const auto turns = static_cast<double>(k);
-    const double z = 1 - (2 * turns + 1) / static_cast<double>(count);
-    const double across = std::sqrt(1 - z * z);
-    directions.push_back(
-        {across * std::cos(kGoldenAngle * turns), across * std::sin(kGoldenAngle * turns), z});
-  }
-  return directions;
-}
-
-/// Few of some points, whose hull is shown to hold all the others.
-inline std::vector<Vec3> hull_corners(std::vector<Vec3> points) {
-  constexpr Index kMostDirections = 20000;
-  constexpr Index kSpareOneIn = 8;  // So few points too many cost less than another round.
-  const SupportTable all(points);
-  std::vector<Vec3> corners;
-  for (const Vec3& direction : spiral(std::min(4 * points.size(), kMostDirections))) {
-    corners.push_back(all.lowest(direction));
-  }
-  for (Index known = 0; (corners = distinct(corners)).size() > known;) {
-    known = corners.size();
-    const Solid hull = Solid::hull(corners);
-    const Node& root = hull.node(Solid::kRoot);
-    std::vector<Vec3> outside;
-    for (const Vec3& point : points) {
-      const auto support = [&](const Vec3& down, Index /*call*/) {
-        return hull.lowest(root, down) - point;
-      };
-      const Nearest found = nearest(support, root.ball.centre - point, [](const Nearest& so_far) {
-        return so_far.lower > so_far.upper / 2;
-      });
-      if (found.overlaps()) continue;
-      outside.push_back(point);
-      corners.push_back(all.lowest(found.direction));
+  /// Few of the points, whose hull is shown to hold all the others.
+  std::vector<Vec3> corners() {
+    Polytope::Growth growth{{}, {0, 1, 2, 3}, {}};
+    above_.resize(growth.made.size());
+    for (Index point = 0; point < count_; ++point) assign(point, growth.made);
+    for (; !pending_.empty(); pending_.pop_front()) {
+      const Index facet = pending_.front();
+      if (above_[facet].empty()) continue;
+      const Index apex = highest_above(facet);
+      if (!polytope_.grow(apex, facet, growth)) continue;
+      above_.resize(polytope_.facets().size());
+      for (const Index gone : growth.gone) {
+        for (const Index point : std::exchange(above_[gone], {})) {
+          if (point != apex) assign(point, growth.made);
+        }
+      }
+      for (const Index point : growth.swallowed) sift(point, facet_toward(point, growth.made));
     }
-    points = std::move(outside);
-    if (points.size() * kSpareOneIn <= known) break;
+    return sieve_.kept();
   }
-  corners.insert(corners.end(), points.begin(), points.end());
-  return distinct(corners);
-}
+
+ private:
+  static constexpr double kThinnest = Sieve::kMostError / 10;  // [m] Less is no depth at all.
+
+  /// Picks four points that lie far apart. Then it moves the origin to their mean, and scales space
+  /// so that they are a unit wide, high and deep. That changes no mixture, and spares a thin shape
+  /// most of its rounding.
+  ///
+  /// Where the points have no depth, a copy of the first of the four is added, and set off from it.
+  /// The sieve takes that copy for its original.
+  static std::array<Index, 4> span_tetrahedron(std::vector<Vec3>& points) {
+    std::array<Index, 4> corners{farthest(points, points.front(), {})};
+    const Vec3 first = points[corners[0]];
+    std::vector<Vec3> axes;
+    std::vector<Vec3> scales;
+    Vec3 centre = first;
+    for (Index k = 1; k < corners.size(); ++k) {
+      corners[k] = farthest(points, first, axes);
+      if (length(across(points[corners[k]] - first, axes)) <= kThinnest) {
+        corners[k] = points.size();
+        points.push_back(first + any_across(axes));
+      }
+      const Vec3 step = points[corners[k]] - first;
+      axes.push_back(unit(across(across(step, axes), axes)));  // Twice, as the first cancels.
+      scales.push_back((1 / dot(step, axes.back())) * axes.back());
+      centre = centre + 0.25 * step;
+    }
+    for (Vec3& point : points) {
+      const Vec3 step = point - centre;
+      point = {dot(scales[0], step), dot(scales[1], step), dot(scales[2], step)};
+    }
+    return corners;
+  }
+
+  /// Some unit vector at right angles to at most two `axes`.
+  static Vec3 any_across(const std::vector<Vec3>& axes) {
+    if (axes.empty()) return {1, 0, 0};
+    return axes.size() == 1 ? toward(axes[0]).x : cross(axes[0], axes[1]);
+  }
+
+  /// The part of a vector that is at right angles to some unit `axes`, as they are to each other.
+  static Vec3 across(Vec3 vector, const std::vector<Vec3>& axes) {
+    for (const Vec3& axis : axes) vector = vector - dot(vector, axis) * axis;
+    return vector;
+  }
+
+  /// From the point, line or plane through `origin` along the `axes`.
+  static Index farthest(const std::vector<Vec3>& points, const Vec3& origin,
+                        const std::vector<Vec3>& axes) {
+    std::pair<double, Index> best;
+    for (Index k = 0; k < points.size(); ++k) {
+      const double distance = squared(across(points[k] - origin, axes));
+      if (distance > best.first) best = {distance, k};
+    }
+    return best.second;
+  }
+
+  Index original(Index place) const { return place < count_ ? place : start_[0]; }
+
+  Index highest_above(Index index) const {
+    const Facet& facet = polytope_.facets()[index];
+    return *std::max_element(above_[index].begin(), above_[index].end(), [&](Index a, Index b) {
+      return facet.height(places_[a]) < facet.height(places_[b]);
+    });
+  }
+
+  /// Of some facets, the one in a point's direction.
+  Index facet_toward(Index point, const std::vector<Index>& facets) const {
+    std::pair<double, Index> best{-kInfinity, facets.front()};
+    for (const Index facet : facets) {
+      const Vec3 weights = polytope_.facets()[facet].weights(places_[point]);
+      const double least = std::min({weights.x, weights.y, weights.z});
+      if (least >= 0) return facet;
+      if (least > best.first) best = {least, facet};
+    }
+    return best.second;
+  }
+
+  /// Lists a point above one of some facets, or else offers it to the sieve.
+  void assign(Index point, const std::vector<Index>& facets) {
+    const Index facet = facet_toward(point, facets);
+    if (polytope_.facets()[facet].height(places_[point]) > Polytope::kFlush) {
+      if (above_[facet].empty()) pending_.push_back(facet);
+      above_[facet].push_back(point);
+    } else {
+      sift(point, facet);
+    }
+  }
+
+  /// Offers a point to the sieve, as a mixture of a facet's corners and the centre.
+  void sift(Index point, Index index) {
+    const Facet& facet = polytope_.facets()[index];
+    const auto [a, b, c] = greatest(facet.weights(places_[point]), {});
+    const double central = std::max(1 - a - b - c, 0.0) / 4;
+    sieve_.try_drop(
+        original(point),
+        std::array{Share{original(facet.corners[0]), a}, Share{original(facet.corners[1]), b},
+                   Share{original(facet.corners[2]), c}, Share{original(start_[0]), central},
+                   Share{original(start_[1]), central}, Share{original(start_[2]), central},
+                   Share{original(start_[3]), central}});
+  }
+
+  Sieve sieve_;
+  Index count_;               // Of the points, without copies.
+  std::vector<Vec3> places_;  // The points, moved and scaled; and then the copies.
+  std::array<Index, 4> start_;
+  Polytope polytope_;
+  std::vector<std::vector<Index>> above_;  // For each facet.
+  std::deque<Index> pending_;              // Facets that may have points above them.
+};
 
 }  // namespace jte
