@@ -68,8 +68,13 @@ class Tree:
     def frames(self, values: _Values) -> _Array:
         """The pose of every frame in the root."""
 
-    def lowest(self, part: Part, normal: _Values, middle: _Values, radii: _Values) -> float:
-        """A lower bound on a part's height in the root frame, over a box of joint values."""
+    def lowest(
+        self, part: Part, normal: _Values, middle: _Values, radii: _Values, spare: float
+    ) -> float:
+        """A lower bound on a part's height in the root frame, over a box of joint values.
+
+        To save time, it may lose up to `spare`.
+        """
 
     def remainder(
         self,

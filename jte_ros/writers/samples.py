@@ -42,7 +42,7 @@ class EndEffector:
             (middle.tolist(), radii.tolist()),
         )
         low, high = (
-            [tree.lowest(part, axis, *box) for axis in (sign * np.eye(3)).tolist()]
+            [tree.lowest(part, axis, *box, 0.0) for axis in (sign * np.eye(3)).tolist()]
             for sign in (1, -1)
         )
         grown = self._part.solid.radius

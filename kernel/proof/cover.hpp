@@ -94,13 +94,14 @@ class Cover {
     return known ? *known : known.emplace(*scene_, cell(), anchor);
   }
 
-  /// Tries a plane on the current cell, and closes the cell if the plane clears it.
-  Gap attempt(Plane plane) {
+  /// Tries a plane on the current cell, and closes the cell if the plane clears it. To save time,
+  /// the bound may lose up to `spare` [m].
+  Gap attempt(Plane plane, double spare = 0) {
     const Index pair = cell().match.pair;
     const std::optional<Vec3>& own = scene_->other(pair).normal;
     plane =
         own ? Plane{0, *own} : Plane{plane.anchor, unit(plane.normal)};  // A half plane has one.
-    Gap gap = separation(plane.anchor).gap(plane.normal, rows_);
+    Gap gap = separation(plane.anchor).gap(plane.normal, rows_, spare);
     if (gap.distance >= scene_->margin(pair)) {
       if (is_recording_) records_.push_back({current().number, std::nullopt, 0, 0, plane});
       current_.reset();

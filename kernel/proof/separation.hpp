@@ -87,12 +87,12 @@ class Separation {
   /// [m] Of all shared variables together.
   double sag() const { return sag_; }
 
-  /// The bound along a unit `normal`. `rows` is scratch space.
-  Gap gap(const Vec3& normal, std::vector<Row>& rows) const {
+  /// The bound along a unit `normal`, which may lose up to `spare` [m]. `rows` is scratch space.
+  Gap gap(const Vec3& normal, std::vector<Row>& rows, double spare = 0) const {
     Gap least;
     for (Index end = 0; end < ends_.size(); ++end) {
-      Lowest body = ends_[end].body.lowest(normal, rows);
-      Lowest other = ends_[end].other.lowest(-normal, rows);
+      Lowest body = ends_[end].body.lowest(normal, rows, spare);
+      Lowest other = ends_[end].other.lowest(-normal, rows, spare - body.waived);
       const double sum = body.height + other.height - sag_;
       const double distance = std::isfinite(sum) ? sum : -kInfinity;  // An overflow proves nothing.
       if (distance < least.distance) least = {distance, end, std::move(body), std::move(other)};

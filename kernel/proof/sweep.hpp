@@ -24,6 +24,7 @@ enum Corner : std::uint8_t { kLow, kHigh, kApex };
 struct Lowest {
   double height = 0;
   double crowding = 0;          ///< What it has lost by giving up rows that were too many.
+  double waived = 0;            ///< What it has lost by giving up rows to save time.
   Vec3 point;                   ///< Of the convex set, after the last level's motion.
   Vec3 image;                   ///< Where the corners take that point.
   std::vector<Corner> corners;  ///< For each level.
@@ -84,24 +85,27 @@ class Sweep {
     return wide_ ? tail_.shift : tail_ * side_.lowest(tail_.rotation.undo(down));
   }
 
-  /// Bounds the height along a unit `normal` in the chain's first frame. `rows` is scratch space.
-  Lowest lowest(const Vec3& normal, std::vector<Row>& rows) const {
+  /// Bounds the height along a unit `normal` in the chain's first frame. To save time, the bound
+  /// may lose up to `spare` [m]. `rows` is scratch space.
+  Lowest lowest(const Vec3& normal, std::vector<Row>& rows, double spare = 0) const {
     double crowding = 0;
+    double waived = 0;
     rows.assign(1, {normal});
     Index first = 0;
     for (const Level& level : levels_) {
       const Index last = rows.size();
       for (Index parent = first; parent < last; ++parent) branch(level, parent, rows);
-      if (last - first > 1) crowding += prune(level.rest, last, rows);
       first = last;
+      waived += prune(level.rest, first, rows, kLevelShare * (spare - waived));
+      if (rows.size() - first > kMostRows) crowding += thin_out(level.rest, first, rows);
     }
 
-    Lowest found{kInfinity, crowding, {}, {}, std::vector<Corner>(levels_.size())};
+    Lowest found{kInfinity, crowding, waived, {}, {}, std::vector<Corner>(levels_.size())};
     Index best = first;
     for (Index k = first; k < rows.size(); ++k) {
       const Vec3& down = rows[k].normal;
       const Vec3 point = support(down);
-      const double height = dot(down, point) + rows[k].offset - loss() - crowding;
+      const double height = dot(down, point) + rows[k].offset - loss() - crowding - waived;
       if (k == first || height < found.height) {
         found.height = height;
         found.point = point;
@@ -117,8 +121,9 @@ class Sweep {
   }
 
  private:
-  static constexpr double kTie = 1e-13;    // [m] Far less than a level adds to the allowance.
-  static constexpr Index kMostRows = 729;  // More are given up, at a price.
+  static constexpr double kTie = 1e-13;       // [m] Far less than a level adds to the allowance.
+  static constexpr Index kMostRows = 729;     // More are given up, at a price.
+  static constexpr double kLevelShare = 0.6;  // Of what is still to spare.
 
   static Level level_of(const Step& step, const JointBox& box) {
     const Motion middle = Motion::of(step.drive, step.drive.amount(box.middle));
@@ -174,19 +179,34 @@ class Sweep {
     }
   }
 
-  /// From `first` on, drops the rows that the best one dominates, and any that are too many.
-  /// Returns how far below the rest a dropped row can lie.
-  static double prune(const Ball& ball, Index first, std::vector<Row>& rows) {
+  /// How far a row can lie below a `better` one, anywhere in that ball.
+  static double undercut(const Row& row, const Row& better, const Ball& ball) {
+    return ball.radius * length(row.normal - better.normal) - (row.lead - better.lead);
+  }
+
+  /// Of the rows from `first` on, puts the best one first, and drops those that undercut it by no
+  /// more than is `allowed`. Returns the most that a dropped one does.
+  static double prune(const Ball& ball, Index first, std::vector<Row>& rows, double allowed) {
     const auto begin = rows.begin() + static_cast<std::ptrdiff_t>(first);
     std::iter_swap(begin, std::min_element(begin, rows.end(), by_lead));
-    const Row best = *begin;
-    const auto dominated = [&](const Row& row) { return is_dominated(row, best, ball); };
-    rows.erase(std::remove_if(begin + 1, rows.end(), dominated), rows.end());
-    if (rows.size() - first <= kMostRows) return 0;
-
-    for (auto row = begin + 1; row != rows.end(); ++row) {
-      row->lead -= best.lead + ball.radius * length(row->normal - best.normal);
+    double loss = 0;
+    Index kept = first + 1;
+    for (Index k = first + 1; k < rows.size(); ++k) {
+      const double below = undercut(rows[k], rows[first], ball) - kTie;
+      if (below <= allowed) {
+        loss = std::max(loss, below);
+      } else {
+        rows[kept++] = rows[k];
+      }
     }
+    rows.resize(kept);
+    return loss;
+  }
+
+  /// After `prune`, drops the rows that are too many. Returns the most that one undercuts the best.
+  static double thin_out(const Ball& ball, Index first, std::vector<Row>& rows) {
+    const auto begin = rows.begin() + static_cast<std::ptrdiff_t>(first);
+    for (auto row = begin + 1; row != rows.end(); ++row) row->lead = -undercut(*row, *begin, ball);
     std::nth_element(begin + 1, begin + kMostRows, rows.end(), by_lead);
     const double loss = std::max(-begin[kMostRows].lead, 0.0);
     rows.resize(first + kMostRows);

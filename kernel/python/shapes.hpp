@@ -92,12 +92,12 @@ inline void bind_tree(pybind11::module_& module) {
                                      order);
            })
       .def("lowest", [](const Tree& tree, const Part& part, const Triple& normal,
-                        const Values& middle, const Values& radii) {
+                        const Values& middle, const Values& radii, double spare) {
         const Chain chain = chain_between(tree, 0, part.frame);
         const Side side{&part, &part.solid->node(Solid::kRoot)};
         std::vector<jte::Row> rows;
         const Sweep sweep(chain, side, {checked(middle, tree), checked(radii, tree)});
-        return sweep.lowest(unit(vector_of(normal)), rows).height;
+        return sweep.lowest(unit(vector_of(normal)), rows, spare).height;
       });
 
   pybind11::class_<Part>(module, "Part")

@@ -28,7 +28,7 @@ class Glancer {
   /// Lets each level take its lowest corner, for the point where the later levels last put it.
   Lowest lowest(const Sweep& sweep, const Vec3& normal) {
     const std::vector<Sweep::Level>& levels = sweep.levels();
-    Lowest found{0, 0, {}, {}, std::vector<Corner>(levels.size())};
+    Lowest found{0, 0, 0, {}, {}, std::vector<Corner>(levels.size())};
     points_.resize(levels.size());
     for (Index k = 0; k < levels.size(); ++k) points_[k] = levels[k].rest.centre;
     for (int pass = 0; pass < (levels.empty() ? 1 : kPasses); ++pass) {

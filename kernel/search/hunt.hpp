@@ -77,7 +77,7 @@ class Hunt {
  private:
   static constexpr int kMostMisses = 2;     // In a row. The cover finds whatever is left.
   static constexpr Index kFreeSteps = 200;  // These take next to no time, so are always allowed.
-  static constexpr double kRough = 0.2;     // The precision of a distance that only sets an order.
+  static constexpr double kRough = 0.05;    // A precision that is enough for an order and a plane.
 
   struct Prospect {
     double estimate;  // [rad] Until it has been measured, the screen's tolerance.

@@ -43,12 +43,16 @@ Attempts turn_plane(const Plane& guess, const Attempt& attempt, const Enough& is
 /// Attempts planes on a cover's current cell, until one clears it or none in this anchor can.
 /// A plane that fails at a glance is spared the bound.
 inline Attempts separate(Cover& cover, const Plane& guess, Glancer& glancer) {
+  constexpr double kSpareShare = 0.9;  // The glance may have missed the worst corner.
   const Index pair = cover.cell().match.pair;
   const double margin = cover.scene().margin(pair);
   const std::optional<Vec3>& own = cover.scene().other(pair).normal;
   const auto attempt = [&](const Plane& plane) {
     Gap glance = glancer.gap(cover.separation(plane.anchor), plane.normal);
-    return glance.distance < margin ? std::move(glance) : cover.attempt(plane);
+    if (glance.distance < margin) return glance;
+    Gap rough = cover.attempt(plane, kSpareShare * (glance.distance - margin));
+    rough.distance += rough.body.waived + rough.other.waived;
+    return cover.is_open() && rough.distance >= margin ? cover.attempt(plane) : std::move(rough);
   };
   return turn_plane(own ? Plane{0, *own} : guess, attempt, [&](double /*widest*/, double most) {
     return own || !cover.is_open() || most < margin;

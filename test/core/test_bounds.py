@@ -115,11 +115,11 @@ def test_support_table_finds_the_lowest_of_all_points(seed, flat, snapped):
     part = _kernel.Part(_kernel.Solid.hull(points), 0, np.eye(4), 0.0, None, False)
     normals = rng.integers(-4, 5, (50, 3)) if snapped else rng.normal(size=(50, 3))
     for normal in (normal / np.linalg.norm(normal) for normal in normals if normal.any()):
-        height = _kernel.Tree([], 0).lowest(part, normal, [], [])
+        height = _kernel.Tree([], 0).lowest(part, normal, [], [], 0)
         assert 0 < (points @ normal).min() - height < 1e-9
 
 
-def lowest_of_all_corners(rng, count, size):
+def lowest_of_all_corners(rng, count, size, spare=0):
     """The kernel's bound on a chain that turns, and the same with no row dropped."""
     turns = [(pose(rng.uniform(-0.1, 0.1, 3), rng.uniform(-3, 3, 3))) for _ in range(count)]
     middle, points, normal = (
@@ -134,7 +134,7 @@ def lowest_of_all_corners(rng, count, size):
         rows = np.vstack([rows @ origin @ corner for corner in corners])
     tree = _kernel.Tree([(k, o, (0, 0, 1), True, k, 1, 0) for k, o in enumerate(turns)], count)
     part = _kernel.Part(_kernel.Solid.hull(points), count, np.eye(4), 0.0, None, True)
-    return tree.lowest(part, normal, middle, [size] * count), (
+    return tree.lowest(part, normal, middle, [size] * count, spare), (
         rows[:, :3] @ points.T + rows[:, 3:]
     ).min()
 
@@ -146,6 +146,15 @@ def test_pruning_loses_nothing_and_too_many_rows_only_lower_the_bound(seed):
     assert 0 < enumerated - bound < 1e-7
     bound, enumerated = lowest_of_all_corners(rng, 10, 0.15)
     assert bound < enumerated - 1e-3
+
+
+@pytest.mark.parametrize("spare", [0.01, 0.3, 10])
+def test_a_bound_with_room_to_spare_loses_no_more_than_that(rng, spare):
+    bounds, enumerated = np.transpose(
+        [lowest_of_all_corners(rng, 6, 0.15, spare) for _ in range(40)]
+    )
+    losses = enumerated - bounds
+    assert losses.min() > 0 and spare / 100 < losses.max() < spare
 
 
 @given(seed=SEEDS, size=st.sampled_from([0.05, 1.2]))
