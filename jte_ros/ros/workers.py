@@ -15,6 +15,10 @@ _TURN_SECONDS = 0.1
 MOST_PENDING = 64
 
 
+class _Closed(BaseException):
+    """Ends a thread. It is no `Exception`, so that no step takes it for a failure of its own."""
+
+
 class Background:
     """Starts threads, and stops them from touching ROS once the node is closing."""
 
@@ -29,6 +33,8 @@ class Background:
             while not self._closed:
                 try:
                     step()
+                except _Closed:
+                    return
                 except Exception:
                     traceback.print_exc()
 
@@ -38,7 +44,7 @@ class Background:
         """Call into ROS from such a thread. After `close`, the thread just ends."""
         with self._changed:
             if self._closed:
-                raise SystemExit
+                raise _Closed
             self._calls += 1
         try:
             return function(*arguments)
