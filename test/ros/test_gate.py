@@ -413,19 +413,30 @@ def test_controller_that_leaves_the_graph_is_an_error(cell):
         cell.ends(sent, GateReport.FAILED, Result.INVALID_GOAL, "has gone", "may still be moving")
 
 
+HANGS_ON_SIGNAL = f"""
+import runpy, signal
+signal.signal(signal.SIGUSR1, lambda *_: input("hanging\\n"))
+runpy.run_path({str(SIMULATOR)!r}, run_name="__main__")
+"""
+"""The simulator, which hangs until it reads a line. SIGSTOP would freeze Fast DDS as well, and that
+can fail to publish when it wakes."""
+
+
 def test_controller_that_hangs_is_cancelled_when_it_wakes_and_one_that_dies_is_an_error(cell):
     remaps = ["--ros-args", "-r", f"__ns:={cell.node.namespace}", "-r", "joint_states:=unheard"]
-    process = subprocess.Popen([sys.executable, SIMULATOR, "mortal", "swing=0", *remaps])
+    command = [sys.executable, "-uc", HANGS_ON_SIGNAL, "mortal", "swing=0", *remaps]
+    process = subprocess.Popen(command, stdin=subprocess.PIPE, stdout=subprocess.PIPE, bufsize=0)
     path, failure = swing((0, 0), (0.1, 0)), (GateReport.FAILED, Result.INVALID_GOAL)
     try:
         cell.succeeds(path, controller="mortal")
         states = cell.node.listen(
             GoalStatusArray, "mortal/follow_joint_trajectory/_action/status", LATCHED
         )
-        process.send_signal(signal.SIGSTOP)
+        process.send_signal(signal.SIGUSR1)
+        assert b"hanging\n" in process.stdout
         cell.node.set(**{"gate.controller_timeout": 0.5})
         cell.ends(cell.send(LONG, controller="mortal"), *failure, "has not answered")
-        process.send_signal(signal.SIGCONT)
+        process.stdin.write(b"\n")
         cancelled = GoalStatus.STATUS_CANCELED
         eventually(lambda: states and cancelled in [item.status for item in states[-1].status_list])
 
@@ -439,7 +450,7 @@ def test_controller_that_hangs_is_cancelled_when_it_wakes_and_one_that_dies_is_a
         cell.ends(sent, *stop, "is stale", "has not confirmed")
     finally:
         process.kill()
-        process.wait()
+        process.communicate()
 
 
 def test_tolerances_are_filled_in_where_the_goal_has_none(cell):
