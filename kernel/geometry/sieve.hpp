@@ -45,7 +45,8 @@ class Sieve {
       total += weight;
     }
     const double error = errors_[point] + length((1 / total) * miss);
-    if (!(error <= kMostError && total < kInfinity)) return;
+    const bool is_mixture = error <= kMostError && total < kInfinity;  // False for a NaN.
+    if (!is_mixture) return;
     is_kept_[point] = false;
     for (const Share& share : shares) errors_[share.point] = std::max(errors_[share.point], error);
   }

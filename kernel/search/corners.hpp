@@ -45,6 +45,7 @@ class Quickhull {
 
  private:
   static constexpr double kThinnest = Sieve::kMostError / 10;  // [m] Less is no depth at all.
+  static constexpr double kCornerShare = 0.25;  // Of each first corner, in the centre.
 
   /// Picks four points that lie far apart. Then it moves the origin to their mean, and scales space
   /// so that they are a unit wide, high and deep. That changes no mixture, and spares a thin shape
@@ -67,7 +68,7 @@ class Quickhull {
       const Vec3 step = points[corners[k]] - first;
       axes.push_back(unit(across(across(step, axes), axes)));  // Twice, as the first cancels.
       scales.push_back((1 / dot(step, axes.back())) * axes.back());
-      centre = centre + 0.25 * step;
+      centre = centre + kCornerShare * step;
     }
     for (Vec3& point : points) {
       const Vec3 step = point - centre;
@@ -135,7 +136,7 @@ class Quickhull {
   void sift(Index point, Index index) {
     const Facet& facet = polytope_.facets()[index];
     const auto [a, b, c] = greatest(facet.weights(places_[point]), {});
-    const double central = std::max(1 - a - b - c, 0.0) / 4;
+    const double central = kCornerShare * std::max(1 - a - b - c, 0.0);
     sieve_.try_drop(
         original(point),
         std::array{Share{original(facet.corners[0]), a}, Share{original(facet.corners[1]), b},
