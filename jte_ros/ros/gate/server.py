@@ -119,8 +119,10 @@ class Gate:
     def _on_accepted(self, handle: Any) -> None:
         run, self._accepted = self._accepted, None
         assert run and run.goal is handle.request
-        run.handle, self._runs[bytes(handle.goal_id.uuid)] = handle, run
+        # This only schedules `_execute`. If the middleware fails in it, no result could reach the
+        # caller. The run then gets no handle, and so is never sent.
         handle.execute()
+        run.handle, self._runs[bytes(handle.goal_id.uuid)] = handle, run
         self._waiting.notify()
 
     def _on_cancel(self, handle: Any) -> CancelResponse:
