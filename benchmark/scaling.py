@@ -1,5 +1,6 @@
 """How time and memory grow with obstacles, triangles and waypoints."""
 
+import gc
 import pickle
 import subprocess
 import sys
@@ -49,6 +50,7 @@ def random_cells(folder: Path) -> None:
         problems = [load(draw(rng), folder) for _ in range(20)]
         jte_ros.compute(problems[0])  # This imports SciPy's optimiser.
         for method in ("bernstein", "sos"):
+            gc.collect()  # Or the collection of earlier garbage counts as some problem's time.
             results, times = zip(*(timed(jte_ros.compute, p, method=method) for p in problems))
             shares = [
                 r.tolerance / (r.upper_bound or p.max_tolerance) for r, p in zip(results, problems)
