@@ -13,6 +13,7 @@ REFUSED = {
     "iris_simple.urdf": "no joint may deviate",
     "quadrotor_base.urdf": "no joint may deviate",
 }
+PLANE = [0.36, 0.48, 0.8, 3]
 URDFS = sorted(ROBOT_DATA.glob("example-robot-data/**/*.urdf"))
 
 
@@ -25,7 +26,7 @@ def solve(path, rng):
     problem = jte_ros.Problem(
         robot=robot,
         reference=reference,
-        obstacles=[jte_ros.Obstacle("plane", jte_ros.HalfPlane(0.36, 0.48, 0.8, 3))],
+        obstacles=[jte_ros.Obstacle("plane", jte_ros.HalfPlane(*PLANE))],
         points=[] if has_shapes else [jte_ros.Point(list(mounts)[-1])],
     )
     return problem, jte_ros.compute(problem, method="bernstein")
@@ -47,7 +48,8 @@ def test_robot_agrees_with_pinocchio_or_is_rightly_refused(path, rng):
             kinematics.link_pose(link, frames), arm.pose(link, problem.reference), atol=1e-9
         )
     if not problem.points:
-        spec = {"robot": path, "package_paths": [ROBOT_DATA], "half_planes": [[0.36, 0.48, 0.8, 3]]}
+        spec = {"robot": path, "package_paths": [ROBOT_DATA]}
         # Against a plane a mesh is as near as its hull, and Coal cannot build every hull.
-        nearest = Oracle(spec, hulls=False).room(problem.reference)
-        assert result.clearance == pytest.approx(nearest, abs=1e-5)
+        oracle = Oracle(spec, hulls=False)
+        assert oracle.is_within(result.clearance + 1e-5, PLANE, problem.reference)
+        assert not oracle.is_within(result.clearance - 1e-5, PLANE, problem.reference)

@@ -1,5 +1,6 @@
 """An independent reading of a problem, by Pinocchio and Coal. It imports nothing of ours."""
 
+import functools
 import itertools
 import xml.etree.ElementTree as ET
 
@@ -10,6 +11,9 @@ from scipy.spatial import ConvexHull
 
 pin = pytest.importorskip("pinocchio")
 coal = pytest.importorskip("coal")
+
+_QUICK_TO_BUILD = coal.NODE_TYPE.BV_AABB  # Of Coal's hierarchies. It gives no distances.
+_LINK_MESHES = coal.CachedMeshLoader(_QUICK_TO_BUILD)
 
 
 class Arm:
@@ -52,7 +56,10 @@ class Arm:
 
 
 class Oracle(Arm):
-    """Clearances for a problem, given as the contents of its file, with absolute paths."""
+    """Clearances for a problem, given as the contents of its file, with absolute paths.
+
+    Without `hulls`, links keep their meshes, and only `is_within` can be asked.
+    """
 
     def __init__(self, spec, hulls=True):
         super().__init__(spec["robot"])
@@ -63,11 +70,17 @@ class Oracle(Arm):
         if spec.get("links") != []:
             folders = [str(folder) for folder in spec.get("package_paths", [])]
             loaded = pin.buildGeomFromUrdf(
-                self.model, str(spec["robot"]), pin.GeometryType.COLLISION, package_dirs=folders
+                self.model,
+                str(spec["robot"]),
+                pin.GeometryType.COLLISION,
+                package_dirs=folders,
+                mesh_loader=_LINK_MESHES,
             )
             for item in loaded.geometryObjects:
                 link = self.model.frames[item.parentFrame].name
-                shape = _convex(item.geometry) if hulls else item.geometry
+                shape = item.geometry
+                if hulls and shape.getObjectType() == coal.OBJECT_TYPE.OT_BVH:
+                    shape = _hull(item.meshPath, *item.meshScale)
                 index = self._add(item.parentJoint, item.placement, shape)
                 linked.append((index, link, item.parentJoint))
                 if link in spec["links"] if "links" in spec else item.parentJoint:
@@ -108,18 +121,28 @@ class Oracle(Arm):
 
     def room_to(self, item, values):
         """[m] The same for an obstacle or half plane that is not in the problem."""
+        request = coal.DistanceRequest()
+        pairs = self._pairs_with(item, values)
+        return (
+            min(coal.distance(*pair, request, coal.DistanceResult()) for pair in pairs)
+            - self.margin
+        )
+
+    def is_within(self, distance, item, values):
+        """Whether some body is nearer than a `distance` [m] to such an item."""
+        request = coal.CollisionRequest()
+        request.security_margin = distance
+        pairs = self._pairs_with(item, values)
+        return any(coal.collide(*pair, request, coal.CollisionResult()) for pair in pairs)
+
+    def _pairs_with(self, item, values):
+        """Each body and its pose, with the item's shape and its pose."""
         q, (placement, shape) = self.configuration(values), _obstacle(item)
         pin.updateGeometryPlacements(self.model, self.data, self.geometry, self.state, q)
-        pose, request = (
-            coal.Transform3s(placement.rotation, placement.translation),
-            coal.DistanceRequest(),
-        )
-        distances = []
+        pose = coal.Transform3s(placement.rotation, placement.translation)
         for index in self._bodies:
             body, at = self.geometry.geometryObjects[index].geometry, self.state.oMg[index]
-            at = coal.Transform3s(at.rotation, at.translation)
-            distances.append(coal.distance(body, at, shape, pose, request, coal.DistanceResult()))
-        return min(distances) - self.margin
+            yield body, coal.Transform3s(at.rotation, at.translation), shape, pose
 
     def least_room(self, lower, upper, rng, starts=2):
         """[m] The least room in a box: at its corners, then by descent from the worst."""
@@ -164,10 +187,10 @@ def _shape(item):
     return kind(size["radius"], size["length"])
 
 
-def _convex(shape):
-    if not isinstance(shape, coal.BVHModelBase):
-        return shape
-    vertices = np.unique(shape.vertices(), axis=0)
+@functools.cache
+def _hull(path, *scale):
+    mesh = coal.MeshLoader(_QUICK_TO_BUILD).load(path, np.array(scale))
+    vertices = np.unique(mesh.vertices(), axis=0)
     points = coal.StdVec_Vec3s()
     points.extend(vertices[ConvexHull(vertices).vertices])
     return coal.Convex.convexHull(points, False, "Qt")
