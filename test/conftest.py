@@ -1,9 +1,14 @@
+import gc
+
 import numpy as np
 import pytest
 from hypothesis import HealthCheck, settings
 
 import jte_ros
 from support.problems import pendulum
+
+# With so many libraries loaded, Python's frequent collections take a twentieth of the tests' time.
+gc.set_threshold(50_000)
 
 settings.register_profile(
     "seeded",

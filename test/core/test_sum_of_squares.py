@@ -50,10 +50,15 @@ def test_taylor_coefficients_match_sympy_on_the_gp50(gp50):
 
     middle, normal = np.array([*reference, 0.5, 0.6, 0.7]), np.array([0.48, 0.6, 0.64])
     rows = expand(gp50.kinematics.chain(0, 5), normal, middle, [0, 1, 2], 8)
+    derivatives = {(0, 0, 0): height}
     for exponents, row in zip(monomials(3, 8).exponents.tolist(), rows):
-        derivative = sp.diff(height, *zip(q, exponents)).subs(dict(zip(q, reference)))
+        if any(exponents):  # It follows from one of the degree before.
+            k = np.flatnonzero(exponents)[0]
+            before = tuple(count - (index == k) for index, count in enumerate(exponents))
+            derivatives[tuple(exponents)] = derivatives[before].diff(q[k])
+        value = derivatives[tuple(exponents)].xreplace(dict(zip(q, map(sp.Float, reference))))
         assert row[3] == pytest.approx(
-            float(derivative / sp.prod(map(sp.factorial, exponents))), abs=1e-13
+            float(value / sp.prod(map(sp.factorial, exponents))), abs=1e-13
         )
 
 
