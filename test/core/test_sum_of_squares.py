@@ -1,5 +1,6 @@
 """The SOS certificate, against a symbolic derivation."""
 
+import functools
 import itertools
 from types import SimpleNamespace
 
@@ -48,15 +49,15 @@ def test_taylor_coefficients_match_sympy_on_the_gp50(gp50):
     z = 0.54 + 0.87 * sp.cos(q[1]) + 0.21 * sp.cos(pitch) - 1.025 * sp.sin(pitch)
     height = 0.48 * radial * sp.cos(q[0]) + 0.6 * radial * sp.sin(q[0]) + 0.64 * z
 
+    @functools.cache
+    def derivative(*variables):
+        return derivative(*variables[1:]).diff(variables[0]) if variables else height
+
     middle, normal = np.array([*reference, 0.5, 0.6, 0.7]), np.array([0.48, 0.6, 0.64])
     rows = expand(gp50.kinematics.chain(0, 5), normal, middle, [0, 1, 2], 8)
-    derivatives = {(0, 0, 0): height}
+    point = dict(zip(q, map(sp.Float, reference)))
     for exponents, row in zip(monomials(3, 8).exponents.tolist(), rows):
-        if any(exponents):  # It follows from one of the degree before.
-            k = np.flatnonzero(exponents)[0]
-            before = tuple(count - (index == k) for index, count in enumerate(exponents))
-            derivatives[tuple(exponents)] = derivatives[before].diff(q[k])
-        value = derivatives[tuple(exponents)].xreplace(dict(zip(q, map(sp.Float, reference))))
+        value = derivative(*np.repeat(q, exponents)).xreplace(point)
         assert row[3] == pytest.approx(
             float(value / sp.prod(map(sp.factorial, exponents))), abs=1e-13
         )

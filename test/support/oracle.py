@@ -189,6 +189,7 @@ def _shape(item):
 
 @functools.cache
 def _hull(path, *scale):
+    """The mesh is loaded anew, since Python cannot read the vertices of Pinocchio's copy."""
     mesh = coal.MeshLoader(_QUICK_TO_BUILD).load(path, np.array(scale))
     vertices = np.unique(mesh.vertices(), axis=0)
     points = coal.StdVec_Vec3s()
