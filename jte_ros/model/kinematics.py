@@ -35,6 +35,7 @@ class Joint:
     """A URDF joint: `origin` is its pose in the parent link, and `axis` has unit length.
 
     `speed_limit` [rad/s or m/s] is infinite if the URDF gives none, and NaN if it is unreadable.
+    `soft_limits` are those of the URDF's `safety_controller`, within which MoveIt plans.
     """
 
     name: str
@@ -46,6 +47,7 @@ class Joint:
     limits: tuple[float, float] | None = None
     mimic: Mimic | None = None
     speed_limit: float = np.inf
+    soft_limits: tuple[float, float] | None = None
 
 
 @dataclass(frozen=True, eq=False)
