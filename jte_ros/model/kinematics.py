@@ -35,7 +35,8 @@ class Joint:
     """A URDF joint: `origin` is its pose in the parent link, and `axis` has unit length.
 
     `speed_limit` [rad/s or m/s] is infinite if the URDF gives none, and NaN if it is unreadable.
-    `soft_limits` are those of the URDF's `safety_controller`, within which MoveIt plans.
+    `limits` [rad or m] are None if it has none, and equal if it is locked. `soft_limits` are those
+    of the URDF's `safety_controller`, cut to `limits`: the range in which MoveIt plans.
     """
 
     name: str

@@ -76,10 +76,14 @@ def _joint(element: Element, notes: Notes) -> Joint:
     length = math.hypot(*axis)
     if length < 1e-12:
         raise InvalidInputError("its axis is zero")
-    bounds = None if kind == "continuous" else _bounds(element.find("limit"))
+    bounds = soft = None
+    if kind in ("revolute", "prismatic"):
+        bounds = _bounds(element.find("limit"), notes)
+        soft = _soft_bounds(element.find("safety_controller"), bounds, notes)
     origin, mimic = _origin(element.find("origin"), notes), _mimic(element.find("mimic"))
     speed = _speed_limit(element.find("limit"))
-    return Joint(_name(element), kind, parent, child, origin, axis / length, bounds, mimic, speed)
+    name = _name(element)
+    return Joint(name, kind, parent, child, origin, axis / length, bounds, mimic, speed, soft)
 
 
 def _speed_limit(limit: Element | None) -> float:
@@ -90,13 +94,35 @@ def _speed_limit(limit: Element | None) -> float:
         return math.nan
 
 
-def _bounds(limit: Element | None) -> tuple[float, float] | None:
+def _bounds(limit: Element | None, notes: Notes) -> tuple[float, float] | None:
+    """As in ROS, an end that is left out is 0, and equal ends lock the joint."""
     if limit is None:
         return None
     lower, upper = _number(limit, "lower", "0"), _number(limit, "upper", "0")
     if math.isnan(lower) or math.isnan(upper):
         raise InvalidInputError("a limit is NaN")
-    return (lower, upper) if lower < upper else None
+    if lower > upper:
+        notes.warn("its lower limit is above its upper limit, so neither counts")
+        return None
+    return lower, upper
+
+
+def _soft_bounds(
+    safety: Element | None, bounds: tuple[float, float] | None, notes: Notes
+) -> tuple[float, float] | None:
+    """The range that MoveIt plans in: the soft limits, cut to the joint's own `bounds`."""
+    if safety is None:
+        return None
+    try:
+        lower, upper = (_number(safety, f"soft_{end}_limit", "0") for end in ("lower", "upper"))
+    except InvalidInputError:
+        lower = upper = math.nan
+    if bounds is not None:
+        lower, upper = max(lower, bounds[0]), min(upper, bounds[1])
+    if not lower <= upper:
+        notes.warn("its soft limits are not a range within its limits, so they do not count")
+        return None
+    return lower, upper
 
 
 def _mimic(mimic: Element | None) -> Mimic | None:

@@ -63,6 +63,33 @@ def test_axis_defaults_to_x_and_is_normalised(axis, unit):
     np.testing.assert_allclose(load_robot(with_joint(axis)).joints["swing"].axis, unit)
 
 
+LIMIT = '<limit lower="-1" upper="2"/>'
+
+
+def soft(lower, upper):
+    return f'<safety_controller soft_lower_limit="{lower}" soft_upper_limit="{upper}"/>'
+
+
+@pytest.mark.parametrize(
+    "inside, limits, soft_limits",
+    [
+        ("", None, None),
+        ('<limit lower="0.2" upper="0.2"/>', (0.2, 0.2), None),
+        ('<limit effort="1" velocity="1"/>', (0, 0), None),
+        ('<limit upper="1"/>', (0, 1), None),
+        (LIMIT + soft(-0.5, 1), (-1, 2), (-0.5, 1)),
+        (LIMIT + soft(-3, 1), (-1, 2), (-1, 1)),
+        (LIMIT + '<safety_controller k_velocity="1"/>', (-1, 2), (0, 0)),
+        (soft(-3, 1), None, (-3, 1)),
+    ],
+)
+def test_limits_are_those_that_moveit_plans_within(inside, limits, soft_limits):
+    joint = load_robot(with_joint(inside)).joints["swing"]
+    assert (joint.limits, joint.soft_limits) == (limits, soft_limits)
+    endless = load_robot(with_joint(inside, "continuous")).joints["swing"]
+    assert (endless.limits, endless.soft_limits) == (None, None)
+
+
 def test_mimic_defaults_and_chains():
     links = [link_xml(name) for name in "abcd"]
     joints = [
@@ -187,6 +214,10 @@ def test_capsule_has_its_caps_beyond_its_length():
     [
         (with_joint('<origin rpy="0 0 90"/>'), "joint 'swing': rpy='0 0 90' looks like degrees"),
         (with_joint('<origin rpy="5 0 0"/>'), "looks like degrees"),
+        (with_joint('<limit lower="1" upper="-1"/>'), "lower limit is above"),
+        (with_joint(LIMIT + soft(3, 4)), "soft limits are not a range"),
+        (with_joint(LIMIT + soft("x", 1)), "soft limits are not a range"),
+        (with_joint(LIMIT + soft(0, "nan")), "soft limits are not a range"),
         (with_joint('<origin quat_xyzw="0 0 0 1"/>'), 'version="1.1"'),
         (with_joint('<origin/><origin xyz="1 0 0"/>'), "only its first <origin>"),
         (pendulum('<sphere radius="1" scale="2"/>'), "attribute scale of <sphere> has no effect"),
