@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from enum import Enum
 from typing import Any, NamedTuple
 
+from jte_ros.model.nlp import NlpReport
 from jte_ros.model.trajectory import Trajectory
 
 
@@ -38,6 +39,7 @@ class Answer:
         bodies: The names of the checked bodies.
         pairs: How many pairs of shapes were checked. With none, the tolerance is only the cap.
         method: The method that gave the proof.
+        nlp: What the nonlinear program of `sos` did, if it set the tolerance.
         seconds: [s] the time of the solve, without loading.
         timed_out: Whether the time budget ended the search.
         warnings: Doubts about the input.
@@ -52,6 +54,7 @@ class Answer:
     bodies: tuple[str, ...] = ()
     pairs: int = 0
     method: str = ""
+    nlp: NlpReport | None = None
     seconds: float = 0.0
     timed_out: bool = False
     warnings: tuple[str, ...] = ()

@@ -19,10 +19,11 @@ from jte_ros.proof.deadline import Deadline
 from jte_ros.proof.findings import search
 from jte_ros.solve.curves import PathCurves
 from jte_ros.solve.doubts import value_doubts
+from jte_ros.solve.enclosure import enclosure_doubts
 from jte_ros.solve.prepared import PreparedProblem
 from jte_ros.solve.settings import Settings
 from jte_ros.solve.threads import Check, core_count, map_on_cores
-from jte_ros.solve.verdict import Verdict, enclosure_doubts, judge
+from jte_ros.solve.verdict import Verdict, judge
 
 HELD_TOLERANCE = 1e-12
 """[rad or m] A held joint's path tolerance. The allowance for rounding covers it."""

@@ -11,9 +11,10 @@ from jte_ros.proof.deadline import Deadline
 from jte_ros.proof.findings import search
 from jte_ros.proof.region import Region
 from jte_ros.solve.doubts import value_doubts
+from jte_ros.solve.enclosure import enclosure_doubts
 from jte_ros.solve.prepared import PreparedProblem
 from jte_ros.solve.settings import Settings
-from jte_ros.solve.verdict import by_name, enclosure_doubts, judge
+from jte_ros.solve.verdict import by_name, judge
 from jte_ros.solve.widen import widened
 
 

@@ -3,14 +3,16 @@
 from collections.abc import Sequence
 from typing import NamedTuple
 
+from jte_ros.model.nlp import NlpReport
 from jte_ros.model.result import Limiting, Status
 from jte_ros.proof.claims import Claim
 from jte_ros.proof.deadline import Deadline
-from jte_ros.proof.findings import SMALLEST, Finding
+from jte_ros.proof.findings import Finding
 from jte_ros.proof.layout import Layout
-from jte_ros.proof.region import Curve, Region, Values
+from jte_ros.proof.region import Curve, Values
+from jte_ros.solve.enclosure import enclosure_message
+from jte_ros.solve.methods import conclude
 from jte_ros.solve.settings import Settings
-from jte_ros.sos import algorithm
 
 NO_OBSTACLES = "no obstacles to check against: the tolerance is just max_tolerance, not a finding"
 
@@ -26,6 +28,7 @@ class Verdict(NamedTuple):
     upper_bound: float | None = None
     witness: dict[str, float] | None = None
     limiting: Limiting | None = None
+    nlp: NlpReport | None = None
 
 
 def judge(
@@ -37,7 +40,7 @@ def judge(
     deadline: Deadline,
 ) -> tuple[Verdict, Claim | None]:
     """Finish the proof by the chosen method. A witness lists the `given` variables."""
-    claim, method = _claim(layout, curve, finding, settings, deadline)
+    finding, claim, method, nlp = conclude(layout, curve, finding, settings, deadline)
     witness, falls_short = finding.witness, finding.tolerance < finding.aim
     index = witness.pair if witness else None
     if falls_short and finding.obstinate is not None:
@@ -75,6 +78,7 @@ def judge(
         upper_bound=witness.distance if witness else None,
         witness=by_name(layout, witness.values(curve), given) if witness else None,
         limiting=limiting,
+        nlp=nlp,
     )
     return verdict, claim
 
@@ -87,49 +91,13 @@ def by_name(layout: Layout, values: Values, variables: Sequence[int]) -> dict[st
     return {names[variable]: values[variable] for variable in variables}
 
 
-def enclosure_doubts(layout: Layout, finding: Finding) -> tuple[str, ...]:
-    """A warning about a mesh that all but encloses a part, yet is only a surface."""
-    if finding.enclosed is None or finding.enclosed.is_closed:
-        return ()
-    inner, outer = _enclosed_names(layout, finding)
-    return (
-        f"{inner} lies within the mesh {outer}, which is not closed and so counts as a surface; "
-        "if it is meant to be solid, close its holes",
-    )
-
-
-def _claim(
-    layout: Layout, curve: Curve, finding: Finding, settings: Settings, deadline: Deadline
-) -> tuple[Claim | None, str]:
-    """What is proved, and by which method. With nothing that limits, no program is needed."""
-    tolerance, method = finding.tolerance, settings.method
-    if finding.collides or (tolerance <= SMALLEST and layout.pairs):
-        return None, method
-    if method == "sos" and finding.witness:
-        precision = settings.precision
-        if claim := algorithm.prove(layout, curve, finding.witness, tolerance, precision, deadline):
-            return claim, method
-        method = "bernstein"
-    return Claim(tolerance, Region.around(curve, layout.weights, tolerance)), method
-
-
 def _collision(layout: Layout, curve: Curve, finding: Finding) -> str:
     assert finding.witness
     body, other, margin = layout.pairs[finding.witness.pair]
     if finding.enclosed and finding.enclosed.is_closed:
-        inner, outer = _enclosed_names(layout, finding)
-        is_obstacle = finding.enclosed.is_body and other.link is None
-        hint = "; if it is an enclosure, turn its faces inward" if is_obstacle else ""
-        return f"in collision: {inner} is inside the mesh {outer}{hint}"
+        return enclosure_message(layout, finding)
     cause = f"is within the margin of {margin:g} m of" if margin else "touches"
     subject = "reference" if len(curve) == 1 else "path"
     is_shared = margin and other.link is not None and layout.problem.self_margin is None
     hint = "; self_margin sets the margin between links apart" if is_shared else ""
     return f"the {subject} is in collision: {body.name} {cause} {other.name}{hint}"
-
-
-def _enclosed_names(layout: Layout, finding: Finding) -> tuple[str, str]:
-    """The inner part's name, and the outer's."""
-    assert finding.enclosed
-    body, other, _ = layout.pairs[finding.enclosed.pair]
-    return (body.name, other.name) if finding.enclosed.is_body else (other.name, body.name)

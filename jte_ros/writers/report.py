@@ -4,6 +4,7 @@ from collections.abc import Iterable, Sequence
 from typing import TYPE_CHECKING, Any
 
 from jte_ros.model.result import Answer, Result, SegmentResult, TrajectoryResult
+from jte_ros.writers.nlp_report import nlp_as_json, nlp_facts
 
 if TYPE_CHECKING:
     from jte_ros.verifier.check import Verified
@@ -17,6 +18,7 @@ def as_json(answer: Answer) -> dict[str, Any]:
     keys = ("message", "tolerance", "upper_bound", "witness", "method", "seconds", "timed_out")
     entry = {"status": answer.status.value} | {key: getattr(answer, key) for key in keys}
     entry["limiting"] = answer.limiting and answer.limiting._asdict()
+    entry["nlp"] = nlp_as_json(answer.nlp)
     if isinstance(answer, SegmentResult):
         entry["time"] = answer.time
     if type(answer) is not SegmentResult:
@@ -53,7 +55,7 @@ def checked_facts(answer: Answer) -> list[tuple[str, str]]:
     if answer.bodies:
         facts.append(("checked", f"{_listed(answer.bodies)}; pairs of shapes: {answer.pairs}"))
         facts.append(("method", f"{answer.method}, {1e3 * answer.seconds:.1f} ms"))
-    return [*facts, *(("warning", warning) for warning in answer.warnings)]
+    return [*facts, *nlp_facts(answer.nlp), *(("warning", warning) for warning in answer.warnings)]
 
 
 def as_text(answer: Answer) -> str:

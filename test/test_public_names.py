@@ -1,0 +1,14 @@
+"""The public surface changes only on purpose."""
+
+import jte_ros
+
+
+def test_released_names_remain():
+    released = """
+        Box CertificateError Cone Cylinder HalfPlane InvalidInputError JteError Mesh Obstacle Point
+        Prism Problem Result Robot SegmentResult Sphere Status Trajectory TrajectoryResult Verified
+        compute compute_trajectory load_problem load_robot load_trajectory pose save_certificate
+        verify_certificate
+        Attachment Contacts RepairResult Solver repair_trajectory
+    """
+    assert set(released.split()) == set(jte_ros.__all__) <= vars(jte_ros).keys()
