@@ -3,7 +3,9 @@
 import codecs
 import hashlib
 import re
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from contextvars import ContextVar
 from pathlib import Path
 
 import numpy as np
@@ -26,9 +28,24 @@ _LFS_POINTER = re.compile(rb"version https://(git-lfs|hawser)\.github\.com/spec/
 _MOST_DIGITS = 18
 """A count with no more than these fits NumPy's integers."""
 
+_listeners: ContextVar[tuple[set[Path], ...]] = ContextVar("listeners", default=())
+
+
+@contextmanager
+def files_read() -> Iterator[set[Path]]:
+    """Collect the absolute path of every file that this thread reads, or tries to, meanwhile."""
+    paths: set[Path] = set()
+    token = _listeners.set((*_listeners.get(), paths))
+    try:
+        yield paths
+    finally:
+        _listeners.reset(token)
+
 
 def read_bytes(path: Path, limit: int) -> tuple[bytes, Source]:
     """A regular file's contents, and its name and hash."""
+    for paths in _listeners.get():
+        paths.add(path.absolute())
     try:
         if not path.is_file():
             raise InvalidInputError("not a file" if path.exists() else "no such file")
