@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from jte_ros.errors import InvalidInputError, UnknownNameError, about, brief
+from jte_ros.model.joint_limits import GivenLimits, own_limits
 from jte_ros.model.numbers import Array, finite, finite_array, non_negative, store
 from jte_ros.model.ownership import own_items, own_names, own_numbers, own_numbers_by_name
 from jte_ros.model.parts import Part
@@ -117,6 +118,8 @@ class Problem:
         collision_matrix: As MoveIt's. It replaces the SRDF's pairs, and may name objects too.
         link_padding: [m] by link, for it and what it carries; against obstacles only, as in MoveIt.
         link_scale: By link, likewise.
+        joint_limits: What MoveIt's `joint_limits.yaml` holds, such as `{"joint_1":
+            {"has_acceleration_limits": True, "max_acceleration": 2.0}}`. No proof depends on it.
     """
 
     robot: Robot
@@ -135,6 +138,7 @@ class Problem:
     collision_matrix: Contacts | None = None
     link_padding: Mapping[str, float] = field(default_factory=dict)
     link_scale: Mapping[str, float] = field(default_factory=dict)
+    joint_limits: GivenLimits = field(default_factory=dict)
     _provenance: Provenance = field(default_factory=Provenance, repr=False)
 
     def __post_init__(self) -> None:
@@ -161,6 +165,7 @@ class Problem:
             collision_matrix=_own_matrix(self.collision_matrix),
             link_padding=_by_link(self.link_padding, "link_padding"),
             link_scale=_by_link(self.link_scale, "link_scale"),
+            joint_limits=own_limits(self.joint_limits, self.robot),
         )
         if self._provenance.sources and self._provenance.contents is None:
             store(self, _provenance=replace(self._provenance, contents=_contents(self)))
@@ -208,7 +213,7 @@ def _contents(problem: Problem) -> dict[str, Any]:
 
     def copy(value: Any) -> Any:
         if isinstance(value, Mapping):
-            return dict(value)
+            return {key: copy(item) for key, item in value.items()}
         return list(value) if isinstance(value, list | tuple | np.ndarray) else value
 
     names = {item.name for item in fields(problem)} - {"max_tolerance", "_provenance"}
