@@ -1,7 +1,9 @@
 """The node beside move_group. Include this file, or run it alone."""
 
+import json
 import re
 from pathlib import Path
+from typing import Any
 
 from ament_index_python.packages import get_package_share_directory
 from launch import LaunchContext, LaunchDescription
@@ -10,11 +12,17 @@ from launch.substitutions import LaunchConfiguration
 from launch_ros.actions import Node
 from launch_ros.parameter_descriptions import ParameterValue
 
+from jte_ros.model.joint_limits import own_limits
+from jte_ros.readers.joint_limits import read_joint_limits
+from jte_ros.readers.notes import Notes
+from jte_ros.ros.config import JOINT_LIMITS
+
 # An included file shares its arguments with the includer, so common names carry a prefix.
 ARGUMENTS = {
     "jte_namespace": "move_group's namespace",
     "jte_params_file": "A parameter file for the node",
     "jte_controllers": "The controllers that the gate stands before, with commas between",
+    "jte_joint_limits": "MoveIt's joint_limits.yaml, as a file's path or as JSON text",
 }
 
 PARAMETERS = {
@@ -61,6 +69,7 @@ def _node(context: LaunchContext) -> list[Node]:
     }
     if controllers := re.findall(r"[^\s,\[\]'\"]+", given["jte_controllers"]):
         overrides["gate.controllers"] = ParameterValue(controllers, value_type=list[str])
+    overrides |= _joint_limits(given["jte_joint_limits"].strip() or "{}")
     defaults = str(Path(get_package_share_directory("jte_ros"), "config/moveit.yaml"))
     node = Node(
         package="jte_ros",
@@ -71,3 +80,17 @@ def _node(context: LaunchContext) -> list[Node]:
         output="screen",
     )
     return [node]
+
+
+def _joint_limits(given: str) -> dict[str, Any]:
+    """The parameters that MoveIt's builder makes of the same file."""
+    if given.startswith("{"):
+        entries = own_limits(json.loads(given))
+    else:
+        entries = read_joint_limits(Path(given), Notes())
+    return {
+        f"{JOINT_LIMITS}{joint}.{key}": value
+        for joint, entry in entries.items()
+        for key, value in entry.items()
+        if value is not None
+    }

@@ -7,6 +7,7 @@ from typing import Any
 
 from jte_ros import limits
 from jte_ros.errors import InvalidInputError, UnknownNameError, about, brief
+from jte_ros.model.joint_limits import GivenLimits, own_limits
 from jte_ros.model.numbers import non_negative
 from jte_ros.model.problem import LINK_MESHES, Obstacle, Point
 from jte_ros.model.robot import Robot
@@ -17,6 +18,9 @@ from jte_ros.solve.settings import FOR_PATHS, FOR_POSES, PRECISIONS, known_metho
 
 Config = Mapping[str, Any]
 """Each parameter's checked value, by name."""
+
+JOINT_LIMITS = "robot_description_planning.joint_limits."
+"""MoveIt's parameters go on with a joint's name, a dot, and a key of `joint_limits.yaml`."""
 
 
 def _half_planes(values: list[float]) -> list[Obstacle]:
@@ -162,7 +166,19 @@ def checked(values: Mapping[str, Any]) -> dict[str, Any]:
     for name in values.keys() & SPECS.keys():
         with about(f"parameter {name}"):
             config[name] = SPECS[name].check(values[name])
-    return config
+    moveits = {name: value for name, value in values.items() if name.startswith(JOINT_LIMITS)}
+    own_limits(given_limits(moveits))
+    return config | moveits
+
+
+def given_limits(config: Config) -> GivenLimits:
+    """MoveIt's joint limits among some parameters, as a problem takes them."""
+    entries: dict[str, dict[str, Any]] = {}
+    for name, value in config.items():
+        if name.startswith(JOINT_LIMITS) and value is not None:
+            joint, _, key = name.removeprefix(JOINT_LIMITS).rpartition(".")
+            entries.setdefault(joint, {})[key] = value
+    return entries
 
 
 def check_names(config: Config, robot: Robot) -> None:

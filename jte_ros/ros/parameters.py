@@ -1,6 +1,7 @@
 """Declaring the parameters of `config` on a node."""
 
 from collections.abc import Callable
+from copy import copy
 from difflib import get_close_matches
 from typing import Any
 
@@ -14,7 +15,7 @@ from rclpy.exceptions import ParameterException
 from rclpy.node import Node
 
 from jte_ros.errors import InvalidInputError
-from jte_ros.ros.config import SPECS, Config, Spec, checked
+from jte_ros.ros.config import JOINT_LIMITS, SPECS, Config, Spec, checked
 
 
 def is_given(node: Node, name: str) -> bool:
@@ -33,6 +34,13 @@ def declare(node: Node) -> Config:
             values[name] = node.declare_parameter(name, spec.default, _descriptor(spec)).value
         except ParameterException as error:
             raise InvalidInputError(f"parameter {name}: {error.args[0]}") from None
+    # Their names depend on the robot, which may come later. So just the given ones are declared.
+    descriptor = ParameterDescriptor(
+        description="As in MoveIt's joint_limits.yaml", dynamic_typing=True, read_only=True
+    )
+    for name in _given_names(node):
+        if name.startswith(JOINT_LIMITS):
+            values[name] = node.declare_parameter(name, None, copy(descriptor)).value
     return checked(values)
 
 
@@ -51,14 +59,17 @@ def watch(node: Node, apply: Callable[[Config], None]) -> None:
 
 def misspelt(node: Node) -> list[str]:
     """Warnings about given parameters that are nearly ours. ROS ignores them without a word."""
-    # The one public way to list them, declaring all automatically, fails on an empty list.
-    given = getattr(node, "_parameter_overrides", ())
     return [
         f"parameter {name!r} does not exist and is ignored; did you mean {nearest!r}?"
-        for name in sorted({*given} - SPECS.keys())
+        for name in sorted(_given_names(node) - SPECS.keys())
         if not name.startswith("robot_description_")  # MoveIt's kinematics and limits.
         for nearest in get_close_matches(name, SPECS, n=1, cutoff=0.85)
     ]
+
+
+def _given_names(node: Node) -> set[str]:
+    # The one public way to list them, declaring all automatically, fails on an empty list.
+    return set(getattr(node, "_parameter_overrides", ()))
 
 
 def _descriptor(spec: Spec) -> ParameterDescriptor:

@@ -36,6 +36,12 @@ lazy = ParameterValue(TextSubstitution(text={urdf!r}), value_type=str)
 moveit_config = SimpleNamespace(
     robot_description=dict(robot_description=lazy),
     robot_description_semantic=dict(robot_description_semantic={srdf!r}),
+    joint_limits=dict(
+        robot_description_planning=dict(
+            default_velocity_scaling_factor=0.1,
+            joint_limits=dict(swing=dict(has_acceleration_limits=True, max_acceleration=1e-5)),
+        )
+    ),
 )
 {include}
 def generate_launch_description():
