@@ -15,8 +15,10 @@ from jte_ros.model.result import Answer, Result, Status, TrajectoryResult
 from jte_ros.model.trajectory import Trajectory
 from jte_ros.readers.path_file import load_trajectory
 from jte_ros.readers.problem_file import load_problem
+from jte_ros.readers.text import files_read
 from jte_ros.solve import solver
 from jte_ros.writers import report
+from jte_ros.writers.staging import check_outputs
 
 
 def compute(options: Namespace) -> int:
@@ -90,10 +92,6 @@ def _answer_all(
 ) -> int:
     if len(files) > 1 and (options.certificate or options.plot):
         raise InvalidInputError("--certificate and --plot take one file at a time")
-    inputs = [*files, getattr(options, "problem", files[0])]
-    for output in filter(None, (options.certificate, options.plot)):
-        if any(output.resolve() == file.resolve() for file in inputs):
-            raise InvalidInputError(f"{output} is an input; it is not written over")
     status = 0
     for answer, file in zip(run_all(partial(job, options), files, typical), files):
         passes = answer.certified and answer.tolerance >= (options.require or 0.0)
@@ -114,7 +112,9 @@ def _answer_all(
 
 def _pose_job(options: Namespace, file: Path) -> Result:
     try:
-        problem = load_problem(file)
+        with files_read() as inputs:
+            problem = load_problem(file)
+        check_outputs([options.certificate, options.plot], inputs)
         result = solver.compute(problem, widen=options.widen, **_settings(options))
         if options.plot:
             from jte_ros.writers.plot import plot_pose  # Matplotlib is slow to import.
@@ -127,8 +127,10 @@ def _pose_job(options: Namespace, file: Path) -> Result:
 
 def _path_job(options: Namespace, file: Path) -> TrajectoryResult:
     try:
-        problem = load_problem(options.problem)
-        waypoints = _load_path(file, problem, options)
+        with files_read() as inputs:
+            problem = load_problem(options.problem)
+            waypoints = _load_path(file, problem, options)
+        check_outputs([options.certificate, options.plot], inputs)
         with progress_bar(len(waypoints.positions) - 1, "segment") as bar:
             result = solver.compute_trajectory(
                 problem,

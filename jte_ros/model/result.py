@@ -121,7 +121,7 @@ class RepairResult(TrajectoryResult):
         changed: Whether a better path was found.
         before: The answer for the old path.
         wanted: [rad] the tolerance that was asked for.
-        limit: What keeps the tolerance below that: "start", "goal", "narrow place",
+        limit: What keeps the tolerance below that: "start", "goal", "dwell", "narrow place",
             "max_deviation" or "time budget". Empty if it was reached.
         deviation: [rad or m] the most that any joint has moved from the old path.
         clearance: [m] the least distance that was found along the path, which is not proved;

@@ -21,6 +21,7 @@ from jte_ros.verifier.document import FORMAT
 from jte_ros.verifier.interval import Interval
 from jte_ros.verifier.world import World
 from jte_ros.writers.evidence import Prover, Tree
+from jte_ros.writers.staging import staged
 from jte_ros.writers.statement import VERSION, offsets, statement_of
 
 _LEAST_SECONDS = 30.0
@@ -46,10 +47,8 @@ def save_certificate(result: Result | TrajectoryResult, path: str | PathLike[str
     head = {"format": FORMAT, "version": VERSION, "method": result.method}
     head |= {"digest": digest_of(statement), "statement": statement}
     evidence = ", ".join(_evidence_text(prover, claim) for claim in proof.claims)
-    try:
-        Path(path).write_text(f"{_opened(head, 'evidence')}[{evidence}]}}\n", encoding="ascii")
-    except OSError as error:
-        raise InvalidInputError(f"{path}: cannot be written: {error.strerror}") from None
+    with staged(Path(path)) as draft:
+        draft.write_text(f"{_opened(head, 'evidence')}[{evidence}]}}\n", encoding="ascii")
 
 
 class _Rehearsal:

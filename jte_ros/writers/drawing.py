@@ -13,6 +13,7 @@ from jte_ros.errors import InvalidInputError
 from jte_ros.model.numbers import Array
 from jte_ros.proof.layout import Layout
 from jte_ros.writers.report import printable
+from jte_ros.writers.staging import staged
 from jte_ros.writers.surfaces import plane_patch, triangles_of
 
 ARM, WITNESS = "tab:blue", "tab:red"
@@ -89,8 +90,9 @@ def literal(text: str) -> str:
 
 
 def save(figure: Figure, path: Path) -> None:
-    """In the format that the name's ending gives."""
-    try:
-        figure.savefig(path, dpi=110)
-    except (OSError, ValueError) as error:
-        raise InvalidInputError(f"{path}: cannot be written: {error}") from None
+    """In the format that the name's ending gives, or as PNG if it has none."""
+    with staged(path) as draft:
+        try:
+            figure.savefig(draft, dpi=110, format=path.suffix[1:].lower() or "png")
+        except (RuntimeError, ValueError) as error:  # An unknown format, or one that needs TeX.
+            raise InvalidInputError(f"{path}: cannot be written: {error}") from None

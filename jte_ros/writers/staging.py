@@ -1,21 +1,42 @@
-"""Replacing a file in one step, so that it is never half written."""
+"""Writing outputs so that no file is lost: none is ever half written, and no input is replaced."""
 
 import os
-import shutil
-from collections.abc import Iterator
-from contextlib import contextmanager
+import stat
+import sys
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager, suppress
+from itertools import combinations
 from pathlib import Path
-from tempfile import TemporaryDirectory
 
 from jte_ros.errors import InvalidInputError
+
+
+def check_outputs(outputs: Iterable[Path | None], inputs: Iterable[Path] = ()) -> None:
+    """Refuse outputs that cannot be written, or that would replace an input or each other.
+
+    Links are followed. An output that is None was not asked for.
+    """
+    wanted = [output for output in outputs if output is not None]
+    for output in wanted:
+        require_writable(output)
+    files = [output for output in wanted if not output.is_char_device()]
+    for source in inputs:
+        for output in files:
+            if _is_same(output, source):
+                raise InvalidInputError(f"{output} is an input; it is not written over")
+    for first, second in combinations(files, 2):
+        if _is_same(first, second):
+            raise InvalidInputError(f"{first} is named for two outputs")
 
 
 def require_writable(path: Path) -> None:
     """Refuse a place where no file can be put, before any work is spent on it."""
     with _refusing(path):
-        target = Path(os.path.realpath(path))
-        if path.exists() and not path.is_file():
+        if path.is_dir():
             raise OSError("it is not a regular file")
+        if _is_stream(path):
+            return
+        target = Path(os.path.realpath(path))
         if not target.parent.is_dir():
             raise OSError("there is no such folder")
         if not all(os.access(p, os.W_OK) for p in (target.parent, target) if p.exists()):
@@ -26,17 +47,64 @@ def require_writable(path: Path) -> None:
 def staged(path: Path) -> Iterator[Path]:
     """A file to write, which takes the place of `path` only if the block ends without an error.
 
-    A link is followed, and a file that is replaced keeps its permissions.
+    A link is followed, and a file that is replaced keeps its permissions. A pipe, a device or the
+    standard output is not replaced, but gets the bytes at the end.
     """
-    target = Path(os.path.realpath(path))
-    with _refusing(path), TemporaryDirectory(prefix=".jte-", dir=target.parent) as folder:
-        draft = Path(folder) / target.name
+    from tempfile import TemporaryDirectory  # Most runs write nothing, and need not wait for it.
+
+    require_writable(path)
+    is_stream, target = _is_stream(path), Path(os.path.realpath(path))
+    beside = None if is_stream else target.parent
+    with _refusing(path), TemporaryDirectory(prefix=".jte-", dir=beside) as folder:
+        draft = Path(folder) / path.name
         yield draft
-        with draft.open("ab") as file:
-            os.fsync(file.fileno())
-        if target.exists():
-            shutil.copymode(target, draft)
-        draft.replace(target)
+        if is_stream:
+            _send(draft, path)
+        else:
+            _move(draft, target)
+
+
+def _move(draft: Path, target: Path) -> None:
+    with draft.open("ab") as file:
+        os.fsync(file.fileno())
+    if target.exists():
+        draft.chmod(stat.S_IMODE(target.stat().st_mode))
+    draft.replace(target)
+
+
+def _send(draft: Path, stream: Path) -> None:
+    """Opened anew, a redirected standard output would be written over by what is printed next."""
+    descriptor = _standard_descriptor(stream)
+    if descriptor and sys.stdout:
+        sys.stdout.flush()
+    with open(descriptor or stream, "wb", closefd=not descriptor) as file:
+        file.write(draft.read_bytes())
+
+
+def _is_stream(path: Path) -> bool:
+    """Whether a path is a pipe or a device, or stands for a file that is open already."""
+    if not path.exists():
+        return False
+    is_descriptor = os.path.realpath(path.parent) == os.path.realpath("/dev/fd")
+    return not path.is_file() or is_descriptor or _standard_descriptor(path) is not None
+
+
+def _standard_descriptor(path: Path) -> int | None:
+    """1 or 2, if the standard output or the standard error goes to `path`."""
+    for descriptor in (1, 2):
+        with suppress(OSError):
+            if os.path.samestat(path.stat(), os.fstat(descriptor)):
+                return descriptor
+    return None
+
+
+def _is_same(first: Path, second: Path) -> bool:
+    try:
+        return first.samefile(second)
+    except OSError:  # One of them does not exist yet.
+        return os.path.realpath(first) == os.path.realpath(second)
+    except ValueError:  # No file can have such a name.
+        return False
 
 
 @contextmanager
