@@ -19,6 +19,7 @@ LIBRARIES = [
     "scipy>=1.8",
     "sympy>=1.9",
     "tqdm",
+    "urdfdom-py>=1.2.1.post1",  # urdf_parser_py. Its 1.2.1 does not declare that it needs lxml.
     "xacro",
 ]
 ROS_AT_RUN_TIME = [

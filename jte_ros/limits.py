@@ -39,6 +39,9 @@ PAIRS = 200_000
 TRIANGLES = 1_000_000
 """In all obstacles together."""
 
+ROBOT_TRIANGLES = 5_000_000
+"""In all link meshes together. A file that links share at one scale counts once."""
+
 PLACED = 20_000_000
 """A DAE file's triangles, counted once for each node that they lie within."""
 

@@ -1,5 +1,9 @@
 """What reading leaves to say beside its result."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+from jte_ros.errors import about
 from jte_ros.model.robot import Source
 
 
@@ -26,3 +30,11 @@ class Notes:
             self.cite(source)
         for warning in other.warnings:
             self.warn(f"{subject}: {warning}")
+
+    @contextmanager
+    def about(self, subject: str) -> Iterator["Notes"]:
+        """Notes for reading one part. Its warnings and any error get `subject` in front."""
+        own = Notes()
+        with about(subject):
+            yield own
+        self.include(own, subject)

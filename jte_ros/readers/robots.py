@@ -4,6 +4,7 @@ from collections.abc import Mapping, Sequence
 from functools import partial
 from os import PathLike
 from pathlib import Path
+from typing import TYPE_CHECKING
 from xml.etree.ElementTree import Element
 
 from jte_ros.errors import InvalidInputError, UnknownNameError, about
@@ -12,9 +13,11 @@ from jte_ros.readers.notes import Notes
 from jte_ros.readers.packages import DATA, Packages
 from jte_ros.readers.srdf import read_srdf
 from jte_ros.readers.text import read_text, source_of
-from jte_ros.readers.urdf import read_urdf
 from jte_ros.readers.urdf_tags import has_xacro_tags
 from jte_ros.readers.xml import parse_robot_xml
+
+if TYPE_CHECKING:
+    from urdf_parser_py.urdf import URDF
 
 BUNDLED = "gp50"
 
@@ -23,7 +26,7 @@ _READ_PARTS = {"urdf": ("link", "link/collision//*", "joint", "joint/*"), "srdf"
 
 
 def load_robot(
-    urdf: str | PathLike[str],
+    urdf: "str | PathLike[str] | URDF",
     srdf: str | PathLike[str] | None = None,
     *,
     package_paths: Sequence[str | PathLike[str]] = (),
@@ -32,8 +35,9 @@ def load_robot(
     """Load a robot.
 
     Args:
-        urdf: "gp50", a URDF or xacro file by path or `package://`, or the XML itself.
-        srdf: Likewise an SRDF, which turns on self-collision less its disabled pairs.
+        urdf: "gp50", a URDF or xacro file by path or `package://`, the XML itself, or a `URDF`
+            of urdf_parser_py. That object is read as it is now, and is not changed or kept.
+        srdf: An SRDF, by name or as XML. It turns on self-collision, less its disabled pairs.
         package_paths: Folders that hold packages, at any depth. They are searched before the
             ament index, ROS_PACKAGE_PATH and the surroundings of the two files.
         xacro_args: Arguments for whichever of the two files is xacro.
@@ -47,20 +51,33 @@ def load_robot(
 
 
 def read_robot(
-    urdf: str | PathLike[str],
+    urdf: "str | PathLike[str] | URDF",
     srdf: str | PathLike[str] | None,
     packages: Packages,
     arguments: Mapping[str, str],
 ) -> Robot:
     """As `load_robot`, with a way to find packages."""
-    with about("URDF" if is_xml(urdf) else urdf):
-        description = _Description(urdf, "urdf", packages, arguments)
-        find = partial(description.packages.locate, folder=description.folder)
-        robot = read_urdf(description.root, description.notes, find)
-    descriptions = [description]
+    # These import urdf_parser_py, which a command that loads no robot need not wait for.
+    from jte_ros.readers.urdf import build_robot
+    from jte_ros.readers.urdf_object import check_object, lost_shape_warnings
+    from jte_ros.readers.urdf_xml import parse_urdf
+
+    descriptions = []
+    if isinstance(urdf, str | PathLike):
+        with about("URDF" if is_xml(urdf) else urdf):
+            description = _Description(urdf, "urdf", packages, arguments)
+            packages, notes = description.packages, description.notes
+            find = partial(packages.locate, folder=description.folder)
+            robot = build_robot(*parse_urdf(description.root, notes), notes, find)
+        descriptions.append(description)
+    else:
+        with about("URDF"):
+            check_object(urdf, notes := Notes())
+            robot = build_robot(urdf, {}, notes, partial(packages.locate, folder=Path()))
+        robot.warnings += tuple(lost_shape_warnings(robot))
     if srdf is not None:
         with about("SRDF" if is_xml(srdf) else srdf):
-            semantics = _Description(srdf, "srdf", description.packages, arguments)
+            semantics = _Description(srdf, "srdf", packages, arguments)
             robot.semantics = read_srdf(semantics.root, robot, semantics.notes)
         robot.sources += tuple(semantics.notes.sources)
         robot.warnings += tuple(semantics.notes.warnings)

@@ -4,18 +4,27 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+
 from jte_ros.errors import InvalidInputError
-from jte_ros.model.numbers import Array, finite_array
+from jte_ros.model.numbers import Array, finite_array, non_negative
 from jte_ros.model.poses import pose
-from jte_ros.model.shapes import Box, Cone, Cylinder, Prism, Shape, Sphere
+from jte_ros.model.shapes import Box, Cone, Cylinder, Hull, Prism, Shape, Sphere
 from jte_ros.readers.angles import look_like_degrees, look_like_radians
 from jte_ros.readers.meshes import read_mesh
 from jte_ros.readers.notes import Notes
-from jte_ros.readers.urdf import capsule
 from jte_ros.readers.values import as_fields, as_list, as_number, as_numbers, as_text
 
 SHAPES = ("box", "sphere", "cylinder", "cone", "capsule", "prism", "mesh", "octomap", "cloud")
 KEYS = ("id", "xyz", "rpy", "scale", "voxel", *SHAPES)
+
+
+def capsule(radius: float, length: float) -> Hull:
+    """All within `radius` of a line of `length` along z. The caps add to that length."""
+    half = non_negative(length, "length") / 2
+    ends = np.array([[0, 0, -half], [0, 0, half]])
+    return Hull(ends, np.zeros(3), non_negative(radius, "radius"))
+
 
 _ROUND: dict[str, Callable[[float, float], Shape]] = {
     "cylinder": Cylinder,

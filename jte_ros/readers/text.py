@@ -101,9 +101,14 @@ def is_number(text: str) -> bool:
 
 def parse_number(text: str, what: str) -> float:
     """A decimal number, perhaps with a typographic minus sign. It need not be finite."""
+    return float(plain_number(text, what))
+
+
+def plain_number(text: str, what: str) -> str:
+    """The same number, still as text, in a form that any parser takes."""
     if not is_number(text):
         raise InvalidInputError(f"{what} must be a number, not {brief(text)}")
-    return float(text.strip().replace("\u2212", "-"))
+    return text.strip().replace("\u2212", "-")
 
 
 def parse_count(text: str, what: str) -> int:

@@ -2,6 +2,7 @@
 
 import codecs
 import math
+import re
 
 import numpy as np
 import pytest
@@ -31,6 +32,8 @@ def with_joint(inside, kind="revolute"):
     [
         with_joint('<axis xyz="0 0 7"/><limit lower="-1" upper="1"/>'),
         with_joint('<axis xyz=" 0\t0\n1 "/><limit effort="1"/><origin/>', "continuous"),
+        with_joint('<axis xyz="0 0 1"/><limit lower="" upper="pi" velocity=""/>', "continuous"),
+        with_joint('<axis xyz="−0 0 1"/><calibration rising="x"/><axis xyz="−0 0 1"/>'),
         with_joint('<axis xyz="0 0 1"/><dynamics damping="x"/><safety_controller/><odd/>'),
         pendulum().replace(' name="test"', ' version="9" xmlns="http://www.ros.org"'),
         pendulum().replace("</robot>", "<transmission/><material><texture/></material></robot>"),
@@ -123,6 +126,7 @@ CYCLE = [joint_xml(n, p, c, more=f'<mimic joint="{m}"/>') for n, p, c, m in ("ja
         (with_joint('<axis xyz="0 0 one"/>'), "'swing'.*'one'"),
         (with_joint('<origin xyz="0 nan 0"/>'), "'swing': origin.*NaN"),
         (with_joint('<origin xyz="0,5 0 0"/>'), "'swing'.*0,5"),
+        (with_joint('<origin xyz="1_0 0 0"/>'), "'swing'.*1_0"),
         (with_joint('<origin rpy="0 0"/>'), "'swing'.*length"),
         (with_joint('<origin xzy="1 0 0"/>'), "attribute of <origin>: 'xzy'"),
         (with_joint('<origin rpy="0 0 0" quat_xyzw="0 0 0 1"/>'), "not both"),
@@ -218,7 +222,14 @@ def test_capsule_has_its_caps_beyond_its_length():
         (with_joint(LIMIT + soft(3, 4)), "soft limits are not a range"),
         (with_joint(LIMIT + soft("x", 1)), "soft limits are not a range"),
         (with_joint(LIMIT + soft(0, "nan")), "soft limits are not a range"),
-        (with_joint('<origin quat_xyzw="0 0 0 1"/>'), 'version="1.1"'),
+        (with_joint('<origin quat_xyzw="0 0 0 1"/>'), "write it as rpy"),
+        (pendulum('<capsule radius="1" length="1"/>'), "link 'arm': .*MoveIt leaves capsules out"),
+        (
+            pendulum('<capsule radius="1" length="1"/>').replace("<robot", '<robot version="1.1"'),
+            "MoveIt leaves capsules out",
+        ),
+        (with_joint('<axis xyz="1 1 0"/>', "prismatic"), "MoveIt slides it 1.41421 times as far"),
+        (with_joint('<axis xyz="0 0 -0.001"/>', "prismatic"), "axis has the length 0.001"),
         (with_joint('<origin/><origin xyz="1 0 0"/>'), "only its first <origin>"),
         (pendulum('<sphere radius="1" scale="2"/>'), "attribute scale of <sphere> has no effect"),
         (pendulum('<sphere radius="1"><origin/></sphere>'), "<origin> directly in <sphere>"),
@@ -232,7 +243,7 @@ def test_capsule_has_its_caps_beyond_its_length():
 )
 def test_what_may_not_be_meant_gets_a_warning(text, doubt):
     (warning,) = load_robot(text).warnings
-    assert doubt in warning
+    assert re.search(doubt, warning) and "1.1" not in warning
 
 
 @pytest.mark.parametrize(
