@@ -2,9 +2,10 @@
 
 import math
 from collections import Counter
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
+from pathlib import Path
 from typing import NamedTuple
 
 from jte_ros import limits
@@ -109,6 +110,7 @@ class Robot:
         self.joint_names = self.kinematics.variables
         self.semantics: Semantics | None = None
         self.sources = tuple(sources)
+        self.files: Collection[Path] = ()  # All that were read for it; no output may replace one.
         self.warnings = tuple(warnings)
         self._parts = {
             link.name: [self.mount(link.name, link.name, *placed) for placed in link.collisions]

@@ -7,6 +7,7 @@ from typing import Any
 
 from jte_ros import limits
 from jte_ros.errors import InvalidInputError, about, brief
+from jte_ros.model.joint_limits import GivenLimits
 from jte_ros.model.numbers import Array
 from jte_ros.model.poses import IDENTITY
 from jte_ros.model.problem import Attachment, Obstacle, Point, Problem, Provenance
@@ -15,6 +16,7 @@ from jte_ros.model.scene_object import PLANE_SIGN_WARNING
 from jte_ros.model.shapes import HalfPlane, Mesh, Shape
 from jte_ros.readers import shape_entries
 from jte_ros.readers.documents import parse_document
+from jte_ros.readers.joint_limits import read_joint_limits
 from jte_ros.readers.notes import Notes
 from jte_ros.readers.packages import Packages, locate
 from jte_ros.readers.robots import BUNDLED, read_robot
@@ -38,7 +40,7 @@ _KEYS = (
     *("robot", "srdf", "xacro_args", "package_paths", "reference", "angle_unit"),
     *("joints", "group", "weights", "links", "points", "half_planes", "obstacles"),
     *("scene", "moveit_plane_sign", "margin", "max_tolerance"),
-    *("link_meshes", "self_margin", "attached", "allowed"),
+    *("link_meshes", "self_margin", "attached", "allowed", "joint_limits"),
 )
 _SHAPES = shape_entries.SHAPES
 
@@ -98,6 +100,7 @@ class _Reader:
             attached=attached,
             allowed=[pair for pair in self._each("allowed", _pair) if absent.isdisjoint(pair)],
             max_tolerance=self._get("max_tolerance", lambda v: as_number(v) * self._radians, 0.5),
+            joint_limits=self._get("joint_limits", self._joint_limits, {}),
             _provenance=Provenance(
                 self._notes.sources, self._notes.warnings, self._radians == DEGREE
             ),
@@ -120,6 +123,9 @@ class _Reader:
 
     def _description(self, value: Any) -> str | Path:
         return BUNDLED if as_text(value).lower() == BUNDLED else self._file(value)
+
+    def _joint_limits(self, value: Any) -> GivenLimits:
+        return read_joint_limits(self._file(value), self._notes)
 
     def _reference(
         self, value: Any, robot: Robot, group: str | None

@@ -12,7 +12,7 @@ from jte_ros.model.robot import Robot
 from jte_ros.readers.notes import Notes
 from jte_ros.readers.packages import DATA, Packages
 from jte_ros.readers.srdf import read_srdf
-from jte_ros.readers.text import read_text, source_of
+from jte_ros.readers.text import files_read, read_text, source_of
 from jte_ros.readers.urdf_tags import has_xacro_tags
 from jte_ros.readers.xml import parse_robot_xml
 
@@ -57,6 +57,18 @@ def read_robot(
     arguments: Mapping[str, str],
 ) -> Robot:
     """As `load_robot`, with a way to find packages."""
+    with files_read() as files:
+        robot = _read_robot(urdf, srdf, packages, arguments)
+    robot.files = files
+    return robot
+
+
+def _read_robot(
+    urdf: "str | PathLike[str] | URDF",
+    srdf: str | PathLike[str] | None,
+    packages: Packages,
+    arguments: Mapping[str, str],
+) -> Robot:
     # These import urdf_parser_py, which a command that loads no robot need not wait for.
     from jte_ros.readers.urdf import build_robot
     from jte_ros.readers.urdf_object import check_object, lost_shape_warnings

@@ -10,7 +10,7 @@ from jte_ros.model.problem import Obstacle, Point, Problem
 from jte_ros.model.robot import Robot
 from jte_ros.model.shapes import HalfPlane
 from jte_ros.ros import from_messages as read
-from jte_ros.ros.config import Config
+from jte_ros.ros.config import Config, given_limits
 from jte_ros.ros.scene.view import SceneView
 from jte_ros.solve.prepared import PreparedProblem
 
@@ -114,5 +114,6 @@ def _prepare(config: Config, robot: Robot, scene: SceneView, question: Question)
         collision_matrix=scene.contacts,
         link_padding=scene.padding,
         link_scale=scene.scale,
+        joint_limits=given_limits(config),
     )
     return PreparedProblem(problem)
