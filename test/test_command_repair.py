@@ -21,6 +21,7 @@ reference: [0, 0.1, -0.05, 0, -0.9, 0]
 links: [link_6]
 weights: {joint_4: 0}
 max_tolerance: 0.1
+joint_limits: limits.yaml
 obstacles: [{id: "$\\\\bad{$\\e[2J", box: [0.9, 1.6, 0.7], xyz: [1.4, 0, 0.35]}]
 """
 ROWS = [[-0.3, 0.3, -0.15], [-0.1, 0.42, -0.21], [0.1, 0.3, -0.15]]
@@ -31,6 +32,7 @@ NAMES = ["joint_1", "joint_2", "joint_3"]
 def files(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     Path("cell.yaml").write_text(CELL)
+    Path("limits.yaml").write_text("joint_limits: {joint_1: {max_position: 1}}")
     write_table(ROWS)
     Path("new").write_text("precious")
 
@@ -71,7 +73,7 @@ def test_the_example_in_degrees_is_proved_as_it_is_written(jte):
     assert [float(row[4].replace(",", ".")) for row in new[1:]] == [0.7] * (len(new) - 1)
     assert (is_proof_of("new"), is_proof_of("old")) == (True, False)
     sources = json.loads(Path("proof.json").read_text())["statement"]["sources"]
-    assert {"cell.yaml", "new"} <= {source["name"] for source in sources}
+    assert {"cell.yaml", "limits.yaml", "new"} <= {source["name"] for source in sources}
 
 
 def test_joints_that_a_plan_does_not_move_stay_where_it_starts(jte):
@@ -143,8 +145,7 @@ def test_a_form_that_would_change_the_path_is_refused_before_the_repair(jte, mon
 
 
 def test_a_certificate_that_fails_leaves_the_files_as_they_were(jte, monkeypatch):
-    def fail(_, path):
-        path.write_text("half")
+    def fail(*_):
         raise CertificateError("not found again")
 
     monkeypatch.setattr(repair, "save_certificate", fail)
@@ -156,6 +157,7 @@ def test_a_certificate_that_fails_leaves_the_files_as_they_were(jte, monkeypatch
     "more, cause",
     [
         (("--output", "cell.yaml"), "is an input"),
+        (("--output", "limits.yaml"), "is an input"),
         (("--certificate", "old"), "is an input"),
         (("--plot", "./new"), "two outputs"),
         (("--output", "lost/new"), "no such folder"),

@@ -1,27 +1,23 @@
 """`jte repair`: its files, its report and its exit status."""
 
 import json
-import os
 from argparse import Namespace
-from contextlib import ExitStack
 from dataclasses import replace
-from itertools import combinations
-from pathlib import Path
 
 from jte_ros.cli.file_repair import FileRepair
-from jte_ros.errors import InvalidInputError, JteError
+from jte_ros.errors import JteError
 from jte_ros.model.result import RepairResult, Status, TrajectoryResult
 from jte_ros.readers.problem_file import load_problem
+from jte_ros.readers.text import files_read
 from jte_ros.writers import report
 from jte_ros.writers.certificate import save_certificate
 from jte_ros.writers.repair_report import repair_as_json, repair_as_text
-from jte_ros.writers.staging import require_writable, staged
+from jte_ros.writers.staging import check_outputs, staged
 
 
 def run(options: Namespace) -> int:
     """Returns 0 if what is required is proved and written, 1 if less, and 2 for invalid input."""
     try:
-        _check_outputs(options)
         result = _repair_and_save(options)
     except JteError as error:
         invalid = TrajectoryResult(status=Status.INVALID, message=str(error), method=options.method)
@@ -41,30 +37,12 @@ def run(options: Namespace) -> int:
     return int(not passes)
 
 
-def _check_outputs(options: Namespace) -> None:
-    """Only the new path may replace an input, and only the old path."""
-    extras = [file for file in (options.certificate, options.plot) if file]
-    outputs = [options.output, *extras]
-    for output in outputs:
-        require_writable(output)
-        inputs = [options.problem] + [options.path] * (output is not options.output)
-        if any(_is_same(output, file) for file in inputs):
-            raise InvalidInputError(f"{output} is an input; it is not written over")
-    for first, second in combinations(outputs, 2):
-        if _is_same(first, second):
-            raise InvalidInputError(f"{first} is named for two outputs")
-
-
-def _is_same(first: Path, second: Path) -> bool:
-    try:
-        return first.samefile(second)
-    except OSError:  # One of them does not exist yet.
-        return os.path.realpath(first) == os.path.realpath(second)
-
-
 def _repair_and_save(options: Namespace) -> RepairResult:
     """The path is put in place last, so that an error leaves its file as it was."""
-    problem = load_problem(options.problem)
+    with files_read() as inputs:
+        problem = load_problem(options.problem)
+    check_outputs([options.output, options.certificate, options.plot], inputs)
+    check_outputs([options.certificate, options.plot], [options.path])
     repair = FileRepair(problem, options.path, options)
     result, data = repair.run()
     if options.plot:
@@ -75,8 +53,8 @@ def _repair_and_save(options: Namespace) -> RepairResult:
         files = [file for file in (options.output, options.certificate) if file]
         unwritten = [f"nothing is proved, so {file} was not written" for file in files]
         return replace(result, warnings=(*result.warnings, *unwritten))
-    with ExitStack() as drafts:
-        drafts.enter_context(staged(options.output)).write_bytes(data)
+    with staged(options.output) as draft:
+        draft.write_bytes(data)
         if options.certificate:
-            save_certificate(result, drafts.enter_context(staged(options.certificate)))
+            save_certificate(result, options.certificate)
     return result

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, field, fields, replace
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -84,12 +85,14 @@ class Provenance:
     """What reading a problem left to say: its files, any warnings, and its declared unit.
 
     `contents` is filled by the first problem that carries it, with what those files said.
+    `files` are all that were read, which no output may replace.
     """
 
     sources: Sequence[Source] = ()
     warnings: Sequence[str] = ()
     in_degrees: bool = False
     contents: Mapping[str, Any] | None = None
+    files: Collection[Path] = ()
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
