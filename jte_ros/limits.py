@@ -37,7 +37,7 @@ SHAPES = 5_000
 
 PAIRS = 200_000
 TRIANGLES = 1_000_000
-"""In all obstacles together."""
+"""In one mesh, and in all obstacles and attached objects together."""
 
 ROBOT_TRIANGLES = 5_000_000
 """In all link meshes together. A file that links share at one scale counts once."""
@@ -51,6 +51,9 @@ CONCAVE_CORNERS = 50_000
 
 CELLS = 500_000
 """Occupied cells of an octomap or a cloud."""
+
+ALL_CELLS = 4_000_000
+"""In all octomaps and clouds together. So many take nearly 1 GB."""
 
 POINTS = 10_000_000
 """In a cloud."""

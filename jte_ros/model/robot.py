@@ -65,11 +65,21 @@ class VirtualJoint(NamedTuple):
 
 
 class GroupState(NamedTuple):
-    """A pose that an SRDF names for a group: [rad or m] `values` by joint, NaN if unreadable."""
+    """A pose that an SRDF names for a group.
+
+    Attributes:
+        name: Its name.
+        group: The group's name.
+        values: [rad or m] by joint; NaN if unreadable.
+        root_pose: The root link in the model frame, if the state sets the virtual joint.
+        fault: Why the state cannot be used.
+    """
 
     name: str
     group: str
     values: Mapping[str, float]
+    root_pose: Array | None = None
+    fault: str = ""
 
 
 @dataclass(frozen=True)
@@ -168,23 +178,38 @@ class Robot:
         If several groups have a state of that name, the one of `group` counts. Failing that,
         all of them count, and they must agree.
         """
+        states, values = self._states(name, group), dict[str, float]()
+        for state in states:
+            for joint, value in state.values.items():
+                if not math.isfinite(value):
+                    raise InvalidInputError(f"state {name!r} needs one finite value for {joint!r}")
+                if values.setdefault(joint, value) != value:
+                    raise _ambiguous(name, states)
+        if self.root_pose_in(name, group) is None and not values:
+            raise InvalidInputError(f"state {name!r} sets no joint of this robot")
+        return values
+
+    def root_pose_in(self, name: str, group: str | None = None) -> Array | None:
+        """Where a state puts the root link in the model frame, if it sets the virtual joint."""
+        states = self._states(name, group)
+        poses = [state.root_pose for state in states if state.root_pose is not None]
+        if any((pose != poses[0]).any() for pose in poses):
+            raise _ambiguous(name, states)
+        return poses[0] if poses else None
+
+    def _states(self, name: str, group: str | None) -> list[GroupState]:
+        """The states that count under a name."""
         if self.semantics is None:
             raise InvalidInputError(f"the state {brief(name)} needs an SRDF, and none was given")
         states = self.semantics.states
         named = [state for state in states if name in (state.name, f"{state.group}/{state.name}")]
         if not named:
             raise UnknownNameError("state", name, dict.fromkeys(state.name for state in states))
-        values: dict[str, float] = {}
-        for state in [state for state in named if state.group == group] or named:
-            for joint, value in state.values.items():
-                if not math.isfinite(value):
-                    raise InvalidInputError(f"state {name!r} needs one finite value for {joint!r}")
-                if values.setdefault(joint, value) != value:
-                    choices = ", ".join(f"{state.group}/{state.name}" for state in named)
-                    raise InvalidInputError(f"state {name!r} is ambiguous; it is any of {choices}")
-        if not values:
-            raise InvalidInputError(f"state {name!r} sets no joint of this robot")
-        return values
+        named = [state for state in named if state.group == group] or named
+        for state in named:
+            if state.fault:
+                raise InvalidInputError(f"state {name!r}: {state.fault}")
+        return named
 
     def name_positions(
         self, positions: Sequence[float], group: str | None = None
@@ -202,6 +227,11 @@ class Robot:
         raise InvalidInputError(
             f"the reference has the wrong length: {len(positions)} values, while {has}"
         )
+
+
+def _ambiguous(name: str, states: Sequence[GroupState]) -> InvalidInputError:
+    choices = ", ".join(f"{state.group}/{state.name}" for state in states)
+    return InvalidInputError(f"state {name!r} is ambiguous; it is any of {choices}")
 
 
 def _arrange(links: Sequence[Link], joints: Sequence[Joint]) -> tuple[str, list[Joint]]:

@@ -1,6 +1,6 @@
 """An object of a MoveIt scene, from a message or a `.scene` file, and the obstacles it makes."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
 
 from jte_ros.model.numbers import Array
@@ -33,10 +33,13 @@ class SceneObject:
         """The object with only those shapes to which that convention matters."""
         return replace(self, shapes=tuple(s for s in self.shapes if _is_offset_plane(s[0])))
 
-    def obstacles(self, model_in_root: Array, robot: Robot, moveit_sign: bool) -> list[Obstacle]:
+    def obstacles(
+        self, model_in_root: Array, robot: Robot, moveit_sign: bool, warn: Callable[[str], None]
+    ) -> list[Obstacle]:
         """Its shapes in the robot's root frame.
 
         A plane has no inside, so its safe side is the one that holds the first moving joint.
+        Where the normal points away from that side, `warn` is told.
         """
         steps, obstacles = robot.kinematics.steps, []
         for shape, shape_in_object in self.shapes:
@@ -46,6 +49,11 @@ class SceneObject:
                 anchor = apply(inverse(pose), steps[0].origin[:3, 3] if steps else pose[:3, 3] * 0)
                 side = -1 if anchor.dot(plane[:3]) + plane[3] < -1e-9 else 1
                 shape = HalfPlane(*(side * coefficient for coefficient in plane))
+                if side < 0:
+                    warn(
+                        f"scene object {self.id!r} has a plane whose safe side is taken to be the "
+                        "one behind its normal, since the robot's first moving joint is there"
+                    )
             obstacles.append(Obstacle(self.id, shape, pose))
         return obstacles
 

@@ -7,9 +7,10 @@ from jte_ros import limits
 from jte_ros.errors import InvalidInputError, UnknownNameError, about
 from jte_ros.model.kinematics import MULTI_AXIS_KINDS
 from jte_ros.model.numbers import non_negative
-from jte_ros.model.problem import Problem
-from jte_ros.model.shapes import Mesh
+from jte_ros.model.problem import Attachment, Obstacle, Problem
+from jte_ros.model.shapes import Cells, Mesh
 from jte_ros.model.sizes import listed
+from jte_ros.model.totals import Totals
 
 PRISMATIC_WEIGHT = 0.1
 """[m/rad]"""
@@ -35,18 +36,16 @@ def select(problem: Problem) -> Selection:
     bodies += len(problem.attached) + len(problem.points)
     if not bodies:
         raise InvalidInputError("nothing to check: no link with collision shapes, no point")
-    shapes = [obstacle.shape for obstacle in problem.obstacles]
-    triangles = sum(len(shape.triangles) for shape in shapes if isinstance(shape, Mesh))
     limits.require_at_most(bodies, limits.SHAPES, "checked bodies")
-    limits.require_at_most(len(shapes), limits.SHAPES, "obstacles")
-    limits.require_at_most(bodies * len(shapes), limits.PAIRS, "pairs of shapes")
-    limits.require_at_most(triangles, limits.TRIANGLES, "triangles")
+    limits.require_at_most(len(problem.obstacles), limits.SHAPES, "obstacles")
+    limits.require_at_most(bodies * len(problem.obstacles), limits.PAIRS, "pairs of shapes")
+    _check_totals([*problem.obstacles, *problem.attached])
     _check_names(problem)
     return selection
 
 
 def name_doubts(problem: Problem) -> Iterator[str]:
-    """Warnings about names of attached objects that do less, or more, than they seem to."""
+    """Warnings about names that do less, or more, than they seem to."""
     links, obstacles = problem.robot.links, {item.id for item in problem.obstacles}
     unknown = sorted({n for item in problem.attached for n in item.touch_links if n not in links})
     if unknown:
@@ -56,6 +55,23 @@ def name_doubts(problem: Problem) -> Iterator[str]:
             "these attached objects share their name with a link or an obstacle, "
             f"and so the pairs that it is allowed: {listed(twins)}"
         )
+    semantics = problem.robot.semantics
+    if obstacles and semantics and semantics.contacts.defaults and not problem.collision_matrix:
+        checked = _links(problem)
+        freed = [n for n in semantics.contacts.defaults if n in checked and links[n].collisions]
+        if freed:
+            yield (
+                "in MoveIt, disable_default_collisions also lets these links touch obstacles, but "
+                f"here they keep clear of all that are not listed in `allowed`: {listed(freed)}"
+            )
+
+
+def _check_totals(items: list[Obstacle | Attachment]) -> None:
+    totals = Totals()
+    for item in items:
+        if isinstance(item.shape, Mesh | Cells):
+            with about(repr(item.id)):
+                totals.add(item.shape)
 
 
 def _links(problem: Problem) -> list[str]:

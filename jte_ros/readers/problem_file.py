@@ -9,11 +9,12 @@ from jte_ros import limits
 from jte_ros.errors import InvalidInputError, about, brief
 from jte_ros.model.joint_limits import GivenLimits
 from jte_ros.model.numbers import Array
-from jte_ros.model.poses import IDENTITY
+from jte_ros.model.poses import IDENTITY, inverse
 from jte_ros.model.problem import Attachment, Obstacle, Point, Problem, Provenance
 from jte_ros.model.robot import Robot
 from jte_ros.model.scene_object import PLANE_SIGN_WARNING
-from jte_ros.model.shapes import HalfPlane, Mesh, Shape
+from jte_ros.model.shapes import HalfPlane, Shape
+from jte_ros.model.totals import Totals
 from jte_ros.readers import shape_entries
 from jte_ros.readers.documents import parse_document
 from jte_ros.readers.joint_limits import read_joint_limits
@@ -62,7 +63,8 @@ class _Reader:
         self._folder, self._notes = path.parent, Notes()
         self._notes.cite(source)
         self._empty: set[str] = set()  # The names of maps and clouds with nothing in them.
-        self._triangles = 0
+        self._totals = Totals()
+        self._root_pose = IDENTITY  # In the frame of the scene. A named state may move it.
         self._radians = self._get("angle_unit", lambda value: angle_unit(as_text(value)), 1.0)
         folders = self._get("package_paths", as_texts, [])
         packages = Packages([locate(name, path.parent, []) for name in folders])
@@ -79,6 +81,7 @@ class _Reader:
             raise InvalidInputError("give 'group' or 'joints', not both")
         group = self._get("group", as_text)
         joints = self._get("group", lambda _: robot.group(group)) or self._get("joints", as_texts)
+        reference = self._get("reference", lambda v: self._reference(v, robot, group), {})
         obstacles = [
             *self._each("half_planes", _half_plane),
             *filter(None, self._each("obstacles", self._obstacle)),
@@ -88,7 +91,7 @@ class _Reader:
         absent = self._empty.difference(robot.links, (i.id for i in (*obstacles, *attached)))
         return Problem(
             robot=robot,
-            reference=self._get("reference", lambda v: self._reference(v, robot, group), {}),
+            reference=reference,
             obstacles=obstacles,
             points=self._each("points", _point),
             links=self._get("links", as_texts),
@@ -142,6 +145,8 @@ class _Reader:
         for part in value if isinstance(value, list) and not _is_positions(value) else [value]:
             if isinstance(part, str):
                 reference |= robot.named_state(part.strip(), group)
+                if (root_pose := robot.root_pose_in(part.strip(), group)) is not None:
+                    self._root_pose = root_pose
             elif isinstance(part, dict):
                 reference |= self._in_radians(as_numbers_by_name(part), robot)
             elif part != []:
@@ -178,18 +183,18 @@ class _Reader:
         with about(repr(name)):
             placement = shape_entries.read_pose(fields, self._radians, notes)
             shape = shape_entries.read_shape(fields, self._file, notes)
-        self._triangles += len(shape.triangles) if isinstance(shape, Mesh) else 0
-        limits.require_at_most(self._triangles, limits.TRIANGLES, "triangles")
+            self._totals.add(shape)
         self._notes.include(notes, f"{kind} {name!r}")
         return name, shape, placement
 
     def _scene(self, value: Any, robot: Robot) -> list[Obstacle]:
-        objects, source = read_scene(self._file(value))
+        objects, source = read_scene(self._file(value), self._totals)
         self._notes.cite(source)
         moveit_sign = self._get("moveit_plane_sign", as_flag)
         if moveit_sign is None and any(item.has_offset_plane for item in objects):
             self._notes.warn(PLANE_SIGN_WARNING)
-        return [o for item in objects for o in item.obstacles(IDENTITY, robot, bool(moveit_sign))]
+        placing = inverse(self._root_pose), robot, bool(moveit_sign), self._notes.warn
+        return [obstacle for item in objects for obstacle in item.obstacles(*placing)]
 
 
 def _is_positions(value: Any) -> bool:

@@ -12,6 +12,7 @@ from jte_ros.model.poses import IDENTITY, pose_from_quaternion
 from jte_ros.model.robot import Source
 from jte_ros.model.scene_object import SceneObject
 from jte_ros.model.shapes import Box, Cone, Cylinder, HalfPlane, Mesh, Shape, Sphere
+from jte_ros.model.totals import Totals
 from jte_ros.readers.text import parse_count, parse_number, read_text
 
 _PRIMITIVES: dict[str, tuple[int, Callable[..., Shape]]] = {
@@ -23,8 +24,9 @@ _PRIMITIVES: dict[str, tuple[int, Callable[..., Shape]]] = {
 }
 
 
-def read_scene(path: Path) -> tuple[list[SceneObject], Source]:
-    """Read every object, in the model frame."""
+def read_scene(path: Path, totals: Totals | None = None) -> tuple[list[SceneObject], Source]:
+    """Read every object, in the model frame, and add it to the `totals` of the other shapes."""
+    totals = totals or Totals()
     with about(path):
         text, source = read_text(path)
         first, *rest = text.split("\n")
@@ -42,6 +44,8 @@ def read_scene(path: Path) -> tuple[list[SceneObject], Source]:
             with about(f"object {name!r}"):
                 has_pose = len(lines[start + 1].split()) > 1
                 objects.append(_object(name, _Words(lines[start + 1 : stop]), has_pose))
+                for shape, _ in objects[-1].shapes:
+                    totals.add(shape)
         return objects, source
 
 

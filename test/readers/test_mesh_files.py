@@ -202,6 +202,7 @@ DOUBTFUL = [
         DAE.replace("<node>", '<node><asset><unit meter="2"/></asset>'),
         "unit of their own",
     ),
+    ("inches.dae", DAE.replace('meter="1"', 'meter="0.0254"'), "39.3701 times as large"),
     ("count.dae", DAE.replace('count="12"', 'count="13"'), "fewer faces"),
     ("spare.gltf", gltf_with(meshes=GLTF["meshes"] * 2), "does not place"),
     ("moved.gltf", gltf_with(nodes=[{"mesh": 0, "scale": [2, 2, 2]}]), "MoveIt drops"),

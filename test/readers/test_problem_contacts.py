@@ -113,7 +113,7 @@ def test_a_slip_is_refused_by_name(load, text, cause):
 
 def test_too_many_triangles_are_refused_before_all_are_read(load, monkeypatch):
     monkeypatch.setattr(limits, "TRIANGLES", 15)
-    with pytest.raises(InvalidInputError, match=r"attached\[0\]: too many triangles: 20"):
+    with pytest.raises(InvalidInputError, match=r"attached\[0\]: .*too many triangles.*: 20"):
         load(START + "obstacles: [{mesh: bin.stl}]\nattached: [{link: arm, mesh: bin.stl}]")
 
 

@@ -170,7 +170,15 @@ def test_scene_files_old_and_new(load, scene):
 def test_scene_plane_can_take_moveits_sign(load):
     scene = f"cell\n* wall\n1\nplane\n0 1 0 0.4\n0 0 0\n{TAIL}."
     result = jte_ros.compute(load(SCENE + "moveit_plane_sign: true", scene))
-    assert (result.upper_bound, result.warnings) == (pytest.approx(TRUE, rel=1e-4), ())
+    assert result.upper_bound == pytest.approx(TRUE, rel=1e-4)
+    assert not any("moveit_plane_sign" in warning for warning in result.warnings)
+
+
+@pytest.mark.parametrize("normal, count", [("0 1 0", 1), ("0 -1 0", 0)])
+def test_answer_says_when_a_scene_planes_safe_side_is_not_its_normals(load, normal, count):
+    result = jte_ros.compute(load(SCENE, f"cell\n* wall\n1\nplane\n{normal} 0\n0 0.4 0\n{TAIL}."))
+    assert result.upper_bound == pytest.approx(TRUE, rel=1e-4)
+    assert ["'wall' has a plane whose safe side" in w for w in result.warnings] == [True] * count
 
 
 @pytest.mark.parametrize(

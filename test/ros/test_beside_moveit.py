@@ -180,7 +180,8 @@ def test_both_readings_of_a_plane_count_until_the_user_picks_one(node, move_grou
     node.set(moveit_plane_sign=False)
     assert list(gaps()) == [1.0, 0.4]
     node.set(moveit_plane_sign=True)
-    assert (list(gaps()), node.ask([0]).warnings) == ([0.4, 1.0], [])
+    assert list(gaps()) == [0.4, 1.0]
+    assert not any("moveit_plane_sign" in warning for warning in node.ask([0]).warnings)
 
 
 def test_input_that_move_group_drops_counts_by_default(node, move_group):

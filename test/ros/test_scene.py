@@ -133,6 +133,15 @@ def test_plane_keeps_the_robots_side_and_the_messages_sign(cell):
     assert cell.apply(diff(through_the_joint)).status.code == Status.IN_COLLISION
 
 
+def test_every_answer_says_when_a_planes_safe_side_is_not_its_normals(cell):
+    for sign in (1, -1):
+        wall = thing("wall", plane(0, sign, 0, 0), pose=at(0, 0.5))
+        for response in (cell.apply(diff(wall)), cell.apply(diff(ball_at("other", 9)))):
+            assert response.clearance == pytest.approx(0.4)
+            said = [w for w in response.warnings if "'wall' has a plane whose safe side" in w]
+            assert len(said) == (sign == 1)
+
+
 def test_link_frame_is_frozen_on_receipt(cell):
     assert cell.gap(diff(ball_at("a", 0.5, -1, frame="arm"), joints={"swing": math.pi / 2})) == 0.3
     assert cell.gap(diff(joints={"swing": 0})) == 0.3

@@ -6,6 +6,7 @@ import pytest
 from rclpy.executors import SingleThreadedExecutor
 from std_msgs.msg import String
 
+from jte_ros import limits
 from jte_ros.ros.answers import prepare
 from jte_ros.ros.inputs import Inputs
 from jte_ros.ros.joint_states import Moment
@@ -118,6 +119,24 @@ def test_plane_sign_that_is_given_at_the_start_counts_as_chosen(given, count):
     with Inside(follow_moveit=True, **given) as node:
         node.publish("monitored_planning_scene", full(thing("wall", plane(0, 1, 0, 2))))
         assert len(node.snapshot().scene.obstacles) == count
+
+
+def test_attached_meshes_count_in_the_total_of_triangles(monkeypatch):
+    def crate(name):
+        return thing(name, mesh(*meshes.box((1, 1, 1))), pose=at(3))
+
+    monkeypatch.setattr(limits, "TRIANGLES", 30)
+    with Inside() as node:
+        node.publish(
+            "planning_scene",
+            diff(crate("a"), attached=[attachment(thing("b", *crate("a").meshes, frame="arm"))]),
+        )
+        assert not node.snapshot().scene.faults
+        node.publish("planning_scene", diff(crate("c")))
+        (fault,) = node.snapshot().scene.faults
+        assert "no room for 'c': too many triangles" in fault
+        node.publish("planning_scene", full(crate("c")))
+        assert not node.snapshot().scene.faults
 
 
 def test_messages_past_the_queues_bound_spoil_the_scene_until_a_full_one(monkeypatch):

@@ -31,6 +31,11 @@ def read(data: bytes, folder: Path, notes: Notes) -> Geometry:
     metres = 1.0 if unit is None else _metres(unit)
     if not metres > 0:
         raise InvalidInputError(f"cannot be read: its unit is {metres:g} m")
+    if not math.isclose(metres, 1, rel_tol=1e-6):
+        notes.warn(
+            f"its <unit> of {metres:g} m is applied, but MoveIt drops that and so takes the mesh "
+            f"to be {1 / metres:g} times as large; export it in metres"
+        )
     for tag in ("library_geometries", "geometry", "library_nodes", "visual_scene", "node"):
         if any(_metres(own) != metres for own in root.iterfind(f".//{tag}/asset/unit")):
             notes.warn("some of its parts have a unit of their own, which is not applied")

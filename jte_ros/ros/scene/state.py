@@ -6,6 +6,7 @@ thing is replaced or removed, and no tolerance is certified meanwhile.
 
 from collections.abc import Callable
 from dataclasses import replace
+from itertools import chain
 from typing import Any, NamedTuple, TypeGuard
 
 import numpy as np
@@ -17,6 +18,7 @@ from jte_ros.model.poses import IDENTITY
 from jte_ros.model.robot import Contacts, Robot
 from jte_ros.model.scene_object import SceneObject
 from jte_ros.model.shapes import Mesh
+from jte_ros.model.totals import Totals
 from jte_ros.ros import from_messages as read
 from jte_ros.ros.scene.frames import Frames
 from jte_ros.ros.scene.objects import OCTOMAP, has_shapes, object_of, octomap_of
@@ -230,10 +232,12 @@ class Scene:
                 limits.require_at_most(count, limits.SHAPES, "objects")
             if isinstance(entry, SceneObject):
                 limits.require_at_most(len(entry.shapes), limits.SHAPES, "shapes")
-            if _triangles(entry):
-                others = (_triangles(other) for n, other in self.world.items() if n != name)
-                total = _triangles(entry) + sum(others)
-                limits.require_at_most(total, limits.TRIANGLES, "triangles")
+            if meshes := _meshes(entry):
+                carried = ((n, item.entry) for n, item in self.attached.items())
+                others = [other for n, other in (*self.world.items(), *carried) if n != name]
+                totals = Totals()
+                for mesh in chain(*map(_meshes, others), meshes):
+                    totals.add(mesh)
         except InvalidInputError as error:
             self.faults[OVERFLOW] = Fault(f"no room for {name!r}: {error}")
             return False
@@ -278,6 +282,6 @@ def _attempt(build: Callable[..., Any], *arguments: Any) -> Any:
         return Fault(str(error))
 
 
-def _triangles(entry: Entry) -> int:
+def _meshes(entry: Entry) -> list[Mesh]:
     shapes = entry.shapes if isinstance(entry, SceneObject) else ()
-    return sum(len(shape.triangles) for shape, _ in shapes if isinstance(shape, Mesh))
+    return [shape for shape, _ in shapes if isinstance(shape, Mesh)]

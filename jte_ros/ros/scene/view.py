@@ -2,12 +2,13 @@
 
 from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Any, NamedTuple
 
 from jte_ros.model.poses import inverse
 from jte_ros.model.problem import Attachment, Obstacle
 from jte_ros.model.robot import Contacts, Robot
 from jte_ros.model.scene_object import PLANE_SIGN_WARNING, SceneObject
+from jte_ros.readers.notes import Notes
 from jte_ros.ros.scene.state import Attached, Entry, Fault, Scene
 
 _BOTH_SIGNS = (False, True)
@@ -52,7 +53,7 @@ class Viewer:
     def __init__(self, warn: Callable[[str], None]) -> None:
         self._warn = warn
         self._robot: Robot | None = None
-        self._converted: dict[Any, Any] = {}
+        self._converted: dict[Any, _Converted | Fault] = {}
         self._last = SceneView()
 
     def view(
@@ -87,7 +88,8 @@ class Viewer:
             if isinstance(converted, Fault):
                 faults.append(f"object {name!r}: {converted.cause}")
             else:
-                (attachments if isinstance(item, Attached) else obstacles).extend(converted)
+                (attachments if isinstance(item, Attached) else obstacles).extend(converted.shapes)
+                warnings += converted.warnings
         padding, scale = dict(scene.padding), dict(scene.scale)
         view = SceneView(obstacles, attachments, scene.contacts, padding, scale, faults, warnings)
         if not same_robot or vars(view) != vars(self._last):
@@ -95,24 +97,31 @@ class Viewer:
         return self._last
 
 
-def _convert(item: Entry | Attached, scene: Scene, signs: Sequence[bool]) -> Any:
-    """An item's obstacles or attachments, or its fault."""
+class _Converted(NamedTuple):
+    """An item's obstacles or attachments, and what an answer is to say of them."""
+
+    shapes: Sequence[Any]
+    warnings: Sequence[str] = ()
+
+
+def _convert(item: Entry | Attached, scene: Scene, signs: Sequence[bool]) -> _Converted | Fault:
     entry = item.entry if isinstance(item, Attached) else item
     if isinstance(entry, Fault):
         return entry
     try:
         if isinstance(item, Attached):
-            return [
+            attachments = [
                 Attachment(entry.id, item.link, s, entry.pose @ p, item.touch_links)
                 for s, p in entry.shapes
             ]
-        model_in_root = inverse(scene.frames.root_pose)
-        obstacles = entry.obstacles(model_in_root, scene.robot, signs[0])
+            return _Converted(attachments)
+        model_in_root, robot, notes = inverse(scene.frames.root_pose), scene.robot, Notes()
+        obstacles = entry.obstacles(model_in_root, robot, signs[0], notes.warn)
         for sign in signs[1:]:
-            obstacles += entry.offset_planes().obstacles(model_in_root, scene.robot, sign)
+            obstacles += entry.offset_planes().obstacles(model_in_root, robot, sign, notes.warn)
         for obstacle in obstacles:
             obstacle.part.compiled  # noqa: B018 (built on the scene's thread, not the monitor's)
-        return obstacles
+        return _Converted(obstacles, notes.warnings)
     except Exception as error:  # Whatever the cause, the object must not just vanish.
         return Fault(str(error))
 
