@@ -1,6 +1,6 @@
 """Problem files, in YAML or JSON. docs/files.md lists the keys."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Collection
 from os import PathLike
 from pathlib import Path
 from typing import Any
@@ -22,7 +22,7 @@ from jte_ros.readers.notes import Notes
 from jte_ros.readers.packages import Packages, locate
 from jte_ros.readers.robots import BUNDLED, read_robot
 from jte_ros.readers.scene_file import read_scene
-from jte_ros.readers.text import is_number, read_text
+from jte_ros.readers.text import files_read, is_number, read_text
 from jte_ros.readers.units import DEGREE, angle_unit
 from jte_ros.readers.values import (
     as_dict,
@@ -52,8 +52,8 @@ def load_problem(path: str | PathLike[str]) -> Problem:
     Raises:
         InvalidInputError: One of the files is missing or cannot be used.
     """
-    with about(path):
-        return _Reader(Path(path)).problem()
+    with about(path), files_read() as files:
+        return _Reader(Path(path)).problem(files)
 
 
 class _Reader:
@@ -70,7 +70,8 @@ class _Reader:
         packages = Packages([locate(name, path.parent, []) for name in folders])
         self._packages = packages.asked_by(path)
 
-    def problem(self) -> Problem:
+    def problem(self, files: Collection[Path]) -> Problem:
+        """Read the rest. The `files` fill up meanwhile."""
         robot = read_robot(
             self._get("robot", self._description),
             self._get("srdf", self._description),
@@ -105,7 +106,7 @@ class _Reader:
             max_tolerance=self._get("max_tolerance", lambda v: as_number(v) * self._radians, 0.5),
             joint_limits=self._get("joint_limits", self._joint_limits, {}),
             _provenance=Provenance(
-                self._notes.sources, self._notes.warnings, self._radians == DEGREE
+                self._notes.sources, self._notes.warnings, self._radians == DEGREE, files=files
             ),
         )
 

@@ -37,6 +37,8 @@ def well_formed(text: str) -> str:
 def parse_robot_xml(text: str) -> Element:
     """The `<robot>` element of a URDF or SRDF text."""
     limits.require_at_most(len(text), limits.TEXT_BYTES, "characters")
+    if not text.strip():
+        raise InvalidInputError("it is empty")
     root = parse_xml(text)
     if root.tag != "robot":
         raise InvalidInputError(f"the top element is <{root.tag}>, not <robot>")

@@ -26,8 +26,10 @@ def test_every_file_is_listed_even_one_that_cannot_be_used(tmp_path):
     meshes.save(tmp_path / "post.stl", *meshes.box((1, 1, 1)))
     with files_read() as outer:
         with files_read() as inner:
-            load_problem(tmp_path / "cell.yaml")
+            problem = load_problem(tmp_path / "cell.yaml")
         (tmp_path / "other.yaml").write_text("robot: arm.urdf")
         load_problem(tmp_path / "other.yaml")
     assert inner == {tmp_path / name for name in (*texts, "post.stl")}
+    assert problem._provenance.files == inner
+    assert {tmp_path / "sizes.yaml", tmp_path / "arm.srdf"} < problem.robot.files < inner
     assert outer == inner | {tmp_path / "other.yaml"}

@@ -260,6 +260,12 @@ def test_empty_stl_adds_no_shape_and_a_warning(tmp_path, swing, data):
     assert result.warnings == ("link 'tool': frame.STL is empty, so it adds no shape",)
 
 
+def test_empty_file_is_called_empty(tmp_path):
+    (tmp_path / "arm.urdf").write_text("\n")
+    with pytest.raises(InvalidInputError, match=r"arm\.urdf: it is empty"):
+        load_robot(tmp_path / "arm.urdf")
+
+
 def test_misspelt_scale_of_a_mesh_is_refused(tmp_path):
     mesh = meshes.save(tmp_path / "a.stl", *meshes.box((1, 1, 1)))
     with pytest.raises(InvalidInputError, match="did you mean 'scale'"):

@@ -20,6 +20,8 @@ from jte_ros import (
 )
 from jte_ros.readers.packages import DATA
 from support import meshes
+from support.manual import blocks
+from support.places import ROOT
 from support.problems import pendulum
 
 WALL = Obstacle("wall", HalfPlane(0, -1, 0, 0.4))
@@ -68,6 +70,14 @@ def test_built_robot_is_certified_and_its_certificate_verifies(model, tmp_path):
     assert not result.warnings
     save_certificate(result, tmp_path / "proof.json")
     assert verify_certificate(tmp_path / "proof.json").tolerance == result.tolerance
+
+
+def test_manuals_example_adds_a_shape(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    (tmp_path / "src").mkdir()
+    (tmp_path / "arm.urdf").write_bytes((DATA / "gp50.urdf").read_bytes())
+    exec(*blocks(ROOT / "docs/robots.md", "python"), names := {})
+    assert names["robot"].links["tool0"].collisions[-1][0].radius == 0.05
 
 
 def add_tool(model):
