@@ -1,7 +1,8 @@
 """The compiled inner loops of geometry. Its sources are in kernel/.
 
 Lengths are in metres. `Values` have one entry for each variable of the robot. Calls that search
-release the interpreter's lock, and end when a signal handler raises.
+release the interpreter's lock, and end when a signal handler raises. A number that is not finite, a
+negative size or a pose that is not rigid raises `ValueError`.
 """
 
 from collections.abc import Callable, Sequence
@@ -40,7 +41,13 @@ class Solid:
 
     @staticmethod
     def mesh(triangles: _Array, hull: _Array) -> Solid:
-        """Triangles, and the corners of a hull to try first; or no corners."""
+        """Triangles, and after them any patches that close the holes of their solids.
+
+        A mesh on the robot has the `hull_corners` of its triangles, and an obstacle has none.
+        """
+
+    def points_from(self, first: int) -> _Array:
+        """The points of the pieces from `first` on, before they were sorted."""
 
     def order(self) -> list[int]:
         """The pieces are sorted. For each, where it stood among those given."""
@@ -58,7 +65,6 @@ class Part:
         pose: _Array,
         radius: float,
         normal: _Values | None,
-        carried: bool,
     ) -> None: ...
 
 class Tree:
@@ -112,7 +118,7 @@ class Scene:
     def clears(
         self, curve: _Curve, lower: _Values, upper: _Values, most_cuts: int, seconds: float
     ) -> bool:
-        """Whether all pairs are proved apart at these offsets around a curve."""
+        """Whether all pairs are proved apart around a curve, with no part inside another."""
 
     def evidence(self, cell: _Cell, seconds: float) -> list[tuple[int, str, Any, int]] | None:
         """The steps that prove a cell: (cell's number, kind, details, first half's number)."""
@@ -123,7 +129,10 @@ class Scene:
     def clearance(
         self, values: _Values, precision: float, seconds: float, ample: float
     ) -> float | None:
-        """The least distance of any pair, but at most `ample`; or None if time runs out."""
+        """The least distance of any pair, but at most `ample`; or None if time runs out.
+
+        A part that lies inside a solid mesh has the distance 0.
+        """
 
     def approaches(
         self, points: _Array, tangents: _Array, weights: _Values, reaches: _Values, seconds: float

@@ -53,7 +53,4 @@ class Part(Prepared):
     def compiled(self) -> _kernel.Part:
         """The kernel's form of it. For a large mesh or map, this is where the time goes."""
         solid, normal = self.solid, None if self.normal is None else self.normal.tolist()
-        is_carried = self.link is not None
-        return _kernel.Part(
-            solid.compiled, self.frame, self.pose_in_frame, solid.radius, normal, is_carried
-        )
+        return _kernel.Part(solid.compiled, self.frame, self.pose_in_frame, solid.radius, normal)

@@ -67,11 +67,14 @@ class Convex(Prepared):
 class Pieces(Prepared):
     """A union of small convex pieces, grown by a radius. Triangles may also enclose a volume.
 
+    Where such a volume has small holes, the kernel closes them with further triangles. Those
+    *patches* are pieces too, and are numbered after the `points`.
+
     Attributes:
         points: [m] the corners of each piece, shape (pieces, corners, 3); or a cube's centre.
         halves: [m] each cube's half side; empty for other pieces.
         radius: [m] added all round.
-        outline: [m] the corners of a hull around triangles, to be tried first; or none.
+        outline: [m] the corners of a hull around triangles on the robot; none for an obstacle.
     """
 
     points: Array
@@ -82,7 +85,16 @@ class Pieces(Prepared):
     @property
     def count(self) -> int:
         """How many pieces there are."""
-        return len(self.points)
+        return len(self.points) + len(self.patches)
+
+    @cached_property
+    def patches(self) -> Array:
+        """[m] The corners of each patch, shape (patches, corners, 3)."""
+        return self.compiled.points_from(len(self.points)).reshape(-1, *self.points.shape[1:])
+
+    @cached_property
+    def _patched(self) -> Array:
+        return np.concatenate([self.points, self.patches]) if len(self.patches) else self.points
 
     @cached_property
     def compiled(self) -> _kernel.Solid:
@@ -96,11 +108,19 @@ class Pieces(Prepared):
         """The kernel sorts the pieces, so that neighbours lie side by side. Their indices here."""
         return np.array(self.compiled.order())
 
-    def corners(self, chosen: Array | slice = slice(None)) -> Array:
-        """[m] The corners of some of the pieces, shape (pieces, corners, 3)."""
+    def corners(self, chosen: Array | slice | None = None) -> Array:
+        """[m] The corners of the `chosen` pieces, shape (pieces, corners, 3).
+
+        By default those are all but the patches, for which the kernel's form is not needed.
+        """
+        points, chosen = (self.points, slice(None)) if chosen is None else (self._patched, chosen)
         if not len(self.halves):
-            return self.points[chosen]
-        return self.points[chosen] + CUBE * self.halves[chosen, None, None]
+            return points[chosen]
+        return points[chosen] + CUBE * self.halves[chosen, None, None]
+
+    def is_patch(self, index: int) -> bool:
+        """Whether a piece is one, by its index in the kernel's order."""
+        return len(self.patches) > 0 and self.order[index] >= len(self.points)
 
     def piece(self, index: int) -> Convex:
         """One piece, by its index in the kernel's order."""

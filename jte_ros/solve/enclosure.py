@@ -1,5 +1,6 @@
-"""What an answer says of a part that lies within a mesh."""
+"""What an answer says of a part that lies within a mesh, or that meets one of its holes."""
 
+from jte_ros.model.solids import Pieces
 from jte_ros.proof.findings import Finding
 from jte_ros.proof.layout import Layout
 
@@ -15,13 +16,30 @@ def enclosure_message(layout: Layout, finding: Finding) -> str:
 
 
 def enclosure_doubts(layout: Layout, finding: Finding) -> tuple[str, ...]:
-    """A warning about a mesh that all but encloses a part, yet is only a surface."""
-    if finding.enclosed is None or finding.enclosed.is_closed:
+    """Warnings for meshes that their maker may not have meant as they are read."""
+    if finding.enclosed is None:
+        return _patch_doubts(layout, finding)
+    if finding.enclosed.is_closed:
         return ()
     inner, outer = _enclosed_names(layout, finding)
     return (
         f"{inner} lies within the mesh {outer}, which is not closed and so counts as a surface; "
         "if it is meant to be solid, close its holes",
+        *_patch_doubts(layout, finding),
+    )
+
+
+def _patch_doubts(layout: Layout, finding: Finding) -> tuple[str, ...]:
+    """A viewer shows nothing where a witness touches a patch."""
+    if (witness := finding.witness) is None:
+        return ()
+    body, other, _ = layout.pairs[witness.pair]
+    sides = (body, witness.body_piece, other), (other, witness.other_piece, body)
+    return tuple(
+        f"the mesh {mesh.name} counts as a solid, so its small holes are closed, and "
+        f"{visitor.name} meets one of them"
+        for mesh, piece, visitor in sides
+        if isinstance(mesh.solid, Pieces) and mesh.solid.is_patch(piece)
     )
 
 

@@ -102,7 +102,9 @@ def _points(shape: dict[str, Any]) -> Any:
     if kind == "box":
         return CUBE / 2 * shape["size"]
     if kind == "mesh":
-        return np.array(shape["vertices"], float)[np.array(shape["triangles"])]
+        # Patches only add to what is proved, so two meshes are alike without them.
+        own = np.delete(np.array(shape["triangles"]), shape.get("patches", []), axis=0)
+        return np.array(shape["vertices"], float)[own]
     if kind == "cubes":
         return np.array(shape["centres"])[:, None] + np.multiply.outer(shape["sides"], CUBE / 2)
     return np.zeros((1, 3)) if kind == "sphere" else np.array(shape["points"], float)

@@ -49,7 +49,11 @@ def read_shape(shape: dict[str, Any], version: int) -> Union:
     require(radius.lo >= 0, "a radius is negative")
     if kind == "mesh" and version > 1:
         vertices = numbers(shape["vertices"], -1, 3)
-        return Union(vertices, indices(shape["triangles"], len(vertices), -1, 3), rims, radius)
+        triangles = indices(shape["triangles"], len(vertices), -1, 3)
+        if "patches" in shape:
+            patches = indices(shape["patches"], len(triangles), -1)
+            require(len(patches) < len(triangles), "a mesh has nothing but patches")
+        return Union(vertices, triangles, rims, radius)
     if kind == "box":
         points = numbers(shape["size"], 3) * (CUBE[None] / 2)
     elif kind in ("sphere", "half_plane"):

@@ -1,5 +1,6 @@
 """A certificate's statement: the robot, shapes and claim, without the evidence."""
 
+from collections.abc import Sequence
 from dataclasses import asdict
 from itertools import combinations, product
 from typing import Any
@@ -38,7 +39,7 @@ def statement_of(proof: Proof) -> dict[str, Any]:
 def question(problem: Problem, trajectory: Trajectory | None) -> dict[str, Any]:
     """What a proof for the problem's reference, or for a path, would claim; less its answer."""
     layout = Layout(problem)
-    curves: list[Curve]
+    curves: Sequence[Curve]
     if trajectory is None:
         curves = [[layout.reference().values]]
     else:
@@ -108,15 +109,17 @@ def _shape(shape: Shape | Faceted) -> dict[str, Any]:
 
 def _pieces(solid: Pieces) -> dict[str, Any]:
     """In the kernel's order, by which the evidence divides them."""
-    points = solid.points[solid.order]
     if len(solid.halves):
-        sides = 2 * solid.halves[solid.order]
-        return {"type": "cubes", "centres": points[:, 0].tolist(), "sides": sides.tolist()}
+        centres, sides = solid.points[solid.order, 0], 2 * solid.halves[solid.order]
+        return {"type": "cubes", "centres": centres.tolist(), "sides": sides.tolist()}
+    points = solid.corners(solid.order)
     if points.shape[1] != 3:
         return {"type": "pieces", "points": points.tolist()}
     vertices, triangles = np.unique(points.reshape(-1, 3), axis=0, return_inverse=True)
     triangles = triangles.reshape(-1, 3)
-    return {"type": "mesh", "vertices": vertices.tolist(), "triangles": triangles.tolist()}
+    mesh = {"type": "mesh", "vertices": vertices.tolist(), "triangles": triangles.tolist()}
+    patches = np.flatnonzero(solid.order >= len(solid.points)).tolist()
+    return mesh | ({"patches": patches} if patches else {})
 
 
 def _pose(pose: Array) -> dict[str, Any]:

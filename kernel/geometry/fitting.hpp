@@ -1,4 +1,5 @@
-// Balls and boxes around pieces. Any choice of axes gives a box that holds them all.
+// Balls and boxes around pieces. Any rotation gives a box that holds them all, so the axes that a
+// fit proposes need only be checked for being one.
 #pragma once
 
 #include <array>
@@ -82,15 +83,15 @@ inline Rotation principal_axes(const Pieces& pieces, Span span) {
 /// A box along the pieces' own axes, or along their principal axes if that is smaller.
 inline Box fitted_box(const Pieces& pieces, Span span) {
   constexpr double kSkin = 1e-3;   // [m] Lets flat boxes be compared by their volume.
-  constexpr double kSkew = 1e-14;  // The most that axes may be off, to count as a rotation.
+  constexpr double kSkew = 3e-14;  // The most that axes may be off, to count as a rotation.
   const auto volume = [](const Box& box) {
     return (box.half.x + kSkin) * (box.half.y + kSkin) * (box.half.z + kSkin);
   };
   const Box own = box_along({}, pieces, span);
   const Rotation axes = principal_axes(pieces, span);
-  const double skew = std::abs(dot(axes.y, axes.z)) + std::abs(squared(axes.y) - 1);
+  if (!(skew_of(axes) < kSkew)) return own;
   const Box turned = box_along(axes, pieces, span);
-  return skew < kSkew && volume(turned) < volume(own) ? turned : own;
+  return volume(turned) < volume(own) ? turned : own;
 }
 
 }  // namespace jte

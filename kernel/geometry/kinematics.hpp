@@ -75,7 +75,9 @@ class Tree {
       if (joint.parent > alignments_.size() || joint.drive.variable >= variables) {
         throw std::invalid_argument("a joint has no such parent or variable");
       }
-      alignments_.push_back({toward(joint.axis), {}});
+      require(joint.origin.is_rigid() && is_unit(joint.axis),
+              "a joint needs a rigid origin and an axis of unit length");
+      alignments_.push_back({toward(unit(joint.axis)), {}});
     }
   }
 

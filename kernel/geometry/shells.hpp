@@ -1,131 +1,161 @@
-// The connected shells of a mesh, and which of them are closed but for small flaws.
+// A mesh's shells: the groups of triangles that are closed, or that small patches close.
+//
+// Sheets whose rims meet belong together. If patches of little area close such a group, it is a
+// shell. The rest are tried again with rims that only come near each other, across ever wider
+// cracks. What is left in the end is an open surface.
 #pragma once
 
-#include <array>
-#include <cstdint>
-#include <cstring>
-#include <numeric>
-#include <tuple>
+#include <map>
+#include <optional>
+#include <utility>
 
-#include "geometry/vectors.hpp"
+#include "geometry/holes.hpp"
 
 namespace jte {
 
-/// For each point, the index of the first that equals it.
-inline std::vector<Index> weld(const std::vector<Vec3>& points) {
-  constexpr std::uint64_t kMixer = 0x9E3779B97F4A7C15;  // 2^64 over the golden ratio.
-  constexpr unsigned kHalfWord = 32;
-  const Index none = points.size();
-  std::vector<Index> slots(2 * points.size() + 1, none);
-  std::vector<Index> firsts;
-  firsts.reserve(points.size());
-  for (const Vec3& point : points) {
-    std::uint64_t hash = 0;
-    for (const double coordinate : {point.x + 0.0, point.y + 0.0, point.z + 0.0}) {  // No -0.
-      std::uint64_t bits = 0;
-      std::memcpy(&bits, &coordinate, sizeof bits);
-      hash = (hash ^ bits ^ ((hash ^ bits) >> kHalfWord)) * kMixer;
-    }
-    Index slot = hash % slots.size();
-    while (slots[slot] != none && !(points[slots[slot]] == point)) slot = (slot + 1) % slots.size();
-    if (slots[slot] == none) slots[slot] = firsts.size();
-    firsts.push_back(slots[slot]);
-  }
-  return firsts;
-}
+struct Shell {
+  std::vector<Index> members;     ///< Which of the mesh's triangles it has.
+  std::vector<Triangle> patches;  ///< With these, it has no rim.
+};
 
-/// Groups of indices that can be joined.
-class Groups {
+class ShellFinder {
  public:
-  explicit Groups(Index count) : leaders_(count) { std::iota(leaders_.begin(), leaders_.end(), 0); }
-
-  Index leader(Index member) {
-    while (leaders_[member] != member) member = leaders_[member] = leaders_[leaders_[member]];
-    return member;
+  /// Equal points must have one index in the `triangles`.
+  ShellFinder(const std::vector<Triangle>& triangles, const std::vector<Vec3>& points)
+      : triangles_(&triangles), points_(&points), groups_(triangles.size()) {
+    rims_ = join_sheets(triangles, points, groups_);
+    areas_.resize(triangles.size());
+    for (Index k = 0; k < triangles.size(); ++k) areas_[groups_.leader(k)] += area(triangles[k]);
   }
-  void join(Index a, Index b) {
-    const Index first = leader(a);
-    const Index second = leader(b);
-    leaders_[std::max(first, second)] = std::min(first, second);
+
+  std::vector<Shell> find() {
+    close_across(0);
+    const double width = width_of_rims();
+    for (double share = kFinestCrack; share <= kWidestCrack && has_several_open();) {
+      close_across(share * width);
+      share *= kCrackGrowth;
+    }
+    for (const Edge& edge : rims_) areas_[edge.owner] = 0;
+
+    std::vector<Shell> shells;
+    std::vector<Index> numbers(triangles_->size());
+    for (Index k = 0; k < triangles_->size(); ++k) {
+      const Index leader = groups_.leader(k);  // The group's first triangle.
+      if (areas_[leader] == 0) continue;
+      if (leader == k) {
+        numbers[k] = shells.size();
+        shells.push_back({{}, std::move(patches_[k])});
+      }
+      shells[numbers[leader]].members.push_back(k);
+    }
+    return shells;
   }
 
  private:
-  std::vector<Index> leaders_;
+  // The share of a shell's area that patches may have. The mouth of a bin or a pipe has more.
+  static constexpr double kSmallHoles = 0.01;
+  // A lone triangle that is missing is a slip, even on a plain box. So it counts for this much of
+  // its area.
+  static constexpr double kLoneTriangle = 0.02;
+  // How far apart the corners on two sides of a crack may be, as shares of the width of all rims.
+  static constexpr double kFinestCrack = 0x1p-21, kWidestCrack = 0x1p-6, kCrackGrowth = 8;
+
+  using Targets = std::unordered_map<Index, Index>;
+
+  double area(const Triangle& triangle) const { return length(area_of(triangle, *points_)); }
+
+  bool has_several_open() const {
+    return !rims_.empty() && rims_.front().owner != rims_.back().owner;
+  }
+
+  double width_of_rims() const {
+    Bounds bounds;
+    for (const Edge& edge : rims_) bounds.add((*points_)[edge.from]);
+    return rims_.empty() ? 0 : length(bounds.high - bounds.low);
+  }
+
+  /// For each corner of a rim, one within `reach` [m] that stands for it.
+  Targets targets_within(double reach) const {
+    Targets targets;
+    std::vector<Index> corners;
+    std::vector<Vec3> places;
+    for (const Edge& edge : rims_) {
+      if (!targets.emplace(edge.from, edge.from).second || reach == 0) continue;
+      corners.push_back(edge.from);
+      places.push_back((*points_)[edge.from]);
+    }
+    const std::vector<Index> snapped = snap(places, reach);
+    for (Index k = 0; k < corners.size(); ++k) targets[corners[k]] = corners[snapped[k]];
+    return targets;
+  }
+
+  /// Joins the groups whose rims come within `reach` [m], and patches those that it can.
+  void close_across(double reach) {
+    const Targets targets = targets_within(reach);
+    std::unordered_map<Index, Index> owners;  // For each target, of the first rim to get there.
+    for (const Edge& edge : rims_) {
+      join(edge.owner, owners.try_emplace(targets.at(edge.from), edge.owner).first->second);
+    }
+    for (Edge& edge : rims_) edge.owner = groups_.leader(edge.owner);
+    const std::vector<Edge> edges = rims_of(std::exchange(rims_, {}));
+    std::vector<Edge> rim;
+    for (Index k = 0; k < edges.size(); ++k) {
+      rim.push_back(edges[k]);
+      if (k + 1 < edges.size() && edges[k + 1].owner == edges[k].owner) continue;
+      if (auto patches = patches_for(rim, targets)) {
+        patches_[edges[k].owner] = std::move(*patches);
+      } else {
+        rims_.insert(rims_.end(), rim.begin(), rim.end());
+      }
+      rim.clear();
+    }
+  }
+
+  void join(Index a, Index b) {
+    const Index first = groups_.leader(a);
+    const Index second = groups_.leader(b);
+    if (first == second) return;
+    groups_.join(first, second);
+    areas_[groups_.leader(first)] = areas_[first] + areas_[second];
+  }
+
+  /// Slivers that carry one group's rim to its targets, and fillings for the holes that are left.
+  /// Nothing, if they would be too large.
+  std::optional<std::vector<Triangle>> patches_for(const std::vector<Edge>& rim,
+                                                   const Targets& targets) const {
+    std::vector<Triangle> patches;
+    double spare = kSmallHoles * areas_[rim.front().owner];
+    const auto add = [&](const Triangle& patch, double weight) {
+      if (!has_three_corners(patch)) return;
+      patches.push_back(patch);
+      spare -= weight * area(patch);
+    };
+    std::vector<Edge> moved;
+    for (const auto& [from, to, owner] : rim) {
+      moved.push_back({targets.at(from), targets.at(to), owner});
+      add({to, from, moved.back().from}, 1);
+      add({to, moved.back().from, moved.back().to}, 1);
+    }
+    if (!(spare > 0)) return std::nullopt;
+    for (const Loop& loop : loops_of(rims_of(std::move(moved)), *points_)) {
+      const double weight = loop.size() == 3 ? kLoneTriangle : 1;
+      if (weight * shadow_of(loop, *points_) >= spare) return std::nullopt;
+      for (const Triangle& patch : filling_of(loop, *points_)) add(patch, weight);
+    }
+    if (!(spare > 0)) return std::nullopt;
+
+    std::vector<Edge> all = rim;  // However the patches were found, they must leave no rim.
+    for (const Triangle& patch : patches) add_edges(patch, rim.front().owner, all);
+    if (!rims_of(std::move(all)).empty()) throw std::logic_error("patches leave a shell open");
+    return patches;
+  }
+
+  const std::vector<Triangle>* triangles_;
+  const std::vector<Vec3>* points_;
+  Groups groups_;
+  std::vector<Edge> rims_;     // Of the groups that are still open, in the order of their leaders.
+  std::vector<double> areas_;  // [m²] Twice each group's, by its leader.
+  std::map<Index, std::vector<Triangle>> patches_;  // Likewise.
 };
-
-/// An edge that its triangles run along more often one way than back.
-struct OpenEdge {
-  Index from, to;
-};
-
-/// `vertices` has three entries for each triangle.
-inline std::vector<OpenEdge> open_edges(const std::vector<Index>& vertices) {
-  std::vector<std::tuple<Index, Index, int>> uses;
-  uses.reserve(vertices.size());
-  for (Index k = 0; k < vertices.size(); ++k) {
-    const Index from = vertices[k];
-    const Index to = vertices[k % 3 == 2 ? k - 2 : k + 1];
-    if (from != to) uses.emplace_back(std::min(from, to), std::max(from, to), from < to ? 1 : -1);
-  }
-  std::sort(uses.begin(), uses.end());
-  std::vector<OpenEdge> edges;
-  int balance = 0;
-  for (Index k = 0; k < uses.size(); ++k) {
-    const auto [low, high, sense] = uses[k];
-    balance += sense;
-    const bool goes_on =
-        k + 1 < uses.size() && std::get<0>(uses[k + 1]) == low && std::get<1>(uses[k + 1]) == high;
-    if (goes_on || balance == 0) continue;
-    edges.push_back(balance > 0 ? OpenEdge{low, high} : OpenEdge{high, low});
-    balance = 0;
-  }
-  return edges;
-}
-
-/// What a triangle is to its shell.
-struct Role {
-  bool leads = false;   ///< It is the one that stands for the shell.
-  bool closed = false;  ///< The shell is closed, or closed but for small flaws.
-};
-
-/// `corners` has three points for each triangle.
-inline std::vector<Role> roles_in_shells(const std::vector<Vec3>& corners) {
-  // The share of a shell's area that holes may have. The mouth of a bin or a pipe has more.
-  constexpr double kSmallHoles = 0.01;
-  // A lone triangle that is missing or faces the wrong way is a slip, even on a plain box. So it
-  // counts for this much of its area.
-  constexpr double kLoneTriangle = 0.02;
-
-  const std::vector<Index> vertices = weld(corners);
-  const std::vector<OpenEdge> edges = open_edges(vertices);
-  Groups shells(corners.size());
-  Groups rims(corners.size());
-  for (Index k = 0; k < corners.size(); ++k) shells.join(vertices[k], vertices[k - k % 3]);
-  for (const OpenEdge& edge : edges) rims.join(edge.from, edge.to);
-
-  // By leader: each shell's allowance for holes, and each rim's edges and the area that it spans.
-  std::vector<double> spare(corners.size());
-  std::vector<std::pair<int, Vec3>> holes(edges.empty() ? 0 : corners.size());
-  for (Index k = 0; k < corners.size(); k += 3) {
-    const Vec3 area = cross(corners[k + 1] - corners[k], corners[k + 2] - corners[k]);
-    spare[shells.leader(vertices[k])] += kSmallHoles * length(area);
-  }
-  for (const OpenEdge& edge : edges) {
-    const Index rim = rims.leader(edge.from);
-    const Vec3 area = cross(corners[edge.from] - corners[rim], corners[edge.to] - corners[rim]);
-    holes[rim] = {holes[rim].first + 1, holes[rim].second + area};
-  }
-  for (Index rim = 0; rim < holes.size(); ++rim) {
-    const auto& [count, area] = holes[rim];
-    if (count > 0) spare[shells.leader(rim)] -= length(area) * (count == 3 ? kLoneTriangle : 1);
-  }
-
-  std::vector<Role> roles;
-  for (Index k = 0; k < corners.size(); k += 3) {
-    const Index shell = shells.leader(vertices[k]);  // The shell's first corner.
-    roles.push_back({shell == k, spare[shell] > 0});
-  }
-  return roles;
-}
 
 }  // namespace jte

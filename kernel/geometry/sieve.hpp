@@ -6,18 +6,9 @@
 
 #include <utility>
 
-#include "geometry/shells.hpp"
+#include "geometry/vectors.hpp"
 
 namespace jte {
-
-inline std::vector<Vec3> distinct(const std::vector<Vec3>& points) {
-  const std::vector<Index> firsts = weld(points);
-  std::vector<Vec3> kept;
-  for (Index k = 0; k < points.size(); ++k) {
-    if (firsts[k] == k) kept.push_back(points[k]);
-  }
-  return kept;
-}
 
 /// How much of a point, by index, goes into a mixture.
 struct Share {
@@ -40,12 +31,13 @@ class Sieve {
     Vec3 miss;
     double total = 0;
     for (const auto& [other, weight] : shares) {
-      if (other == point || !is_kept_[other] || !(weight >= 0)) return;
-      miss = miss + weight * (points_[other] - points_[point]);
+      if (other == point || !is_kept_.at(other) || !(weight >= 0)) return;
+      miss = miss + weight * (points_[other] - points_.at(point));
       total += weight;
     }
-    const double error = errors_[point] + length((1 / total) * miss);
-    const bool is_mixture = error <= kMostError && total < kInfinity;  // False for a NaN.
+    const double error = errors_.at(point) + length((1 / total) * miss);
+    // Weights that add up to about 1 lose nothing to underflow or overflow. A NaN fails too.
+    const bool is_mixture = error <= kMostError && total > 0.5 && total < 2;
     if (!is_mixture) return;
     is_kept_[point] = false;
     for (const Share& share : shares) errors_[share.point] = std::max(errors_[share.point], error);

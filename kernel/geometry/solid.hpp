@@ -10,8 +10,8 @@
 #include <utility>
 
 #include "geometry/fitting.hpp"
-#include "geometry/shells.hpp"
 #include "geometry/supports.hpp"
+#include "geometry/volumes.hpp"
 
 namespace jte {
 
@@ -32,9 +32,14 @@ class Solid {
  public:
   static constexpr Index kRoot = 0;
 
-  static Solid box(const Vec3& half) { return {{{}, half}, length(half), Form::kBox}; }
+  static Solid box(const Vec3& half) {
+    require(is_size(half.x) && is_size(half.y) && is_size(half.z), "a box needs three sizes");
+    return {{{}, half}, length(half), Form::kBox};
+  }
 
   static Solid discs(const Discs& discs) {
+    require(is_size(discs.bottom) && is_size(discs.top) && is_size(discs.half_length),
+            "discs need three sizes");
     const double rim = std::max(discs.bottom, discs.top);
     Solid solid({{}, {rim, rim, discs.half_length}}, rim + discs.half_length, Form::kDiscs);
     solid.discs_ = discs;
@@ -50,7 +55,9 @@ class Solid {
 
   /// A union of pieces.
   explicit Solid(Pieces pieces) : pieces_(std::move(pieces)) {
-    if (pieces_.points.empty()) throw std::invalid_argument("a solid needs a point");
+    check(pieces_.points);
+    require(std::all_of(pieces_.halves.begin(), pieces_.halves.end(), is_size),
+            "a cube needs a size");
     order_.resize(pieces_.count());
     std::iota(order_.begin(), order_.end(), 0);
     nodes_.reserve(2 * pieces_.count());
@@ -71,13 +78,29 @@ class Solid {
     }
   }
 
-  /// Triangles, which may enclose a volume. The root is the hull of `outline`, if that is given:
-  /// the caller has checked that it holds every triangle.
-  static Solid mesh(std::vector<Vec3> corners, const std::vector<Vec3>& outline) {
-    Solid solid(Pieces{std::move(corners), 3, {}});
-    solid.roles_ = roles_in_shells(solid.pieces_.points);
-    if (!outline.empty()) solid.wrap(outline);
+  /// Triangles, and after them the patches that close their volumes.
+  ///
+  /// A mesh on the robot has an `outline`: the corners of a hull to try first, as `Sieve` has left
+  /// them. Such a mesh is *carried*, and a shell of it is filled whichever way it faces.
+  static Solid mesh(const std::vector<Vec3>& corners, const std::vector<Vec3>& outline) {
+    check(corners);
+    PatchedMesh mesh = patched(corners, !outline.empty());
+    Solid solid(Pieces{std::move(mesh.corners), 3, {}});
+    for (const Index given : solid.order_) {
+      if (mesh.leads[given]) solid.leads_.push_back(solid.volumes_.size());
+      solid.volumes_.push_back(mesh.volumes[given]);
+      (mesh.volumes[given] == kNoVolume ? solid.has_open_surface_ : solid.has_volumes_) = true;
+    }
+    solid.is_carried_ = !outline.empty();
+    if (solid.is_carried_) solid.wrap(outline);
     return solid;
+  }
+
+  /// Refuses points that no solid can have.
+  static void check(const std::vector<Vec3>& points) {
+    const auto is_sound = [](const Vec3& point) { return is_moderate(point); };
+    require(!points.empty() && std::all_of(points.begin(), points.end(), is_sound),
+            "a solid needs points, and all must be finite");
   }
 
   const Node& node(Index index) const { return nodes_[index]; }
@@ -86,8 +109,32 @@ class Solid {
   const Box& bounds() const { return boxes_.front(); }
   /// For each piece, where it stood among those that were given.
   const std::vector<Index>& order() const { return order_; }
-  /// For each triangle of a mesh; empty for any other solid.
-  const std::vector<Role>& roles() const { return roles_; }
+  /// For a node of the form kBox.
+  const Box& box_of(const Node& node) const { return boxes_[node.box]; }
+
+  // Only a mesh has volumes or an open surface. Any other solid's pieces are filled themselves.
+  bool has_volumes() const { return has_volumes_; }
+  bool has_open_surface() const { return has_open_surface_; }
+  bool is_carried() const { return is_carried_; }
+  Volume volume_of(Index triangle) const { return volumes_[triangle]; }
+
+  /// Whether one of these pieces stands for all that are connected to it. Each piece is connected
+  /// to one that does.
+  bool has_lead(Span span) const {
+    const auto lead = std::lower_bound(leads_.begin(), leads_.end(), span.first);
+    return leads_.empty() || (lead != leads_.end() && *lead < span.last);
+  }
+
+  /// The points of the pieces that were given from `first` on, in the order in which they were.
+  std::vector<Vec3> points_from(Index first) const {
+    const Index corners = pieces_.corners;
+    std::vector<Vec3> points((order_.size() - std::min(first, order_.size())) * corners);
+    for (Index k = 0; k < pieces_.points.size(); ++k) {
+      const Index given = order_[k / corners];
+      if (given >= first) points[(given - first) * corners + k % corners] = pieces_.points[k];
+    }
+    return points;
+  }
 
   /// The node that stands for just these pieces.
   Index find(Span span) const {
@@ -130,6 +177,7 @@ class Solid {
         boxes_{bounds} {}
 
   void wrap(const std::vector<Vec3>& points) {
+    check(points);
     table_ = SupportTable(points);
     nodes_[kRoot].form = Form::kTable;
   }
@@ -184,7 +232,9 @@ class Solid {
   std::vector<Index> order_;
   std::vector<Node> nodes_;
   std::vector<Box> boxes_;
-  std::vector<Role> roles_;
+  std::vector<Volume> volumes_;  // For each triangle of a mesh.
+  std::vector<Index> leads_;     // Of a mesh, in order. In other solids, each piece is one.
+  bool has_volumes_ = false, has_open_surface_ = false, is_carried_ = false;
   Discs discs_;
   SupportTable table_;
 };

@@ -5,6 +5,7 @@
 #include <cmath>
 #include <cstddef>
 #include <limits>
+#include <stdexcept>
 #include <vector>
 
 namespace jte {
@@ -15,6 +16,21 @@ using Index = std::size_t;
 using Values = std::vector<double>;
 
 inline constexpr double kInfinity = std::numeric_limits<double>::infinity();
+
+inline constexpr double kFullTurn = 6.283185307179586;
+
+/// Refuses what the kernel is handed, unless a `condition` holds.
+inline void require(bool condition, const char* failure) {
+  if (!condition) throw std::invalid_argument(failure);
+}
+
+/// Whether a number is no NaN, and so far from overflow that a product of four such is finite.
+inline bool is_moderate(double value) {
+  constexpr double kLargest = 1e50;
+  return std::abs(value) <= kLargest;
+}
+
+inline bool is_size(double value) { return value >= 0 && is_moderate(value); }
 
 struct Vec3 {
   double x = 0, y = 0, z = 0;
@@ -33,6 +49,10 @@ inline double squared(const Vec3& a) { return dot(a, a); }
 inline double length(const Vec3& a) { return std::sqrt(squared(a)); }
 inline Vec3 absolute(const Vec3& a) { return {std::abs(a.x), std::abs(a.y), std::abs(a.z)}; }
 
+inline bool is_moderate(const Vec3& a) {
+  return is_moderate(a.x) && is_moderate(a.y) && is_moderate(a.z);
+}
+
 inline Vec3 cross(const Vec3& a, const Vec3& b) {
   return {a.y * b.z - a.z * b.y, a.z * b.x - a.x * b.z, a.x * b.y - a.y * b.x};
 }
@@ -45,12 +65,14 @@ inline Vec3 greatest(const Vec3& a, const Vec3& b) {
   return {std::max(a.x, b.x), std::max(a.y, b.y), std::max(a.z, b.z)};
 }
 
-/// The unit vector along `a`. If `a` has no direction to speak of, the z axis.
-inline Vec3 unit(const Vec3& a) {
+inline bool has_direction(const Vec3& a) {
   constexpr double kShortest = 1e-100;  // The square of a shorter length loses digits.
   const double size = length(a);
-  return size > kShortest && size < kInfinity ? (1 / size) * a : Vec3{0, 0, 1};
+  return size > kShortest && size < kInfinity;
 }
+
+/// The unit vector along `a`. If `a` has no direction to speak of, the z axis.
+inline Vec3 unit(const Vec3& a) { return has_direction(a) ? (1 / length(a)) * a : Vec3{0, 0, 1}; }
 
 /// A rotation, given by where it takes the three axes.
 struct Rotation {
@@ -61,6 +83,19 @@ struct Rotation {
   Vec3 undo(const Vec3& a) const { return {dot(x, a), dot(y, a), dot(z, a)}; }
   Rotation inverse() const { return {{x.x, y.x, z.x}, {x.y, y.y, z.y}, {x.z, y.z, z.z}}; }
 };
+
+/// How far three axes are from being of unit length and at right angles. NaN, if they hold one.
+inline double skew_of(const Rotation& r) {
+  const Vec3 lengths = Vec3{squared(r.x), squared(r.y), squared(r.z)} - Vec3{1, 1, 1};
+  const Vec3 angles{dot(r.x, r.y), dot(r.y, r.z), dot(r.z, r.x)};
+  return dot(absolute(lengths) + absolute(angles), {1, 1, 1});
+}
+
+/// The most skew that a given rotation or unit vector may have: a fifth of the allowance for
+/// rounding, and more than a pose that Python accepts.
+inline constexpr double kMostSkew = 2e-11;
+
+inline bool is_unit(const Vec3& a) { return std::abs(squared(a) - 1) <= kMostSkew; }
 
 /// Some rotation that takes the z axis to a unit `axis`.
 inline Rotation toward(const Vec3& axis) {
@@ -80,6 +115,18 @@ struct Pose {
   }
   Vec3 undo(const Vec3& point) const { return rotation.undo(point - shift); }
   Pose inverse() const { return {rotation.inverse(), -rotation.undo(shift)}; }
+  bool is_rigid() const { return skew_of(rotation) <= kMostSkew && is_moderate(shift); }
+};
+
+/// The least and the greatest coordinates of some points.
+struct Bounds {
+  Vec3 low{kInfinity, kInfinity, kInfinity}, high = -low;
+
+  void add(const Vec3& point) {
+    low = least(low, point);
+    high = greatest(high, point);
+  }
+  bool holds(const Vec3& point) const { return least(greatest(point, low), high) == point; }
 };
 
 struct Ball {

@@ -2,14 +2,14 @@
 //
 // A cover begins with one open cell for each pair and stretch. A cell leaves the list in only four
 // ways: the screen or a plane clears it, its two halves replace it, or the box shrinks away from
-// it. So once the list is empty, all pairs keep their margin in the box, whatever a search has
-// advised.
+// it. So once the list is empty, all surfaces keep their margin in the box, whatever a search has
+// advised. The proof stands if, besides, no part lies within another.
 #pragma once
 
 #include <optional>
 #include <utility>
 
-#include "proof/screen.hpp"
+#include "proof/domain.hpp"
 #include "proof/separation.hpp"
 
 namespace jte {
@@ -35,16 +35,18 @@ struct Record {
 
 class Cover {
  public:
-  /// For all pairs around all screens' stretches. `advise(screen, pair)` gives the first advice.
+  /// For all pairs in one box of a domain. `advise(screen, pair)` gives the first advice.
   template <class Advise>
-  Cover(const Scene& scene, const std::vector<Screen>& screens, Family family, double tolerance,
-        const Advise& advise)
-      : scene_(&scene),
-        family_(std::move(family)),
+  Cover(const Domain& domain, double tolerance, const Advise& advise)
+      : scene_(&domain.scene()),
+        family_(domain.family()),
         tolerance_(tolerance),
-        box_(family_.at(tolerance)) {
+        box_(family_.at(tolerance)),
+        containment_(domain.containment()) {
+    require(is_size(tolerance), "a tolerance must be finite, and not negative");
+    const std::vector<Screen>& screens = domain.screens();
     for (Index screen = 0; screen < screens.size(); ++screen) {
-      for (Index pair = 0; pair < scene.pairs().size(); ++pair) {
+      for (Index pair = 0; pair < scene_->pairs().size(); ++pair) {
         const double screened = screens[screen].tolerance(pair);
         if (screened >= tolerance) continue;
         open({{pair}, screens[screen].stretch(), box_}, advise(screen, pair), screened);
@@ -52,13 +54,18 @@ class Cover {
     }
   }
 
-  /// For one cell, with a record of every step.
-  Cover(const Scene& scene, const Cell& cell, const Advice& advice)
+  /// For one cell, with a record of every step. Single pieces have no inside, so containment is
+  /// tested only if the cell has all pieces of its pair.
+  Cover(const Scene& scene, const Cell& cell, const Advice& advice, Budget& budget)
       : scene_(&scene),
         family_{cell.offsets, Values(cell.offsets.size())},
         box_(cell.offsets),
         is_recording_(true) {
     open(cell, advice, -kInfinity);
+    if (cell.match.body != Solid::kRoot || cell.match.other != Solid::kRoot) return;
+    ContainmentTest test(scene, budget);
+    test.add(cell.match.pair, scene.tree().frames(start_of(*cell.stretch, cell.offsets)));
+    containment_ = test.worst();
   }
 
   const Scene& scene() const { return *scene_; }
@@ -66,8 +73,9 @@ class Cover {
   Index open_count() const { return waiting_.size() + (current_ ? 1 : 0); }
   /// [rad] The tolerance that is being proved.
   double tolerance() const { return tolerance_; }
+  bool is_proved() const { return open_count() == 0 && containment_ == Containment::kOutside; }
   /// [rad] The tolerance that is proved.
-  double proved() const { return open_count() == 0 ? tolerance_ : 0; }
+  double proved() const { return is_proved() ? tolerance_ : 0; }
 
   /// Lowers the tolerance. What was cleared stays cleared.
   void shrink(double tolerance) {
@@ -97,12 +105,10 @@ class Cover {
   /// Tries a plane on the current cell, and closes the cell if the plane clears it. To save time,
   /// the bound may lose up to `spare` [m].
   Gap attempt(Plane plane, double spare = 0) {
-    const Index pair = cell().match.pair;
-    const std::optional<Vec3>& own = scene_->other(pair).normal;
-    plane =
-        own ? Plane{0, *own} : Plane{plane.anchor, unit(plane.normal)};  // A half plane has one.
-    Gap gap = separation(plane.anchor).gap(plane.normal, rows_, spare);
-    if (gap.distance >= scene_->margin(pair)) {
+    const Separation& bound = separation(plane.anchor);
+    Gap gap = bound.gap(plane.normal, rows_, spare);
+    if (gap.distance >= scene_->margin(cell().match.pair)) {
+      plane.normal = bound.normal_for(plane.normal);
       if (is_recording_) records_.push_back({current().number, std::nullopt, 0, 0, plane});
       current_.reset();
     }
@@ -179,6 +185,7 @@ class Cover {
   Family family_;
   double tolerance_ = 0;
   Offsets box_;
+  Containment containment_ = Containment::kOutside;
   std::vector<Open> waiting_;  // A heap.
   std::optional<Open> current_;
   Index opened_ = 0;

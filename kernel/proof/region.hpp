@@ -92,6 +92,13 @@ struct Family {
   }
 };
 
+/// The joint values at the start of a stretch, in the middle of some offsets.
+inline Values start_of(const Stretch& stretch, const Offsets& offsets) {
+  Values values = stretch.curve.front();
+  for (Index v = 0; v < offsets.size(); ++v) values[v] += offsets[v].middle();
+  return values;
+}
+
 /// A box of joint values.
 struct JointBox {
   Values middle, radii;

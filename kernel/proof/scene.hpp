@@ -21,8 +21,11 @@ struct Part {
   double radius = 0;
   /// For a half plane, whose solid is one point of its boundary: the unit normal, in the root.
   std::optional<Vec3> normal;
-  /// Whether it rides on the robot. A closed mesh is then solid whichever way its faces point.
-  bool carried = false;
+
+  bool is_sound() const {
+    return solid && pose.is_rigid() && is_size(radius) &&
+           (!normal || (is_unit(*normal) && frame == 0));
+  }
 };
 
 /// A frame in which a plane between two parts may be fixed, and the chains from there to each.
@@ -54,17 +57,19 @@ class Scene {
   Scene(std::shared_ptr<const Tree> tree, std::vector<Part> parts, std::vector<Pair> pairs)
       : tree_(std::move(tree)), parts_(std::move(parts)), pairs_(std::move(pairs)) {
     for (const Part& part : parts_) {
-      if (!part.solid || part.frame > tree_->joints().size() || (part.normal && part.frame != 0)) {
-        throw std::invalid_argument("a part has no solid, or is in no frame that it can have");
-      }
+      require(part.is_sound() && part.frame <= tree_->joints().size(),
+              "a part is unsound, or in no frame");
     }
     std::map<std::pair<Index, Index>, Index> known;
     for (const Pair& pair : pairs_) {
       const Part& body = parts_.at(pair.body);
-      const Index other = parts_.at(pair.other).frame;
-      if (body.normal) throw std::invalid_argument("a half plane cannot be a body");
-      const auto [entry, is_new] = known.try_emplace({body.frame, other}, routes_.size());
-      if (is_new) routes_.push_back(route_between(body.frame, other));
+      const Part& other = parts_.at(pair.other);
+      require(!body.normal && is_size(pair.margin), "a pair needs a bounded body and a margin");
+      if (body.solid->has_volumes() || other.solid->has_volumes()) {
+        pairs_with_volumes_.push_back(route_of_.size());
+      }
+      const auto [entry, is_new] = known.try_emplace({body.frame, other.frame}, routes_.size());
+      if (is_new) routes_.push_back(route_between(body.frame, other.frame));
       route_of_.push_back(entry->second);
     }
   }
@@ -76,6 +81,8 @@ class Scene {
   const Part& other(Index pair) const { return parts_[pairs_[pair].other]; }
   double margin(Index pair) const { return pairs_[pair].margin; }
   const Route& route(Index pair) const { return routes_[route_of_[pair]]; }
+  /// Those in which one part could lie within a mesh without touching it.
+  const std::vector<Index>& pairs_with_volumes() const { return pairs_with_volumes_; }
 
  private:
   // A bound's work grows fast with the length of its chain, so past this many joints it pays to
@@ -102,6 +109,7 @@ class Scene {
   std::vector<Pair> pairs_;
   std::vector<Route> routes_;
   std::vector<Index> route_of_;
+  std::vector<Index> pairs_with_volumes_;
 };
 
 /// A pair, narrowed to one node of each part's solid.

@@ -51,7 +51,8 @@ class Screen {
       const double gap = gap_between(body, other, scene.other(pair)) - scene.body(pair).radius;
       const double room = gap - scene.margin(pair) - rounding - travel.base * kUpward;
       const double rate = std::max(travel.rate * kUpward, kStill);
-      entries_.push_back({gap, rate, room / rate});
+      // A lack of room must stay below zero, even where the quotient would underflow.
+      entries_.push_back({gap, rate, room >= 0 ? room / rate : std::min(-kStill, room / rate)});
     }
   }
 

@@ -54,7 +54,9 @@ class Separation {
   };
 
   /// For planes that are fixed in one anchor.
-  Separation(const Scene& scene, const Cell& cell, Index anchor) {
+  Separation(const Scene& scene, const Cell& cell, Index anchor)
+      : own_normal_(scene.other(cell.match.pair).normal) {
+    require(anchor == 0 || !own_normal_, "a half plane is fixed in its own frame");
     const Route& route = scene.route(cell.match.pair);
     const Anchor& from = route.anchors.at(anchor);
     const Side body = body_of(scene, cell.match);
@@ -87,8 +89,12 @@ class Separation {
   /// [m] Of all shared variables together.
   double sag() const { return sag_; }
 
-  /// The bound along a unit `normal`, which may lose up to `spare` [m]. `rows` is scratch space.
-  Gap gap(const Vec3& normal, std::vector<Row>& rows, double spare = 0) const {
+  /// The unit normal that is used for a proposed one, whatever that is. A half plane has its own.
+  Vec3 normal_for(const Vec3& proposal) const { return unit(own_normal_.value_or(proposal)); }
+
+  /// The bound along that normal, which may lose up to `spare` [m]. `rows` is scratch space.
+  Gap gap(const Vec3& proposal, std::vector<Row>& rows, double spare = 0) const {
+    const Vec3 normal = normal_for(proposal);
     Gap least;
     for (Index end = 0; end < ends_.size(); ++end) {
       Lowest body = ends_[end].body.lowest(normal, rows, spare);
@@ -139,6 +145,7 @@ class Separation {
     }
   }
 
+  std::optional<Vec3> own_normal_;
   std::vector<Shared> shared_;  // The time comes last.
   std::vector<End> ends_;
   double sag_ = 0;

@@ -106,7 +106,7 @@ class Sweep {
       const Vec3& down = rows[k].normal;
       const Vec3 point = support(down);
       const double height = dot(down, point) + rows[k].offset - loss() - crowding - waived;
-      if (k == first || height < found.height) {
+      if (k == first || height < found.height || std::isnan(height)) {  // A NaN must show.
         found.height = height;
         found.point = point;
         best = k;

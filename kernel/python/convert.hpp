@@ -14,10 +14,6 @@ namespace jte::python {
 using Array = pybind11::array_t<double, pybind11::array::c_style | pybind11::array::forcecast>;
 using Triple = std::array<double, 3>;
 
-inline void require(bool condition, const char* failure) {
-  if (!condition) throw std::invalid_argument(failure);
-}
-
 inline Vec3 vector_of(const Triple& xyz) { return {xyz[0], xyz[1], xyz[2]}; }
 inline Triple triple_of(const Vec3& a) { return {a.x, a.y, a.z}; }
 
@@ -58,10 +54,16 @@ inline Array array_of(const std::vector<Pose>& poses) {
 }
 
 inline Values checked(const Values& values, const Tree& tree) {
-  const auto is_finite = [](double value) { return std::isfinite(value); };
+  const auto is_finite = [](double value) { return is_moderate(value); };
   require(values.size() == tree.variables() && std::all_of(values.begin(), values.end(), is_finite),
           "each variable needs one finite value");
   return values;
+}
+
+/// A radius counts by its size, whatever its sign.
+inline JointBox box_of(const Values& middle, Values radii, const Tree& tree) {
+  for (double& radius : radii) radius = std::abs(radius);
+  return {checked(middle, tree), checked(radii, tree)};
 }
 
 inline void check(const Curve& curve, const Tree& tree) {

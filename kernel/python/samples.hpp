@@ -1,6 +1,7 @@
 // Python's names for measurements at many configurations. jte_ros/_kernel.pyi describes them.
 #pragma once
 
+#include "proof/domain.hpp"
 #include "python/convert.hpp"
 #include "python/unlocked.hpp"
 #include "search/approaches.hpp"
@@ -46,12 +47,14 @@ inline pybind11::object approaches(const Scene& scene, const Array& points, cons
 
 inline std::optional<double> clearance(const Scene& scene, const Values& values, double precision,
                                        double seconds, double ample) {
-  const auto stretch = std::make_shared<const Stretch>(Curve{checked(values, scene.tree())});
+  const Curve pose{checked(values, scene.tree())};
   Unlocked unlocked;
   Budget budget = unlocked.budget(seconds);
-  const Screen screen(scene, stretch, {Offsets(values.size()), Values(values.size())});
+  const Domain domain(scene, {pose}, {Offsets(values.size()), Values(values.size())}, budget);
+  if (domain.containment() == Containment::kOutOfTime) return std::nullopt;
+  if (domain.containment() == Containment::kInside) return 0;
   const std::optional<Clearance> nearest =
-      ClearanceSearch(scene, screen, precision, ample).run(budget);
+      ClearanceSearch(scene, domain.screens().front(), precision, ample).run(budget);
   return nearest ? std::optional(nearest->distance) : std::nullopt;
 }
 

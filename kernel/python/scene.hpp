@@ -45,19 +45,18 @@ inline pybind11::object row_of(const Scene& scene, const std::optional<Witness>&
                               other_of(scene, match).node->span.first);
 }
 
-inline pybind11::object row_of(const Enclosed& enclosed) {
-  if (enclosed.enclosure == Enclosure::kOutside) return pybind11::none();
-  return pybind11::make_tuple(enclosed.pair, enclosed.is_body,
-                              enclosed.enclosure == Enclosure::kInside);
+inline pybind11::object enclosure_in(const Finding& found) {
+  const std::optional<Nesting>& nesting = found.inside ? found.inside : found.surrounded;
+  if (!nesting) return pybind11::none();
+  return pybind11::make_tuple(nesting->pair, nesting->is_body, found.inside.has_value());
 }
 
 inline pybind11::tuple search(const Scene& scene, std::vector<Curve> curves, const Values& weights,
                               double cap, double precision, bool wants_clearance, double seconds,
                               const pybind11::object& poll) {
-  require(!curves.empty() && cap > 0 && precision > 0 && precision < 1,
+  require(!curves.empty() && cap > 0 && is_size(cap) && precision > 0 && precision < 1,
           "there is nothing to search");
-  require(std::all_of(weights.begin(), weights.end(), [](double w) { return w >= 0; }),
-          "a weight is negative");
+  require(std::all_of(weights.begin(), weights.end(), is_size), "a weight is negative");
   for (const Curve& curve : curves) check(curve, scene.tree());
   const Question question{std::move(curves), checked(weights, scene.tree()), cap, precision,
                           wants_clearance};
@@ -68,7 +67,7 @@ inline pybind11::tuple search(const Scene& scene, std::vector<Curve> curves, con
     found = Search(scene, question, budget).run();
   }
   return pybind11::make_tuple(found.tolerance, found.aim, row_of(scene, found.witness),
-                              found.obstinate, found.clearance, row_of(found.enclosed),
+                              found.obstinate, found.clearance, enclosure_in(found),
                               found.timed_out);
 }
 

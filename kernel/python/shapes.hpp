@@ -39,12 +39,14 @@ inline void bind_solid(pybind11::module_& module) {
                   [](const Array& triangles, const Array& hull) {
                     require(triangles.ndim() == 3 && triangles.shape(1) == 3,
                             "a triangle has three corners");
-                    std::vector<Vec3> corners = points_of(triangles);
+                    const std::vector<Vec3> corners = points_of(triangles);
                     const std::vector<Vec3> outline = points_of(hull);
                     const Unlocked unlocked;
-                    return Solid::mesh(std::move(corners), outline);
+                    return Solid::mesh(corners, outline);
                   })
       .def("order", &Solid::order)
+      .def("points_from",
+           [](const Solid& solid, Index first) { return array_of(solid.points_from(first)); })
       .def("middle", [](const Solid& solid, PieceRange span) {
         const Node& node = solid.node(solid.find({span.first, span.second}));
         return node.is_single() ? node.span.last : solid.node(node.low).span.last;
@@ -53,7 +55,7 @@ inline void bind_solid(pybind11::module_& module) {
   module.def("distinct", [](const Array& array) { return array_of(distinct(points_of(array))); });
   module.def("hull_corners", [](const Array& array) {
     std::vector<Vec3> points = points_of(array);
-    require(!points.empty(), "a hull needs a point");
+    Solid::check(points);
     {
       const Unlocked unlocked;
       points = Quickhull(points).corners();
@@ -87,25 +89,27 @@ inline void bind_tree(pybind11::module_& module) {
            [](const Tree& tree, Index start, Index end, const Triple& centre, double radius,
               const Values& middle, const Values& radii, int order) {
              const Chain chain = chain_between(tree, start, end);
+             require(is_moderate(vector_of(centre)) && is_size(radius) && order >= 0,
+                     "a remainder needs a ball and an order");
              const Ball ball{chain.tail * vector_of(centre), radius};
-             return taylor_remainder(chain, ball, {checked(middle, tree), checked(radii, tree)},
-                                     order);
+             return taylor_remainder(chain, ball, box_of(middle, radii, tree), order);
            })
       .def("lowest", [](const Tree& tree, const Part& part, const Triple& normal,
                         const Values& middle, const Values& radii, double spare) {
         const Chain chain = chain_between(tree, 0, part.frame);
+        require(has_direction(vector_of(normal)), "a height needs a direction");
         const Side side{&part, &part.solid->node(Solid::kRoot)};
         std::vector<jte::Row> rows;
-        const Sweep sweep(chain, side, {checked(middle, tree), checked(radii, tree)});
+        const Sweep sweep(chain, side, box_of(middle, radii, tree));
         return sweep.lowest(unit(vector_of(normal)), rows, spare).height;
       });
 
   pybind11::class_<Part>(module, "Part")
       .def(pybind11::init([](std::shared_ptr<Solid> solid, Index frame, const Array& pose,
-                             double radius, const std::optional<Triple>& normal, bool carried) {
-        require(solid != nullptr, "a part needs a solid");
-        Part part{std::move(solid), frame, pose_of(pose), radius, std::nullopt, carried};
+                             double radius, const std::optional<Triple>& normal) {
+        Part part{std::move(solid), frame, pose_of(pose), radius, std::nullopt};
         if (normal) part.normal = vector_of(*normal);
+        require(part.is_sound(), "a part needs a solid, a rigid pose and a radius");
         return part;
       }));
 }

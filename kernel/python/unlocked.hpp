@@ -6,7 +6,7 @@
 #include <chrono>
 #include <thread>
 
-#include "search/budget.hpp"
+#include "proof/budget.hpp"
 
 namespace jte::python {
 

@@ -3,29 +3,30 @@
 
 #include <optional>
 
-#include "search/budget.hpp"
+#include "proof/budget.hpp"
 #include "search/guide.hpp"
 
 namespace jte {
 
 /// Works through a cover until it is finished, a cell cannot be cleared, or `may_go_on()` is false.
+/// Returns whether it is proved.
 template <class Test>
 bool finish(Cover& cover, const Test& may_go_on) {
   Guide guide(cover);
   while (cover.next()) {
     if (!may_go_on() || guide.work()) return false;
   }
-  return true;
+  return cover.is_proved();
 }
 
 /// Whether all pairs are proved apart at some offsets around a curve, by at most `most_cuts` cuts
 /// of the joints.
 inline bool clears(const Scene& scene, const Curve& curve, const Offsets& offsets, int most_cuts,
                    Budget& budget) {
-  const Family family{offsets, Values(offsets.size())};
-  const std::vector<Screen> screens = screens_along(scene, {curve}, family);
-  Cover cover(scene, screens, family, 0, [&](Index screen, Index pair) {
-    return first_advice(scene, screens[screen], {pair});
+  const Domain domain(scene, {curve}, {offsets, Values(offsets.size())}, budget);
+  if (domain.containment() != Containment::kOutside) return false;
+  Cover cover(domain, 0, [&](Index screen, Index pair) {
+    return first_advice(scene, domain.screens()[screen], {pair});
   });
   return finish(cover, [&] { return budget.allows() && cover.advice().cuts <= most_cuts; });
 }
@@ -43,7 +44,7 @@ inline Plane first_plane(const Scene& scene, const Cell& cell, Index anchor = 0)
 /// The cuts and planes that prove one cell, for a certificate. Nothing if there are none.
 inline std::optional<std::vector<Record>> evidence_for(const Scene& scene, const Cell& cell,
                                                        Budget& budget) {
-  Cover cover(scene, cell, {0, first_plane(scene, cell), 0});
+  Cover cover(scene, cell, {0, first_plane(scene, cell), 0}, budget);
   if (!finish(cover, [&] { return budget.allows(); })) return std::nullopt;
   return cover.records();
 }
@@ -63,7 +64,9 @@ inline std::pair<Plane, double> widest_plane(const Scene& scene, const Cell& cel
         [&](double widest, double most) {
           return has_own || most - widest <= kPrecision * std::abs(most - margin);
         });
-    if (anchor == 0 || tried.widest > best.second) best = {tried.best, tried.widest};
+    if (anchor == 0 || tried.widest > best.second) {
+      best = {{anchor, separation.normal_for(tried.best.normal)}, tried.widest};
+    }
   }
   return best;
 }

@@ -4,7 +4,7 @@
 #include <optional>
 #include <utility>
 
-#include "search/budget.hpp"
+#include "proof/budget.hpp"
 #include "search/contact.hpp"
 
 namespace jte {

@@ -6,7 +6,7 @@
 #include <queue>
 #include <utility>
 
-#include "search/budget.hpp"
+#include "proof/budget.hpp"
 #include "search/descent.hpp"
 
 namespace jte {

@@ -10,10 +10,10 @@
 #include <optional>
 #include <utility>
 
-#include "proof/enclosure.hpp"
 #include "search/clearance.hpp"
 #include "search/guide.hpp"
 #include "search/hunt.hpp"
+#include "search/surroundings.hpp"
 
 namespace jte {
 
@@ -32,9 +32,10 @@ struct Finding {
   double tolerance = 0;  ///< [rad] What is proved.
   double aim = 0;        ///< [rad] What would have met the precision.
   std::optional<Witness> witness;
-  std::optional<Index> obstinate;   ///< The pair that kept the tolerance below the aim.
-  std::optional<double> clearance;  ///< [m] At the start of the first curve.
-  Enclosed enclosed;
+  std::optional<Index> obstinate;     ///< The pair that kept the tolerance below the aim.
+  std::optional<double> clearance;    ///< [m] At the start of the first curve.
+  std::optional<Nesting> inside;      ///< A part within a volume of the other's mesh.
+  std::optional<Nesting> surrounded;  ///< Or else one that an open mesh all but encloses.
   bool timed_out = false;
 };
 
@@ -44,15 +45,19 @@ class Search {
       : scene_(&scene),
         question_(&question),
         budget_(&budget),
-        family_{Offsets(question.weights.size()), question.weights},
-        screens_(screens_along(scene, question.curves, family_)),
+        domain_(scene, question.curves, {Offsets(question.weights.size()), question.weights},
+                budget),
         hunt_(scene, question.curves, question.weights, question.cap,
               kWitnessShare * question.precision) {}
 
   Finding run() {
     inspect();
-    hunt_.scout(screens_, *budget_, kScoutingShare);
-    if (!prove(question_->cap, kDirectShare)) approach_in_stages();
+    hunt_.scout(domain_.screens(), *budget_, kScoutingShare);
+    if (domain_.containment() == Containment::kOutOfTime) {
+      finding_.timed_out = true;
+    } else if (!prove(question_->cap, kDirectShare)) {
+      approach_in_stages();
+    }
     finding_.aim = aim();
     finding_.witness = hunt_.witness();
     return finding_;
@@ -81,16 +86,20 @@ class Search {
   /// Looks for collisions that no cover would meet, and measures the clearance.
   void inspect() {
     const Values on_curve(question_->weights.size());
-    for (Index segment = 0; segment < question_->curves.size(); ++segment) {
-      const Enclosed enclosed = most_enclosed(*scene_, question_->curves[segment].front());
-      if (enclosed.enclosure > finding_.enclosed.enclosure) finding_.enclosed = enclosed;
-      if (enclosed.enclosure != Enclosure::kInside) continue;
-      hunt_.offer({0, {segment, 0, on_curve}, {enclosed.pair}});
+    if (domain_.containment() != Containment::kOutside) finding_.obstinate = domain_.nesting().pair;
+    if (domain_.containment() == Containment::kInside) {
+      hunt_.offer({0, {domain_.segment(), 0, on_curve}, {domain_.nesting().pair}});
+      finding_.inside = domain_.nesting();
       finding_.clearance = 0;
       return;
     }
-    if (!question_->wants_clearance) return;
-    const auto nearest = ClearanceSearch(*scene_, screens_.front(), kClearancePrecision)
+    if (domain_.containment() == Containment::kOutOfTime) return;
+    if (question_->wants_clearance) measure_clearance(on_curve);
+    finding_.surrounded = find_surrounded(*scene_, question_->curves, *budget_, kInspectingShare);
+  }
+
+  void measure_clearance(const Values& on_curve) {
+    const auto nearest = ClearanceSearch(*scene_, domain_.screens().front(), kClearancePrecision)
                              .run(*budget_, kInspectingShare);
     if (!nearest) return;
     finding_.clearance = std::max(nearest->distance, 0.0);
@@ -118,8 +127,9 @@ class Search {
   bool prove(double goal, double share, int free_cells = 0) {
     const auto target = [&] { return std::min({goal, aim(), ceiling_}); };
     if (target() <= kSmallestTolerance) return true;
-    Cover cover(*scene_, screens_, family_, target(), [&](Index screen, Index pair) {
-      return first_advice(*scene_, screens_[screen], {pair}, hunt_.normal(screens_[screen], pair));
+    Cover cover(domain_, target(), [&](Index index, Index pair) {
+      const Screen& screen = domain_.screens()[index];
+      return first_advice(*scene_, screen, {pair}, hunt_.normal(screen, pair));
     });
     Guide guide(cover);
     while (cover.next()) {
@@ -152,8 +162,7 @@ class Search {
   const Scene* scene_;
   const Question* question_;
   Budget* budget_;
-  Family family_;
-  std::vector<Screen> screens_;
+  Domain domain_;
   Hunt hunt_;
   Finding finding_;
   double ceiling_ = kInfinity;  // [rad] Below all places that were given up.

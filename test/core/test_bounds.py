@@ -112,7 +112,7 @@ def test_support_table_finds_the_lowest_of_all_points(seed, flat, snapped):
     rng = np.random.default_rng(seed)
     points = rng.normal(size=(rng.integers(25, 2_000), 3))
     points *= (1, 1, flat) / np.linalg.norm(points, axis=1, keepdims=True)
-    part = _kernel.Part(_kernel.Solid.hull(points), 0, np.eye(4), 0.0, None, False)
+    part = _kernel.Part(_kernel.Solid.hull(points), 0, np.eye(4), 0.0, None)
     normals = rng.integers(-4, 5, (50, 3)) if snapped else rng.normal(size=(50, 3))
     for normal in (normal / np.linalg.norm(normal) for normal in normals if normal.any()):
         height = _kernel.Tree([], 0).lowest(part, normal, [], [], 0)
@@ -133,7 +133,7 @@ def lowest_of_all_corners(rng, count, size, spare=0):
         corners[2][:2, :2] /= math.cos(size)
         rows = np.vstack([rows @ origin @ corner for corner in corners])
     tree = _kernel.Tree([(k, o, (0, 0, 1), True, k, 1, 0) for k, o in enumerate(turns)], count)
-    part = _kernel.Part(_kernel.Solid.hull(points), count, np.eye(4), 0.0, None, True)
+    part = _kernel.Part(_kernel.Solid.hull(points), count, np.eye(4), 0.0, None)
     return tree.lowest(part, normal, middle, [size] * count, spare), (
         rows[:, :3] @ points.T + rows[:, 3:]
     ).min()

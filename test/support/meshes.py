@@ -67,3 +67,28 @@ def ring(radius, thickness, sides=16, tube_sides=6):
     c = np.roll(b, -1, axis=1)
     faces = np.concatenate([np.dstack([a, b, c]), np.dstack([a, c, d])])
     return vertices.reshape(-1, 3), faces.reshape(-1, 3)
+
+
+def together(*meshes):
+    """Several meshes as one."""
+    starts = np.cumsum([0, *(len(vertices) for vertices, _ in meshes)])
+    return (
+        np.vstack([vertices for vertices, _ in meshes]),
+        np.vstack([triangles + start for (_, triangles), start in zip(meshes, starts)]),
+    )
+
+
+def inside_out(mesh):
+    return mesh[0], mesh[1][:, ::-1]
+
+
+def soup(corners):
+    """Triangles, given by their corners, that share no vertex."""
+    return corners.reshape(-1, 3), np.arange(corners.size // 3).reshape(-1, 3)
+
+
+def quartered(corners):
+    """Four triangles for each, all given by their corners."""
+    middles = (corners + np.roll(corners, -1, axis=1)) / 2
+    tips = [np.stack([corners[:, k], middles[:, k], middles[:, k - 1]], axis=1) for k in range(3)]
+    return np.concatenate([*tips, middles])

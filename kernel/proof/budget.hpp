@@ -1,4 +1,4 @@
-// The time that a search may take.
+// The time that a proof or a search may take.
 #pragma once
 
 #include <chrono>
