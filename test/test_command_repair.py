@@ -2,7 +2,6 @@
 
 import json
 import math
-from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -11,7 +10,8 @@ import yaml
 
 from jte_ros import CertificateError, Trajectory
 from jte_ros.cli import file_repair, main, repair
-from jte_ros.solve.repair import solve_repair
+from jte_ros.repair import mender
+from jte_ros.repair.waypoints import Waypoints
 from jte_ros.writers.paths.template import Template
 from support.places import EXAMPLES
 
@@ -127,13 +127,10 @@ def test_nothing_is_written_for_a_goal_in_collision(jte):
 
 
 def test_only_the_proof_of_the_file_decides(jte, monkeypatch):
-    def boast(*arguments):
-        colliding = Trajectory(NAMES, [ROWS[0], [-0.1, 0.6, -0.3], ROWS[2]])
-        return replace(solve_repair(*arguments), trajectory=colliding)
-
-    monkeypatch.setattr(file_repair, "solve_repair", boast)
+    colliding = Waypoints.of(Trajectory(NAMES, [ROWS[0], [-0.1, 0.6, -0.3], ROWS[2]]))
+    monkeypatch.setattr(mender.Mender, "mend", lambda *_: mender.Mended(colliding))
     status, line = jte("--json")
-    assert (status, line["changed"], "not proved" in line["message"]) == (1, False, True)
+    assert (status, line["changed"], "no better way" in line["message"]) == (1, False, True)
     assert Path("new").read_bytes() == Path("old").read_bytes()
 
 

@@ -13,7 +13,7 @@ MOST_WAYPOINTS = 200
 """Points are added only up to this count, which is all that the GP50's driver takes."""
 
 _SPAN, _END_SPAN = 0.2, 0.03
-"""[rad] The distance between knots, and the same at the ends, where room is scarce."""
+"""[rad] The distance between knots, and the same at the ends and dwells, where room is scarce."""
 
 _LEAST_SPANS = 12
 _OVERLONG = 0.3
@@ -34,27 +34,32 @@ class Baseline:
     Attributes:
         waypoints: The old ones, and those that are added.
         corner_arcs: [rad] Their arcs.
-        length: [rad] the goal's arc.
+        stop_arcs: [rad] Those of the start, of each dwell and of the goal.
         splines: The displacements. Their knots are at waypoints.
         knot_places: Those waypoints.
         samples: Places at which to look for obstacles.
     """
 
-    def __init__(self, old: Waypoints) -> None:
-        places = _enough_places(old)
+    def __init__(self, old: Waypoints, dwells: Array) -> None:
+        """`dwells` has the first and the last of the old waypoints in each."""
+        stops = np.array([0, *dwells[:, 0], old.segments])
+        places = _enough_places(old, stops)
         self.waypoints, self._is_added = old.divided(places), places % 1 != 0
         self._fine, self._arcs = _measured(self.waypoints)
-        self.length = float(self._arcs[-1])
+        self._dwells = np.searchsorted(places, dwells)
+        self.stop_arcs = self.arcs(np.searchsorted(places, stops))
 
         corners = np.arange(self.waypoints.segments + 1.0)
         self.corner_arcs, times = self.arcs(corners), self.waypoints.times
         self._has_velocities = times is not None and bool(old.orders.any())
         self._pace, self._parameters = 0.0, self.corner_arcs
         if times is not None and self._has_velocities:  # Scaled so that the mean speed is 1.
-            self._pace = self.length / (times[-1] - times[0])
+            self._pace = self._arcs[-1] / (times[-1] - times[0])
             self._parameters = (times - times[0]) * self._pace
-        spans = _spans(self._arcs)
-        self.knot_places = _thinned(corners, np.interp(corners, self._fine, spans))
+        spans = _spans(self._arcs, self.stop_arcs)
+        # Along the arc, a dwell is a single point.
+        bounds = self._dwells if self._has_velocities else self._dwells[:, 0]
+        self.knot_places = _thinned(np.interp(corners, self._fine, spans), bounds.ravel())
         self.splines = Splines(np.unique(self.parameters(self.knot_places)))
         even = np.arange(0, spans[-1], 1 / _SAMPLES_IN_A_SPAN)
         self.samples = np.union1d(np.interp(even, spans, self._fine), self.knot_places)
@@ -88,6 +93,7 @@ class Baseline:
         """Which coefficients must be zero: an end keeps its position and its velocity.
 
         It keeps its acceleration too if it has none, or if it is in motion and so cannot be slowed.
+        A dwell keeps everything.
         """
         path, pinned = self.waypoints, np.zeros(self.splines.size, dtype=bool)
         for end, coefficients in ((0, pinned), (-1, pinned[::-1])):
@@ -95,6 +101,8 @@ class Baseline:
             if self._has_velocities and path.orders[end]:
                 has_none = path.orders[end] == 2 and not path.states[2, end].any()
                 coefficients[1:3] = True, has_none or path.moving_ends()[end]
+        for first, last in self._parameters[self._dwells]:
+            pinned |= (self.splines.starts < last) & (self.splines.ends > first)
         return pinned
 
     def displaced(self, coefficients: Array) -> Waypoints:
@@ -123,25 +131,29 @@ def _measured(path: Waypoints) -> tuple[Array, Array]:
     return places, np.concatenate([[0], np.cumsum(chords)])
 
 
-def _spans(arcs: Array) -> Array:
+def _spans(arcs: Array, stop_arcs: Array) -> Array:
     """For some arcs from start to goal, how many spans between knots should lie before each."""
-    length = arcs[-1]
-    middle = min(_SPAN, length / _LEAST_SPANS)
+    middle = min(_SPAN, arcs[-1] / _LEAST_SPANS)
     end = middle * _END_SPAN / _SPAN
 
-    def from_an_end(distance: Array) -> Array:
-        """A span grows by half of its distance from the end, until it is as in the middle."""
+    def from_a_stop(distance: Array) -> Array:
+        """A span grows by half of its distance from a stop, until it is as in the middle."""
         graded = np.minimum(distance, 2 * (middle - end))
         return 2 * np.log1p(graded / (2 * end)) + (distance - graded) / middle
 
-    half = from_an_end(length / 2)
-    return np.where(arcs < length / 2, from_an_end(arcs), 2 * half - from_an_end(length - arcs))
+    lengths = np.diff(stop_arcs)
+    leg = np.searchsorted(stop_arcs[1:-1], arcs)
+    done, length = arcs - stop_arcs[leg], lengths[leg]
+    totals = 2 * from_a_stop(lengths / 2)
+    left = from_a_stop(np.maximum(length - done, 0))
+    within = np.where(done < length / 2, from_a_stop(done), totals[leg] - left)
+    return np.asarray((np.cumsum(totals) - totals)[leg] + within)
 
 
-def _enough_places(path: Waypoints) -> Array:
+def _enough_places(path: Waypoints, stops: Array) -> Array:
     """Those of the waypoints, and of more in any segment that is longer than a span."""
     fine, arcs = _measured(path)
-    spans = _spans(arcs)
+    spans = _spans(arcs, arcs[stops * _FINE])
     at_corners = spans[::_FINE]
     extra = np.maximum(np.diff(at_corners) - 1 + _OVERLONG, 0)
     extra *= min(1, max(MOST_WAYPOINTS - len(at_corners), 0) / max(extra.sum(), 1))
@@ -152,10 +164,12 @@ def _enough_places(path: Waypoints) -> Array:
     return np.union1d(fine[::_FINE], np.interp(np.concatenate([[], *added]), spans, fine))
 
 
-def _thinned(places: Array, spans: Array) -> Array:
-    """The first and the last place, and those between that are about half a span apart."""
-    kept, last = [0], len(places) - 1
-    for index in range(1, last):
-        if min(spans[index] - spans[kept[-1]], spans[last] - spans[index]) >= 0.5:
-            kept.append(index)
-    return places[[*kept, last]]
+def _thinned(spans: Array, needed: Array) -> Array:
+    """The first, the last and the `needed` waypoints, and others about half a span apart."""
+    kept = [0]
+    for last in np.union1d(needed[needed > 0], [len(spans) - 1]):
+        for index in range(kept[-1] + 1, last):
+            if min(spans[index] - spans[kept[-1]], spans[last] - spans[index]) >= 0.5:
+                kept.append(index)
+        kept.append(last)
+    return np.array(kept, dtype=float)

@@ -13,9 +13,6 @@ from jte_ros.proof.layout import Layout
 from jte_ros.repair.joints import PathJoints
 from jte_ros.repair.waypoints import Waypoints
 
-_CHORD = 0.1
-"""The tangent is that of a chord, which reaches this share of a segment to either side."""
-
 _STILL = 1e-9
 """[m/rad] Nothing can help a pair whose distance changes more slowly."""
 
@@ -51,14 +48,10 @@ def near_contacts(
     deadline: Deadline,
 ) -> Contacts | None:
     """The pairs that leave a sample less than its reach [rad]; or None if time runs out."""
-    ahead, behind = (
-        path.at(np.clip(samples.places + step, 0, path.segments)) for step in (_CHORD, -_CHORD)
-    )
-    tangents = ahead - behind
-    tangents /= np.maximum(np.abs(tangents).max(axis=1, keepdims=True), _STILL)
+    tangents = path.tangents(samples.places)
     table = layout.scene.approaches(
         joints.values(path.at(samples.places)) + samples.offsets,
-        joints.values(tangents) - joints.values(0 * tangents),
+        joints.changes(tangents),
         layout.weights,
         reaches.tolist(),
         deadline.seconds_left(),

@@ -37,6 +37,16 @@ class Hinges(NamedTuple):
     lower: Array
     upper: Array
 
+    def with_rows(self, rows: Rows, stiffness: float, targets: Array) -> "Hinges":
+        """The same cost, with one more hinge on each of some further rows."""
+        stiffnesses = np.zeros((len(self.targets), len(targets)))
+        stiffnesses[0] = stiffness
+        return self._replace(
+            rows=Rows(*map(np.concatenate, zip(self.rows, rows))),
+            stiffnesses=np.hstack([self.stiffnesses, stiffnesses]),
+            targets=np.hstack([self.targets, np.broadcast_to(targets, stiffnesses.shape)]),
+        )
+
     def minimise(self, x: Array, most_steps: int) -> Array:
         """Newton's steps from x: solve as if just the hinges that now push were equations."""
         squares = self.rows._replace(values=self.rows.values**2)

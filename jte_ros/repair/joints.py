@@ -1,10 +1,11 @@
 """The joints of a trajectory, among all variables of a robot."""
 
-import math
+from collections.abc import Collection
 
 import numpy as np
 
 from jte_ros.errors import InvalidInputError
+from jte_ros.model.joint_limits import Limits, joint_limits
 from jte_ros.model.numbers import Array
 from jte_ros.model.trajectory import Trajectory
 from jte_ros.proof.layout import Layout
@@ -14,34 +15,95 @@ from jte_ros.proof.region import Values
 class PathJoints:
     """Arrays have one entry for each of the trajectory's joints.
 
+    A joint's limits here include those of the joints that mimic it.
+
     Attributes:
+        names: Their names.
         variables: Their indices among the robot's variables.
-        is_free: Whether they may be moved: held joints may not.
+        is_free: Whether they may be moved: held and locked joints may not.
         lower: [rad or m] their limits, which may be infinite.
         upper: Likewise.
         slides: Whether they are prismatic.
+        with_other_limits: The names of those that have a limit on their jerk or deceleration.
     """
 
-    def __init__(self, layout: Layout, trajectory: Trajectory, start: Values) -> None:
-        """`start` has a value for every variable. Those that the trajectory omits stay there."""
-        self._joints = [layout.robot.joints[name] for name in trajectory.joint_names]
-        self._start = np.array(start)
-        self.variables = [layout.robot.variable(name) for name in trajectory.joint_names]
-        self.is_free = np.array([layout.weights[variable] > 0 for variable in self.variables])
-        self.lower, self.upper = np.transpose(
-            [joint.limits or (-math.inf, math.inf) for joint in self._joints]
-        )
-        self.slides = np.array([joint.kind == "prismatic" for joint in self._joints])
+    def __init__(
+        self, layout: Layout, trajectory: Trajectory, start: Values, fixed: Collection[str] = ()
+    ) -> None:
+        """`start` has a value for every variable. Those that the trajectory omits stay there.
 
-    def speed_limits(self) -> Array:
-        """[rad/s or m/s] From the URDF; infinite where it has none."""
-        for joint in self._joints:
-            if math.isnan(joint.speed_limit):
-                raise InvalidInputError(f"the velocity limit of {joint.name!r} is not a number")
-        return np.array([joint.speed_limit for joint in self._joints])
+        The `fixed` joints may not be moved either.
+        """
+        self._robot = robot = layout.robot
+        self._start, self.names = np.array(start), list(trajectory.joint_names)
+        self.variables = [robot.variable(name) for name in self.names]
+        self._limits = self._as_leaders(joint_limits(robot, layout.problem.joint_limits))
+        self.lower = np.array([max(each.lower for each in own.values()) for own in self._limits])
+        self.upper = np.array([min(each.upper for each in own.values()) for own in self._limits])
+        is_held = [name in fixed or not layout.weights[robot.variable(name)] for name in self.names]
+        self.is_free = ~np.array(is_held) & (self.lower < self.upper)
+        self.slides = np.array([robot.joints[name].kind == "prismatic" for name in self.names])
+        self.with_other_limits = [
+            name
+            for name, entry in layout.problem.joint_limits.items()
+            if name in self.names
+            and (entry.get("has_jerk_limits") or entry.get("has_deceleration_limits"))
+        ]
+
+    def speed_limits(self, shown: Array) -> Array:
+        """[rad/s or m/s] Infinite where there is none.
+
+        One that `joint_limits` raises above the URDF's is used only up to a speed that the old
+        path has `shown`.
+        """
+        urdfs = self._as_leaders(joint_limits(self._robot, {}))
+        usual = [np.min([each.speed for each in own.values()]) for own in urdfs]
+        return np.asarray(np.fmin(self._least("speed", "velocity"), np.maximum(usual, shown)))
+
+    def acceleration_limits(self) -> Array:
+        """[rad/s² or m/s²] Infinite where there is none."""
+        return self._least("acceleration", "acceleration")
+
+    def at_limits(self, positions: Array, nearness: Array) -> list[str]:
+        """The joints, mimics included, that are that near an end of their range at some pose."""
+        return [
+            name
+            for own, position, near in zip(self._limits, positions, nearness)
+            for name, limits in own.items()
+            if min(position - limits.lower, limits.upper - position) < near
+        ]
 
     def values(self, positions: Array) -> Array:
         """Rows of positions, as rows with a value for every variable."""
         values = np.tile(self._start, (len(positions), 1))
         values[:, self.variables] = positions
         return values
+
+    def changes(self, steps: Array) -> Array:
+        """Likewise for changes of the positions, by which the other variables do not change."""
+        return np.asarray(self.values(steps) - self.values(0 * steps))
+
+    def _least(self, field: str, word: str) -> Array:
+        for name, limits in (item for own in self._limits for item in own.items()):
+            if np.isnan(getattr(limits, field)):
+                raise InvalidInputError(f"the {word} limit of {name!r} is not a number above 0")
+        return np.array(
+            [min(getattr(each, field) for each in own.values()) for own in self._limits]
+        )
+
+    def _as_leaders(self, limits: dict[str, Limits]) -> list[dict[str, Limits]]:
+        """For each of our joints, its own limits and its mimics', in terms of its own value."""
+        found: dict[int, dict[str, Limits]] = {variable: {} for variable in self.variables}
+        for (name, own), step in zip(limits.items(), self._robot.kinematics.steps):
+            if step.variable in found and step.multiplier:
+                low, high = (
+                    (end - step.offset) / step.multiplier for end in (own.lower, own.upper)
+                )
+                ends, gear = (
+                    (low, high) if step.multiplier > 0 else (high, low),
+                    abs(step.multiplier),
+                )
+                found[step.variable][name] = Limits(
+                    *ends, own.speed / gear, own.acceleration / gear
+                )
+        return list(found.values())

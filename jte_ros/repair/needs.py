@@ -1,5 +1,6 @@
 """The tolerance that each place on a path should have."""
 
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -18,21 +19,25 @@ _AT_THE_CEILING = 0.98
 
 
 class Needs(NamedTuple):
-    """[rad] What is `wanted`, and what the `start` and the `goal` have."""
+    """[rad] What is `wanted`, and what the path has at its `stops`, which no repair moves.
+
+    The stops are the start, each dwell and the goal.
+    """
 
     wanted: float
-    start: float
-    goal: float
+    stops: Sequence[float]
 
     @property
     def ceiling(self) -> float:
-        """[rad] No path between these ends is asked for more, or can have it."""
-        return min(self)
+        """[rad] No path through these stops is asked for more, or can have it."""
+        return min(self.wanted, *self.stops)
 
-    def along(self, arcs: Array, length: float) -> Array:
-        """[rad] The need at some distances from the start, on a path of that `length`."""
-        from_ends = np.minimum(self.start + _SLOPE * arcs, self.goal + _SLOPE * (length - arcs))
-        return np.minimum(self.wanted, from_ends)
+    def along(self, arcs: Array, stop_arcs: Array) -> Array:
+        """[rad] The need at some distances from the start, given those of the stops."""
+        needs = np.full(len(arcs), self.wanted)
+        for tolerance, arc in zip(self.stops, stop_arcs):
+            needs = np.minimum(needs, tolerance + _SLOPE * np.abs(arcs - arc))
+        return needs
 
     def enough(self, needs: Array) -> Array:
         """[rad] What will do for some needs. The rise from an end is a guess, so a part will."""

@@ -4,11 +4,14 @@ Each step asks every near pair for the tolerance that its sample needs, with the
 displacement that will do. Where not all can have that, it asks for the level that they can share.
 """
 
+from typing import NamedTuple
+
 import numpy as np
 
 from jte_ros.model.numbers import Array
 from jte_ros.proof.deadline import Deadline
 from jte_ros.proof.layout import Layout
+from jte_ros.repair.allowed import AllowedPairs
 from jte_ros.repair.banded import Rows, band_times
 from jte_ros.repair.baseline import Baseline
 from jte_ros.repair.contacts import Contacts, Samples, near_contacts
@@ -62,6 +65,19 @@ _PROBE = 0.8
 _FIRMNESS = 3.0
 """A shortfall below the ceiling weighs this much more than any other."""
 
+_HARDNESS = 1e6
+"""A pair that may touch resists being pressed this much more stiffly than the others push."""
+
+_REMEMBERED = 3
+"""Faces that lie on each other show one corner at a time, so the demands of some steps are kept."""
+
+
+class _Floors(NamedTuple):
+    """Each row, times the coefficients, must have at least its value."""
+
+    rows: Rows
+    values: Array
+
 
 class Optimiser:
     """A displacement of a baseline, and the samples that steer it."""
@@ -72,12 +88,13 @@ class Optimiser:
         joints: PathJoints,
         baseline: Baseline,
         needs: Needs,
+        allowed: AllowedPairs,
         room: Array,
         start: Array,
     ) -> None:
         """`start` has the first coefficients, and `room` their least and greatest values."""
         self._layout, self._joints, self._baseline, self._needs = layout, joints, baseline, needs
-        self._room, self._coefficients = room, start.copy()
+        self._allowed, self._room, self._coefficients = allowed, room.copy(), start.copy()
         self._is_loose = np.abs(start).max(axis=1) > 0
         places = baseline.samples
         self._samples = Samples(places, np.zeros((len(places), len(layout.weights))))
@@ -99,6 +116,11 @@ class Optimiser:
         nearby = np.searchsorted(arcs, ends + _REACH) - np.searchsorted(arcs, starts - _REACH)
         self._is_loose |= (nearby > 0) & ~baseline.pinned()
 
+    def hold(self, places: Array) -> None:
+        """Put the segments of some places back on the baseline, for good."""
+        moving = self._baseline.influence(places).columns()
+        self._room[:, moving] = self._coefficients[moving] = 0
+
     def relax(self, deadline: Deadline) -> Array:
         """Take steps until the samples are content, or gain no more. Returns the coefficients."""
         baseline = self._baseline
@@ -107,28 +129,42 @@ class Optimiser:
         samples = Samples(self._samples.places[moved], self._samples.offsets[moved])
         influence = influence.only(moved)
         arcs = baseline.arcs(samples.places)
-        needed = _HEADROOM * self._needs.along(arcs, baseline.length)
+        needed = _HEADROOM * self._needs.along(arcs, baseline.stop_arcs)
 
         cost = np.inf
+        floors: list[_Floors] = []
         for number in range(_MOST_STEPS if moved.any() else 0):
             path, reaches = baseline.displaced(self._coefficients), needed + _LOOKAHEAD
             contacts = near_contacts(self._layout, self._joints, path, samples, reaches, deadline)
             if contacts is None:
                 break
+            is_pressing = False
+            if self._allowed.pairs:
+                demands = self._allowed.demands(path, samples.places, _LONGEST_STEP, deadline)
+                if demands is None:
+                    break
+                rows = _rows_for_each_joint(influence.only(demands.sample), demands.gradients)
+                values = rows.times(self._coefficients.ravel()) + demands.deficits
+                floors = [*floors, _Floors(rows, values)][-_REMEMBERED:]
+                is_pressing = not demands.is_met
             shortfalls = np.maximum(needed[contacts.sample] - contacts.tolerances, 0)
             shortfalls = np.minimum(shortfalls, _LONGEST_STEP) / needed[contacts.sample]
             last, cost = cost, float(shortfalls @ shortfalls)
             progress = _PROGRESS if (contacts.tolerances > 0).all() else _PROGRESS_IN_COLLISION
-            if number and ((shortfalls < 1 - _MET).all() or cost > progress * last):
+            is_done = (shortfalls < 1 - _MET).all() or cost > progress * last
+            if number and is_done and not is_pressing:
                 break
             rows = _rows_for_each_joint(influence.only(contacts.sample), contacts.gradients)
-            step = self._step(contacts, rows, arcs, needed)
+            step = self._step(contacts, rows, arcs, needed, floors)
             self._coefficients += step
-            if np.abs(step).max() < _SHORT_STEP * self._needs.wanted:
+            is_touching = bool(floors and len(floors[-1].values))
+            if np.abs(step).max() < _SHORT_STEP * self._needs.wanted and not is_touching:
                 break
         return self._coefficients.copy()
 
-    def _step(self, contacts: Contacts, rows: Rows, arcs: Array, asked: Array) -> Array:
+    def _step(
+        self, contacts: Contacts, rows: Rows, arcs: Array, asked: Array, floors: list[_Floors]
+    ) -> Array:
         """The change of the coefficients that would best meet the contacts, were those linear.
 
         The samples have `arcs`, and are `asked` for a tolerance. The `rows` lead from the change to
@@ -146,7 +182,10 @@ class Optimiser:
         for number in range(_MOST_LEVELS):
             goals = np.array([asked[sample], np.minimum(asked[sample], needs.ceiling)])
             hinges = Hinges(self._band, pull, rows, stiffnesses, goals - tolerances, lower, upper)
-            step = hinges.minimise(step, _NEWTON_STEPS)
+            for floor in floors:
+                targets = floor.values - floor.rows.times(self._coefficients.ravel())
+                hinges = hinges.with_rows(floor.rows, _HARDNESS, targets)
+            step = hinges.minimise(step, _NEWTON_STEPS * (4 if floors else 1))
             reached = tolerances + rows.times(step)
             forces = (stiffnesses * np.maximum(goals - reached, 0)).sum(axis=0)
             levels = _shared_levels(arcs, sample, forces, reached)

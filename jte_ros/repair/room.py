@@ -3,6 +3,7 @@
 import numpy as np
 
 from jte_ros.model.numbers import Array
+from jte_ros.proof.ranges import goes_further, highest, past_limits
 from jte_ros.repair.baseline import Baseline
 from jte_ros.repair.joints import PathJoints
 from jte_ros.repair.waypoints import Waypoints
@@ -10,8 +11,11 @@ from jte_ros.repair.waypoints import Waypoints
 USED = 0.98
 """The share of the room that a displacement may use. Slowing a curve bends it a little too."""
 
+_AMPLE = 1e3
+"""[rad or m] The room of a joint that nothing bounds."""
+
 _SAMPLES = 16
-_ROUNDING = 1e-12
+_PRECISION = 1e-7
 
 
 def coefficient_room(baseline: Baseline, joints: PathJoints, max_deviation: float) -> Array:
@@ -19,13 +23,14 @@ def coefficient_room(baseline: Baseline, joints: PathJoints, max_deviation: floa
 
     Where the old path is past a limit already, the new one may not go further.
     """
-    places = baseline.waypoints.spread(_SAMPLES)
-    positions, parameters = baseline.waypoints.at(places), baseline.parameters(places)
+    controls, most = baseline.waypoints.quintics, min(max_deviation, _AMPLE)
+    middles = baseline.parameters(np.arange(len(controls)) + 0.5)
+    unseen = _PRECISION * np.abs(controls).max(axis=1)
     down, up = (
-        np.clip(baseline.splines.least_under(parameters, room), 0, max_deviation)
-        for room in (positions - joints.lower, joints.upper - positions)
+        baseline.splines.least_under(middles, limit - highest(side, precision=_PRECISION) - unseen)
+        for side, limit in ((-controls, -joints.lower), (controls, joints.upper))
     )
-    return USED * np.array([-down, up])
+    return USED * np.array([-np.clip(down, 0, most), np.clip(up, 0, most)]) * joints.is_free
 
 
 def deviation(new: Waypoints, old: Waypoints) -> float:
@@ -36,7 +41,10 @@ def deviation(new: Waypoints, old: Waypoints) -> float:
 
 def fits(path: Waypoints, baseline: Baseline, joints: PathJoints, max_deviation: float) -> bool:
     """Whether a path is near enough, and within the joint limits as far as the baseline is."""
-    now, then = (each.at(each.spread(_SAMPLES)) for each in (path, baseline.waypoints))
-    lower = np.minimum(joints.lower, then.min(axis=0)) - _ROUNDING
-    upper = np.maximum(joints.upper, then.max(axis=0)) + _ROUNDING
-    return bool(((lower <= now) & (now <= upper) & (np.abs(now - then) <= max_deviation)).all())
+    now, then = (
+        past_limits(list(each.quintics), joints.lower, joints.upper)
+        for each in (path, baseline.waypoints)
+    )
+    return (
+        not goes_further(now, then).any() and deviation(path, baseline.waypoints) <= max_deviation
+    )

@@ -5,7 +5,6 @@ velocity v becomes v √x, and an acceleration a becomes a x + v x′/2. The lim
 """
 
 from dataclasses import replace
-from typing import NamedTuple
 
 import numpy as np
 
@@ -14,14 +13,12 @@ from jte_ros.model.trajectory import Trajectory
 from jte_ros.repair.banded import Rows, band_times
 from jte_ros.repair.hinges import Hinges
 from jte_ros.repair.joints import PathJoints
+from jte_ros.repair.speeds import Peaks, motions, permitted, unlimited
 from jte_ros.repair.splines import Splines, quadrature
 from jte_ros.repair.waypoints import Waypoints
 
-_COARSE, _FINE = 7, 33
-"""The samples in a segment for choosing the pace, and for checking it."""
-
-_ALL_BUT_ONE = 1 - 1e-9
-"""The share of a segment at its very end, which still belongs to it."""
+_SAMPLES = 7
+"""In each segment, for choosing the pace."""
 
 _AIM = 0.997
 """The pace aims at this share of the limits, as it sees only samples."""
@@ -35,39 +32,23 @@ _SLOWEST = 1e-4
 _SOFTNESS = 1e-4
 """The cost of slowing, against that of passing a limit by its own size."""
 
-_NO_ACCELERATION = 1e-6
-"""[rad/s² or m/s²] A lower peak is that of joints at rest, and limits nothing."""
-
 _USUAL_SPEED = 1.0
 """[rad/s] For a path that shows no speed of its own."""
 
 _NOTICEABLY_SLOWER = 0.99
 
 
-class _Motion(NamedTuple):
-    """Velocities and accelerations, with one row for each of some times."""
-
-    times: Array
-    velocities: Array
-    accelerations: Array
-
-
 class Pacer:
-    """Keeps paths within the URDF's velocity limits, and the peak acceleration of an old path.
+    """Keeps displacements of an `old` path, divided as the `baseline` is, within their limits."""
 
-    The peak is taken twice: at the waypoints, where the planner set it, and on the curves between
-    them, which overshoot it.
-    """
+    def __init__(self, old: Waypoints, baseline: Waypoints, joints: PathJoints) -> None:
+        self._joints, self._shown = joints, Peaks.of(baseline)
+        self._most = permitted(old, self._shown, joints)
+        self._is_moving = baseline.moving_ends()
 
-    def __init__(self, old: Waypoints, joints: PathJoints) -> None:
-        self._speeds = joints.speed_limits()
-        self._peaks = []
-        for motion in _motions(old, _FINE):
-            own = np.abs(motion.accelerations).max(axis=0)
-            peaks = np.array([own[joints.slides == slides].max() for slides in joints.slides])
-            self._peaks.append(np.where(peaks > _NO_ACCELERATION, peaks, np.inf))
-        self._peaks[1] = np.where(np.isinf(self._peaks[1]), np.inf, np.maximum(*self._peaks))
-        self._is_moving = old.moving_ends()
+    def warnings(self, path: Waypoints) -> list[str]:
+        """About what no limit kept a path from."""
+        return list(unlimited(Peaks.of(path), self._shown, self._joints))
 
     def paced(self, path: Waypoints, knot_places: Array) -> Waypoints:
         """Slow a path smoothly, just where it must be."""
@@ -108,20 +89,18 @@ class Pacer:
 
     def _excess(self, path: Waypoints) -> float:
         """By what factor a path is too fast."""
-        factor = 0.0
-        for motion, peaks in zip(_motions(path, _FINE), self._peaks):
-            factor = max(factor, (np.abs(motion.velocities) / self._speeds).max())
-            factor = max(factor, (np.abs(motion.accelerations) / peaks).max() ** 0.5)
+        speed, *accelerations = (np.array(Peaks.of(path)) / self._most).max(axis=1)
+        factor = float(max(speed, max(accelerations) ** 0.5))
         return factor if factor > 1 + 1e-9 else 1.0
 
     def _squared_pace(self, path: Waypoints, splines: Splines) -> Array:
         """The coefficients of x."""
-        firsts, loads = [], []
-        for motion, peaks in zip(_motions(path, _COARSE), self._peaks):
+        most, firsts, loads = self._most, [], []
+        for motion, peaks in zip(motions(path, _SAMPLES), (most.at_waypoints, most.between)):
             square, slope = (splines.rows(motion.times, order) for order in range(2))
             x, dx = square.values[:, None], slope.values[:, None]
             v, a = motion.velocities[..., None], motion.accelerations[..., None]
-            speeds = ((v / self._speeds[:, None]) ** 2 * x).max(axis=1, keepdims=True)
+            speeds = ((v / most.speed[:, None]) ** 2 * x).max(axis=1, keepdims=True)
             bends = (a * x + v * dx / 2) / peaks[:, None]
             loads.append(np.concatenate([speeds, bends, -bends], axis=1).reshape(-1, x.shape[2]))
             firsts.append(square.firsts.repeat(1 + 2 * len(peaks)))
@@ -159,23 +138,3 @@ def has_slower_ends(new: Waypoints, old: Waypoints) -> bool:
     """Whether an end that is in motion has lost some of its velocity."""
     now, then = (np.abs(path.states[1, [0, -1]]).max(axis=1) for path in (new, old))
     return bool((old.moving_ends() & (now < _NOTICEABLY_SLOWER * then)).any())
-
-
-def _motions(path: Waypoints, count: int) -> tuple[_Motion, _Motion]:
-    """At the waypoints, and at `count` places in each segment."""
-    assert path.times is not None
-    lasting = np.flatnonzero(path.durations > 0)
-    places = (lasting[:, None] + np.linspace(0, _ALL_BUT_ONE, count)).ravel()
-    inside = _Motion(path.between(path.times, places), path.at(places, 1), path.at(places, 2))
-
-    # Where lines meet, the velocity jumps. That counts as spread over the time around the corner.
-    leaving = np.pad(inside.velocities[::count], ((0, 1), (0, 0)))
-    arriving = np.pad(inside.velocities[count - 1 :: count], ((1, 0), (0, 0)))
-    durations = np.pad(path.durations[lasting], 1)
-    jumps = (leaving - arriving) / ((durations[:-1] + durations[1:]) / 2)[:, None]
-    is_curved = np.pad(path.segment_orders[lasting], 1, mode="edge") > 0
-    is_smooth = (is_curved[:-1] & is_curved[1:])[:, None]
-    corners = [*range(0, len(places), count), -1]
-    velocities = np.where(is_smooth, inside.velocities[corners], (arriving + leaving) / 2)
-    accelerations = np.where(is_smooth, inside.accelerations[corners], jumps)
-    return _Motion(inside.times[corners], velocities, accelerations), inside

@@ -13,7 +13,10 @@ from jte_ros.model.numbers import Array
 from jte_ros.model.trajectory import Trajectory
 
 _AT_REST = 0.01
-"""An end with less than this share of the top speed is at rest. MoveIt's are never at zero."""
+"""A waypoint with less than this share of the top speed is at rest. MoveIt's ends never have 0."""
+
+_CHORD = 0.1
+"""A tangent is that of a chord, which reaches this share of a segment to either side."""
 
 _MOST_DERIVATIVES = {"linear": 0, "cubic": 1, "quintic": 2, "auto": 2}
 
@@ -101,10 +104,19 @@ class Waypoints:
         """[s] Of each segment; 1 without times."""
         return np.ones(self.segments) if self.times is None else np.diff(self.times)
 
-    def moving_ends(self) -> Array:
-        """Whether the start and the goal are in motion, by their velocities."""
+    @cached_property
+    def quintics(self) -> Array:
+        """Each segment as a Bezier curve of degree 5; shape (segments, 6, joints)."""
+        return np.asarray(_BEZIER[5] @ self._coefficients)
+
+    def moving(self) -> Array:
+        """Whether each waypoint is in motion, by its velocities."""
         speeds = np.abs(self.states[1]).max(axis=1)
-        return speeds[[0, -1]] > _AT_REST * speeds.max()
+        return np.asarray(speeds > _AT_REST * speeds.max())
+
+    def moving_ends(self) -> Array:
+        """Likewise, for the start and the goal."""
+        return self.moving()[[0, -1]]
 
     def at(self, places: Array, order: int = 0) -> Array:
         """The positions at some places, or their derivatives of an `order` with respect to time."""
@@ -115,6 +127,12 @@ class Waypoints:
         values = np.einsum("pk,pkj->pj", terms, self._coefficients[index])
         durations = np.where(self.durations > 0, self.durations, 1.0)
         return values / durations[index, None] ** order
+
+    def tangents(self, places: Array) -> Array:
+        """The way that the path runs at some places, scaled so that the largest entry is 1."""
+        ahead, behind = (self.at(np.clip(places + s, 0, self.segments)) for s in (_CHORD, -_CHORD))
+        chords = ahead - behind
+        return np.asarray(chords / np.maximum(np.abs(chords).max(axis=1, keepdims=True), 1e-9))
 
     def control_points(self) -> list[Array]:
         """Each segment as a Bezier curve."""

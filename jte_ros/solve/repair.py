@@ -1,22 +1,27 @@
 """Repairing a path: `jte_ros.repair` proposes, and only the proof decides."""
 
 import math
+from collections.abc import Callable, Collection
 from dataclasses import dataclass, fields, replace
 from functools import partial
 from time import perf_counter
+from typing import NamedTuple
 
 import numpy as np
 
 from jte_ros.errors import InvalidInputError
-from jte_ros.model.numbers import finite, non_negative
+from jte_ros.model.joint_limits import unused_limits
+from jte_ros.model.numbers import Array, finite, non_negative
 from jte_ros.model.reference import Reference
-from jte_ros.model.result import RepairResult, TrajectoryResult
-from jte_ros.model.trajectory import Trajectory
+from jte_ros.model.result import RepairResult, Status, TrajectoryResult
+from jte_ros.model.trajectory import Trajectory, segment_curves
 from jte_ros.proof.deadline import Deadline
 from jte_ros.proof.findings import SMALLEST, Finding, search
+from jte_ros.proof.ranges import goes_further, past_limits
 from jte_ros.repair import measures
+from jte_ros.repair.dwells import dwells
 from jte_ros.repair.joints import PathJoints
-from jte_ros.repair.mender import Mender
+from jte_ros.repair.mender import Mended, Mender
 from jte_ros.repair.needs import Needs
 from jte_ros.repair.timing import has_slower_ends, with_time_to_move
 from jte_ros.repair.waypoints import Waypoints
@@ -30,13 +35,28 @@ _FIRST_PROOF, _MENDING = 0.3, 0.6
 """The shares of the time that is left, which the old path's proof and then the search may take."""
 
 _AT_THE_CEILING = 0.9
-"""With this share of an end's tolerance, it is the end that limits."""
+"""With this share of the tolerance of an end or a dwell, it is that which limits."""
 
 SURVEYED = 2
 """Segments are proved up to so many times the wanted tolerance, unless all have more."""
 
-FINER = 10
+_FINER = 10
 """A proof that seems to lose to the old path's is redone so many times as precisely."""
+
+_LEEWAY = 1e-6
+"""[rad or m] Where the old curve is past a joint limit, rounded times may add this much."""
+
+
+class Form(NamedTuple):
+    """What a file or a message does to a repaired path.
+
+    Attributes:
+        rounded: From a path to the one that would be read back. That is the one that is proved.
+        fixed: The joints that it has no place for, which must not be moved.
+    """
+
+    rounded: Callable[[Trajectory], Trajectory] = lambda path: path
+    fixed: Collection[str] = ()
 
 
 def solve_repair(
@@ -48,6 +68,7 @@ def solve_repair(
     linear: bool,
     started: float,
     reference: Reference | None = None,
+    form: Form | None = None,
 ) -> RepairResult:
     """Answer for a repaired path. `reference` is as for `path_curves`."""
     wanted, cap = finite(tolerance, "tolerance"), prepared.layout.problem.max_tolerance
@@ -58,9 +79,17 @@ def solve_repair(
     bound = math.inf if max_deviation is None else non_negative(max_deviation, "max_deviation")
     deadline = Deadline(started + settings.time_budget)
     result = _Repair(
-        prepared, trajectory, wanted, bound, settings, linear, reference, deadline
+        prepared, trajectory, wanted, bound, settings, linear, reference, form or Form(), deadline
     ).run()
     return replace(result, seconds=perf_counter() - started)
+
+
+class _Stop(NamedTuple):
+    """A pose that no repair moves: its `kind` as a result's limit, and its `name` in a message."""
+
+    kind: str
+    name: str
+    finding: Finding
 
 
 @dataclass
@@ -72,13 +101,13 @@ class _Repair:
     settings: Settings
     linear: bool
     reference: Reference | None
+    form: Form
     deadline: Deadline
 
     def __post_init__(self) -> None:
         self._layout = layout = self.prepared.layout
         curves = path_curves(layout, self.trajectory, self.linear, self.reference).curves
-        self._ends = {"start": curves[0][0], "goal": curves[-1][-1]}
-        self._joints = PathJoints(layout, self.trajectory, curves[0][0])
+        self._joints = PathJoints(layout, self.trajectory, curves[0][0], self.form.fixed)
         self._old = Waypoints.of(self.trajectory, self.linear)
         self._runnable = with_time_to_move(self.trajectory)
 
@@ -87,29 +116,67 @@ class _Repair:
         result = _result(before, self.trajectory, before, self.wanted)
         if before.tolerance < self.wanted:
             result = self._mended(result)
+        problem = self._layout.problem
+        result = _warned(result, *unused_limits(problem.robot, problem.joint_limits))
         return self._measured(result)
 
     def _mended(self, unchanged: RepairResult) -> RepairResult:
         deadline = self.deadline.share(_MENDING)
-        ends = {
-            name: search(self._layout, [[end]], self.settings.precision, deadline)
-            for name, end in self._ends.items()
-        }
-        needs = Needs(self.wanted, ends["start"].tolerance, ends["goal"].tolerance)
-        can_bend = self._old.segments and measures.length(self._old) > SMALLEST
-        if needs.ceiling <= SMALLEST or not can_bend or not self._joints.is_free.any():
-            return self._explained(unchanged, ends, deadline.has_passed(), is_hemmed_in=False)
-
         runnable = Waypoints.of(self._runnable, self.linear)
-        mender = Mender(self._layout, self._joints, runnable, needs, self.max_deviation)
-        mended, result = mender.mend(deadline, self.deadline), unchanged
+        can_bend = self._old.segments and measures.length(self._old) > SMALLEST
+        pauses = dwells(runnable) if can_bend else np.empty((0, 2), dtype=int)
+        stops = self._stops(pauses, deadline)
+        needs = Needs(self.wanted, [stop.finding.tolerance for stop in stops])
+        mended = Mended()
+        if needs.ceiling > SMALLEST and can_bend and self._joints.is_free.any():
+            mender = Mender(self._layout, self._joints, runnable, pauses, needs, self.max_deviation)
+            mended = mender.mend(deadline, self.deadline)
         is_late = deadline.has_passed()
-        if mended.path:
-            path = mended.path.as_trajectory(self.trajectory)
-            if after := self._proved_no_worse(path, unchanged, overall=is_late):
-                result = _result(after, path, unchanged.before, self.wanted)
-                result = replace(result, changed=True, deviation=mended.deviation)
-        return self._explained(result, ends, is_late, mended.is_hemmed_in)
+        result = self._adopted(mended, unchanged, is_late) or self._proved_again(unchanged)
+        return self._explained(result, stops, is_late, mended)
+
+    def _stops(self, pauses: Array, deadline: Deadline) -> list[_Stop]:
+        """The start, each dwell and the goal."""
+        times = self.trajectory.times or ()
+        named = [("dwell", f"the dwell at {times[first]:.3g} s") for first in pauses[:, 0]]
+        poses = self._joints.values(self._old.positions[[0, *pauses[:, 0], -1]]).tolist()
+        return [
+            _Stop(*names, search(self._layout, [[pose]], self.settings.precision, deadline))
+            for names, pose in zip([("start", "the start"), *named, ("goal", "the goal")], poses)
+        ]
+
+    def _adopted(self, mended: Mended, old: RepairResult, is_late: bool) -> RepairResult | None:
+        """The answer for a proposal in its final form, if that keeps the limits and is no worse."""
+        if not mended.path:
+            return None
+        path = self.form.rounded(mended.path.as_trajectory(self.trajectory))
+        if past := self._further_past_limits(path):
+            cause = f"a better path was dropped, as it would pass the limits of {', '.join(past)}"
+            return _warned(old, cause)
+        after = self._proved_no_worse(path, old, overall=is_late)
+        if not after:
+            return None
+        result = _warned(_result(after, path, old.before, self.wanted), *mended.warnings)
+        return replace(result, changed=True, deviation=mended.deviation)
+
+    def _further_past_limits(self, path: Trajectory) -> list[str]:
+        """The joints whose curves pass a position limit by more than the old path's do."""
+        joints = self._joints
+
+        def past(each: Trajectory) -> Array:
+            return past_limits(segment_curves(each, self.linear), joints.lower, joints.upper)
+
+        new = past(path)
+        is_further = goes_further(new, past(self.trajectory) if new.any() else new, _LEEWAY)
+        return [name for name, goes in zip(joints.names, is_further) if goes]
+
+    def _proved_again(self, old: RepairResult) -> RepairResult:
+        """The old path, with whatever time is left if its first proof was cut short."""
+        if not old.timed_out or self.deadline.has_passed():
+            return old
+        again = self._proved(self.trajectory, self.deadline, overall=True)
+        is_better = again.tolerance > old.tolerance or again.status is Status.IN_COLLISION
+        return _result(again, self.trajectory, again, self.wanted) if is_better else old
 
     def _proved(
         self, path: Trajectory, deadline: Deadline, overall: bool = False, finer: float = 1
@@ -123,7 +190,12 @@ class _Repair:
         solve = partial(solve_path, self.prepared, path, curves, settings, overall, None)
         started, enough = perf_counter(), SURVEYED * self.wanted
         result = solve(started, enough=enough)
-        return result if result.tolerance < enough else solve(started)
+        if result.tolerance < enough:
+            return result
+        full = solve(started)
+        if full.tolerance >= result.tolerance:
+            return full
+        return replace(result, timed_out=full.timed_out)
 
     def _proved_no_worse(
         self, path: Trajectory, before: TrajectoryResult, overall: bool
@@ -131,29 +203,30 @@ class _Repair:
         after = self._proved(path, self.deadline, overall)
         goal = self.wanted if (after.upper_bound or 0) >= self.wanted else before.tolerance
         if after.tolerance < goal <= (after.upper_bound or 0):
-            again = self._proved(path, self.deadline, overall, FINER)
+            again = self._proved(path, self.deadline, overall, _FINER)
             after = max(after, again, key=lambda result: result.tolerance)
         return after if after.certified and after.tolerance >= before.tolerance else None
 
     def _explained(
-        self, result: RepairResult, ends: dict[str, Finding], is_late: bool, is_hemmed_in: bool
+        self, result: RepairResult, stops: list[_Stop], is_late: bool, mended: Mended
     ) -> RepairResult:
         """Say what keeps a result below the wanted tolerance, if anything."""
         if result.tolerance >= self.wanted:
             return result
-        end, finding = min(ends.items(), key=lambda item: item[1].tolerance)
-        is_end = finding.tolerance < self.wanted and not finding.timed_out
-        if is_end and finding.witness and result.tolerance >= _AT_THE_CEILING * finding.tolerance:
+        kind, name, finding = min(stops, key=lambda stop: stop.finding.tolerance)
+        is_stop = finding.tolerance < self.wanted and not finding.timed_out
+        if is_stop and finding.witness and result.tolerance >= _AT_THE_CEILING * finding.tolerance:
             body, other, _ = self._layout.pairs[finding.witness.pair]
             allows = f"allows only {finding.tolerance:.3g} rad"
             has = "is in collision" if finding.collides else allows
-            limit, cause = end, f"the {end} {has}, for {body.name} against {other.name}"
+            limit, cause = kind, f"{name} {has}, for {body.name} against {other.name}"
         elif is_late or result.timed_out:
             limit, cause = "time budget", "the time budget ended the repair"
         else:
-            limit = "max_deviation" if is_hemmed_in else "narrow place"
+            limit = "max_deviation" if mended.is_hemmed_in else "narrow place"
             within = " within max_deviation" * (self.max_deviation < math.inf)
             cause = f"no better way was found{within} past {_place(result)}"
+            cause += "".join(f"; {hindrance}" for hindrance in mended.hindrances)
         message = f"{self.wanted:g} rad was not reached: {cause}"
         if not result.certified:
             verdict = Verdict(*(getattr(result, name) for name in Verdict._fields))
@@ -166,14 +239,15 @@ class _Repair:
         result = replace(result, clearance=clearance, clearance_before=clearance)
         if not result.changed:
             return replace(result, duration_ratio=None if old.times is None else 1.0)
-        warnings = [*result.before.warnings, *result.warnings]
+        warnings = [
+            f"the old path: {w}" for w in result.before.warnings if w not in result.warnings
+        ]
         if self._runnable is not self.trajectory:
             warnings.append("a time repeats while the arm moves; the new path takes time for that")
         if has_slower_ends(new, old):
             warnings.append("the new path starts or ends more slowly, to keep within its limits")
         return replace(
-            result,
-            warnings=tuple(dict.fromkeys(warnings)),
+            _warned(result, *warnings),
             clearance=self._clearance(new, result),
             length_ratio=measures.length(new) / measures.length(old),
             duration_ratio=None if old.times is None else new.durations.sum() / old.durations.sum(),
@@ -192,6 +266,10 @@ def _result(
 ) -> RepairResult:
     known = {item.name: getattr(answer, item.name) for item in fields(TrajectoryResult)}
     return RepairResult(**known, trajectory=path, changed=False, before=before, wanted=wanted)
+
+
+def _warned(result: RepairResult, *warnings: str) -> RepairResult:
+    return replace(result, warnings=(*result.warnings, *warnings))
 
 
 def _place(result: RepairResult) -> str:

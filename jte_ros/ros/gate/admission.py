@@ -104,13 +104,14 @@ def _passage(snapshot: Snapshot, goal: Any, course: Course) -> Passage:
 def _repaired(snapshot: Snapshot, goal: Any, course: Course, shortfall: GateError) -> Passage:
     """The repair only proposes. Its path goes through the same proof as any goal's."""
     try:
-        message, deviation = mended(snapshot, course, settings_of(snapshot))
+        message, repair = mended(snapshot, course, settings_of(snapshot))
         passage = _passage(snapshot, goal, _course(snapshot, message))
     except (InvalidInputError, GateError) as error:
         raise refused(f"{shortfall}; it was not repaired: {error}", reply=shortfall.reply) from None
     cover = replace(passage.cover, reply=replace(passage.cover.reply, original=course.path))
-    course = passage.course._replace(notes=course.notes)
-    return replace(passage, course=course, cover=cover, repaired_by=deviation)
+    added = [w for w in repair.warnings if w not in passage.cover.result.warnings]
+    course = passage.course._replace(notes=[*course.notes, *added])
+    return replace(passage, course=course, cover=cover, repaired_by=repair.deviation)
 
 
 def _shortfall(snapshot: Snapshot, reply: Reply) -> str:

@@ -19,8 +19,8 @@ _GRACE_SECONDS = 0.25
 """MoveIt cancels a goal 0.5 s after 1.2 times its duration. The other half is the arm's to lag."""
 
 
-def mended(snapshot: Snapshot, course: Course, settings: Settings) -> tuple[Any, float]:
-    """A JointTrajectory, and how far [rad or m] it is from the course. Raises if there is none.
+def mended(snapshot: Snapshot, course: Course, settings: Settings) -> tuple[Any, RepairResult]:
+    """A JointTrajectory, and the repair that it stems from. Raises if there is none.
 
     A timed move to the first point is mended with the rest, and so becomes a part of the goal.
     """
@@ -42,4 +42,4 @@ def mended(snapshot: Snapshot, course: Course, settings: Settings) -> tuple[Any,
         )
     message = trajectory_message(repair.trajectory)
     message.header = course.message.header
-    return message, repair.deviation
+    return message, repair
