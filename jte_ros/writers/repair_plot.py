@@ -1,6 +1,7 @@
 """The figure of a repair: the tool's two tracks in the cell, and both tolerances over time."""
 
 import math
+from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
@@ -52,7 +53,7 @@ def _draw_tracks(axes: Any, layout: Layout, old: Trajectory, result: RepairResul
     axes.view_init(12, np.degrees(np.arctan2(focus[1], focus[0])) - 30)
 
 
-def _values(curves: list[Curve], place: float) -> Array:
+def _values(curves: Sequence[Curve], place: float) -> Array:
     """The joints at a segment's index plus a share of that segment."""
     index = min(int(place), len(curves) - 1)
     share, degree = place - index, len(curves[index]) - 1
