@@ -4,10 +4,12 @@ import json
 import os
 import subprocess
 import sys
+from dataclasses import replace
 from pathlib import Path
 
 import pytest
 
+import jte_ros
 from jte_ros.cli import main
 from support.problems import joint_xml, link_xml, robot_xml
 
@@ -43,7 +45,7 @@ INPUTS = {
 def folder(tmp_path, monkeypatch):
     for name, text in INPUTS.items():
         (tmp_path / name).write_text(text)
-    package = Path(sys.modules["jte_ros"].__file__).parents[1]
+    package = Path(jte_ros.__file__).parents[1]
     monkeypatch.setenv("PYTHONPATH", str(package), prepend=os.pathsep)
     monkeypatch.chdir(tmp_path)
 
@@ -61,6 +63,25 @@ def test_no_input_is_written_over_even_through_a_link(name, capsys):
         for output in (["--certificate", name], ["--plot", "soft.png"], ["--plot", "hard.png"]):
             assert main([*command, *output]) == 2
             assert f"{output[1]} is an input" in capsys.readouterr().out
+    assert contents() == before
+
+
+def test_nor_does_the_library_write_over_an_input(monkeypatch):
+    problem, before = replace(jte_ros.load_problem("cell.yaml"), margin=0.001), contents()
+    path = jte_ros.load_trajectory("p.csv", problem)
+    alone = jte_ros.Problem(robot=jte_ros.load_robot("arm.xacro"), reference=[0])
+    cases = [
+        (jte_ros.compute_trajectory(problem, path), INPUTS),
+        (jte_ros.repair_trajectory(problem, path, tolerance=0.01), INPUTS),
+        (jte_ros.compute(alone), ["arm.xacro", "links.xacro", "arm.obj"]),
+    ]
+    files = {name: Path(name).absolute() for name in INPUTS}
+    with monkeypatch.context() as elsewhere:
+        elsewhere.chdir("..")
+        for result, names in cases:
+            for name in names:
+                with pytest.raises(jte_ros.InvalidInputError, match="is an input"):
+                    jte_ros.save_certificate(result, files[name])
     assert contents() == before
 
 

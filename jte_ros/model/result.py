@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from enum import Enum
+from pathlib import Path
 from typing import Any, NamedTuple
 
 from jte_ros.model.nlp import NlpReport
@@ -35,6 +36,7 @@ class Answer:
         tolerance: [rad] the proved λ; 0 when not certified.
         upper_bound: [rad] the witness's weighted distance from the reference.
         witness: Joint values that break the margin, if some were found within `max_tolerance`.
+        witness_margin: [m] the margin that they break. If it is 0, the pair touches there.
         limiting: The pair that collides at the witness, or that could not be proved further.
         bodies: The names of the checked bodies.
         pairs: How many pairs of shapes were checked. With none, the tolerance is only the cap.
@@ -50,6 +52,7 @@ class Answer:
     tolerance: float = 0.0
     upper_bound: float | None = None
     witness: Mapping[str, float] | None = None
+    witness_margin: float | None = None
     limiting: Limiting | None = None
     bodies: tuple[str, ...] = ()
     pairs: int = 0
@@ -75,12 +78,14 @@ class Result(Answer):
         upper: Likewise, the greatest.
         clearance: [m] the least distance at the reference; 0 in overlap, None if there is no
             pair or no time was left to find it.
+        limiting_clearance: [m] likewise, between the two that `limiting` names.
         volume_gain: The volume of the box over that of the even box; above 1 only if widened.
     """
 
     lower: Mapping[str, float] = field(default_factory=dict)
     upper: Mapping[str, float] = field(default_factory=dict)
     clearance: float | None = None
+    limiting_clearance: float | None = None
     volume_gain: float = 1.0
 
 
@@ -102,7 +107,7 @@ class TrajectoryResult(SegmentResult):
 
     Attributes:
         segments: The answer for each segment.
-        tightest_segment: The index of the one that decides.
+        tightest_segment: The index of the one that decides; in a collision, the deepest.
         path_tolerance: [rad or m] by joint, for a FollowJointTrajectory goal. No value is 0,
             which there means "use the default". Empty when not certified.
     """
@@ -110,6 +115,7 @@ class TrajectoryResult(SegmentResult):
     segments: tuple[SegmentResult, ...] = ()
     tightest_segment: int = 0
     path_tolerance: Mapping[str, float] = field(default_factory=dict)
+    _files: tuple[Path, ...] = field(default=(), repr=False, compare=False)
 
 
 @dataclass(frozen=True, kw_only=True)

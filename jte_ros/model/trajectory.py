@@ -2,15 +2,18 @@
 
 import hashlib
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import dataclass, field, replace
+from pathlib import Path
 
 import numpy as np
 
 from jte_ros import limits
-from jte_ros.errors import InvalidInputError, UnknownNameError, about
+from jte_ros.errors import InvalidInputError, UnknownNameError
 from jte_ros.model.numbers import Array, finite_array, store
 from jte_ros.model.ownership import own_items, own_names
 from jte_ros.model.robot import Source
+from jte_ros.model.spline import Spline, hermite_spline
 
 Rows = Sequence[Sequence[float] | Array]
 
@@ -25,11 +28,13 @@ class Origin:
     """The file that a trajectory was read from, and any warnings of its reader.
 
     `digest` is filled by the first trajectory that carries it, from what the file said.
+    `files` has its place, if it has one, so that no output replaces it.
     """
 
     source: Source
     warnings: tuple[str, ...] = ()
     digest: bytes = b""
+    files: tuple[Path, ...] = ()
 
 
 @dataclass(frozen=True, eq=False)
@@ -70,7 +75,7 @@ class Trajectory:
             raise InvalidInputError("a trajectory names a joint twice")
         for name in ("positions", "velocities", "accelerations"):
             store(self, **{name: self._checked_rows(name)})
-        if any(len(bend) > len(speed) for speed, bend in zip(self.velocities, self.accelerations)):
+        if (_lengths(self.accelerations) > _lengths(self.velocities)).any():
             raise InvalidInputError("a waypoint with accelerations needs velocities")
         self._check_curve()
         store(self, times=self._checked_times())
@@ -81,8 +86,16 @@ class Trajectory:
         given, count = getattr(self, name), len(self.positions)
         if len(given) not in (0, count):
             raise InvalidInputError(f"{name} has {len(given)} rows for {count} waypoints")
+        if not given:
+            return [finite_array((), (0,), name)] * count
+        with suppress(
+            InvalidInputError
+        ):  # Rows that differ, or are at fault, are taken one by one.
+            table = finite_array(given, (count, -1), name)
+            if table.shape[1] == len(self.joint_names) or (name != "positions" and not table.size):
+                return list(table)
         rows = []
-        for index, row in enumerate(given or [()] * count):
+        for index, row in enumerate(given):
             what = f"{name} of waypoint {index}"
             row = row if isinstance(row, np.ndarray) and row.ndim else own_items(row, what)
             size = len(self.joint_names) if len(row) or name == "positions" else 0
@@ -128,37 +141,44 @@ def trajectory_sources(path: Trajectory) -> tuple[Source, ...]:
     return (origin.source,) if origin and origin.digest == _digest(path) else ()
 
 
-def segment_curves(path: Trajectory, linear: bool = False) -> list[Array]:
-    """Each segment's Bezier control points, shape (degree + 1, joints).
+def spline_of(path: Trajectory, linear: bool = False) -> Spline:
+    """The curves between the waypoints. `linear` overrides the path's curve.
 
-    A lone waypoint is one segment that stays in place. `linear` overrides the path's curve.
+    A lone waypoint is one segment that stays in place.
     """
-    straight, curves = linear or path.curve == "linear", []
-    for start in range(max(len(path.positions) - 1, 1)):
-        ends = slice(start, start + 2)
-        points, speeds, bends = (
-            path.positions[ends],
-            path.velocities[ends],
-            path.accelerations[ends],
-        )
-        if straight or path.times is None or len(points) == 1 or not all(map(len, speeds)):
-            curves.append(np.array(points))
-            continue
-        duration = path.times[start + 1] - path.times[start]
-        (p0, p1), (v0, v1) = np.array(points), np.array(speeds) * duration
-        controls = [p0, p0 + v0 / 3, p1 - v1 / 3, p1]
-        if path.curve != "cubic" and all(map(len, bends)):
-            a0, a1 = np.array(bends) * duration * duration
-            inner = [p0 + 2 * v0 / 5 + a0 / 20, p1 - 2 * v1 / 5 + a1 / 20]
-            controls = [p0, p0 + v0 / 5, *inner, p1 - v1 / 5, p1]
-        with about(f"segment {start}"):
-            curves.append(finite_array(controls, (-1, -1), "the spline"))
-    return curves
+    positions = np.array(path.positions)
+    if len(positions) == 1:
+        return Spline(positions[None], np.zeros(1, int), None)
+    degrees, rates = np.ones(len(positions) - 1, int), [positions[:0]] * 2
+    if not (linear or path.curve == "linear" or path.times is None):
+        for order, rows in enumerate([path.velocities, path.accelerations]):
+            rates[order], is_given = rates_of(rows, positions.shape[1])
+            degrees[is_given[:-1] & is_given[1:]] = 3 if path.curve == "cubic" else 3 + 2 * order
+    times = None if path.times is None else np.array(path.times)
+    return hermite_spline(positions, rates[0], rates[1], degrees, times)
+
+
+def segment_curves(path: Trajectory, linear: bool = False) -> list[Array]:
+    """Each segment's Bezier control points, shape (degree + 1, joints)."""
+    spline = spline_of(path, linear)
+    return [spline.curve(index) for index in range(len(spline.degrees))]
+
+
+def rates_of(rows: Rows, joints: int) -> tuple[Array, Array]:
+    """Velocities or accelerations with zeros for the empty rows, and which rows are not empty."""
+    is_given, table = _lengths(rows) > 0, np.zeros((len(rows), joints))
+    if is_given.any():
+        table[is_given] = np.concatenate(rows).reshape(-1, joints)
+    return table, is_given
+
+
+def _lengths(rows: Rows) -> Array:
+    return np.fromiter(map(len, rows), int, len(rows))
 
 
 def _digest(path: Trajectory) -> bytes:
     rows = [*path.positions, *path.velocities, *path.accelerations, path.times or ()]
     digest = hashlib.sha256(ascii(list(path.joint_names)).encode())
-    digest.update(np.array([len(row) for row in rows]).tobytes())
-    digest.update(np.concatenate(rows).tobytes())
+    digest.update(_lengths(rows).data)
+    digest.update(np.concatenate(rows).data)
     return digest.digest()

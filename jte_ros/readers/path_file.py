@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 from jte_ros import limits
 from jte_ros.errors import about
 from jte_ros.model.problem import Problem
-from jte_ros.model.trajectory import Trajectory
+from jte_ros.model.trajectory import Origin, Trajectory
 from jte_ros.readers import units
 from jte_ros.readers.paths.echo import read_messages
 from jte_ros.readers.paths.messages import waypoints_of
@@ -60,13 +60,13 @@ def read_path_file(
     """As `load_trajectory`, but it keeps the form."""
     with about(path):
         data, source = read_bytes(Path(path), limits.TEXT_BYTES)
-        return parse_path_file(data, source.name, problem, angle_unit, curve)
+        return parse_path_file(data, source.name, problem, angle_unit, curve, Path(path).absolute())
 
 
 def parse_path_file(
-    data: bytes, name: str, problem: Problem, angle_unit: str | None, curve: str
+    data: bytes, name: str, problem: Problem, angle_unit: str | None, curve: str, *files: Path
 ) -> PathFile:
-    """Likewise, for the bytes that a file of this `name` has, or will have."""
+    """Likewise, for the bytes that a file of this `name` will have, or that `files` have."""
     limits.require_at_most(len(data), limits.TEXT_BYTES, "bytes")
     form: TableForm | list[Any]
     if printed := read_messages(text := decode(data)):
@@ -76,5 +76,6 @@ def parse_path_file(
         waypoints.warnings += warnings
     else:
         waypoints, form = read_table(text, problem, angle_unit)
-    trajectory = waypoints.trajectory(problem.robot, curve, source_of(name, data))
+    origin = Origin(source_of(name, data), files=files)
+    trajectory = waypoints.trajectory(problem.robot, curve, origin)
     return PathFile(data, form, waypoints, trajectory)

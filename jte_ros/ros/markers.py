@@ -66,7 +66,7 @@ class Drawing:
             edges = [(a, a | bit) for a in range(8) for bit in (1, 2, 4) if not a & bit]
             self._outline("box_edges", corners[np.ravel(edges)], _BOX, size)
         if cloud:
-            room = np.array([sample.clearance for sample in cloud]) - layout.margin
+            room = np.array([sample.room for sample in cloud])
             points = self._add("samples", Marker.SPHERE_LIST, _TEXT, size / 160)
             points.points = [_point(tip.position(sample.values)) for sample in cloud]
             points.colors = _graded(room / max(room.max(), 1e-9) if answer.pairs else room > 0)

@@ -1,21 +1,27 @@
 """A trajectory as curves over all of a robot's variables."""
 
-from typing import NamedTuple
+from collections.abc import Sequence
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from jte_ros.errors import about
 from jte_ros.model.reference import Reference, named_reference
-from jte_ros.model.trajectory import Trajectory, segment_curves
+from jte_ros.model.spline import Spline
+from jte_ros.model.trajectory import Trajectory, spline_of
 from jte_ros.proof.layout import Layout
-from jte_ros.proof.region import Curve
+from jte_ros.proof.region import Curve, Values
 
 
 class PathCurves(NamedTuple):
-    """Each segment's control points, and the variables that have values."""
+    """Each segment's control points, and the variables that have values.
 
-    curves: list[Curve]
+    The `spline` has the same curves, over the trajectory's own joints.
+    """
+
+    curves: Sequence[Curve]
     given: list[int]
+    spline: Spline
 
 
 def path_curves(
@@ -31,10 +37,25 @@ def path_curves(
     values, given = layout.configuration(
         named | dict(zip(trajectory.joint_names, trajectory.positions[0]))
     )
-    curves, rows = [], np.array(values)[None]
-    for controls in segment_curves(trajectory, linear):
-        points = rows.repeat(len(controls), axis=0)
-        points[:, columns] = controls
+    spline = spline_of(trajectory, linear)
+    return PathCurves(_Curves(spline, columns, values), given, spline)
+
+
+class _Curves(Sequence[Curve]):
+    """Makes each curve when it is asked for, as the time budget may reach few of a long path's."""
+
+    def __init__(self, spline: Spline, columns: list[int], values: Values) -> None:
+        self._spline, self._columns = spline, np.array(columns)
+        self._rows = np.array([values] * spline.controls.shape[1])
+
+    def __len__(self) -> int:
+        return len(self._spline.degrees)
+
+    def __getitem__(self, index: Any) -> Any:
+        if isinstance(index, slice):
+            return [self[number] for number in range(len(self))[index]]
+        controls = self._spline.curve(index)
+        points = self._rows[: len(controls)].copy()
+        points[:, self._columns] = controls
         curve = points.tolist()
-        curves.append(curve[:1] if curve.count(curve[0]) == len(curve) else curve)
-    return PathCurves(curves, given)
+        return curve[:1] if curve.count(curve[0]) == len(curve) else curve

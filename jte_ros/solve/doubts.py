@@ -1,17 +1,13 @@
 """Warnings about input that can be used, but may not be what was meant."""
 
-import math
-from collections.abc import Iterator, Sequence
-from operator import le
+from collections.abc import Iterator
+from itertools import product
 
 from jte_ros.model.kinematics import MULTI_AXIS_KINDS
 from jte_ros.model.problem import Problem, checks_between_links
-from jte_ros.model.robot import Robot
 from jte_ros.model.selection import name_doubts
 from jte_ros.model.sizes import Build, listed, size_doubts
-
-_FAR = 0.5
-"""[rad or m] past a joint's limit."""
+from jte_ros.proof.layout import Layout
 
 _BASE_SHARE = 0.6
 """An arm's own base ends within this share of its reach. Those of common arms end within 0.4."""
@@ -40,27 +36,22 @@ def problem_doubts(problem: Problem) -> tuple[str, ...]:
     )
 
 
-def value_doubts(
-    robot: Robot, least: Sequence[float], most: Sequence[float], given: Sequence[int]
-) -> tuple[str, ...]:
-    """Warnings about the `given` variables, whose values range from `least` to `most`."""
-    found = []
-    lowest, highest = robot._usual_ranges
-    if all(map(le, lowest, least)) and all(map(le, most, highest)):
-        return ()
-    for variable in given:
-        joint = robot.joints[robot.joint_names[variable]]
-        low, high = lowest[variable], highest[variable]
-        excess, value = max(
-            (low - least[variable], least[variable]), (most[variable] - high, most[variable])
-        )
-        if excess > _FAR:
-            in_degrees = (
-                joint.kind != "prismatic" and low - _FAR < math.radians(value) < high + _FAR
-            )
-            hint = "; if angles are in degrees, declare that (angle_unit)" * in_degrees
-            found.append(f"{joint.name} = {value:g} is far outside [{low:.3g}, {high:.3g}]{hint}")
-    return tuple(found)
+def allowed_doubts(layout: Layout) -> Iterator[str]:
+    """The pairs that go unchecked on the user's word. Those of an SRDF are too many to name."""
+    problem, links = layout.problem, layout.robot.links
+    if not (problem.allowed or problem.collision_matrix):
+        return
+    checked = {(pair.body.name, pair.other.name) for pair in layout.pairs}
+    obstacles = dict.fromkeys(obstacle.id for obstacle in problem.obstacles)
+    pairs = [pair for pair in product(layout.bodies, obstacles) if pair not in checked]
+    carried = {item.id for item in problem.attached}
+    for pair in problem.allowed:
+        is_on_robot = all(name in links or name in carried for name in pair)
+        if is_on_robot and (checks_between_links(problem) or carried.intersection(pair)):
+            pairs.append(pair)
+    if pairs:
+        names = listed([" against ".join(pair) for pair in pairs])
+        yield f"not checked, being allowed to touch: {names}"
 
 
 def _shapeless_links(problem: Problem, build: Build) -> Iterator[str]:

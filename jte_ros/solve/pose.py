@@ -10,12 +10,16 @@ from jte_ros.proof.claims import Proof
 from jte_ros.proof.deadline import Deadline
 from jte_ros.proof.findings import search
 from jte_ros.proof.region import Region
-from jte_ros.solve.doubts import value_doubts
+from jte_ros.solve.crash import worst_crash
 from jte_ros.solve.enclosure import enclosure_doubts
+from jte_ros.solve.pairs import clearance
 from jte_ros.solve.prepared import PreparedProblem
 from jte_ros.solve.settings import Settings
 from jte_ros.solve.verdict import by_name, judge
 from jte_ros.solve.widen import widened
+
+_PRECISION = 1e-6
+"""Of the limiting pair's clearance, as the kernel's is of the least."""
 
 
 def solve_pose(
@@ -36,6 +40,15 @@ def solve_pose(
         )
     finding = search(layout, [[values]], settings.precision, deadline, clearance=True)
     verdict, claim = judge(layout, [values], given, finding, settings, deadline)
+    if finding.collides and (
+        crash := worst_crash(prepared.pairs, [[values]], {0: finding}, deadline)
+    ):
+        verdict = crash.verdict(layout, given, verdict, "reference")
+    gap = None
+    if finding.enclosed and finding.enclosed.is_closed:
+        gap = 0.0
+    elif verdict.limiting and finding.clearance is not None:
+        gap = clearance(prepared.pairs.between(verdict.limiting), values, _PRECISION, deadline)
 
     lower, upper, proof, gain = {}, {}, None, 1.0
     if claim and widen and layout.pairs:
@@ -53,12 +66,13 @@ def solve_pose(
         pairs=len(layout.pairs),
         warnings=(
             *prepared.doubts,
-            *value_doubts(layout.robot, values, values, given),
+            *prepared.limits.pose_doubts(values, given),
             *enclosure_doubts(layout, finding),
         ),
         lower=lower,
         upper=upper,
         clearance=finding.clearance,
+        limiting_clearance=gap,
         volume_gain=gain,
         seconds=perf_counter() - started,
         _proof=proof,

@@ -3,13 +3,15 @@
 from dataclasses import replace
 from functools import cached_property
 
+from jte_ros.model.limit_doubts import LimitCheck
 from jte_ros.model.problem import Problem, problem_sources
 from jte_ros.model.result import Status
 from jte_ros.model.shapes import Hull
 from jte_ros.proof.deadline import Deadline
 from jte_ros.proof.findings import SMALLEST, search
 from jte_ros.proof.layout import Layout
-from jte_ros.solve.doubts import problem_doubts
+from jte_ros.solve.doubts import allowed_doubts, problem_doubts
+from jte_ros.solve.pairs import PairGroups
 from jte_ros.solve.settings import PRECISIONS
 from jte_ros.solve.verdict import Verdict
 
@@ -23,7 +25,9 @@ class PreparedProblem:
     def __init__(self, problem: Problem) -> None:
         self.layout = Layout(replace(problem))
         self.layout.scene  # noqa: B018 (built now, rather than within some solve's budget)
-        self.doubts = problem_doubts(problem)
+        self.pairs = PairGroups(self.layout)
+        self.limits = LimitCheck(problem.robot, problem.joint_limits)
+        self.doubts = (*problem_doubts(problem), *allowed_doubts(self.layout))
         self.sources = problem_sources(problem)
 
     def explained(self, verdict: Verdict, deadline: Deadline) -> Verdict:

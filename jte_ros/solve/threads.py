@@ -23,9 +23,14 @@ def core_count() -> int:
 
 
 def map_on_cores(
-    job: Callable[[int, Check], Outcome], count: int, finished: Callable[[int], object]
+    job: Callable[[int, Check], Outcome],
+    count: int,
+    finished: Callable[[int], object],
+    is_over: Callable[[], bool] = lambda: False,
 ) -> list[Outcome]:
     """The outcomes of jobs 0 to `count` − 1, which are begun in order.
+
+    Once `is_over`, no thread takes another job, and so the list may be shorter.
 
     The caller's thread takes part, and only it calls `finished`, with each job's number in order.
     The other threads are daemons: a thread pool's would hold up the exit until its queue is empty.
@@ -45,6 +50,8 @@ def map_on_cores(
                 check()
                 outcomes[index] = job(index, check)
                 after_each()
+                if is_over():
+                    break
         except Exception as error:
             failures.append(error)
             abandoned.set()
@@ -69,4 +76,4 @@ def map_on_cores(
     if failures:
         raise failures[0]
     report()
-    return [outcomes[index] for index in range(count)]
+    return [outcomes[index] for index in range(len(outcomes))]

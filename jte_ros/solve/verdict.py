@@ -1,20 +1,25 @@
 """From what the kernel found around a curve, or pose, to the answer for it."""
 
+import math
 from collections.abc import Sequence
 from typing import NamedTuple
 
 from jte_ros.model.nlp import NlpReport
-from jte_ros.model.result import Limiting, Status
+from jte_ros.model.result import Answer, Limiting, Status
 from jte_ros.proof.claims import Claim
 from jte_ros.proof.deadline import Deadline
-from jte_ros.proof.findings import Finding
-from jte_ros.proof.layout import Layout
+from jte_ros.proof.findings import SMALLEST, Finding
+from jte_ros.proof.layout import Layout, Pair
 from jte_ros.proof.region import Curve, Values
 from jte_ros.solve.enclosure import enclosure_message
 from jte_ros.solve.methods import conclude
 from jte_ros.solve.settings import Settings
 
 NO_OBSTACLES = "no obstacles to check against: the tolerance is just max_tolerance, not a finding"
+AT_THE_CAP = "nothing is reached within max_tolerance, where the search stops"
+
+_LEAST_DEPTH = 1e-4
+"""[m] An overlap that is shallower is called a touch."""
 
 
 class Verdict(NamedTuple):
@@ -29,6 +34,12 @@ class Verdict(NamedTuple):
     witness: dict[str, float] | None = None
     limiting: Limiting | None = None
     nlp: NlpReport | None = None
+    witness_margin: float | None = None
+
+    @staticmethod
+    def of(answer: Answer) -> "Verdict":
+        """Those fields of an answer."""
+        return Verdict(*(getattr(answer, name) for name in Verdict._fields))
 
 
 def judge(
@@ -66,7 +77,7 @@ def judge(
     elif falls_short:
         message = f"{body} and {obstacle} could not be proved to the precision"
     elif witness is None:
-        message = "nothing is reached within max_tolerance, where the search stops"
+        message = AT_THE_CAP
     else:
         message = ""
     verdict = Verdict(
@@ -79,6 +90,7 @@ def judge(
         witness=by_name(layout, witness.values(curve), given) if witness else None,
         limiting=limiting,
         nlp=nlp,
+        witness_margin=layout.pairs[witness.pair].margin if witness else None,
     )
     return verdict, claim
 
@@ -91,13 +103,29 @@ def by_name(layout: Layout, values: Values, variables: Sequence[int]) -> dict[st
     return {names[variable]: values[variable] for variable in variables}
 
 
+def collision_message(layout: Layout, pair: Pair, subject: str, distance: float = math.inf) -> str:
+    """Of a pair that breaks its margin. Its `distance` [m], if known, is negative in overlap."""
+    body, other, margin = pair.body.name, pair.other.name, pair.margin
+    if distance <= -_LEAST_DEPTH:
+        cause = f"{body} goes about {_millimetres(-distance)} into {other}"
+    elif not margin or distance <= SMALLEST:
+        cause = f"{body} touches {other}"
+    else:
+        cause = f"{body} is within the margin of {margin:g} m of {other}"
+        if distance < math.inf:
+            cause += f", about {_millimetres(distance)} from it"
+        if pair.other.link is not None and layout.problem.self_margin is None:
+            cause += "; self_margin sets the margin between links apart"
+    return f"the {subject} is in collision: {cause}"
+
+
+def _millimetres(metres: float) -> str:
+    return f"{1e3 * metres:.0f} mm" if metres >= 0.01 else f"{1e3 * metres:.2g} mm"
+
+
 def _collision(layout: Layout, curve: Curve, finding: Finding) -> str:
     assert finding.witness
-    body, other, margin = layout.pairs[finding.witness.pair]
     if finding.enclosed and finding.enclosed.is_closed:
         return enclosure_message(layout, finding)
-    cause = f"is within the margin of {margin:g} m of" if margin else "touches"
     subject = "reference" if len(curve) == 1 else "path"
-    is_shared = margin and other.link is not None and layout.problem.self_margin is None
-    hint = "; self_margin sets the margin between links apart" if is_shared else ""
-    return f"the {subject} is in collision: {body.name} {cause} {other.name}{hint}"
+    return collision_message(layout, layout.pairs[finding.witness.pair], subject)

@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from jte_ros.errors import CertificateError, InvalidInputError
-from jte_ros.model.result import Result, TrajectoryResult
+from jte_ros.model.result import RepairResult, Result, TrajectoryResult
 from jte_ros.proof.claims import Claim, Proof
 from jte_ros.proof.layout import Layout
 from jte_ros.proof.region import Cell
@@ -21,7 +21,7 @@ from jte_ros.verifier.document import FORMAT
 from jte_ros.verifier.interval import Interval
 from jte_ros.verifier.world import World
 from jte_ros.writers.evidence import Prover, Tree
-from jte_ros.writers.staging import staged
+from jte_ros.writers.staging import check_outputs, staged
 from jte_ros.writers.statement import VERSION, offsets, statement_of
 
 _LEAST_SECONDS = 30.0
@@ -35,12 +35,14 @@ def save_certificate(result: Result | TrajectoryResult, path: str | PathLike[str
     """Save the proof behind a result, for `verify_certificate` to recheck.
 
     Raises:
-        InvalidInputError: The result is not certified, or the file cannot be written.
+        InvalidInputError: The result is not certified, or the file cannot be written, or the
+            problem or the path was read from it. A file that was there is then left as it was.
         JteError: The proof could not be found again, to be written down.
     """
     proof: Proof | None = result._proof
     if proof is None:
         raise InvalidInputError("only a certified result has a certificate")
+    check_outputs([Path(path)], _inputs(result, proof))
     statement = statement_of(proof)
     accepts = _Rehearsal(proof.layout, statement).accepts
     prover = Prover(proof.layout, accepts, _LEAST_SECONDS + _PATIENCE * result.seconds)
@@ -49,6 +51,14 @@ def save_certificate(result: Result | TrajectoryResult, path: str | PathLike[str
     evidence = ", ".join(_evidence_text(prover, claim) for claim in proof.claims)
     with staged(Path(path)) as draft:
         draft.write_text(f"{_opened(head, 'evidence')}[{evidence}]}}\n", encoding="ascii")
+
+
+def _inputs(result: Result | TrajectoryResult, proof: Proof) -> list[Path]:
+    """The files that were read for a result."""
+    problem = proof.layout.problem
+    asked = result.before if isinstance(result, RepairResult) else result
+    path_files = asked._files if isinstance(asked, TrajectoryResult) else ()
+    return [*problem.robot.files, *problem._provenance.files, *path_files]
 
 
 class _Rehearsal:

@@ -3,12 +3,14 @@
 from collections.abc import Iterable, Sequence
 from typing import TYPE_CHECKING, Any
 
-from jte_ros.model.result import Answer, Result, SegmentResult, TrajectoryResult
+from jte_ros.model.result import Answer, Result, SegmentResult, Status, TrajectoryResult
+from jte_ros.solve.verdict import AT_THE_CAP, NO_OBSTACLES
 from jte_ros.writers.nlp_report import nlp_as_json, nlp_facts
 
 if TYPE_CHECKING:
     from jte_ros.verifier.check import Verified
 
+_POSE_KEYS = ("clearance", "limiting_clearance", "lower", "upper", "volume_gain")
 _MOST_SEGMENT_ROWS = 20
 _CURVES = {1: "linear", 3: "cubic", 5: "quintic"}
 
@@ -17,6 +19,7 @@ def as_json(answer: Answer) -> dict[str, Any]:
     """The keys that `--json` prints."""
     keys = ("message", "tolerance", "upper_bound", "witness", "method", "seconds", "timed_out")
     entry = {"status": answer.status.value} | {key: getattr(answer, key) for key in keys}
+    entry["witness_margin"] = answer.witness_margin
     entry["limiting"] = answer.limiting and answer.limiting._asdict()
     entry["nlp"] = nlp_as_json(answer.nlp)
     if isinstance(answer, SegmentResult):
@@ -24,9 +27,7 @@ def as_json(answer: Answer) -> dict[str, Any]:
     if type(answer) is not SegmentResult:
         entry |= {"bodies": answer.bodies, "pairs": answer.pairs, "warnings": answer.warnings}
     if isinstance(answer, Result):
-        entry |= {
-            key: getattr(answer, key) for key in ("clearance", "lower", "upper", "volume_gain")
-        }
+        entry |= {key: getattr(answer, key) for key in _POSE_KEYS}
     if isinstance(answer, TrajectoryResult):
         entry["tightest_segment"] = answer.tightest_segment
         entry["path_tolerance"] = answer.path_tolerance
@@ -65,9 +66,12 @@ def as_text(answer: Answer) -> str:
         facts.append(("tightest", f"segment {answer.tightest_segment}, at {answer.time:.6g} s"))
     if answer.certified and answer.upper_bound:
         share = f"the proof reaches {answer.tolerance / answer.upper_bound:.2%} of that"
-        facts.append(("collides at", f"{answer.upper_bound:.6g} rad; {share}"))
+        label, margin = "too near at" if answer.witness_margin else "collides at", ""
+        if answer.witness_margin:
+            margin = f", for the margin of {answer.witness_margin:g} m"
+        facts.append((label, f"{answer.upper_bound:.6g} rad{margin}; {share}"))
     if isinstance(answer, Result) and answer.clearance is not None:
-        facts.append(("clearance", f"{answer.clearance:.6g} m"))
+        facts.append(("clearance", _clearances(answer, answer.clearance)))
     if isinstance(answer, Result) and answer.volume_gain > 1:
         facts.append(("widened", f"{answer.volume_gain:.3g} times the volume of the even box"))
     lines += table([*facts, *checked_facts(answer)])
@@ -175,14 +179,40 @@ def rounded_up(value: float) -> str:
     return text[1:] if text.startswith("-") else f"-{text}"
 
 
+def _clearances(result: Result, least: float) -> str:
+    """The limiting pair's first. The least is often that of two links which never meet."""
+    if result.limiting is None or result.limiting_clearance is None:
+        return f"{least:.6g} m, the least of all pairs"
+    text = f"{result.limiting_clearance:.6g} m from {' to '.join(result.limiting)}"
+    is_least = result.limiting_clearance <= least * (1 + 1e-4)
+    return text if is_least else f"{text}; another pair has {least:.6g} m"
+
+
+def is_lower_bound(segment: SegmentResult) -> bool:
+    """Whether its search stopped early, before either a witness or `max_tolerance` was reached."""
+    is_capped = segment.message in (AT_THE_CAP, NO_OBSTACLES)
+    return segment.certified and (segment.timed_out or not (segment.limiting or is_capped))
+
+
+def _limit(segment: SegmentResult) -> str:
+    if is_lower_bound(segment) and not segment.limiting:
+        return "(may have more)"
+    return " against ".join(segment.limiting or ())
+
+
 def _is_pose(segments: list[dict[str, Any]]) -> bool:
     return len(segments) == 1 and len(segments[0]["curve"]) == 1
 
 
 def _path_lines(result: TrajectoryResult) -> list[str]:
-    by_tolerance = sorted(enumerate(result.segments), key=lambda item: item[1].tolerance)
+    def rank(item: tuple[int, SegmentResult]) -> tuple[bool, bool, float]:
+        index, segment = item
+        is_clear = segment.status is not Status.IN_COLLISION
+        return index != result.tightest_segment, is_clear, segment.tolerance
+
+    by_tolerance = sorted(enumerate(result.segments), key=rank)
     rows = [
-        (str(index), s.status.value, rounded_down(s.tolerance), " against ".join(s.limiting or ()))
+        (str(index), s.status.value, rounded_down(s.tolerance), _limit(s))
         for index, s in sorted(by_tolerance[:_MOST_SEGMENT_ROWS], key=lambda item: item[0])
     ]
     lines = ["", *table([("segment", "status", "tolerance", "limited by"), *rows])]

@@ -8,10 +8,12 @@ import numpy as np
 
 from jte_ros.model.numbers import Array
 from jte_ros.model.problem import Point, point_part
+from jte_ros.model.result import Limiting
 from jte_ros.proof.claims import Proof
 from jte_ros.proof.deadline import Deadline
 from jte_ros.proof.layout import Layout
 from jte_ros.proof.region import Values
+from jte_ros.solve.pairs import PairGroups, clearance
 
 _PRECISION = 1e-3
 """Of a sample's clearance, which is only drawn."""
@@ -61,15 +63,23 @@ def _tip(layout: Layout) -> str:
 
 
 class Sample(NamedTuple):
-    """Joint values in a proved box, their clearance [m], and whether they are a corner of it."""
+    """Joint values in a proved box, and whether they are a corner of it.
+
+    `room` [m] is the least by which a pair's distance exceeds its own margin.
+    """
 
     values: Array
-    clearance: float
+    room: float
     is_corner: bool
 
 
-def samples(proof: Proof, count: int, deadline: Deadline) -> Iterator[Sample]:
-    """Measure `count` configurations, corners first, or as many as the deadline allows."""
+def samples(
+    proof: Proof, count: int, deadline: Deadline, only: Limiting | None = None
+) -> Iterator[Sample]:
+    """Measure `count` configurations, corners first, or as many as the deadline allows.
+
+    They are the same each time, whether all pairs are measured or `only` one.
+    """
     layout, (middle, radii) = proof.layout, proof.claims[0].region.bounding_box()
     free = [variable for variable in layout.needed if radii[variable]]
     units = np.random.default_rng(0).uniform(-1, 1, (count, len(free)))
@@ -77,12 +87,14 @@ def samples(proof: Proof, count: int, deadline: Deadline) -> Iterator[Sample]:
     if corners == 2 ** len(free):
         units[:corners] = list(product((-1, 1), repeat=len(free)))
     units[:corners] = np.sign(units[:corners])
+    groups = PairGroups(PairGroups(layout).between(only) if only else layout).by_margin
     for index, unit in enumerate(units):
         values = middle.copy()
         values[free] += unit * radii[free]
-        clearance = layout.scene.clearance(
-            values.tolist(), _PRECISION, deadline.seconds_left(), np.inf
-        )
-        if clearance is None or deadline.has_passed():
-            return
-        yield Sample(values, clearance, index < corners)
+        room = np.inf
+        for group in groups:
+            distance = clearance(group, values.tolist(), _PRECISION, deadline)
+            if distance is None or deadline.has_passed():
+                return
+            room = min(room, distance - group.pairs[0].margin)
+        yield Sample(values, room, index < corners)

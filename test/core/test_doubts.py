@@ -5,7 +5,6 @@ import pytest
 
 import jte_ros
 from jte_ros import Box, Cylinder, HalfPlane, Mesh, Obstacle, Point, Problem, Trajectory, pose
-from jte_ros.model.path_doubts import path_doubts
 from jte_ros.model.shapes import Cells
 from jte_ros.solve.doubts import problem_doubts
 from support.problems import joint_xml, link_xml, pendulum, robot_xml
@@ -113,5 +112,5 @@ def test_continuous_joint_that_goes_the_long_way_round(swing):
     wrapped = Trajectory("swing", [[3.0], [3.1], [-3.1]])
     (warning,) = jte_ros.compute_trajectory(Problem(robot=wheel), wrapped).warnings
     assert "swing goes the long way round in segment 1, from 3.1 to -3.1" in warning
-    assert not path_doubts(swing, wrapped)
-    assert not path_doubts(wheel, Trajectory("swing", [[0], [3.142], [6.0]]))
+    for robot, path in (swing, wrapped), (wheel, Trajectory("swing", [[0], [3.142], [6.0]])):
+        assert not jte_ros.compute_trajectory(Problem(robot=robot), path).warnings

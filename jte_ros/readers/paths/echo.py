@@ -18,6 +18,8 @@ def read_messages(text: str) -> tuple[list[Any], list[str]] | None:
     """The messages in a file and any warnings; or None if it does not hold messages."""
     if printout := printout_of(text):
         return plotted_messages(printout), []
+    if not any(all(key in text for key in keys) for keys in _TELLING_KEYS) or ":" not in text:
+        return None  # Much quicker to tell, for a long table.
     plain = re.sub(r"^[ \t]*#.*", "", text, flags=re.M)
     if not any(all(_has_array(plain, key) for key in keys) for keys in _TELLING_KEYS):
         return None

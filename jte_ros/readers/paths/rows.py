@@ -26,6 +26,7 @@ _VALUE = re.compile(
     r"[-+\u2212]?(([.,]?\d[\d.,]*)(e[-+]?\d+)? ?(°|deg|rad|mm?)?|nan|inf|[\d.*]*(pi|π)[\d./]*)",
     re.I,
 )
+_BARE = re.compile(r"[-+0-9.,;|eE]{1,100000}")
 _TRAILING_COMMENT = re.compile(r"\s#")
 
 
@@ -60,6 +61,7 @@ class Sheet:
         self.columns: list[Column] = [vocabulary.column(cell) for cell in header]
         self._read = [index for index, column in enumerate(self.columns) if column.is_read]
         self._last_named = max(index for index, cell in enumerate(header) if cell)
+        self._named = sum(map(bool, header))
         self.warnings: list[str] = []
 
         for number, line in lines.items():
@@ -70,8 +72,9 @@ class Sheet:
         rows = {number: cells for number, cells in rows.items() if any(cells)}
         counts = counts_rows([cells[0] for cells in rows.values()])
         self.rows = {number: self._fitted(number, cells, counts) for number, cells in rows.items()}
-        in_cells = sum("".join(cells).count("#") for cells in self.rows.values())
-        self.has_comments = text.count("#", len(self.head)) > in_cells
+        marks = text.count("#", len(self.head))
+        in_cells = ("".join(cells).count("#") for cells in self.rows.values())
+        self.has_comments = marks > 0 and marks > sum(in_cells)
 
     def _cells(self, line: str) -> list[str]:
         try:
@@ -143,6 +146,8 @@ class Sheet:
     def _fitted(self, number: int, cells: list[str], first_counts: bool) -> list[str]:
         """A cell for each column. Notes at the end may be missing, or hold the delimiter."""
         last = self._read[-1]
+        if len(cells) == len(self.columns) == self._named and "#" not in cells[last]:
+            return cells  # As nearly all rows are.
         if last < len(cells) and (comment := _TRAILING_COMMENT.search(cells[last])):
             cells = [*cells[:last], cells[last][: comment.start()].strip()]
         end = self._last_named
@@ -195,6 +200,8 @@ def _find_header(lines: dict[int, str], vocabulary: Vocabulary, robot: Robot) ->
 
 
 def _cells(line: str, delimiter: str) -> list[str]:
+    if _BARE.fullmatch(line):  # The same, but quicker.
+        return line.split(delimiter)
     line = line.strip() if delimiter == " " else line
     cells = next(csv.reader([line], delimiter=delimiter, skipinitialspace=True), [])
     return [cell.strip() for cell in cells] or [""]

@@ -1,9 +1,11 @@
 """Tables of waypoints, as people, spreadsheets and PlotJuggler save them."""
 
 import re
+from contextlib import suppress
 from datetime import date
 from decimal import Decimal
 from difflib import get_close_matches
+from operator import itemgetter
 from typing import NamedTuple
 
 import numpy as np
@@ -12,6 +14,7 @@ from jte_ros.errors import InvalidInputError, UnknownNameError, brief
 from jte_ros.model.numbers import Array
 from jte_ros.model.problem import Problem
 from jte_ros.model.robot import Robot
+from jte_ros.model.sizes import listed
 from jte_ros.readers import units
 from jte_ros.readers.paths.columns import MOTION, PLOTJUGGLER_TIME, Column, Role
 from jte_ros.readers.paths.rows import Sheet, is_value
@@ -26,6 +29,11 @@ _LATEST_STAMP = 1e10
 
 _ALIKE = 0.8
 """How much of a name a misspelling keeps, by difflib's measure."""
+
+_WITHOUT_NUMBERS = str.maketrans("", "", "0123456789.+-eE\n")
+
+_CRAWL, _LONG, _LEAST_TRAVEL = 0.005, 100.0, 0.01
+"""No joint is faster than this [rad/s or m/s] over so long [s], yet one goes so far [rad or m]."""
 
 Cells = dict[int, str]
 """One column, by line number."""
@@ -72,6 +80,11 @@ def read_table(text: str, problem: Problem, angle_unit: str | None) -> tuple[Way
     if clock := next((column for column in table if column.role not in MOTION), None):
         form.factors[clock] = second = units.factor(clock.unit or "s", units.TIMES)
         times = _times(clock, table[clock], second, needs_unit=bool(velocities.any()))
+        if not (
+            clock.unit or velocities.any()
+        ):  # Velocities are compared with the positions later.
+            sheet.warnings += _crawl_doubts(clock, table[clock], np.array(times), positions)
+    sheet.warnings += _unit_doubts(form, dict(zip(MOTION, blocks)), names)
     rates = list(velocities), list(accelerations)
     return Waypoints(names, positions, *rates, times, is_export, sheet.warnings), form
 
@@ -86,12 +99,12 @@ def _used_columns(sheet: Sheet, robot: Robot, is_export: bool) -> dict[Column, C
         for index, column in enumerate(sheet.columns)
         if column.role in roles or (is_export and column.joint and column.topic in own)
     ]
-    rows = {n: row for n, row in sheet.rows.items() if any(row[index] for index in telling)}
+    rows = {n: row for n, row in sheet.rows.items() if any(map(row.__getitem__, telling))}
     has_time = any(column.role is Role.TIME for column in sheet.columns)
     topics = {column.topic for column in sheet.columns if column.topic}
     table: dict[Column, Cells] = {}
     for index, column in enumerate(sheet.columns):
-        cells = {number: row[index] for number, row in rows.items()}
+        cells = dict(zip(rows, map(itemgetter(index), rows.values())))
         if column.role is Role.UNKNOWN and is_export:
             _check_series(column, topics, robot)
         elif column.role is Role.UNKNOWN and column.cell:
@@ -170,12 +183,41 @@ def _factor(column: Column, problem: Problem, angle_unit: str | None) -> float:
     return units.angle_unit(unit or angle_unit or "radians")
 
 
+def _unit_doubts(form: TableForm, blocks: dict[Role, Array], names: list[str]) -> list[str]:
+    """Rates without a unit, beside positions in degrees or millimetres."""
+    places = {c.joint: factor for c, factor in form.factors.items() if c.role is Role.POSITION}
+    bare = [
+        brief(column.cell)
+        for column, factor in form.factors.items()
+        if column.role in _PER_TIME and not column.unit and factor != places[column.joint]
+        if blocks[column.role][:, names.index(column.joint)].any()
+    ]
+    cause = "read in radians or metres, unlike the positions, for want of a unit such as [deg/s]"
+    return [f"{cause}: {listed(bare)}"] if bare else []
+
+
+def _crawl_doubts(clock: Column, cells: Cells, times: Array, positions: Array) -> list[str]:
+    """Times without a unit, by which the arm would all but stand still."""
+    if CALENDAR.fullmatch(next(iter(cells.values()))) or not np.isfinite(positions).all():
+        return []
+    with np.errstate(all="ignore"):  # Times at fault are refused later.
+        duration, steps = times[-1] - times[0], np.abs(np.diff(positions, axis=0)).max(axis=1)
+        is_slow = np.all(steps <= _CRAWL * np.diff(times))
+        if not (is_slow and duration >= _LONG and np.ptp(positions, axis=0).max() > _LEAST_TRAVEL):
+            return []
+    return [
+        f"the times are read as seconds, so the path takes {duration:g} s; if they are "
+        f"milliseconds, head them `{clock.cell} [ms]`, and otherwise `{clock.cell} [s]`"
+    ]
+
+
 def _check_decimal_marks(table: dict[Column, Cells]) -> None:
-    commas, points = (
-        min((n for cells in table.values() for n, cell in cells.items() if mark in cell), default=0)
-        for mark in ",."
-    )
-    if commas and points:
+    texts = ["".join(cells.values()) for cells in table.values()]
+    if all(any(mark in text for text in texts) for mark in ",."):
+        commas, points = (
+            min(n for cells in table.values() for n, cell in cells.items() if mark in cell)
+            for mark in ",."
+        )
         raise InvalidInputError(
             f"line {commas} has a comma in a number and line {points} a point: "
             "use one decimal mark, and no thousands separator"
@@ -183,6 +225,10 @@ def _check_decimal_marks(table: dict[Column, Cells]) -> None:
 
 
 def _numbers(column: Column, cells: Cells) -> Array:
+    text = "\n".join(cells.values()).replace(",", ".")
+    if not text.translate(_WITHOUT_NUMBERS):
+        with suppress(ValueError):  # The slow way names the cell at fault.
+            return np.fromiter(map(float, text.split("\n")), float, len(cells))
     values = [
         parse_number(cell.replace(",", "."), f"line {number}: {column.cell}")
         for number, cell in cells.items()

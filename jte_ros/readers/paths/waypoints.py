@@ -1,13 +1,13 @@
 """Waypoints as a file gave them, and the steps from there to a `Trajectory`."""
 
 import math
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
 from jte_ros.errors import InvalidInputError
 from jte_ros.model.numbers import Array, finite_array
-from jte_ros.model.robot import Robot, Source
+from jte_ros.model.robot import Robot
 from jte_ros.model.trajectory import Origin, Trajectory, mistimed
 
 _MIMIC_SLACK = 1e-3
@@ -39,7 +39,7 @@ class Waypoints:
     is_recording: bool = False
     warnings: list[str] = field(default_factory=list)
 
-    def trajectory(self, robot: Robot, curve: str, source: Source) -> Trajectory:
+    def trajectory(self, robot: Robot, curve: str, origin: Origin) -> Trajectory:
         """The path of the robot's own variables, in chain order."""
         finite_array(self.positions, (-1, -1), "the positions")
         for name in self.names:
@@ -49,10 +49,9 @@ class Waypoints:
                 self._check_implied(name, robot)
         names = [name for name in robot.joint_names if name in self.names]
         kept = [self.names.index(name) for name in names]
-        speeds, bends = (
-            [row[kept] if len(row) else row for row in rows]
-            for rows in (self.velocities, self.accelerations)
-        )
+        speeds, bends = self.velocities, self.accelerations
+        if names != self.names:
+            speeds, bends = ([r[kept] if len(r) else r for r in rows] for rows in (speeds, bends))
         times = self._usable_times(curve)
         if times is None and curve != "linear" and any(map(len, speeds)):
             if any(row.any() for row in (*speeds, *bends)):
@@ -61,7 +60,7 @@ class Waypoints:
                     "for straight segments, ask for the curve linear"
                 )
             curve = "linear"  # From rest to rest, every curve runs along the straight line.
-        origin = Origin(source, tuple(self.warnings))
+        origin = replace(origin, warnings=tuple(self.warnings))
         return Trajectory(names, list(self.positions[:, kept]), times, speeds, bends, curve, origin)
 
     def _check_implied(self, name: str, robot: Robot) -> None:
@@ -94,9 +93,11 @@ class Waypoints:
         for index in sorted(hasty):
             if times[index] < times[index - 1] or not self._is_straight(index, curve):
                 raise InvalidInputError(f"the time of waypoint {index} does not increase")
-        for index in range(1, len(times)):
-            moves = (self.positions[index] != self.positions[index - 1]).any() if hasty else False
-            least = math.nextafter(times[index - 1], math.inf) if moves else times[index - 1]
+        moves = np.count_nonzero(np.diff(self.positions, axis=0), axis=1)
+        for index in range(min(hasty, default=len(times)), len(times)):
+            least = (
+                math.nextafter(times[index - 1], math.inf) if moves[index - 1] else times[index - 1]
+            )
             times[index] = max(times[index], least)
         return times
 

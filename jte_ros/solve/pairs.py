@@ -1,0 +1,58 @@
+"""Distances of some of a problem's pairs, for reports and pictures. None of them is proved."""
+
+import math
+from collections.abc import Sequence
+from copy import copy
+from functools import cached_property
+
+from jte_ros.model.result import Limiting
+from jte_ros.proof.deadline import Deadline
+from jte_ros.proof.layout import Layout, Pair
+from jte_ros.proof.region import Values
+
+_MOST_KEPT = 256
+
+_TOUCH = 1e-12
+"""[m] Shapes that overlap may come out this far apart, by rounding."""
+
+
+class PairGroups:
+    """Layouts that each hold some of a layout's pairs. They are made when first asked for."""
+
+    def __init__(self, layout: Layout) -> None:
+        self.layout = layout
+        self._named: dict[Limiting, Layout] = {}
+
+    def between(self, names: Limiting) -> Layout:
+        """The pairs of shapes of one body and one obstacle."""
+        if (found := self._named.get(names)) is None:
+            pairs = self.layout.pairs
+            body, other = names
+            found = self._with([p for p in pairs if p.other.name == other and p.body.name == body])
+            if len(self._named) < _MOST_KEPT:
+                self._named[names] = found
+        return found
+
+    @cached_property
+    def by_margin(self) -> list[Layout]:
+        """One layout for each margin."""
+        pairs = self.layout.pairs
+        margins = dict.fromkeys(pair.margin for pair in pairs)
+        return [self._with([pair for pair in pairs if pair.margin == m]) for m in margins]
+
+    @cached_property
+    def without_margins(self) -> Layout:
+        """All pairs in their order, which here collide only where they touch."""
+        return self._with([pair._replace(margin=0.0) for pair in self.layout.pairs])
+
+    def _with(self, pairs: Sequence[Pair]) -> Layout:
+        layout = copy(self.layout)  # A copy leaves the compiled scene behind.
+        layout.pairs = list(pairs)
+        layout.parts = list(dict.fromkeys(part for p in pairs for part in (p.body, p.other)))
+        return layout
+
+
+def clearance(layout: Layout, values: Values, precision: float, deadline: Deadline) -> float | None:
+    """[m] The least distance of the pairs: 0 in overlap, and None if time runs out."""
+    found = layout.scene.clearance(values, precision, deadline.seconds_left(), math.inf)
+    return found if found is None or found > _TOUCH else 0.0

@@ -1,0 +1,131 @@
+"""The search of all segments of a path.
+
+Segments are searched in *batches* that share one tolerance. By default each segment is a batch of
+its own. For the overall tolerance alone, a batch has many, spread evenly over the path, so that
+each batch soon finds about the least tolerance and proves no more than that.
+"""
+
+import math
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field
+from time import perf_counter
+from typing import NamedTuple
+
+from jte_ros.model.result import SegmentResult, Status
+from jte_ros.proof.claims import Claim
+from jte_ros.proof.deadline import Deadline
+from jte_ros.proof.findings import Finding, search
+from jte_ros.proof.layout import Layout
+from jte_ros.solve.curves import PathCurves
+from jte_ros.solve.enclosure import enclosure_doubts
+from jte_ros.solve.settings import Settings
+from jte_ros.solve.threads import Check, core_count, map_on_cores
+from jte_ros.solve.verdict import Verdict, judge
+
+_LARGEST_BATCH = 64
+_MOST_PAIRS_IN_A_BATCH = 60_000
+"""Summed over its segments. The kernel screens them all at once, so this bounds its memory."""
+
+_AT_LEAST = "proved only as far as the path's least tolerance; this segment may have more"
+_ENOUGH = "proved only this far; this segment may have more"
+
+
+class Segment(NamedTuple):
+    """One segment's outcome. It has the `finding` only if it collides."""
+
+    result: SegmentResult
+    claim: Claim | None = None
+    finding: Finding | None = None
+
+
+def batches_of(count: int, layout: Layout) -> list[range]:
+    """So many segments, in batches that are each spread over all of them."""
+    size = min(_LARGEST_BATCH, _MOST_PAIRS_IN_A_BATCH // (len(layout.pairs) + 1))
+    step = math.ceil(count / max(size, 1))
+    return [range(first, count, step) for first in range(step)]
+
+
+@dataclass
+class Survey:
+    """One search of a path.
+
+    Attributes:
+        times: [s] Of the waypoints.
+        enough: [rad] No segment is searched beyond this.
+        doubts: The warnings that the search has led to, each with its batch's first segment.
+    """
+
+    layout: Layout
+    path: PathCurves
+    times: Sequence[float]
+    settings: Settings
+    overall: bool
+    deadline: Deadline
+    enough: float
+    doubts: list[tuple[int, str]] = field(default_factory=list, init=False)
+    _has_collided: bool = field(default=False, init=False)
+
+    def run(self, progress: Callable[[], object] | None) -> list[Segment]:
+        """Each segment's outcome. Those that are not reached share one."""
+        total = len(self.path.curves)
+        count = len(batches_of(total, self.layout)) if self.overall else total
+
+        def finished(number: int) -> None:
+            for _ in range(number, total, count) if progress else ():
+                progress and progress()
+
+        def job(number: int, check: Check) -> list[Segment]:
+            # One hard batch may take more than its share, but not the others' time.
+            rounds = max((count - number) / cores, 1)
+            return self._search(
+                range(number, total, count), self.deadline.share(rounds**-0.5), check
+            )
+
+        cores = core_count()
+        outcomes = map_on_cores(
+            job, count, finished, lambda: self._has_collided or self.deadline.has_passed()
+        )
+        segments = [self._unreached(timed_out=not self._has_collided)] * total
+        for number, batch in enumerate(outcomes):
+            segments[number::count] = batch
+        return segments
+
+    def time_at(self, index: int, share: float) -> float:
+        """[s] When the path is a `share` of the way through a segment."""
+        start, end = self.times[index], self.times[min(index + 1, len(self.times) - 1)]
+        return start + share * (end - start)
+
+    def _search(self, batch: Sequence[int], deadline: Deadline, check: Check) -> list[Segment]:
+        begun, layout, settings = perf_counter(), self.layout, self.settings
+        curves = [self.path.curves[index] for index in batch]
+        finding = search(layout, curves, settings.precision, deadline, cap=self.enough, check=check)
+        self._has_collided |= self.overall and finding.collides
+        self.doubts += [(batch[0], doubt) for doubt in enclosure_doubts(layout, finding)]
+        witness, segments = finding.witness, []
+        seconds = (perf_counter() - begun) / len(curves)
+        for number, (index, curve) in enumerate(zip(batch, curves)):
+            begun, is_limiting = perf_counter(), witness is None or witness.segment == number
+            if finding.collides and not is_limiting:
+                segments.append(self._unreached(timed_out=False))
+                continue
+            own = finding if is_limiting else finding._replace(witness=None)
+            verdict, claim = judge(layout, curve, self.path.given, own, settings, deadline)
+            if claim and not is_limiting and finding.tolerance == finding.aim:
+                verdict = verdict._replace(message=_AT_LEAST)
+            elif claim and finding.tolerance == self.enough:
+                verdict = verdict._replace(message=_ENOUGH)
+            time = self.time_at(index, own.witness.time) if own.witness else None
+            result = self._result(verdict, time, seconds + perf_counter() - begun)
+            segments.append(Segment(result, claim, own if own.collides else None))
+        return segments
+
+    def _unreached(self, timed_out: bool) -> Segment:
+        cause = "the time budget ran out" if timed_out else "not searched, as the path collides"
+        verdict = Verdict(Status.UNDECIDED, cause, self.settings.method, timed_out)
+        return Segment(self._result(verdict, None, 0.0))
+
+    def _result(self, verdict: Verdict, time: float | None, seconds: float) -> SegmentResult:
+        bodies, pairs = self.layout.bodies, len(self.layout.pairs)
+        return SegmentResult(
+            **verdict._asdict(), bodies=bodies, pairs=pairs, seconds=seconds, time=time
+        )
