@@ -30,7 +30,7 @@ def map_on_cores(
 ) -> list[Outcome]:
     """The outcomes of jobs 0 to `count` − 1, which are begun in order.
 
-    Once `is_over`, no thread takes another job, and so the list may be shorter.
+    Once `is_over`, no further job is begun, and so the list may be shorter. The first always is.
 
     The caller's thread takes part, and only it calls `finished`, with each job's number in order.
     The other threads are daemons: a thread pool's would hold up the exit until its queue is empty.
@@ -62,9 +62,8 @@ def map_on_cores(
             finished(reported)
             reported += 1
 
-    helpers = [
-        Thread(target=work, args=(check,), daemon=True) for _ in range(min(core_count(), count) - 1)
-    ]
+    threads = 1 if is_over() else min(core_count(), count)
+    helpers = [Thread(target=work, args=(check,), daemon=True) for _ in range(threads - 1)]
     try:
         for helper in helpers:
             helper.start()
