@@ -27,6 +27,9 @@ from jte_ros.writers.paths.template import Template
 _ROUNDING = 1e-5
 """[rad, m or s] The coarsest numbers in a file are stamps, which a double holds to microseconds."""
 
+_LONGEST_TRIAL = 2_000
+"""A path of up to so many waypoints is written back at once, to find a fault before the repair."""
+
 
 class Repaired(NamedTuple):
     """The answer, and the bytes that it is about; None unless it is certified."""
@@ -52,7 +55,8 @@ class FileRepair:
             self.old = self._read(read_bytes(path, limits.TEXT_BYTES)[0])
         with about(f"{path} cannot be repaired in its own form"):
             self._template = Template(self.old, problem.robot)
-            self._written(self.old.trajectory)
+            if len(self.old.trajectory.positions) <= _LONGEST_TRIAL:
+                self._written(self.old.trajectory)
         self._prepared = PreparedProblem(problem)
 
     def run(self) -> Repaired:

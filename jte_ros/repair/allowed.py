@@ -14,8 +14,10 @@ import numpy as np
 
 from jte_ros.model.numbers import Array
 from jte_ros.model.parts import Part
+from jte_ros.model.poses import apply
 from jte_ros.model.problem import Problem, point_part
-from jte_ros.model.shapes import ConvexShape, convex_shape, exact_shape
+from jte_ros.model.robot import Robot
+from jte_ros.model.shapes import ConvexShape, Mesh, Sphere, convex_shape, exact_shape
 from jte_ros.proof.deadline import Deadline
 from jte_ros.proof.findings import SMALLEST, search
 from jte_ros.proof.layout import Layout, Pair
@@ -183,12 +185,24 @@ def _unchecked(layout: Layout, weights: Sequence[float]) -> Iterator[Pair]:
         for obstacle in problem.obstacles:
             if is_wanted((body.name, body.link or ""), (obstacle.id, None)):
                 yield Pair(body, obstacle.part, 0.0)
+                if isinstance(obstacle.shape, Mesh):
+                    yield Pair(_middle(body, robot), obstacle.part, 0.0)
     for number, body in enumerate(carried):
         own = body.name, body.link or ""
         links = [link for link in robot.links if is_wanted(own, (link, link))]
         others = [part for link in links for part in _link_parts(problem, link)]
         others += [part for part in carried[:number] if is_wanted(own, (part.name, part.link))]
         yield from (Pair(body, other, 0.0) for other in others)
+
+
+def _middle(body: Part, robot: Robot) -> Part:
+    """The middle of a body, which must not get inside a mesh, nor move while it is there.
+
+    A depth is measured from the triangles. Past the middle, it would seem to fall again.
+    """
+    points, place = body.solid.points.reshape(-1, 3), body.pose.copy()
+    place[:3, 3] = apply(body.pose, (points.min(axis=0) + points.max(axis=0)) / 2)
+    return robot.mount(body.name, body.link or "", Sphere(0.0), place)
 
 
 def _link_parts(problem: Problem, link: str) -> list[Part]:

@@ -153,15 +153,16 @@ def _spans(arcs: Array, stop_arcs: Array) -> Array:
 def _enough_places(path: Waypoints, stops: Array) -> Array:
     """Those of the waypoints, and of more in any segment that is longer than a span."""
     fine, arcs = _measured(path)
-    spans = _spans(arcs, arcs[stops * _FINE])
-    at_corners = spans[::_FINE]
+    is_corner = fine % 1 == 0
+    spans = _spans(arcs, arcs[is_corner][stops])
+    at_corners = spans[is_corner]
     extra = np.maximum(np.diff(at_corners) - 1 + _OVERLONG, 0)
     extra *= min(1, max(MOST_WAYPOINTS - len(at_corners), 0) / max(extra.sum(), 1))
     added = [
         np.linspace(at_corners[index], at_corners[index + 1], int(extra[index]) + 2)[1:-1]
         for index in np.flatnonzero(extra >= 1)
     ]
-    return np.union1d(fine[::_FINE], np.interp(np.concatenate([[], *added]), spans, fine))
+    return np.union1d(fine[is_corner], np.interp(np.concatenate([[], *added]), spans, fine))
 
 
 def _thinned(spans: Array, needed: Array) -> Array:

@@ -15,6 +15,8 @@ from jte_ros.model.trajectory import Trajectory
 _AT_REST = 0.01
 """A waypoint with less than this share of the top speed is at rest. MoveIt's ends never have 0."""
 
+_MOST_PLACES = 50_000
+
 _CHORD = 0.1
 """A tangent is that of a chord, which reaches this share of a segment to either side."""
 
@@ -145,7 +147,8 @@ class Waypoints:
         return index, places - index
 
     def spread(self, count: int) -> Array:
-        """So many even places in each segment, and the goal."""
+        """So many even places in each segment, and the goal. A long path gets fewer in each."""
+        count = max(min(count, _MOST_PLACES // max(self.segments, 1)), 1)
         return np.arange(self.segments * count + 1) / count
 
     def between(self, values: Array, places: Array) -> Array:

@@ -123,7 +123,10 @@ class _Repair:
     def _mended(self, unchanged: RepairResult) -> RepairResult:
         deadline = self.deadline.share(_MENDING)
         runnable = Waypoints.of(self._runnable, self.linear)
-        can_bend = self._old.segments and measures.length(self._old) > SMALLEST
+        # If the old path was mostly too long to prove in its time, so would a new one be.
+        segments = unchanged.before.segments
+        is_too_long = 2 * sum(s.timed_out and not s.certified for s in segments) > len(segments)
+        can_bend = not is_too_long and self._old.segments and measures.length(self._old) > SMALLEST
         pauses = dwells(runnable) if can_bend else np.empty((0, 2), dtype=int)
         stops = self._stops(pauses, deadline)
         needs = Needs(self.wanted, [stop.finding.tolerance for stop in stops])
@@ -131,7 +134,7 @@ class _Repair:
         if needs.ceiling > SMALLEST and can_bend and self._joints.is_free.any():
             mender = Mender(self._layout, self._joints, runnable, pauses, needs, self.max_deviation)
             mended = mender.mend(deadline, self.deadline)
-        is_late = deadline.has_passed()
+        is_late = is_too_long or deadline.has_passed()
         result = self._adopted(mended, unchanged, is_late) or self._proved_again(unchanged)
         return self._explained(result, stops, is_late, mended)
 
@@ -254,6 +257,8 @@ class _Repair:
         )
 
     def _clearance(self, path: Waypoints, result: TrajectoryResult) -> float | None:
+        if self.deadline.has_passed():
+            return None
         if not path.segments:
             path = path.only(np.array([0, 0]))
         times = np.arange(path.segments + 1) if path.times is None else path.times

@@ -50,6 +50,15 @@ def test_it_holds_however_the_pair_is_given(few_detours, surface, settings):
     assert not repair(gantry(BEAM, surface, attached=[PART], **settings), along_x()).changed
 
 
+@pytest.mark.parametrize("depth", [0.045, 0.07, 0.11])
+def test_a_part_that_is_deep_in_a_mesh_goes_no_deeper(few_detours, depth):
+    """From halfway in, the shortest way off the mesh's top face leads down."""
+    sand = Obstacle("table", Mesh(*meshes.box((18, 18, 1), (0, 0, BOTTOM + depth - 0.5))))
+    allowed = [("part", "table"), ("l3", "table")]
+    result = repair(gantry(BEAM, sand, attached=[PART], allowed=allowed), along_x())
+    assert follow(result.trajectory)[:, 2].min() >= -1e-5
+
+
 def test_a_part_is_not_pressed_into_a_touch_link(few_detours):
     def with_bed(text):
         bed = f'<origin xyz="0 0 {BOTTOM - 0.5}"/><geometry><box size="18 18 1"/></geometry>'

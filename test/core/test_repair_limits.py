@@ -286,6 +286,12 @@ def test_a_slow_path_is_no_dwell():
     assert repair(gantry(kerb(0.002)), slow).tolerance >= WANTED
 
 
+def test_a_path_that_is_too_long_for_its_budget_is_not_searched(monkeypatch):
+    monkeypatch.delattr(solve, "Mender")
+    result = repair(gantry(kerb(0.002)), timed(along_x(), 8, count=5_000), time_budget=1e-3)
+    assert (result.limit, result.changed) == ("time budget", False)
+
+
 def test_a_proof_is_kept_when_the_search_for_more_runs_out_of_time(monkeypatch):
     def hurried(*arguments, enough=math.inf):
         *others, started = arguments

@@ -18,6 +18,7 @@ from support.ros import Peer
 pytestmark = pytest.mark.skipif(not shutil.which("ros2"), reason="no wheel has the ros2 command")
 
 SRDF = '<robot><!--: --><group name="1"><joint name="swing"/></group></robot>'
+LIMITS = "robot_description_planning.joint_limits"
 INCLUDING = """
 from launch import LaunchDescription
 from launch.actions import IncludeLaunchDescription
@@ -101,6 +102,9 @@ def test_the_manuals_include_takes_both_forms_that_the_builder_gives(tmp_path):
         assert peer.until(lambda response: response.success, [0], group="1").joint_names == [
             "swing"
         ]
+        request = GetParameters.Request(names=[f"{LIMITS}.swing.max_acceleration"])
+        (value,) = peer.call(GetParameters, "jte/get_parameters", request).values
+        assert value.double_value == 1e-5
 
 
 def test_moveit_launch_can_be_included_with_descriptions_as_text(tmp_path):
@@ -109,7 +113,9 @@ def test_moveit_launch_can_be_included_with_descriptions_as_text(tmp_path):
     (tmp_path / "params.yaml").write_text(
         "/**: {ros__parameters: {max_tolerance: 0.4, margin: 0.6}}"
     )
+    (tmp_path / "limits.yaml").write_text("joint_limits: {swing: {max_position: 1}}")
     arguments = {
+        "jte_joint_limits": str(tmp_path / "limits.yaml"),
         "robot_description": '<?xml version="1.0"?>\n<!--: -->\n' + pendulum(),
         "robot_description_semantic": SRDF,
         "jte_namespace": "cell",
@@ -130,9 +136,10 @@ def test_moveit_launch_can_be_included_with_descriptions_as_text(tmp_path):
         peer.publish("monitored_planning_scene", full(thing("a", ball(), pose=at(1, 0.7))))
         response = peer.until(lambda response: response.success, [0])
         assert (response.method, response.tolerance) == ("bernstein", 0.4)
-        names = ["gate.controllers", "gate.required", "link_meshes"]
+        names = ["gate.controllers", "gate.required", "link_meshes", f"{LIMITS}.swing.max_position"]
         values = peer.call(
             GetParameters, "jte/get_parameters", GetParameters.Request(names=names)
         ).values
         found = values[0].string_array_value, values[1].double_value, values[2].string_value
         assert found == (["left", "right"], 0.25, "exact")
+        assert values[3].double_value == 1
