@@ -4,7 +4,6 @@ import math
 from collections import Counter
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, field
-from functools import cached_property
 from pathlib import Path
 from typing import NamedTuple
 
@@ -126,14 +125,6 @@ class Robot:
             link.name: [self.mount(link.name, link.name, *placed) for placed in link.collisions]
             for link in links
         }
-
-    @cached_property
-    def _usual_ranges(self) -> tuple[list[float], list[float]]:
-        """[rad or m] Each variable's lower and upper limit; without any, two turns either way."""
-        joints = [self.joints[name] for name in self.joint_names]
-        ends = [math.inf if joint.kind == "prismatic" else 4 * math.pi for joint in joints]
-        ranges = [joint.limits or (-end, end) for joint, end in zip(joints, ends)]
-        return [low for low, _ in ranges], [high for _, high in ranges]
 
     def mount(self, name: str, link: str, shape: ConvexShape, pose: Array) -> Part:
         """Put a shape on a link, at `pose` in that link."""
