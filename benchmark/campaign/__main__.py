@@ -12,7 +12,8 @@ from pathlib import Path
 
 from tqdm import tqdm
 
-from benchmark.campaign.trial import FaultError, Trial
+from benchmark.campaign.faults import FaultError
+from benchmark.campaign.trial import Trial
 from benchmark.measure import timed
 
 _SLOW = 2
@@ -52,12 +53,13 @@ def _parser() -> argparse.ArgumentParser:
     add(
         "--inflate", type=float, default=1.0, metavar="FACTOR", help="grow each box, to see it fail"
     )
+    add("--repairs", action="store_true", help="make every problem a repair")
     return parser
 
 
 def _passes(seed: int, folder: Path, options: argparse.Namespace, counts: Counter[str]) -> bool:
     folder.mkdir()
-    trial = Trial(seed, folder)
+    trial = Trial(seed, folder, options.repairs)
     counts.update(f"with {feature}" for feature in trial.features)
     try:
         result, spent = timed(trial.solve)
@@ -65,6 +67,7 @@ def _passes(seed: int, folder: Path, options: argparse.Namespace, counts: Counte
         counts[f"answers {result.status.value}"] += 1
         counts["answers certified, with a witness"] += result.certified and bool(result.witness)
         counts["answers cut short by the budget"] += result.timed_out
+        counts["answers with a repaired path"] += getattr(result, "changed", False)
         trial.judge(result, options.inflate)
         if result.certified and seed % options.verify == 0:
             trial.verify(result)

@@ -8,10 +8,12 @@ import coal
 import numpy as np
 import pinocchio as pin
 
+from benchmark.campaign import extremes, padding
+from benchmark.campaign.kinds import CARRIED_KINDS, OBSTACLE_KINDS, random_kind, random_solid
 from benchmark.campaign.motions import Motion, point_on
 from benchmark.campaign.oracle import Oracle, Pair, Part
 from benchmark.campaign.robots import Robot, placement
-from benchmark.campaign.solids import KINDS, Concave, Convex, random_solid
+from benchmark.campaign.solids import Concave, Convex
 from support.oracle import Arm
 
 _PRISMATIC_WEIGHT = 0.1
@@ -20,6 +22,9 @@ _PRISMATIC_WEIGHT = 0.1
 _COLLIDING_SHARE = 0.08
 """Of cells that keep the pairs which collide. The others allow those pairs, or drop them."""
 
+_BURIED_SHARE = 0.5
+"""Of the others, that still keep the pairs in which one part lies wholly within the other."""
+
 
 class Cell:
     """Draws a cell, and writes its files beside the robot's.
@@ -27,28 +32,55 @@ class Cell:
     Attributes:
         file: The problem file.
         oracle: Its distances.
+        allowed: For a repair, the same for the pairs that may touch but must not be pressed.
         weights: For each joint of the motion.
+        fields: Those of the problem that no file can set.
         features: What it has, for the summary.
     """
 
-    def __init__(self, rng: np.random.Generator, robot: Robot, motion: Motion) -> None:
+    def __init__(
+        self, rng: np.random.Generator, robot: Robot, motion: Motion, is_repair: bool
+    ) -> None:
         self._rng, self._robot, self._arm = rng, robot, Arm(robot.skeleton)
+        self._motion, self._is_repair = motion, is_repair
         self._spec: dict[str, Any] = {"robot": robot.urdf.name, "reference": robot.pose}
         self.file, self.features = robot.urdf.with_name("problem.json"), set(robot.features)
+        self.fields: dict[str, dict[str, float]] = {}
         self._draw_settings()
         self.weights = self._draw_weights()
 
         pairs = self._draw_pairs()
-        oracle = Oracle(self._arm, motion.names, pairs)
-        if rng.random() > _COLLIDING_SHARE:
-            segments = map(motion.segment, range(max(len(motion.times) - 1, 1)))
-            shares = [0] if motion.kind == "pose" else [0, 0.5, 1]
-            rooms = [oracle.solid_rooms(point_on(s, t)) for s in segments for t in shares]
-            hits = [pair for pair, room in zip(pairs, np.min(rooms, axis=0)) if room <= 0]
-            if hits:
-                oracle = Oracle(self._arm, motion.names, self._without(pairs, hits))
-        self.oracle = oracle
+        self.oracle = Oracle(self._arm, motion.names, pairs)
+        if (is_repair or rng.random() > _COLLIDING_SHARE) and (hits := self._hits()):
+            self.oracle = Oracle(self._arm, motion.names, self._without(pairs, hits))
+        allowed = [
+            pair._replace(margin=0.0)
+            for pair in pairs
+            if is_repair and sorted(part.name for part in pair[:2]) in self._spec.get("allowed", ())
+        ]
+        self.allowed = Oracle(self._arm, motion.names, allowed, depths=True)
+
+        if is_repair:
+            self._spec["joint_limits"] = "joint_limits.yaml"
+        if self._has("extreme: far from the origin", 0.03):
+            extremes.move_far_away(rng, self._spec, robot.urdf, robot.links[0])
+        if self._has("extreme: tiny numbers for zeros", 0.05):
+            extremes.replace_zeros(rng, self._spec, robot.urdf)
         self.file.write_text(json.dumps(self._spec, default=np.ndarray.tolist))
+
+    def _hits(self) -> list[Pair]:
+        """The pairs that collide on the motion. A repair can mend all but those at its ends."""
+        motion, oracle = self._motion, self.oracle
+        if self._is_repair or motion.kind == "pose":
+            places = motion.states[[0, -1] if self._is_repair else [0], 0]
+        else:
+            segments = map(motion.segment, range(len(motion.times) - 1))
+            places = [point_on(segment, share) for segment in segments for share in (0, 0.5, 1)]
+        keeps_buried = not self._is_repair and self._rng.random() < _BURIED_SHARE
+        rooms = np.min(list(map(oracle.rooms if keeps_buried else oracle.solid_rooms, places)), 0)
+        # What a repair would like to move away from, it might press instead.
+        near = self._rng.choice([0, 0.01]) if self._is_repair else 0
+        return [pair for pair, room in zip(oracle.pairs, rooms) if room <= near]
 
     def _has(self, feature: str, share: float) -> bool:
         """Draw whether the cell has a feature."""
@@ -73,21 +105,25 @@ class Cell:
         if self._has("weights", 0.4):
             weights *= self._rng.choice([0, 0.05, 0.5, 1, 3], len(names))
             weights[0] = weights[0] or 1
+            if not self._is_repair and self._has("extreme: weight", 0.1):
+                weights[-1] = self._rng.choice([extremes.tiny(self._rng), 1e-6, 1e4])
             self._spec["weights"] = dict(zip(names, weights))
         return weights
 
     def _draw_pairs(self) -> list[Pair]:
         rng, spec = self._rng, self._spec
-        links = [self._as_checked(part) for part in self._robot.parts]
+        links = self._robot.parts
         carried = [self._attach(n) for n in range(2) if self._has("attached object", 0.15)]
         points = [self._point()] if self._has("point", 0.15) else []
-        bodies = [part for part in links if self._joint_of(part)] + carried + points
+        bodies = self._padded([part for part in links if self._joint_of(part)] + carried)
+        bodies, links, carried = (list(map(self._as_checked, p)) for p in (bodies, links, carried))
+        bodies += points
         world = [self._obstacle(n, bodies) for n in range(rng.integers(2, 9))]
         world += [self._plane(bodies)] if self._has("obstacle: half plane", 0.25) else []
 
         # Coal measures a mesh against a half plane badly, and the hull is just as near.
         pairs = [
-            Pair(_hull(body) if other.name == "plane" else body, other, spec["margin"])
+            Pair(_hull(body) if _is_half_plane(other) else body, other, spec["margin"])
             for body, other in itertools.product(bodies, world)
         ]
         inner = [*itertools.product(carried, links), *itertools.combinations(carried, 2)]
@@ -97,24 +133,42 @@ class Cell:
             Pair(a, b, margin) for a, b in inner if self._joint_of(a) != self._joint_of(b)
         ]
 
+    def _padded(self, bodies: list[Part]) -> list[Part]:
+        """As the obstacles see them."""
+        if self._is_repair or not self._has("padding", 0.15):
+            return bodies
+        rng, paddings, scales = self._rng, {}, {}
+        for link in self._robot.links:
+            paddings[link] = rng.uniform(0, 0.03) * (rng.random() < 0.7)
+            can_scale = all(padding.can_scale(part) for part in bodies if part.link == link)
+            scales[link] = rng.uniform(0.7, 1.5) if can_scale and rng.random() < 0.5 else 1.0
+        self.fields = {"link_padding": paddings, "link_scale": scales}
+        return [padding.padded(part, scales[part.link], paddings[part.link]) for part in bodies]
+
     def _joint_of(self, part: Part) -> int:
         return self._arm.model.frames[self._arm.frame(part.link)].parentJoint
 
     def _as_checked(self, part: Part) -> Part:
         return part if self._spec["link_meshes"] == "exact" else _hull(part)
 
-    def _add(self, key: str, name: str, size: float, xyz: np.ndarray, link: str | None) -> Part:
-        kind, rpy = self._rng.choice(KINDS), self._rng.uniform(-3, 3, 3)
-        rpy *= "singular pose" not in self.features  # Parallel faces are the hard case.
-        solid = random_solid(self._rng, kind, size, self.file.with_name(name))
-        entry = {"id": name, "xyz": xyz, "rpy": rpy, **solid.entry}
-        self._spec.setdefault(key, []).append(entry | ({"link": link} if link else {}))
-        self.features.add(f"{'attached' if link else 'obstacle'}: {kind}")
-        return Part(name, link, placement(xyz, rpy), solid)
+    def _add(
+        self, name: str, size: float, near: np.ndarray, xyz: np.ndarray, link: str | None
+    ) -> Part:
+        """An attached object or an obstacle at `xyz`, with the robot `near` [m] it."""
+        rng, role = self._rng, "attached" if link else "obstacle"
+        kind = random_kind(rng, CARRIED_KINDS if link else OBSTACLE_KINDS)
+        rpy = rng.uniform(-3, 3, 3) * ("singular pose" not in self.features)  # Parallel is hard.
+        pose = placement(xyz, rpy)
+        solid = random_solid(rng, kind, size, self.file.with_name(name), pose.actInv(near))
+        entry = {"id": name, "xyz": pose.act(-solid.origin), "rpy": rpy, **solid.entry}
+        entries = self._spec.setdefault("attached" if link else "obstacles", [])
+        entries.append(entry | ({"link": link} if link else {}))
+        self.features.add(f"{role}: {kind}")
+        return Part(name, link, pose, solid)
 
     def _attach(self, number: int) -> Part:
         link, xyz = self._rng.choice(self._robot.links[1:]), self._rng.uniform(-0.2, 0.2, 3)
-        return self._as_checked(self._add("attached", f"load{number}", 0.2, xyz, str(link)))
+        return self._add(f"load{number}", 0.2, np.zeros(3), xyz, str(link))
 
     def _point(self) -> Part:
         link, xyz = self._robot.links[-1], self._rng.uniform(-0.3, 0.3, 3)
@@ -122,13 +176,18 @@ class Cell:
         self._spec["points"] = [{"link": link, "xyz": xyz, "radius": radius}]
         return Part("point", link, placement(xyz, np.zeros(3)), Convex({}, coal.Sphere(radius)))
 
-    def _centre(self, part: Part) -> np.ndarray:
-        return pin.SE3(self._arm.pose(part.link, self._robot.pose)).act(part.pose.translation)
+    def _centre(self, part: Part, values: dict[str, float] | None = None) -> np.ndarray:
+        link = self._arm.pose(part.link, values or self._robot.pose)
+        return pin.SE3(link).act(part.pose.translation)
 
     def _obstacle(self, number: int, bodies: list[Part]) -> Part:
-        size, near = self._rng.choice([0.03, 0.3, 0.8]), bodies[self._rng.integers(len(bodies))]
-        xyz = self._centre(near) + _direction(self._rng) * self._rng.uniform(0.3, 1) * (size + 0.2)
-        return self._add("obstacles", f"thing{number}", size, xyz, None)
+        """Near a body at the start; or for a repair, somewhere on its way."""
+        rng, motion = self._rng, self._motion
+        size, body = rng.choice([0.03, 0.3, 0.8]), bodies[rng.integers(len(bodies))]
+        values = rng.choice(motion.samples[0]) if self._is_repair else motion.states[0, 0]
+        near = self._centre(body, dict(zip(motion.names, values)))
+        xyz = near + _direction(rng) * rng.uniform(0.3, 1) * (size + 0.2)
+        return self._add(f"thing{number}", size, near, xyz, None)
 
     def _plane(self, bodies: list[Part]) -> Part:
         normal = _direction(self._rng)
@@ -162,6 +221,10 @@ class Cell:
 
 def _hull(part: Part) -> Part:
     return part._replace(solid=part.solid.hull) if isinstance(part.solid, Concave) else part
+
+
+def _is_half_plane(part: Part) -> bool:
+    return isinstance(part.solid, Convex) and isinstance(part.solid.shape, coal.Halfspace)
 
 
 def _direction(rng: np.random.Generator) -> np.ndarray:

@@ -18,12 +18,13 @@ _PATH_SHARES = np.linspace(0, 1, 5)
 
 
 class Part(NamedTuple):
-    """A `solid` at a `pose` in a `link`'s frame, or in the world's."""
+    """A `solid` at a `pose` in a `link`'s frame, or in the world's; grown by `padding` [m]."""
 
     name: str
     link: str | None
     pose: pin.SE3
     solid: Solid
+    padding: float = 0.0
 
 
 class Pair(NamedTuple):
@@ -33,20 +34,37 @@ class Pair(NamedTuple):
     other: Part
     margin: float
 
+    @property
+    def has_depth(self) -> bool:
+        """Whether Coal can tell how deep the two overlap. Of a mesh, it knows only triangles."""
+        return not any(isinstance(part.solid, Concave) for part in (self.body, self.other))
+
 
 class Oracle:
-    """Distances for joint values in the order of `names`. *Room* is distance less margin."""
+    """Distances for joint values in the order of `names`. *Room* is distance less margin.
 
-    def __init__(self, arm: Arm, names: list[str], pairs: Sequence[Pair]) -> None:
+    With `depths`, convex shapes that overlap have a distance below zero.
+    """
+
+    def __init__(
+        self, arm: Arm, names: list[str], pairs: Sequence[Pair], depths: bool = False
+    ) -> None:
         self.arm, self.names, self.pairs = arm, names, pairs
         self.margins = np.array([pair.margin for pair in pairs])
+        self._taken = self.margins + [body.padding for body, _, _ in pairs]
+        self._nestings = [
+            (index, outer, inner)
+            for index, pair in enumerate(pairs)
+            for outer, inner in (pair[:2], pair[1::-1])
+            if isinstance(outer.solid, Concave) and outer.solid.volumes
+        ]
         self._geometry, self._indices = pin.GeometryModel(), {}
         for body, other, _ in pairs:
             self._geometry.addCollisionPair(pin.CollisionPair(self._add(body), self._add(other)))
         self._state = self._geometry.createData()
-        for request in self._state.distanceRequests:
+        for request, pair in zip(self._state.distanceRequests, pairs):
             request.gjk_tolerance, request.gjk_max_iterations = 1e-10, 500
-            request.enable_signed_distance = False
+            request.enable_signed_distance = depths and pair.has_depth
         self._results = list(self._state.distanceResults)
 
     def _add(self, part: Part) -> int:
@@ -61,20 +79,18 @@ class Oracle:
         """[m] For each pair, between surfaces."""
         q = self.arm.configuration(dict(zip(self.names, values.tolist())))
         pin.computeDistances(self.arm.model, self.arm.data, self._geometry, self._state, q)
-        return np.array([result.min_distance for result in self._results]) - self.margins
+        return np.array([result.min_distance for result in self._results]) - self._taken
 
     def solid_rooms(self, values: np.ndarray) -> np.ndarray:
         """[m] The same, but a part that lies inside a closed mesh has no distance. It is slower."""
         rooms = self.rooms(values)
-        for index, (body, other, margin) in enumerate(self.pairs):
-            if rooms[index] > 0 and (self._holds(body, other) or self._holds(other, body)):
-                rooms[index] = -margin
+        for index, outer, inner in self._nestings:
+            if rooms[index] > 0 and self._holds(outer, inner):
+                rooms[index] = -self._taken[index]
         return rooms
 
     def _holds(self, outer: Part, inner: Part) -> bool:
         """As the surfaces do not cross, a point of each connected piece decides."""
-        if not (isinstance(outer.solid, Concave) and outer.solid.is_solid):
-            return False
         outer_pose, inner_pose = (self._state.oMg[self._add(part)] for part in (outer, inner))
         pose = outer_pose.actInv(inner_pose)
         points = inner.solid.samples @ pose.rotation.T + pose.translation
@@ -109,16 +125,21 @@ class Oracle:
         rooms = self.rooms(values(middle))
         slopes = [self.rooms(values(middle + step)) - rooms for step in np.eye(count + 1)[1:] / 4]
         forecasts = rooms - 2 * np.abs(slopes).sum(axis=0)
-        for pair in np.argsort(forecasts)[:_PAIRS_FOLLOWED]:
+        for pair in np.argsort(forecasts)[:_PAIRS_FOLLOWED][::-1]:
             corners.append((middle[0], *(slope[pair] < 0 for slope in slopes)))
         places = [middle, *np.unique(np.array(corners, float) * [is_path, *[1] * count], axis=0)]
         if hint:
             places.append(
                 np.r_[hint[0], (hint[1] - low) / np.maximum(high - low, 1e-300)].clip(0, 1)
             )
-        worst = min(places, key=room)
+        worst, aimed = min(places, key=room), np.array(corners[-1], float)
         descent = minimize(
             room, worst, method="L-BFGS-B", bounds=[(0, 1)] * len(worst), options=_DESCENT
         )
         worst = min(worst, descent.x, key=room)
-        return room(worst), values(worst)
+        # Deep within a solid, the surfaces are far apart again.
+        least, worst = min(
+            ((self.solid_rooms(values(place)).min(), place) for place in (worst, aimed)),
+            key=lambda found: found[0],
+        )
+        return least, values(worst)

@@ -6,12 +6,15 @@ from typing import NamedTuple
 import numpy as np
 import pinocchio as pin
 
+from benchmark.campaign.kinds import LINK_KINDS, random_kind, random_solid
 from benchmark.campaign.oracle import Part
-from benchmark.campaign.solids import LINK_KINDS, random_solid
 from support.problems import joint_xml, link_xml, robot_xml, words
 
 _JOINT_SHARES = {"revolute": 0.6, "continuous": 0.15, "prismatic": 0.15, "fixed": 0.1}
 _LONG_SHARE, _SINGULAR_SHARE, _BRANCH_SHARE, _MIMIC_SHARE = 0.08, 0.15, 0.15, 0.12
+_WOUND_SHARE = 0.05
+"""Of continuous joints that have made up to a thousand turns."""
+
 _LINK_SIZE = 0.2
 """[m]"""
 
@@ -65,7 +68,7 @@ def random_robot(rng: np.random.Generator, folder: Path) -> Robot:
 
 def _collision(rng: np.random.Generator, robot: Robot, link: str, is_singular: bool) -> str:
     stem = robot.urdf.with_name(f"shape{len(robot.parts)}")
-    kind = rng.choice(LINK_KINDS)
+    kind = random_kind(rng, LINK_KINDS)
     solid = random_solid(rng, kind, _LINK_SIZE, stem)
     xyz, rpy = rng.uniform(-1, 1, (2, 3)) * [[0.05], [3]] * (not is_singular)
     robot.parts.append(Part(link, link, placement(xyz, rpy), solid))
@@ -83,13 +86,16 @@ def _joint(rng: np.random.Generator, robot: Robot, index: int, is_singular: bool
         robot.features.add("branch")
     if kind != "fixed" and robot.pose and rng.random() < _MIMIC_SHARE:
         factor = rng.choice([-1.0, 0.5, 2.0]) * (0.2 if kind == "prismatic" else 1)
-        leader = rng.choice(list(robot.pose))
+        leader = rng.choice([name for name, value in robot.pose.items() if abs(value) < np.pi])
         mimic = f'<mimic joint="{leader}" multiplier="{factor}" offset="0.1"/>'
         robot.features.add("mimic joint")
     elif kind == "prismatic":
         robot.pose[name] = rng.uniform(-0.2, 0.2) * (not is_singular)
         robot.sliding.add(name)
         robot.features.add("prismatic joint")
+    elif kind == "continuous" and rng.random() < _WOUND_SHARE:
+        robot.pose[name] = rng.uniform(-6000, 6000)
+        robot.features.add("extreme: many turns")
     elif kind != "fixed":
         robot.pose[name] = rng.uniform(-3, 3) * (not is_singular)
     xyz, rpy, axis = rng.uniform(-0.3, 0.3, 3), rng.uniform(-3, 3, 3), rng.normal(size=3)

@@ -1,4 +1,4 @@
-"""Random shapes, each described twice: for our files, and for Coal."""
+"""Plain shapes, each described twice: for our files, and for Coal."""
 
 from dataclasses import dataclass, field
 from functools import cached_property
@@ -9,23 +9,21 @@ import coal
 import numpy as np
 from scipy.spatial import ConvexHull
 
-from support import meshes
+from support import mesh_files, meshes
 from support.problems import words
-
-LINK_KINDS = ("box", "sphere", "cylinder", "capsule", "mesh")
-KINDS = (*LINK_KINDS, "cone", "prism", "bin", "sheet", "cloud")
-
-_SLIM_SHARE, _FINE_SHARE = 0.15, 0.1
-"""Of shapes with a side a hundred times thinner, and of meshes with many triangles."""
 
 
 @dataclass(frozen=True)
 class Convex:
-    """A convex shape: an `entry` of a problem file, Coal's `shape`, and `samples` [m] of it."""
+    """A convex shape: an `entry` of a problem file, Coal's `shape`, and `samples` [m] of it.
+
+    The file may have Coal's `origin` [m] at another place than its own.
+    """
 
     entry: dict[str, Any]
     shape: Any
     samples: np.ndarray = field(default_factory=lambda: np.zeros((1, 3)))
+    origin: np.ndarray = field(default_factory=lambda: np.zeros(3))
 
     def tag(self) -> str:
         """As a URDF's geometry."""
@@ -38,12 +36,23 @@ class Convex:
 
 @dataclass(frozen=True)
 class Concave:
-    """A shape that Coal knows by its surface: `triangles` of `vertices` [m], facing outward."""
+    """A shape that Coal knows by its surface.
+
+    Attributes:
+        entry: For a problem file.
+        vertices: [m]
+        triangles: Rows of three indices.
+        volumes: For each volume that it fills, the triangles around it, facing away from it.
+        samples: [m] A point of each connected piece.
+        origin: [m] Where the file has the origin of these vertices.
+    """
 
     entry: dict[str, Any]
     vertices: np.ndarray
     triangles: np.ndarray
-    is_solid: bool = True
+    volumes: list[np.ndarray]
+    samples: np.ndarray
+    origin: np.ndarray = field(default_factory=lambda: np.zeros(3))
 
     def tag(self) -> str:
         """As a URDF's geometry."""
@@ -66,47 +75,43 @@ class Concave:
         points.extend(self.vertices[ConvexHull(self.vertices).vertices])
         return Convex(self.entry, coal.Convex.convexHull(points, False, "Qt"), self.vertices[:1])
 
-    @property
-    def samples(self) -> np.ndarray:
-        """[m] A point of each connected piece, or more. Only a cloud has several, of 8 corners."""
-        return self.vertices[::8] if "cloud" in self.entry else self.vertices[:1]
-
     @cached_property
     def radius(self) -> float:
         """[m] How far it reaches from its origin."""
         return np.linalg.norm(self.vertices, axis=1).max()
 
     def holds(self, point: np.ndarray) -> bool:
-        """Whether a point is inside, by the solid angle that the surface fills around it."""
-        a, b, c = (self.vertices[self.triangles] - point).transpose(1, 0, 2)
-        a, b, c = (side / np.linalg.norm(side, axis=1, keepdims=True) for side in (a, b, c))
-        volumes, cosines = (a * np.cross(b, c)).sum(axis=1), (a * b + b * c + c * a).sum(axis=1)
-        return np.arctan2(volumes, 1 + cosines).sum() > np.pi
+        """Whether a point is in a volume, by the solid angle that its surface fills around it."""
+        rays = self.vertices - point
+        rays /= np.linalg.norm(rays, axis=1, keepdims=True)
+        for triangles in self.volumes:
+            a, b, c = rays[triangles].transpose(1, 0, 2)
+            cosines = (a * b + b * c + c * a).sum(axis=1)
+            if np.arctan2(np.linalg.det(rays[triangles]), 1 + cosines).sum() > np.pi:
+                return True
+        return False
 
 
 Solid = Convex | Concave
 
 
-def random_solid(rng: np.random.Generator, kind: str, size: float, stem: Path) -> Solid:
-    """A shape of up to about `size` [m]. Any file that it needs is `stem` with a suffix."""
-    sides = rng.uniform(0.2, 1, 3) * size
-    if rng.random() < _SLIM_SHARE:
-        sides[rng.integers(3)] /= 100
+def primitive(kind: str, sides: np.ndarray) -> Convex:
+    """A box, sphere, cylinder, cone or capsule of about these `sides` [m]."""
     radius, length = sides[0] / 2, sides[1]
     if kind == "box":
         return Convex({"box": sides.tolist()}, coal.Box(*sides))
     if kind == "sphere":
         return Convex({"sphere": radius}, coal.Sphere(radius))
-    if kind in ("cylinder", "cone", "capsule"):
-        shape = getattr(coal, kind.title())(radius, length)
-        return Convex({kind: {"radius": radius, "length": length}}, shape)
-    if kind == "prism":
-        return _prism(rng, sides)
-    is_fine = rng.random() < _FINE_SHARE
-    if kind == "cloud":
-        return _cloud(rng, 60 if is_fine else 6, size / 5, stem.with_suffix(".ply"))
+    shape = getattr(coal, kind.title())(radius, length)
+    return Convex({kind: {"radius": radius, "length": length}}, shape)
+
+
+def plain_mesh(
+    rng: np.random.Generator, kind: str, sides: np.ndarray, is_fine: bool, stem: Path
+) -> Concave:
+    """A closed "mesh", an open "bin" or a "sheet", in an STL file."""
     if kind == "mesh":
-        vertices, triangles = _star(rng, 200 if is_fine else 6)
+        vertices, triangles = star(rng, 200 if is_fine else 6)
     elif kind == "bin":
         vertices, triangles = meshes.open_bin((1, 1, 1), (0, 0, 0))
     else:
@@ -114,10 +119,17 @@ def random_solid(rng: np.random.Generator, kind: str, size: float, stem: Path) -
         vertices = vertices - (0, 0, 1.5)
     vertices = (vertices * sides).astype(np.float32).astype(float)  # As the STL will hold them.
     file = meshes.save(stem.with_suffix(".stl"), vertices, triangles)
-    return Concave({"mesh": file.name}, vertices, triangles, is_solid=kind == "mesh")
+    volumes = [triangles] if kind == "mesh" else []
+    return Concave({"mesh": file.name}, vertices, triangles, volumes, vertices[:1])
 
 
-def _star(rng: np.random.Generator, count: int) -> tuple[np.ndarray, np.ndarray]:
+def save_exactly(stem: Path, vertices: np.ndarray, triangles: np.ndarray) -> dict[str, Any]:
+    """Write a mesh with all its digits. Returns its entry."""
+    stem.with_suffix(".obj").write_text(mesh_files.obj(vertices, triangles))
+    return {"mesh": stem.with_suffix(".obj").name}
+
+
+def star(rng: np.random.Generator, count: int) -> tuple[np.ndarray, np.ndarray]:
     """A closed mesh with dents, whose whole surface can be seen from the origin."""
     rays = np.vstack([np.eye(3), -np.eye(3), rng.normal(size=(count, 3))])
     rays /= np.linalg.norm(rays, axis=1, keepdims=True)
@@ -128,7 +140,7 @@ def _star(rng: np.random.Generator, count: int) -> tuple[np.ndarray, np.ndarray]
     return rays * rng.uniform(deepest, 0.5, (len(rays), 1)), triangles
 
 
-def _prism(rng: np.random.Generator, sides: np.ndarray) -> Concave:
+def prism(rng: np.random.Generator, sides: np.ndarray) -> Concave:
     """Over a polygon with dents. Coal's caps are fans around the origin."""
     count = int(rng.integers(4, 9))
     angles = (np.arange(count) + rng.uniform(0, 0.8, count)) * 2 * np.pi / count
@@ -142,16 +154,5 @@ def _prism(rng: np.random.Generator, sides: np.ndarray) -> Concave:
         triangles += [(count, b, a), (count + up, a + up, b + up)]
         triangles += [(a, b, b + up), (a, b + up, a + up)]
     entry = {"prism": {"polygon": polygon.tolist(), "length": sides[2]}}
-    return Concave(entry, vertices, np.array(triangles))
-
-
-def _cloud(rng: np.random.Generator, count: int, voxel: float, file: Path) -> Concave:
-    cells = np.unique(rng.integers(-3, 3, (count, 3)), axis=0)
-    points = (cells + rng.uniform(0.1, 0.9, cells.shape)) * voxel
-    header = ["ply", "format ascii 1.0", f"element vertex {len(points)}"]
-    header += [*(f"property double {axis}" for axis in "xyz"), "end_header"]
-    file.write_text("\n".join([*header, *map(words, points), ""]))
-    cubes = [meshes.box([voxel] * 3, (cell + 0.5) * voxel) for cell in cells]
-    vertices = np.vstack([corners for corners, _ in cubes])
-    triangles = np.vstack([faces + 8 * index for index, (_, faces) in enumerate(cubes)])
-    return Concave({"cloud": file.name, "voxel": voxel}, vertices, triangles)
+    faces = np.array(triangles)
+    return Concave(entry, vertices, faces, [faces], vertices[:1])
