@@ -9,9 +9,10 @@ import numpy as np
 import pinocchio as pin
 
 from benchmark.campaign import extremes, padding
+from benchmark.campaign.bumps import add_bumps
 from benchmark.campaign.kinds import CARRIED_KINDS, OBSTACLE_KINDS, random_kind, random_solid
 from benchmark.campaign.motions import Motion, point_on
-from benchmark.campaign.oracle import Oracle, Pair, Part
+from benchmark.campaign.oracle import Oracle, Pair, Part, centre_of
 from benchmark.campaign.robots import Robot, placement
 from benchmark.campaign.solids import Concave, Convex
 from support.oracle import Arm
@@ -21,6 +22,9 @@ _PRISMATIC_WEIGHT = 0.1
 
 _COLLIDING_SHARE = 0.08
 """Of cells that keep the pairs which collide. The others allow those pairs, or drop them."""
+
+_ROOM_FOR_REPAIR = 0.03
+"""[m] Pairs with less may touch, so that a repair has somewhere to go."""
 
 _BURIED_SHARE = 0.5
 """Of the others, that still keep the pairs in which one part lies wholly within the other."""
@@ -53,15 +57,9 @@ class Cell:
         self.oracle = Oracle(self._arm, motion.names, pairs)
         if (is_repair or rng.random() > _COLLIDING_SHARE) and (hits := self._hits()):
             self.oracle = Oracle(self._arm, motion.names, self._without(pairs, hits))
-        allowed = [
-            pair._replace(margin=0.0)
-            for pair in pairs
-            if is_repair and sorted(part.name for part in pair[:2]) in self._spec.get("allowed", ())
-        ]
-        self.allowed = Oracle(self._arm, motion.names, allowed, depths=True)
-
+        self.allowed = Oracle(self._arm, motion.names, [])
         if is_repair:
-            self._spec["joint_limits"] = "joint_limits.yaml"
+            self._prepare_repair(pairs)
         if self._has("extreme: far from the origin", 0.03):
             extremes.move_far_away(rng, self._spec, robot.urdf, robot.links[0])
         if self._has("extreme: tiny numbers for zeros", 0.05):
@@ -69,18 +67,27 @@ class Cell:
         self.file.write_text(json.dumps(self._spec, default=np.ndarray.tolist))
 
     def _hits(self) -> list[Pair]:
-        """The pairs that collide on the motion. A repair can mend all but those at its ends."""
+        """The pairs that collide on the motion; for a repair, also those that come near."""
         motion, oracle = self._motion, self.oracle
-        if self._is_repair or motion.kind == "pose":
-            places = motion.states[[0, -1] if self._is_repair else [0], 0]
-        else:
-            segments = map(motion.segment, range(len(motion.times) - 1))
-            places = [point_on(segment, share) for segment in segments for share in (0, 0.5, 1)]
+        segments = map(motion.segment, range(max(len(motion.times) - 1, 1)))
+        shares = [0] if motion.kind == "pose" else np.linspace(0, 1, 7 if self._is_repair else 3)
+        places = [point_on(segment, share) for segment in segments for share in shares]
         keeps_buried = not self._is_repair and self._rng.random() < _BURIED_SHARE
         rooms = np.min(list(map(oracle.rooms if keeps_buried else oracle.solid_rooms, places)), 0)
-        # What a repair would like to move away from, it might press instead.
-        near = self._rng.choice([0, 0.01]) if self._is_repair else 0
+        near = _ROOM_FOR_REPAIR * self._is_repair
         return [pair for pair, room in zip(oracle.pairs, rooms) if room <= near]
+
+    def _prepare_repair(self, pairs: list[Pair]) -> None:
+        """Give it something to mend. `pairs` has all that were drawn, checked or not."""
+        self._spec["joint_limits"] = "joint_limits.yaml"
+        allowed = [
+            pair._replace(margin=0.0)
+            for pair in pairs
+            if sorted((pair.body.name, pair.other.name)) in self._spec.get("allowed", ())
+        ]
+        bump, rest = add_bumps(self._rng, self._arm, self._motion, self._bodies, self._spec)
+        self.oracle = Oracle(self._arm, self._motion.names, [*self.oracle.pairs, *bump])
+        self.allowed = Oracle(self._arm, self._motion.names, allowed + rest, depths=True)
 
     def _has(self, feature: str, share: float) -> bool:
         """Draw whether the cell has a feature."""
@@ -117,8 +124,10 @@ class Cell:
         points = [self._point()] if self._has("point", 0.15) else []
         bodies = self._padded([part for part in links if self._joint_of(part)] + carried)
         bodies, links, carried = (list(map(self._as_checked, p)) for p in (bodies, links, carried))
-        bodies += points
-        world = [self._obstacle(n, bodies) for n in range(rng.integers(2, 9))]
+        self._bodies = bodies = bodies + points
+        world = [
+            self._obstacle(n, bodies) for n in range(rng.integers(2, 4 if self._is_repair else 9))
+        ]
         world += [self._plane(bodies)] if self._has("obstacle: half plane", 0.25) else []
 
         # Coal measures a mesh against a half plane badly, and the hull is just as near.
@@ -176,16 +185,12 @@ class Cell:
         self._spec["points"] = [{"link": link, "xyz": xyz, "radius": radius}]
         return Part("point", link, placement(xyz, np.zeros(3)), Convex({}, coal.Sphere(radius)))
 
-    def _centre(self, part: Part, values: dict[str, float] | None = None) -> np.ndarray:
-        link = self._arm.pose(part.link, values or self._robot.pose)
-        return pin.SE3(link).act(part.pose.translation)
+    def _centre(self, part: Part) -> np.ndarray:
+        return centre_of(part, self._arm, self._robot.pose)
 
     def _obstacle(self, number: int, bodies: list[Part]) -> Part:
-        """Near a body at the start; or for a repair, somewhere on its way."""
-        rng, motion = self._rng, self._motion
-        size, body = rng.choice([0.03, 0.3, 0.8]), bodies[rng.integers(len(bodies))]
-        values = rng.choice(motion.samples[0]) if self._is_repair else motion.states[0, 0]
-        near = self._centre(body, dict(zip(motion.names, values)))
+        rng = self._rng
+        size, near = rng.choice([0.03, 0.3, 0.8]), self._centre(bodies[rng.integers(len(bodies))])
         xyz = near + _direction(rng) * rng.uniform(0.3, 1) * (size + 0.2)
         return self._add(f"thing{number}", size, near, xyz, None)
 
@@ -201,6 +206,7 @@ class Cell:
         dropped = {"point", "plane"} & set().union(*names)
         for name in dropped:
             del self._spec["points" if name == "point" else "half_planes"]
+        self._bodies = [body for body in self._bodies if body.name not in dropped]
         allowed = sorted(sorted(pair) for pair in names if not pair & dropped)
         of_links = [pair for pair in allowed if set(pair) <= set(self._robot.links)]
         self._write_srdf(of_links)

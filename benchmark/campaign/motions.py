@@ -110,7 +110,7 @@ def random_motion(rng: np.random.Generator, start: dict[str, float], is_path: bo
 def random_plan(rng: np.random.Generator, start: dict[str, float]) -> Motion:
     """A path from rest to rest, to be repaired. It may dwell, and may leave a joint alone."""
     count, orders = rng.integers(3, 6), rng.integers(1, 4)
-    stride = rng.uniform(0.2, 0.8) / len(start) ** 0.5
+    stride = rng.uniform(0.4, 1.2) / len(start) ** 0.5
     states = rng.normal(0, stride, (count, orders, len(start)))
     states[:, 1:] /= 2
     if len(start) > 1 and rng.random() < 0.3:

@@ -27,6 +27,11 @@ class Part(NamedTuple):
     padding: float = 0.0
 
 
+def centre_of(part: Part, arm: Arm, values: dict[str, float]) -> np.ndarray:
+    """[m] Where the origin of a part on the robot is."""
+    return pin.SE3(arm.pose(part.link, values)).act(part.pose.translation)
+
+
 class Pair(NamedTuple):
     """Two parts that must stay `margin` [m] apart."""
 

@@ -15,7 +15,7 @@ from benchmark.campaign.repairs import Rules
 from benchmark.campaign.robots import random_robot
 from jte_ros.proof.layout import Layout
 
-_PATH_SHARE, _REPAIR_SHARE, _WIDENED_SHARE, _HURRIED_SHARE = 0.25, 0.03, 0.1, 0.05
+_PATH_SHARE, _REPAIR_SHARE, _WIDENED_SHARE, _HURRIED_SHARE = 0.25, 0.05, 0.1, 0.05
 _BUDGET, _REPAIR_BUDGET, _HURRIED_BUDGET = 0.3, 0.6, 0.001
 """[s] An answer that is cut short must be safe too."""
 
@@ -43,7 +43,7 @@ class Trial:
     def __init__(self, seed: int, folder: Path, repairs_only: bool = False) -> None:
         self._rng = rng = np.random.default_rng(seed)
         robot, self._folder = random_robot(rng, folder), folder
-        is_repair = rng.random() < _REPAIR_SHARE or repairs_only
+        is_repair = (rng.random() < _REPAIR_SHARE and len(robot.pose) > 2) or repairs_only
         if is_repair:
             self._motion = random_plan(rng, robot.pose)
         else:
@@ -58,7 +58,7 @@ class Trial:
         self.features = self._cell.features | {self._motion.kind, self.options["method"]}
         if is_repair:
             self._rules = Rules(rng, self._motion, self._cell.oracle.arm, robot.urdf)
-            self.options["tolerance"] = float(rng.choice([0.02, 0.1]))
+            self.options["tolerance"] = float(rng.choice([0.02, 0.05]))
             self.options["time_budget"] = _HURRIED_BUDGET if is_hurried else _REPAIR_BUDGET
             self.features |= {"repair", *self._rules.features}
             self.features |= {"repair: dwell"} if self._motion.dwells() else set()
