@@ -2,6 +2,7 @@
 
 import ast
 import re
+from importlib.util import resolve_name
 
 import pytest
 
@@ -21,25 +22,64 @@ MAY_IMPORT = {
     "ros": CORE | {"readers", "writers", "msg", "srv"},
     "cli": CORE | {"readers", "verifier", "writers", "ros"},
 }
+COMPILED = {"model", "proof", "sos", "solve", "writers"}
+"""These may import the kernel."""
+
 MAY_INCLUDE = ["geometry", "proof", "search", "python"]
 """Each folder of the kernel includes only itself and those before it."""
 
 
+def imports(source, package):
+    """The full name of all that a module of `package` imports, wherever and however it does."""
+    for node in ast.walk(ast.parse(source)):
+        if isinstance(node, ast.Import):
+            yield from (alias.name for alias in node.names)
+        elif isinstance(node, ast.ImportFrom):
+            module = resolve_name("." * node.level + (node.module or ""), package)
+            yield from (f"{module}.{alias.name}" for alias in node.names)
+        elif isinstance(node, ast.Call) and ast.unparse(node.func).endswith("import_module"):
+            names = [name.value for name in node.args[:1] if isinstance(name, ast.Constant)]
+            yield from (resolve_name(name, package) for name in names)
+
+
+def layers_of(names):
+    """A public name, or the package itself, is in no layer, and so no layer may import it."""
+    return {[*name.split("."), name][1] for name in names if name.split(".")[0] == "jte_ros"}
+
+
 @pytest.mark.parametrize("layer", MAY_IMPORT)
 def test_layer_imports_only_from_below(layer):
-    nodes = [
-        n
+    names = [
+        name
         for file in (ROOT / "jte_ros" / layer).rglob("*.py")
-        for n in ast.walk(ast.parse(file.read_bytes()))
+        for name in imports(file.read_bytes(), ".".join(file.parent.relative_to(ROOT).parts))
     ]
-    modules = [node.module for node in nodes if isinstance(node, ast.ImportFrom)]
-    modules += [
-        alias.name for node in nodes if isinstance(node, ast.Import) for alias in node.names
-    ]
-    assert {m.split(".")[1] for m in modules if m.startswith("jte_ros.")} <= MAY_IMPORT[layer] | {
-        layer
-    }
-    assert any(m.startswith("rclpy") or "_msgs" in m for m in modules) == (layer == "ros")
+    assert layers_of(names) <= MAY_IMPORT[layer] | {layer} | (
+        {"_kernel"} if layer in COMPILED else set()
+    )
+    roots = {name.split(".")[0] for name in names}
+    assert any(root == "rclpy" or root.endswith("_msgs") for root in roots) == (layer == "ros")
+
+
+def test_every_folder_is_a_layer():
+    assert {file.parent.name for file in ROOT.glob("jte_ros/*/*.py")} == MAY_IMPORT.keys()
+
+
+@pytest.mark.parametrize(
+    "source, layer",
+    [
+        ("import jte_ros.solve.path as path", "solve"),
+        ("from jte_ros import solve", "solve"),
+        ("from jte_ros import compute", "compute"),
+        ("import jte_ros", "jte_ros"),
+        ("from .. import solve", "solve"),
+        ("def late():\n from ..solve.path import solve_path", "solve"),
+        ("from . import robot", "model"),
+        ("importlib.import_module('jte_ros.solve')", "solve"),
+    ],
+)
+def test_every_way_to_import_is_seen(source, layer):
+    assert layers_of(imports(source, "jte_ros.model")) == {layer}
 
 
 @pytest.mark.parametrize("level, folder", [*enumerate(MAY_INCLUDE)])

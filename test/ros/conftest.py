@@ -1,31 +1,25 @@
 """Without ROS, MoveIt's messages or control_msgs, the files that need them are skipped visibly."""
 
+from functools import partial
 from importlib.util import find_spec
 
 import pytest
 
-NEED_MOVEIT = (
-    "test_scene.py",
-    "test_beside_moveit.py",
-    "test_scene_topics.py",
-    "test_scene_inside.py",
-    "test_gate.py",
-)
-NEED_CONTROL = ("test_gate.py", "test_gate_parts.py")
+OPTIONAL = {"moveit_msgs", "octomap_msgs", "object_recognition_msgs", "control_msgs"}
 
 
-class Skipped(pytest.Module):
-    missing = ""
+def pytest_collectstart(collector):
+    """The hooks that make modules take other arguments in Humble's pytest 6.2 than today."""
+    if isinstance(collector, pytest.Module):
+        collector.collect = partial(collect_or_skip, collector, collector.collect)
 
-    def collect(self):
-        pytest.skip(f"{self.path.name} needs {self.missing}")
 
-
-def pytest_pycollect_makemodule(module_path, parent):
-    optional = {"moveit_msgs": NEED_MOVEIT, "control_msgs": NEED_CONTROL}
-    for needed in ("rclpy", *(name for name in optional if module_path.name in optional[name])):
-        if find_spec(needed) is None:
-            module = Skipped.from_parent(parent, path=module_path)
-            module.missing = needed
-            return module
-    return None
+def collect_or_skip(module, collect):
+    if find_spec("rclpy") is None:
+        pytest.skip(f"{module.nodeid} needs rclpy")
+    try:
+        return collect()
+    except module.CollectError as error:
+        if (missing := getattr(error.__cause__, "name", None)) in OPTIONAL:
+            pytest.skip(f"{module.nodeid} needs {missing}")
+        raise

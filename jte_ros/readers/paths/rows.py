@@ -50,6 +50,8 @@ class Sheet:
     def __init__(self, text: str, robot: Robot) -> None:
         numbered = enumerate(text.split("\n"), 1)
         lines = {number: line for number, line in numbered if line.strip(_DELIMITERS)}
+        if not lines:
+            raise InvalidInputError("it is empty, with no header")
         limits.require_at_most(len(lines), limits.WAYPOINTS + _TITLE_LINES, "lines")
         vocabulary = Vocabulary(robot)
         start, self.delimiter = _find_header(lines, vocabulary, robot)
@@ -164,7 +166,8 @@ class Sheet:
         ]
         if len(cells) <= last or any(stray):
             count = sum(bool(column.cell) for column in self.columns)
-            hint = "; decimal commas need semicolons between values" * (self.delimiter == ",")
+            may_be_decimals = self.delimiter == "," and any(stray)
+            hint = "; decimal commas need semicolons between values" * may_be_decimals
             raise InvalidInputError(
                 f"line {number} does not fit the header's {count} columns{hint}"
             )

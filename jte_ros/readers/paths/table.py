@@ -242,7 +242,7 @@ def _times(column: Column, cells: Cells, second: float, needs_unit: bool) -> lis
         stamps, second = [_calendar_seconds(cell, number) for number, cell in cells.items()], 1.0
     else:
         times = _numbers(column, cells)
-        if needs_unit and second == 1 and np.abs(times).max() > _LATEST_STAMP:
+        if needs_unit and second == 1 and _LATEST_STAMP < np.abs(times).max() < np.inf:
             raise InvalidInputError("the times are not seconds; head them `stamp [ns]` or [ms]")
         if column.role is Role.TIME or not np.isfinite(times).all():
             return (times * second).tolist()
