@@ -28,7 +28,9 @@ class Rows(NamedTuple):
 
     def times(self, x: Array) -> Array:
         """A x, for a vector or a matrix."""
-        return np.einsum("rc,rc...->r...", self.values, x[self.columns()])
+        width = self.values.shape[1]
+        runs = x[np.arange(len(x) - width + 1)[:, None] + np.arange(width)]
+        return np.einsum("rc,rc...->r...", self.values, runs.take(self.firsts, axis=0))
 
     def transposed_times(self, y: Array, size: int) -> Array:
         """Aᵀ y, where A has `size` columns."""

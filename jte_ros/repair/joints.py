@@ -75,7 +75,7 @@ class PathJoints:
 
     def values(self, positions: Array) -> Array:
         """Rows of positions, as rows with a value for every variable."""
-        values = np.tile(self._start, (len(positions), 1))
+        values = self._start[None].repeat(len(positions), axis=0)
         values[:, self.variables] = positions
         return values
 

@@ -105,6 +105,7 @@ class Pacer:
             loads.append(np.concatenate([speeds, bends, -bends], axis=1).reshape(-1, x.shape[2]))
             firsts.append(square.firsts.repeat(1 + 2 * len(peaks)))
         rows = Rows(np.concatenate(firsts), -np.concatenate(loads))  # Each load is at most 1.
+        rows = rows.only(np.minimum(rows.values, 0).sum(axis=1) < -_AIM)  # No pace fills the rest.
         span = (splines.knots[-1] - splines.knots[0]) / len(splines.knots)
         band = _SOFTNESS / span * splines.roughness(span / 2)
         lower, upper = np.full(splines.size, _SLOWEST), np.ones(splines.size)
