@@ -123,7 +123,7 @@ class Waypoints:
     def at(self, places: Array, order: int = 0) -> Array:
         """The positions at some places, or their derivatives of an `order` with respect to time."""
         index, share = self.split(places)
-        factors = [math.perm(power, order) for power in range(order, 6)]
+        factors = np.array([math.perm(power, order) for power in range(order, 6)])
         terms = factors * np.vander(share, 6 - order, increasing=True)
         values = (terms[:, None] @ self._coefficients[index, order:])[:, 0]
         durations = np.where(self.durations > 0, self.durations, 1.0)

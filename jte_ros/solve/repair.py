@@ -16,7 +16,7 @@ from jte_ros.model.reference import Reference
 from jte_ros.model.result import RepairResult, Status, TrajectoryResult
 from jte_ros.model.trajectory import Trajectory, segment_curves
 from jte_ros.proof.deadline import Deadline
-from jte_ros.proof.findings import SMALLEST, Finding, search
+from jte_ros.proof.findings import SMALLEST, search
 from jte_ros.proof.ranges import goes_further, past_limits
 from jte_ros.repair import measures
 from jte_ros.repair.dwells import dwells
@@ -29,13 +29,10 @@ from jte_ros.solve.curves import path_curves
 from jte_ros.solve.path import solve_path
 from jte_ros.solve.prepared import PreparedProblem
 from jte_ros.solve.settings import PRECISIONS, Settings
-from jte_ros.solve.verdict import Verdict
+from jte_ros.solve.shortfall import Stop, explained
 
 _FIRST_PROOF, _MENDING = 0.3, 0.6
 """The shares of the time that is left, which the old path's proof and then the search may take."""
-
-_AT_THE_CEILING = 0.9
-"""With this share of the tolerance of an end or a dwell, it is that which limits."""
 
 SURVEYED = 2
 """Segments are proved up to so many times the wanted tolerance, unless all have more."""
@@ -84,14 +81,6 @@ def solve_repair(
     return replace(result, seconds=perf_counter() - started)
 
 
-class _Stop(NamedTuple):
-    """A pose that no repair moves: its `kind` as a result's limit, and its `name` in a message."""
-
-    kind: str
-    name: str
-    finding: Finding
-
-
 @dataclass
 class _Repair:
     prepared: PreparedProblem
@@ -136,15 +125,16 @@ class _Repair:
             mended = mender.mend(deadline, self.deadline)
         is_late = is_too_long or deadline.has_passed()
         result = self._adopted(mended, unchanged, is_late) or self._proved_again(unchanged)
-        return self._explained(result, stops, is_late, mended)
+        is_bounded = self.max_deviation < math.inf
+        return explained(self.prepared, result, stops, mended, is_bounded, is_late, self.deadline)
 
-    def _stops(self, pauses: Array, deadline: Deadline) -> list[_Stop]:
+    def _stops(self, pauses: Array, deadline: Deadline) -> list[Stop]:
         """The start, each dwell and the goal."""
         times = self.trajectory.times or ()
         named = [("dwell", f"the dwell at {times[first]:.3g} s") for first in pauses[:, 0]]
         poses = self._joints.values(self._old.positions[[0, *pauses[:, 0], -1]]).tolist()
         return [
-            _Stop(*names, search(self._layout, [[pose]], self.settings.precision, deadline))
+            Stop(*names, search(self._layout, [[pose]], self.settings.precision, deadline))
             for names, pose in zip([("start", "the start"), *named, ("goal", "the goal")], poses)
         ]
 
@@ -210,32 +200,6 @@ class _Repair:
             after = max(after, again, key=lambda result: result.tolerance)
         return after if after.certified and after.tolerance >= before.tolerance else None
 
-    def _explained(
-        self, result: RepairResult, stops: list[_Stop], is_late: bool, mended: Mended
-    ) -> RepairResult:
-        """Say what keeps a result below the wanted tolerance, if anything."""
-        if result.tolerance >= self.wanted:
-            return result
-        kind, name, finding = min(stops, key=lambda stop: stop.finding.tolerance)
-        is_stop = finding.tolerance < self.wanted and not finding.timed_out
-        if is_stop and finding.witness and result.tolerance >= _AT_THE_CEILING * finding.tolerance:
-            body, other, _ = self._layout.pairs[finding.witness.pair]
-            allows = f"allows only {finding.tolerance:.3g} rad"
-            has = "is in collision" if finding.collides else allows
-            limit, cause = kind, f"{name} {has}, for {body.name} against {other.name}"
-        elif is_late or result.timed_out:
-            limit, cause = "time budget", "the time budget ended the repair"
-        else:
-            limit = "max_deviation" if mended.is_hemmed_in else "narrow place"
-            within = " within max_deviation" * (self.max_deviation < math.inf)
-            cause = f"no better way was found{within} past {_place(result)}"
-            cause += "".join(f"; {hindrance}" for hindrance in mended.hindrances)
-        message = f"{self.wanted:g} rad was not reached: {cause}"
-        if not result.certified:
-            verdict = Verdict(*(getattr(result, name) for name in Verdict._fields))
-            message += f"; {self.prepared.explained(verdict, self.deadline).message}"
-        return replace(result, limit=limit, message=message, timed_out=result.timed_out or is_late)
-
     def _measured(self, result: RepairResult) -> RepairResult:
         old, new = self._old, Waypoints.of(result.trajectory, self.linear)
         clearance = self._clearance(old, result.before)
@@ -275,9 +239,3 @@ def _result(
 
 def _warned(result: RepairResult, *warnings: str) -> RepairResult:
     return replace(result, warnings=(*result.warnings, *warnings))
-
-
-def _place(result: RepairResult) -> str:
-    pair = " against ".join(result.limiting or ())
-    when = f" at {result.time:.3g} s" if result.time is not None and result.trajectory.times else ""
-    return f"segment {result.tightest_segment}{when}" + f", for {pair}" * bool(pair)
