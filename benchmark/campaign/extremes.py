@@ -14,7 +14,7 @@ from benchmark.campaign.solids import Concave, Convex, save_exactly, star
 from support import meshes
 from support.problems import joint_xml, link_xml, words
 
-_NOTHING = 1e-12
+_NOTHING = 1e-10
 """[m] What the oracle has in place of a tiny size."""
 
 _FAR = 4000.0
@@ -36,7 +36,8 @@ def wire(rng: np.random.Generator, sides: np.ndarray, stem: Path) -> Concave:
         vertices[1::3, ~is_thin] = vertices[: count - 1 : 3, ~is_thin]
     triangles = np.arange(count - 2)[:, None] + np.arange(3)
     entry = save_exactly(stem, vertices * np.where(is_thin, tiny(rng), sides), triangles)
-    vertices *= np.where(is_thin, 0, sides)
+    # Coal takes a triangle with no area at all to touch every sphere.
+    vertices *= np.where(is_thin, _NOTHING * rng.random(vertices.shape), sides)
     return Concave(entry, vertices, triangles, [], vertices[:1])
 
 
