@@ -16,6 +16,7 @@ rosidl_generate_interfaces(${PROJECT_NAME}
   msg/BodyPoint.msg
   msg/GateReport.msg
   msg/JointWeight.msg
+  msg/NlpReport.msg
   msg/Status.msg
   msg/Tolerance.msg
   srv/ComputeTolerance.srv

@@ -27,7 +27,13 @@ def main() -> int:
 
     print(response.message)
     if response.success:
+        nlp = response.nlp
         print(f"by {response.method} in {1e3 * response.seconds:.0f} ms")
+        if nlp.runs:
+            print(
+                f"the NLP took it from {nlp.start:.6f} rad in {nlp.iterations} iterations, over "
+                f"{nlp.coverage:.0%} of the box; its least minor is {nlp.least_minor:.1e}"
+            )
         print(f"a real collision lies at {response.upper_bound:.6f} rad")
     for name, lower, upper in zip(response.joint_names, response.lower, response.upper):
         print(f"  {name}: {lower:+.6f} to {upper:+.6f}")

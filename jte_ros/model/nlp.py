@@ -16,8 +16,8 @@ class NlpReport:
             just one.
         least_minor: [m] the least leading minor of its Gram matrix, where each is divided by the
             one before it. It is above 0, and small where the program is tight.
-        coverage: The share of the box's volume that programs proved for the limiting pair. It is
-            1 unless the box was split.
+        coverage: The share of the box's volume that this one program proves. It is 1 unless the box
+            was split.
     """
 
     runs: int

@@ -49,14 +49,14 @@ class SumOfSquares:
 
 
 class Claim(NamedTuple):
-    """All pairs stay apart over `region`. The cell that limits may be proved by `squares`.
+    """All pairs stay apart over `region`. Some pairs have a cell that `squares` prove.
 
     A widened region has grown from each of its `cores` in turn, by one slab.
     """
 
     tolerance: float
     region: Region
-    squares: SumOfSquares | None = None
+    squares: Sequence[SumOfSquares] = ()
     cores: Sequence[Region] = ()
 
 

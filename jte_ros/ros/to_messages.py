@@ -11,7 +11,7 @@ from trajectory_msgs.msg import JointTrajectory, JointTrajectoryPoint
 
 from jte_ros.model.result import Answer, RepairResult, Result, TrajectoryResult
 from jte_ros.model.trajectory import Trajectory
-from jte_ros.msg import Tolerance
+from jte_ros.msg import NlpReport, Tolerance
 from jte_ros.ros.answers import Reply, code_of
 from jte_ros.ros.joint_states import NANOSECONDS
 from jte_ros.srv import ComputeTolerance, ComputeTrajectoryTolerance, RepairTrajectory
@@ -21,6 +21,7 @@ from jte_ros.writers.report import summary
 def pose_response(reply: Reply) -> ComputeTolerance.Response:
     """The response for a pose."""
     result, response = reply.answer, _detailed(ComputeTolerance.Response(clearance=math.nan), reply)
+    response.nlp = _nlp_message(result)
     if isinstance(result, Result):
         response.joint_names = list(result.lower)
         response.lower = [float(value) for value in result.lower.values()]
@@ -31,7 +32,7 @@ def pose_response(reply: Reply) -> ComputeTolerance.Response:
 
 def path_response(reply: Reply) -> ComputeTrajectoryTolerance.Response:
     """The response for a path."""
-    return _for_path(ComputeTrajectoryTolerance.Response(), reply)
+    return _for_path(ComputeTrajectoryTolerance.Response(nlp=_nlp_message(reply.answer)), reply)
 
 
 def repair_response(reply: Reply) -> RepairTrajectory.Response:
@@ -112,6 +113,20 @@ def _detailed(response: Any, reply: Reply) -> Any:
     response.witness.position = [float(value) for value in witness.values()]
     response.method, response.seconds = answer.method, float(answer.seconds)
     return _fill(response, answer, reply.code)
+
+
+def _nlp_message(answer: Answer) -> NlpReport:
+    if answer.nlp is None:
+        return NlpReport()
+    return NlpReport(
+        runs=int(answer.nlp.runs),
+        iterations=int(answer.nlp.iterations),
+        start=float(answer.nlp.start),
+        joint_names=list(answer.nlp.multipliers),
+        multipliers=[float(value) for value in answer.nlp.multipliers.values()],
+        least_minor=float(answer.nlp.least_minor),
+        coverage=float(answer.nlp.coverage),
+    )
 
 
 def _number(value: float | None, otherwise: float) -> float:

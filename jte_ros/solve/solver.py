@@ -1,6 +1,7 @@
 """The ways to ask for a tolerance."""
 
 from collections.abc import Callable
+from importlib import import_module
 from time import perf_counter
 
 from jte_ros.model.problem import Problem
@@ -38,7 +39,7 @@ def compute(
     Raises:
         InvalidInputError: The problem or an argument cannot be used.
     """
-    started, settings = perf_counter(), Settings(method, precision, time_budget)
+    started, settings = _begin(method, precision, time_budget)
     return solve_pose(PreparedProblem(problem), None, settings, widen, started)
 
 
@@ -70,7 +71,7 @@ def compute_trajectory(
     Raises:
         InvalidInputError: The problem, the trajectory or an argument cannot be used.
     """
-    started, settings = perf_counter(), Settings(method, precision, time_budget)
+    started, settings = _begin(method, precision, time_budget)
     prepared = PreparedProblem(problem)
     path = path_curves(prepared.layout, trajectory, linear)
     return solve_path(prepared, trajectory, path, settings, overall, progress, started)
@@ -109,7 +110,7 @@ def repair_trajectory(
     """
     from jte_ros.solve.repair import solve_repair  # SciPy is slow to import.
 
-    started, settings = perf_counter(), Settings(method, precision, time_budget)
+    started, settings = _begin(method, precision, time_budget)
     prepared = PreparedProblem(problem)
     return solve_repair(prepared, trajectory, tolerance, max_deviation, settings, linear, started)
 
@@ -134,7 +135,7 @@ class Solver:
         widen: bool = False,
     ) -> Result:
         """As the function `compute`, for a `reference` that replaces the problem's whole."""
-        started, settings = perf_counter(), Settings(method, precision, time_budget)
+        started, settings = _begin(method, precision, time_budget)
         return solve_pose(self._prepared, reference, settings, widen, started)
 
     def compute_trajectory(
@@ -149,7 +150,7 @@ class Solver:
         progress: Callable[[], object] | None = None,
     ) -> TrajectoryResult:
         """As the function `compute_trajectory`."""
-        started, settings = perf_counter(), Settings(method, precision, time_budget)
+        started, settings = _begin(method, precision, time_budget)
         path = path_curves(self._prepared.layout, trajectory, linear)
         return solve_path(self._prepared, trajectory, path, settings, overall, progress, started)
 
@@ -167,7 +168,15 @@ class Solver:
         """As the function `repair_trajectory`."""
         from jte_ros.solve.repair import solve_repair
 
-        started, settings = perf_counter(), Settings(method, precision, time_budget)
+        started, settings = _begin(method, precision, time_budget)
         return solve_repair(
             self._prepared, trajectory, tolerance, max_deviation, settings, linear, started
         )
+
+
+def _begin(method: str, precision: float, time_budget: float) -> tuple[float, Settings]:
+    """Start the clock, once the method is loaded: SciPy's import takes longer than most solves."""
+    settings = Settings(method, precision, time_budget)
+    if method == "sos":
+        import_module("scipy.optimize")
+    return perf_counter(), settings

@@ -1,7 +1,8 @@
 """The Gram matrix, and the check that decides.
 
 If g(y) − Σ αᵢ(1 − yᵢ²) = (y, 1)ᵀ Q (y, 1) with α ≥ 0 and Q positive definite, then the quadratic g
-is positive on the box [-1, 1]ⁿ.
+is positive on the box [-1, 1]ⁿ. With the single term α(1 − |y|²) instead, it is positive on the
+unit ball. So n multipliers stand for the box here, and one stands for the ball.
 """
 
 import numpy as np
@@ -13,9 +14,11 @@ _SHIFT = 1e-11
 
 
 def gram_matrices(quadratics: Array, multipliers: Array) -> Array:
-    """Subtract Σ αᵢ(1 − yᵢ²) from quadratics in the basis (y, 1)."""
-    diagonal = np.concatenate([multipliers, -multipliers.sum(axis=-1, keepdims=True)], axis=-1)
-    return quadratics + diagonal[..., None] * np.eye(diagonal.shape[-1])
+    """Subtract the multipliers' terms from quadratics in the basis (y, 1)."""
+    diagonal = np.empty(quadratics.shape[:-1])
+    diagonal[..., :-1] = multipliers
+    diagonal[..., -1] = -multipliers.sum(axis=-1)
+    return quadratics + diagonal[..., None] * np.eye(quadratics.shape[-1])
 
 
 def proves(quadratics: Array, multipliers: Array) -> bool:

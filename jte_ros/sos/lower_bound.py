@@ -1,10 +1,12 @@
-"""A quadratic below each vertex's distance from a plane. docs/methods.md proves it.
+"""A quadratic below each vertex's distance from a plane. docs/sos.md proves it.
 
 With δ = r y and y in [-1, 1]ⁿ, a vertex's distance from the plane, less the margin, is at least a
 quadratic g(y).
 """
 
+import copy
 import math
+from functools import partial
 
 import numpy as np
 
@@ -15,22 +17,29 @@ from jte_ros.model.solids import Convex
 from jte_ros.proof.claims import Plane
 from jte_ros.proof.layout import Layout
 from jte_ros.proof.region import Cell, Region
-from jte_ros.sos.polynomial import affordable_orders, expand, monomials
+from jte_ros.sos.chain_series import expand
+from jte_ros.sos.multipliers import lowest_corners
+from jte_ros.sos.polynomial import monomials, sufficient_order
+from jte_ros.sos.quadratic import exact_at_corner
 
 RIM_SIDES = 64
 """A disc is replaced by the regular polygon around it, turned so that a side faces the plane."""
 
-_ROUNDING = 1e-11
-"""Of the sum of a polynomial's coefficients: more than adding a few thousand of them can lose."""
+_PAD = 1e-11
+"""Rounds the box outward, both as a share and in radians."""
 
 _BATCH = 64
 """Vertices at a time, which keeps their coefficients within the cache."""
 
+_HEADROOM = 1.2
+"""The order is chosen for a box this much larger, so that it need not be raised after a run."""
+
 
 class LowerBound:
-    """The quadratic lower bounds of all vertices of a cell's moving piece.
+    """The quadratic lower bounds of all vertices of a cell's moving piece, as the cell grows.
 
-    The piece that moves is the one in whose frame the plane is not fixed.
+    The piece that moves is the one in whose frame the plane is not fixed. At the size λ, each side
+    of the cell has moved out by λ times its joint's weight.
 
     Attributes:
         middle: The joint values about which the distance is expanded.
@@ -40,81 +49,69 @@ class LowerBound:
         phase: [rad] where the polygon around a disc has its first corner.
     """
 
+    is_ball = False
+
     def __init__(self, layout: Layout, cell: Cell, plane: Plane, accuracy: float) -> None:
-        """Expand about the cell's middle, to a share `accuracy` of how far the piece travels."""
+        """Expand to second order. `fitted` goes on, to a share `accuracy` of the piece's travel."""
         body, other, margin = layout.pairs[cell.pair]
         sides = [(body, body.solid.piece(cell.body[0])), (other, other.solid.piece(cell.other[0]))]
         normal = np.array(plane.normal)
         if plane.frame != other.frame:
             sides, normal = sides[::-1], -normal
         (moving, piece), (still, behind) = sides
-        is_own = other.normal is None or np.allclose(plane.normal, other.normal, 0, 1e-14)
+        is_own = other.normal is None or np.abs(plane.normal - other.normal).max() <= 1e-14
         if plane.frame != still.frame or not is_own or abs(normal.dot(normal) - 1) > 1e-12:
             raise AssertionError("this plane cannot separate the pair")
 
-        self.middle, radii = Region(cell.curve, cell.lower, cell.upper).bounding_box()
+        self.middle, base = Region(cell.curve, cell.lower, cell.upper).bounding_box()
+        self._weights = np.array(layout.weights) * (1 + _PAD)
+        self._base = base * (1 + _PAD) + _PAD * (base + self._weights > 0)
         self._tree, self._frames = layout.kinematics.compiled, (still.frame, moving.frame)
-        chain = layout.kinematics.chain(*self._frames)
-        self.variables = sorted({step.variable for step in chain.steps if radii[step.variable]})
-        self._held = [step.variable for step in chain.steps if not radii[step.variable]]
+        self._chain, self._normal = layout.kinematics.chain(*self._frames), normal
+        self.variables = sorted({s.variable for s in self._chain.steps if self._base[s.variable]})
 
-        pulled = expand(chain, normal, self.middle, [], 0)[0, :3]
-        x, y, _ = pulled.dot(moving.pose_in_frame[:3, :3])
+        self._accuracy, self.corner = accuracy, np.ones(len(self.variables))
+        self._expand(order=2)
+        x, y, _ = self._rows[0, :3].dot(moving.pose_in_frame[:3, :3])
         self.phase = math.atan2(-y, -x) + math.pi / RIM_SIDES
         vertices = apply(moving.pose_in_frame, _vertices(piece, self.phase))
         self._points = np.column_stack([vertices, np.ones(len(vertices))])
         self._ball = _ball_around(vertices)
+        self._shift = self._lowest(still, behind, -normal) - piece.radius - margin
 
-        orders = affordable_orders(len(self.variables))
-        enough = self._remainder(radii, orders[-1]) + accuracy * self._remainder(radii, 0)
-        self.order = next(order for order in orders if self._remainder(radii, order) <= enough)
-        self._exponents = monomials(len(self.variables), self.order).exponents
-        self._rows = expand(chain, normal, self.middle, self.variables, self.order)
-        self._rows[0, 3] += self._lowest(still, behind, -normal) - piece.radius - margin
-        self.aim(np.ones(len(self.variables)))
+    def radii(self, size: float) -> Array:
+        """[rad or m] The box's half sides, for each variable of the robot."""
+        return self._base + self._weights * size
 
-    def aim(self, corner: Array) -> None:
-        """Choose the corner of the box, as signs, at which the bound gives nothing away.
+    def quadratics(self, size: float, vertex: int | None = None) -> Array:
+        """The matrix of g in the basis (y, 1), for each vertex or for one."""
+        radii, table = self.radii(size), monomials(len(self.variables), self.order)
+        scales = np.exp(table.exponents.dot(np.log(radii[self.variables])))
+        constant = self._shift - self._remainder(radii, self.order)
+        points = self._points if vertex is None else self._points[vertex, None]
+        matrices = []
+        for start in range(0, len(points), _BATCH):
+            terms = points[start : start + _BATCH].dot(self._rows.T) * scales
+            terms[:, 0] += constant
+            matrices.append(exact_at_corner(terms, table, self.corner))
+        return np.concatenate(matrices)
 
-        With z = corner · y, a term c zᵃ of degree three or more is at least c if c ≤ 0, and
-        otherwise at least c (1 − Σ (1 − zᵢ) − Σ ⌊aᵢ/2⌋ (1 − zᵢ²)), the first sum over odd aᵢ.
-        """
-        self.corner, size = corner, len(corner)
-        self._low = (size + 1) * (size + 2) // 2
-        higher = self._exponents[self._low :]
-        self._odd, self._pairs = higher % 2.0, higher // 2.0
-        self._signs = 1 - 2 * (self._odd.dot(corner < 0) % 2)
-        self._first, self._second = np.triu_indices(size)
+    def fitted(self, size: float, vertex: int) -> "LowerBound":
+        """With an order that suffices for `size`, and exact where `vertex` is lowest."""
+        fitted = copy.copy(self)
+        if self._order_for(size) > self.order:
+            fitted._expand(self._order_for(_HEADROOM * size))
+        (fitted.corner,) = lowest_corners(fitted.quadratics(size, vertex))
+        is_same = fitted.order == self.order and (fitted.corner == self.corner).all()
+        return self if is_same else fitted
 
-    def quadratics(self, radii: Array, vertex: int | None = None) -> Array:
-        """The matrix of g in the basis (y, 1), for each vertex or for one.
+    def _order_for(self, size: float) -> int:
+        remainder = partial(self._remainder, self.radii(size))
+        return sufficient_order(len(self.variables), remainder, self._accuracy)
 
-        `radii` has an entry for each variable of the robot.
-        """
-        if radii[self._held].any():
-            raise AssertionError("the polynomial lacks a variable that moves")
-        points = self._points if vertex is None else self._points[[vertex]]
-        logs = np.log(np.maximum(radii[self.variables], 1e-30))
-        rows = self._rows * np.exp(self._exponents.dot(logs))[:, None]
-        rows[0, 3] -= self._remainder(radii, self.order)
-        batches = (points[start : start + _BATCH] for start in range(0, len(points), _BATCH))
-        return np.concatenate([self._flatten(batch.dot(rows.T)) for batch in batches])
-
-    def _flatten(self, terms: Array) -> Array:
-        """From the coefficients of polynomials in y to the matrices of quadratics below them."""
-        size, low = len(self.variables), self._low
-        higher = terms[:, low:] * self._signs
-        rising = np.maximum(higher, 0.0)
-        linear, square = rising.dot(self._odd), rising.dot(self._pairs)
-        constant = terms[:, 0] + higher.sum(axis=1) - (linear + square).sum(axis=1)
-        constant -= _ROUNDING * np.abs(terms).sum(axis=1)
-
-        upper = np.zeros((len(terms), size + 1, size + 1))
-        upper[:, self._first, self._second] = terms[:, size + 1 : low]
-        upper[:, range(size), range(size)] += square
-        upper[:, :size, size] = terms[:, 1 : size + 1] + linear * self.corner
-        upper[:, size, size] = constant
-        return (upper + upper.transpose(0, 2, 1)) / 2
+    def _expand(self, order: int) -> None:
+        self.order = order
+        self._rows = expand(self._chain, self._normal, self.middle, self.variables, order)
 
     def _remainder(self, radii: Array, order: int) -> float:
         """[m] Lagrange's bound on the terms past an order, and the allowance for rounding."""

@@ -5,152 +5,136 @@ have the same signs. The minors themselves all vanish with the first, and then p
 """
 
 from collections.abc import Callable
-from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
 
 from jte_ros.model.numbers import Array
-from jte_ros.proof.deadline import Deadline
-from jte_ros.sos.gram import gram_matrices, proves, will_pass
-from jte_ros.sos.lower_bound import LowerBound
-from jte_ros.sos.multipliers import lowest_corners, slack, starting_multipliers
+from jte_ros.sos.gram import gram_matrices, will_pass
 
-_Quadratic = Callable[[float], Array]
-"""One vertex's quadratic, for a value of λ."""
+Quadratic = Callable[[float], Array]
+"""The matrix of the lower bound g, for a value of λ."""
 
-_FLOOR = 1e-7
-"""Scaled minors must exceed this, so that they are strictly positive."""
+_MOST_ITERATIONS = 25
 
-_MOST_PROGRAMS = 12
-_TIE = 1e-4
-"""λ gives up this share after a program, and more each time, so vertices that all but tie pass."""
+_LEAST_MINOR = 1e-8
+"""Of the bound's value in the middle. The check that decides needs a little of this room."""
 
-_NEAR_START = 0.03
-"""The pivots have poles outside the feasible set, so SLSQP starts within this of the optimum."""
-
-_LEAST_START = 0.3
-"""A share of the limit. A box that is feasible only below it is better split."""
-
-_RETREATS = (0.0, 1e-3, 1e-2, 0.1, 0.3, 0.6)
-"""Shares of the way back from the solver's proposal to the start."""
+_RETREATS = (0.0, 1e-5, 1e-4, 1e-3, 1e-2, 0.1, 0.5)
+"""Shares of the way back from the solver's last point to the best feasible one that it met."""
 
 _DIFFERENCE = 1e-6
+"""The step of the finite difference in λ, as a share of the start."""
 
 
-class Solution(NamedTuple):
+class Candidate(NamedTuple):
     """A value of λ, and multipliers for it."""
 
     size: float
     multipliers: Array
 
 
-def maximise(
-    bound: LowerBound, base: Array, weights: Array, limit: float, deadline: Deadline
-) -> Solution | None:
-    """The largest λ up to `limit` with checked multipliers for the radii `base + weights · λ`.
+def solve(
+    quadratic: Quadratic, start: Candidate, limit: float, accuracy: float
+) -> tuple[Candidate, int]:
+    """Run SLSQP from a feasible start, for a λ up to `limit`, and to about a share `accuracy`.
 
-    The program is solved for the worst vertex. The others mostly pass with their starting
-    multipliers, and any that does not gets a program of its own.
+    Returns:
+        A feasible candidate that is no worse than the start, and the number of iterations.
     """
-    quadratics = bound.quadratics(base + weights * limit)
-    vertex = int(slack(quadratics).argmin())
-    bound.aim(lowest_corners(quadratics[[vertex]])[0])
-    size, solved = limit, dict[int, Array]()
-    for _ in range(_MOST_PROGRAMS):
-        best = _solve(_vertex_quadratic(bound, vertex, base, weights), size)
-        if best is None:
-            return None
-        size, solved[vertex] = best
-        quadratics = bound.quadratics(base + weights * size)
-        multipliers = starting_multipliers(quadratics)
-        for index, found in solved.items():
-            if will_pass(quadratics[index], found):
-                multipliers[index] = found
-        failing = ~will_pass(quadratics, multipliers)
-        if not failing.any():
-            return Solution(size, multipliers) if proves(quadratics, multipliers) else None
-        if deadline.has_passed():
-            return None
-        vertex = int(np.where(failing, slack(quadratics), np.inf).argmin())
-        size *= 1 - _TIE * 2 ** len(solved)
-    return None
+    from scipy import optimize  # It is slow to import, and `bernstein` does without.
 
-
-def _vertex_quadratic(bound: LowerBound, vertex: int, base: Array, weights: Array) -> _Quadratic:
-    return lru_cache(4)(lambda size: bound.quadratics(base + weights * size, vertex)[0])
-
-
-def _solve(quadratic: _Quadratic, limit: float) -> Solution | None:
-    """Solve the program for one vertex, from a feasible start."""
-    multipliers = starting_multipliers(quadratic(limit)[None])[0]
-    if will_pass(quadratic(limit), multipliers):  # Feasible at its bound, so that is the optimum.
-        return Solution(limit, multipliers)
-
-    from scipy.optimize import minimize  # Slow to import, and often not needed.
-
-    feasible = _feasible_start(quadratic, limit)
-    if feasible is None:
-        return None
-    # The unknowns x are λ and the multipliers, each in a unit of about its own size.
-    clearance = quadratic(feasible.size)[-1, -1]
-    units = np.array([limit, *np.maximum(feasible.multipliers, 1e-4 * clearance)])
-    start = np.array([feasible.size, *feasible.multipliers]) / units
-
-    def gram(x: Array) -> Array:
-        return gram_matrices(quadratic(x[0] * limit), x[1:] * units[1:])
-
-    scales = np.array([*_eliminate(gram(start))[0][:-1], clearance])
-
-    def minors(x: Array) -> Array:
-        return _eliminate(gram(x))[0] / scales - _FLOOR
-
-    def jacobian(x: Array) -> Array:
-        # Pivot k is vᵀ Q v for a vector v at which it is stationary, so its slope is vᵀ Q' v.
-        vectors = _eliminate(gram(x))[1]
-        change = (quadratic((x[0] + _DIFFERENCE) * limit) - quadratic(x[0] * limit)) / _DIFFERENCE
-        by_size = (vectors.dot(change) * vectors).sum(axis=1)
-        by_multipliers = (vectors[:, :-1] ** 2 - vectors[:, -1:] ** 2) * units[1:]
-        return np.column_stack([by_size, by_multipliers]) / scales[:, None]
-
-    downhill, count = -np.eye(len(start))[0], len(feasible.multipliers)
+    program = _Program(quadratic, start, limit, accuracy)
+    downhill = -np.eye(len(program.start))[0]
     with np.errstate(all="ignore"):
-        proposal = minimize(
+        outcome = optimize.minimize(
             downhill.dot,
-            start,
+            program.start,
             jac=lambda _: downhill,
             method="SLSQP",
-            bounds=[(start[0] / 2, min(1.1 * start[0], 1.0))] + [(0.0, None)] * count,
-            constraints={"type": "ineq", "fun": minors, "jac": jacobian},
-            options={"maxiter": 20, "ftol": 1e-6},
-        ).x
-    # The solver's verdict is ignored: back off toward the start until the matrix is definite.
-    if np.isfinite(proposal).all() and proposal[0] > start[0]:
-        proposal = np.clip(proposal, 0.0, [1.0] + [np.inf] * count)
-        for retreat in _RETREATS:
-            size, *multipliers = (proposal + retreat * (start - proposal)) * units
-            if will_pass(quadratic(size), np.array(multipliers)):
-                return Solution(float(size), np.array(multipliers))
-    return feasible
+            constraints={"type": "ineq", "fun": program.constraints, "jac": program.jacobian},
+            options={"maxiter": _MOST_ITERATIONS, "ftol": accuracy / 2},
+        )
+    # The solver's verdict is ignored: back off until the matrix is definite.
+    last, best = np.nan_to_num(outcome.x), program.best
+    for x in [*(last + retreat * (best - last) for retreat in _RETREATS), best]:
+        found = program.candidate(x)
+        if x[0] >= best[0] and will_pass(quadratic(found.size), found.multipliers):
+            return found, outcome.nit
+    return start, outcome.nit
 
 
-def _feasible_start(quadratic: _Quadratic, limit: float) -> Solution | None:
-    """A λ near the optimum, and multipliers that suit it, by a lopsided bisection from the top."""
-    best, feasible, infeasible, share = None, 0.0, 1.0, 0.99
-    while infeasible - feasible > _NEAR_START * infeasible and infeasible > _LEAST_START:
-        multipliers = starting_multipliers(quadratic(share * limit)[None])[0]
-        if will_pass(quadratic(share * limit), multipliers):
-            best, feasible = Solution(share * limit, multipliers), share
-        else:
-            infeasible = share
-        share = feasible + 0.7 * (infeasible - feasible)
-    return best
+def eliminate(matrix: Array, least: Array | None = None) -> tuple[Array, Array]:
+    """The ratios of consecutive leading minors, and the rows V that make V Q Vᵀ diagonal.
 
-
-def _eliminate(matrix: Array) -> tuple[Array, Array]:
-    """The ratios of consecutive leading minors, and the rows V that make V Q Vᵀ diagonal."""
+    A pivot that is below its entry of `least` counts as that much for the later ones. They then go
+    on falling where they would have a pole, and the solver's line search turns back.
+    """
     size = len(matrix)
     work = np.hstack([matrix, np.eye(size)])
     for k in range(size - 1):
-        work[k + 1 :] -= work[k + 1 :, k, None] * (work[k] / (work[k, k] or 1e-300))
+        pivot = work[k, k] if least is None else max(work[k, k], least[k])
+        work[k + 1 :] -= work[k + 1 :, k, None] * (work[k] / pivot)
     return work.diagonal().copy(), work[:, size:]
+
+
+class _Program:
+    """The program in scaled unknowns x.
+
+    The first is λ over its start. The others are the multipliers, less their growth in proportion
+    to λ, which leaves the constraints nearly linear. Each has a unit in which the last minor bends
+    about as SLSQP assumes at first.
+
+    Attributes:
+        start: The x to begin at.
+        best: The x with the largest λ and positive minors that the solver has asked about.
+    """
+
+    def __init__(
+        self, quadratic: Quadratic, first: Candidate, limit: float, accuracy: float
+    ) -> None:
+        self._quadratic, self._unit, self._limit = quadratic, first.size, limit
+        gram = gram_matrices(quadratic(first.size), first.multipliers)
+        value = quadratic(first.size)[-1, -1]
+        self._units = 0.3 * value * np.sqrt(np.maximum(first.multipliers / value, _LEAST_MINOR))
+        self.start = self.best = np.array([1.0, *first.multipliers / self._units])
+        self._scales = np.array([*eliminate(gram)[0][:-1], value])
+        self._floors = np.maximum(accuracy * self._scales, _LEAST_MINOR * value)
+        self._last: tuple[bytes, Array, Array] | None = None
+        # Bounds are rows like the others, as older SciPy warns when it oversteps one by rounding.
+        self._lower = np.array([0.5, *np.zeros(len(self._units))])
+        self._bound_rows = np.vstack([np.eye(len(self.start)), -np.eye(1, len(self.start))])
+
+    def candidate(self, x: Array) -> Candidate:
+        """The values that the unknowns stand for, within their bounds."""
+        size = min(max(x[0], self._lower[0]) * self._unit, self._limit)
+        return Candidate(float(size), np.maximum(x[1:], 0.0) * self._units * (size / self._unit))
+
+    def constraints(self, x: Array) -> Array:
+        """All must be at least 0. The minors are asked for a little more, so they end above it."""
+        minors = self._eliminated(x)[0]
+        if x[0] > self.best[0] and (minors > self._floors / 2).all():
+            self.best = x.copy()
+        bounds = [*(x - self._lower), self._limit / self._unit - x[0]]
+        return np.concatenate([(minors - self._floors) / self._scales, bounds])
+
+    def jacobian(self, x: Array) -> Array:
+        """Pivot k is vᵀ Q v for a vector v at which it is stationary, so its slope is vᵀ Q' v."""
+        vectors, size = self._eliminated(x)[1], self.candidate(x).size
+        ahead = self._quadratic(size + _DIFFERENCE * self._unit)
+        change = (ahead - self._quadratic(size)) / _DIFFERENCE
+        squares = vectors[:, :-1] ** 2
+        if len(self._units) == 1:  # A ball's multiplier is on the whole diagonal.
+            squares = squares.sum(axis=1, keepdims=True)
+        by_multipliers = (squares - vectors[:, -1:] ** 2) * self._units
+        by_size = (vectors.dot(change) * vectors).sum(axis=1) + by_multipliers.dot(x[1:])
+        slopes = np.column_stack([by_size, by_multipliers * x[0]]) / self._scales[:, None]
+        return np.vstack([slopes, self._bound_rows])
+
+    def _eliminated(self, x: Array) -> tuple[Array, Array]:
+        """The solver asks for the values and then the slopes at one x, so the last one is kept."""
+        if self._last is None or self._last[0] != x.tobytes():
+            size, multipliers = self.candidate(np.nan_to_num(x))
+            gram = gram_matrices(self._quadratic(size), multipliers)
+            self._last = x.tobytes(), *eliminate(gram, self._floors / 2)
+        return self._last[1:]

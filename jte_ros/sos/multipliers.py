@@ -3,7 +3,12 @@
 import numpy as np
 
 from jte_ros.model.numbers import Array
-from jte_ros.sos.gram import will_pass
+from jte_ros.sos.gram import gram_matrices, will_pass
+
+_LEAST = 1e-7
+"""Of a quadratic's largest entry. Each multiplier gets this much more, to be strictly inside."""
+
+_BISECTIONS = 20
 
 _BARRIER_WEIGHTS = np.geomspace(1e-2, 1e-5, 16)
 """Shares of the multipliers' sum, one for each Newton step."""
@@ -24,20 +29,47 @@ def lowest_corners(quadratics: Array) -> Array:
 
 def slack(quadratics: Array) -> Array:
     """Each quadratic's value at that corner."""
-    corners = np.insert(lowest_corners(quadratics), quadratics.shape[1] - 1, 1.0, axis=1)
+    corners = np.ones(quadratics.shape[:2])
+    corners[:, :-1] = lowest_corners(quadratics)
     return np.einsum("vi,vij,vj->v", corners, quadratics, corners)
 
 
-def starting_multipliers(quadratics: Array) -> Array:
+def lowest_point(quadratic: Array, multipliers: Array) -> Array:
+    """The y at which the sum of squares is lowest. With good multipliers, so is the quadratic."""
+    gram = gram_matrices(quadratic, multipliers)
+    return -np.linalg.solve(gram[:-1, :-1], gram[:-1, -1])
+
+
+def starting_multipliers(quadratics: Array, is_ball: bool = False) -> Array:
+    """For each quadratic, multipliers that make all minors positive but perhaps the last."""
+    least = _LEAST * np.abs(quadratics).max(axis=(1, 2))[:, None]
+    return _for_ball(quadratics, least) if is_ball else _for_box(quadratics, least)
+
+
+def _for_ball(quadratics: Array, least: Array) -> Array:
+    """The best multiplier puts the lowest point on the sphere, if any does. Bisection finds it."""
+    curvatures, directions = np.linalg.eigh(quadratics[:, :-1, :-1])
+    slopes = (quadratics[:, None, -1, :-1] @ directions)[:, 0]
+    low = np.maximum(-curvatures[:, :1], 0.0) + least
+    high = low + np.linalg.norm(slopes, axis=1, keepdims=True)
+    for _ in range(_BISECTIONS):
+        middle = (low + high) / 2
+        is_outside = ((slopes / (curvatures + middle)) ** 2).sum(axis=1, keepdims=True) > 1
+        low, high = np.where(is_outside, middle, low), np.where(is_outside, high, middle)
+    return high
+
+
+def _for_box(quadratics: Array, least: Array) -> Array:
     """Multipliers that make the y block diagonally dominant, improved where they do not suffice."""
     block, linear = quadratics[:, :-1, :-1], quadratics[:, :-1, -1]
     corners = lowest_corners(quadratics)
     pull = ((block @ corners[:, :, None])[:, :, 0] + linear) * corners
     diagonal = np.diagonal(block, axis1=1, axis2=2)
     dominant = np.abs(block).sum(axis=2) - np.abs(diagonal) - diagonal
-    multipliers = np.maximum(np.maximum(-pull, dominant + np.abs(pull) / 2), 0.0)
-    multipliers += 1e-6 * np.abs(quadratics[:, -1:, -1]) + 1e-12  # Strictly inside.
-    wanting = ~will_pass(quadratics, multipliers) & (slack(quadratics) > 0)
+    multipliers = np.maximum(np.maximum(-pull, dominant + np.abs(pull) / 2), 0.0) + least
+    wanting = ~will_pass(quadratics, multipliers)
+    if wanting.any():
+        wanting &= slack(quadratics) > 0
     if wanting.any():
         multipliers[wanting] = _centred(quadratics[wanting], multipliers[wanting])
     return multipliers

@@ -1,4 +1,4 @@
-"""The sum-of-squares leaves in interval arithmetic. docs/methods.md derives each step."""
+"""The sum-of-squares leaves in interval arithmetic. docs/sos.md derives each step."""
 
 import math
 from dataclasses import replace

@@ -42,12 +42,14 @@ class Prover:
 
     def trees(self, claim: Claim) -> list[Tree]:
         """One for each pair."""
-        return [self._tree(pair, claim) for pair in range(len(self.layout.pairs))]
+        squares = {item.cell.pair: item for item in claim.squares}
+        return [
+            self._tree(pair, claim, squares.get(pair)) for pair in range(len(self.layout.pairs))
+        ]
 
-    def _tree(self, pair: int, claim: Claim) -> Tree:
+    def _tree(self, pair: int, claim: Claim, squares: SumOfSquares | None) -> Tree:
         body, other, _ = self.layout.pairs[pair]
         cell = Cell(pair, (0, body.solid.count), (0, other.solid.count), *claim.region)
-        squares = claim.squares if claim.squares and claim.squares.cell.pair == pair else None
         if not squares and (tree := self._by_planes(cell, _AT_ONCE)):
             return tree
         way = _Way(self.layout, cell, self._by_any_means)

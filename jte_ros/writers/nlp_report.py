@@ -17,7 +17,7 @@ def nlp_facts(nlp: NlpReport | None) -> list[tuple[str, str]]:
         return []
     work = f"{_counted(nlp.iterations, 'iteration')} of SLSQP in {_counted(nlp.runs, 'run')}"
     where = "the whole box" if nlp.coverage == 1 else f"{100 * nlp.coverage:.2g}% of the box"
-    multipliers = ", ".join(f"{name} {value:.3g}" for name, value in nlp.multipliers.items())
+    multipliers = ", ".join(f"{name} {value:.2g}" for name, value in nlp.multipliers.items())
     return [
         ("NLP", f"{work}, over {where}; least minor {nlp.least_minor:.2g}"),
         ("multipliers", multipliers or "none"),

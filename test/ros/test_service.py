@@ -14,9 +14,9 @@ from std_msgs.msg import String
 from trajectory_msgs.msg import JointTrajectory, JointTrajectoryPoint
 from visualization_msgs.msg import Marker, MarkerArray
 
-from jte_ros import compute_trajectory, load_problem, load_trajectory
+from jte_ros import compute, compute_trajectory, load_problem, load_trajectory
 from jte_ros.cli import main
-from jte_ros.msg import BodyPoint, JointWeight, Status
+from jte_ros.msg import BodyPoint, JointWeight, NlpReport, Status
 from jte_ros.ros.config import SPECS
 from jte_ros.ros.to_messages import trajectory_message
 from jte_ros.srv import ComputeTolerance, RepairTrajectory
@@ -64,6 +64,18 @@ def path(*positions, velocity=None, start=0):
     for point, sign in zip(points, (1, -1) if velocity else ()):
         point.velocities = [sign * velocity]
     return JointTrajectory(joint_names=["swing"], points=points)
+
+
+def test_responses_say_what_the_program_did(node):
+    nlp, expected = (
+        node.ask(PAPER_POSE, [X_WALL]).nlp,
+        compute(load_problem(PAPER / "3d-x.yaml")).nlp,
+    )
+    assert (nlp.runs, nlp.iterations > 0, nlp.coverage) == (expected.runs, True, 1)
+    assert (nlp.start, nlp.joint_names) == (pytest.approx(expected.start), list(JOINTS))
+    assert list(nlp.multipliers) == pytest.approx([*expected.multipliers.values()], abs=1e-3)
+    assert 0 < nlp.least_minor < 1e-4
+    assert node.ask(PAPER_POSE, [X_WALL], method="bernstein").nlp == NlpReport()
 
 
 def test_response_holds_the_whole_answer(node):
