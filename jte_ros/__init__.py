@@ -9,6 +9,8 @@ from pkgutil import extend_path
 __path__ = extend_path(__path__, __name__)
 
 from jte_ros.errors import CertificateError, InvalidInputError, JteError
+from jte_ros.model.constraint_result import ConstraintResult
+from jte_ros.model.nlp import NlpReport
 from jte_ros.model.poses import pose
 from jte_ros.model.problem import Attachment, Obstacle, Point, Problem
 from jte_ros.model.result import RepairResult, Result, SegmentResult, Status, TrajectoryResult
@@ -18,6 +20,7 @@ from jte_ros.model.trajectory import Trajectory
 from jte_ros.readers.path_file import load_trajectory
 from jte_ros.readers.problem_file import load_problem
 from jte_ros.readers.robots import load_robot
+from jte_ros.solve.constraint import compute_constraint, symbolic_pose
 from jte_ros.solve.solver import Solver, compute, compute_trajectory, repair_trajectory
 from jte_ros.verifier.check import Verified
 from jte_ros.writers.certificate import save_certificate
@@ -28,12 +31,14 @@ __all__ = [
     "Box",
     "CertificateError",
     "Cone",
+    "ConstraintResult",
     "Contacts",
     "Cylinder",
     "HalfPlane",
     "InvalidInputError",
     "JteError",
     "Mesh",
+    "NlpReport",
     "Obstacle",
     "Point",
     "Prism",
@@ -49,6 +54,7 @@ __all__ = [
     "TrajectoryResult",
     "Verified",
     "compute",
+    "compute_constraint",
     "compute_trajectory",
     "load_problem",
     "load_robot",
@@ -56,5 +62,6 @@ __all__ = [
     "pose",
     "repair_trajectory",
     "save_certificate",
+    "symbolic_pose",
     "verify_certificate",
 ]
