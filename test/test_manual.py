@@ -14,6 +14,7 @@ from support.manual import PAGES, blocks, commands, sessions
 from support.places import EXAMPLES, ROOT
 
 FILES, POSES, PLANS, REPAIR = (ROOT / f"docs/{n}.md" for n in ("files", "poses", "plans", "repair"))
+SOS, CONSTRAINTS = ROOT / "docs/sos.md", ROOT / "docs/constraints.md"
 NUMBER = r"[-+]?\b\d[\d.]*"
 
 
@@ -62,7 +63,9 @@ def test_the_output_is_as_shown(page, capsys):
         assert ours == pytest.approx(theirs, rel=0.1)
 
 
-@pytest.mark.parametrize("page", [POSES, PLANS, REPAIR], ids=lambda page: page.name)
+@pytest.mark.parametrize(
+    "page", [POSES, PLANS, REPAIR, SOS, CONSTRAINTS], ids=lambda page: page.name
+)
 def test_python_example_runs(page, capsys):
     exec(*blocks(page, "python"), {})
     assert 0 < float(capsys.readouterr().out.split()[0]) < 0.1

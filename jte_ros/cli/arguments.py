@@ -57,7 +57,10 @@ def parser() -> ArgumentParser:
     )
     verify.add_argument("--json", action="store_true", help="print one line of JSON")
 
-    add("paper", "solve the paper's seven cases and print its table beside ours")
+    paper = add("paper", "solve the paper's seven cases and print its Table I beside ours")
+    paper.add_argument(
+        "--plot", type=Path, metavar="FILE", help="draw its Figure 2 too (PNG, SVG or PDF)"
+    )
     add(
         "node",
         "run the ROS 2 node; what follows is passed to ROS, as in --ros-args -p margin:=0.01",
