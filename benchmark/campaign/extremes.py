@@ -23,17 +23,16 @@ _FAR = 4000.0
 
 def tiny(rng: np.random.Generator) -> float:
     """Down to the denormal numbers. Most are such that their squares or cubes underflow."""
-    return 10 ** -float(rng.uniform(*((50, 170) if rng.random() < 0.7 else (13, 323))))
+    return 10 ** -float(rng.uniform(100 if rng.random() < 0.7 else 13, 323))
 
 
 def wire(rng: np.random.Generator, sides: np.ndarray, stem: Path) -> Concave:
-    """A strip of triangles with no width along one or two axes, so that some are mere lines."""
-    count = int(rng.choice([3, 3, 3, 5, 40]))
-    is_thin = rng.permutation([True, rng.random() < 0.3, False])
-    vertices = rng.uniform(-0.5, 0.5, (count, 3))
-    vertices[:, is_thin] = rng.choice([-1, 1], (count, is_thin.sum()))
-    if rng.random() < 0.7:
-        vertices[1::3, ~is_thin] = vertices[: count - 1 : 3, ~is_thin]
+    """Triangles with no width along one or two axes. Mostly it is one, which is then a line."""
+    count = int(rng.choice([3, 5, 40], p=[0.8, 0.1, 0.1]))
+    is_thin = rng.permutation([True, rng.random() < 0.1, False])
+    vertices = rng.uniform(-2, 2, (count, 3))
+    vertices[1::3] = vertices[: count - 1 : 3]
+    vertices[:, is_thin] = (-1.0) ** np.arange(count)[:, None]
     triangles = np.arange(count - 2)[:, None] + np.arange(3)
     entry = save_exactly(stem, vertices * np.where(is_thin, tiny(rng), sides), triangles)
     # Coal takes a triangle with no area at all to touch every sphere.

@@ -12,7 +12,7 @@ LINK_KINDS = _PLAIN | dict.fromkeys(flaws.FLAWS, 0.08)
 CARRIED_KINDS = LINK_KINDS | dict.fromkeys(("cone", "prism", "bin", "sheet"), 1.0)
 CARRIED_KINDS |= {"cloud": 0.5, "octomap": 0.5}
 OBSTACLE_KINDS = CARRIED_KINDS | dict.fromkeys(flaws.NESTS, 0.12)
-OBSTACLE_KINDS |= {"hole": 0.6, "wire": 0.6, "foil": 0.2, "ground": 0.1, "remote mesh": 0.1}
+OBSTACLE_KINDS |= {"hole": 0.6, "wire": 1.0, "foil": 0.2, "ground": 0.1, "remote mesh": 0.1}
 """Each with how often it is drawn."""
 
 _SLIM_SHARE, _FINE_SHARE = 0.15, 0.1

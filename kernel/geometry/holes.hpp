@@ -3,6 +3,7 @@
 
 #include <queue>
 #include <stdexcept>
+#include <unordered_map>
 
 #include "geometry/sheets.hpp"
 

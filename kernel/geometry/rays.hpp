@@ -18,7 +18,8 @@ class Ray {
  public:
   /// The directions of any first few `number`s are well spread, and follow no drawing's axes.
   Ray(const Vec3& start, Index number) : start_(start) {
-    constexpr double kRise = 0.7548776662466927, kTurn = kRise * kRise;  // Roberts's sequence.
+    constexpr double kRise = 0.7548776662466927;  // 1 over the plastic number.
+    constexpr double kTurn = kRise * kRise;
     const auto count = static_cast<double>(number + 1);
     const double z = 2 * std::fmod(count * kRise, 1) - 1;
     const double radius = std::sqrt(1 - z * z);

@@ -29,7 +29,7 @@ class ShellFinder {
   }
 
   std::vector<Shell> find() {
-    close_across(0);
+    if (!rims_.empty()) close_across(0);
     const double width = width_of_rims();
     for (double share = kFinestCrack; share <= kWidestCrack && has_several_open();) {
       close_across(share * width);
@@ -60,7 +60,10 @@ class ShellFinder {
   // How far apart the corners on two sides of a crack may be, as shares of the width of all rims.
   static constexpr double kFinestCrack = 0x1p-21, kWidestCrack = 0x1p-6, kCrackGrowth = 8;
 
-  using Targets = std::unordered_map<Index, Index>;
+  static constexpr Index kNone = std::numeric_limits<Index>::max();
+
+  /// For each point on a rim, one nearby that stands for it.
+  using Targets = std::vector<Index>;
 
   double area(const Triangle& triangle) const { return length(area_of(triangle, *points_)); }
 
@@ -74,13 +77,12 @@ class ShellFinder {
     return rims_.empty() ? 0 : length(bounds.high - bounds.low);
   }
 
-  /// For each corner of a rim, one within `reach` [m] that stands for it.
   Targets targets_within(double reach) const {
-    Targets targets;
+    Targets targets(points_->size(), kNone);
     std::vector<Index> corners;
     std::vector<Vec3> places;
     for (const Edge& edge : rims_) {
-      if (!targets.emplace(edge.from, edge.from).second || reach == 0) continue;
+      if (std::exchange(targets[edge.from], edge.from) != kNone || reach == 0) continue;
       corners.push_back(edge.from);
       places.push_back((*points_)[edge.from]);
     }
@@ -92,9 +94,10 @@ class ShellFinder {
   /// Joins the groups whose rims come within `reach` [m], and patches those that it can.
   void close_across(double reach) {
     const Targets targets = targets_within(reach);
-    std::unordered_map<Index, Index> owners;  // For each target, of the first rim to get there.
+    std::vector<Index> owners(targets.size(), kNone);  // For each target, of a rim that gets there.
     for (const Edge& edge : rims_) {
-      join(edge.owner, owners.try_emplace(targets.at(edge.from), edge.owner).first->second);
+      const Index other = std::exchange(owners[targets[edge.from]], edge.owner);
+      if (other != kNone) join(edge.owner, other);
     }
     for (Edge& edge : rims_) edge.owner = groups_.leader(edge.owner);
     const std::vector<Edge> edges = rims_of(std::exchange(rims_, {}));
@@ -102,13 +105,21 @@ class ShellFinder {
     for (Index k = 0; k < edges.size(); ++k) {
       rim.push_back(edges[k]);
       if (k + 1 < edges.size() && edges[k + 1].owner == edges[k].owner) continue;
-      if (auto patches = patches_for(rim, targets)) {
+      if (auto patches = is_wide_open(rim) ? std::nullopt : patches_for(rim, targets)) {
         patches_[edges[k].owner] = std::move(*patches);
       } else {
         rims_.insert(rims_.end(), rim.begin(), rim.end());
       }
       rim.clear();
     }
+  }
+
+  /// Whether a rim's shadow is too large even for lone triangles. That is quick to tell.
+  bool is_wide_open(const std::vector<Edge>& rim) const {
+    Vec3 shadow;
+    for (const Edge& edge : rim)
+      shadow = shadow + area_of({rim[0].from, edge.from, edge.to}, *points_);
+    return kLoneTriangle * length(shadow) >= kSmallHoles * areas_[rim[0].owner];
   }
 
   void join(Index a, Index b) {
@@ -132,11 +143,11 @@ class ShellFinder {
     };
     std::vector<Edge> moved;
     for (const auto& [from, to, owner] : rim) {
-      moved.push_back({targets.at(from), targets.at(to), owner});
+      moved.push_back({targets[from], targets[to], owner});
       add({to, from, moved.back().from}, 1);
       add({to, moved.back().from, moved.back().to}, 1);
+      if (!(spare > 0)) return std::nullopt;
     }
-    if (!(spare > 0)) return std::nullopt;
     for (const Loop& loop : loops_of(rims_of(std::move(moved)), *points_)) {
       const double weight = loop.size() == 3 ? kLoneTriangle : 1;
       if (weight * shadow_of(loop, *points_) >= spare) return std::nullopt;

@@ -80,7 +80,8 @@ class ClosedShell {
 
   /// It lies off the surface, which the wall around a cavity may touch.
   Vec3 probe_toward(const Vec3& direction) const {
-    constexpr double kInset = 1e-2, kLift = 1e-4;  // As shares of a triangle's size.
+    constexpr double kInset = 1e-2;  // As shares of a triangle's size.
+    constexpr double kLift = 1e-4;
     const std::vector<Vec3>& points = *points_;
     std::tuple<double, double, Index, Index> best{-kInfinity, 0, 0, 0};
     for (Index k = 0; k < triangles_.size(); ++k) {
@@ -135,7 +136,8 @@ inline std::vector<Index> hosts_of(const std::vector<ClosedShell>& shells, Index
 /// `corners` has three points for each triangle. A mesh that is `carried` has no rooms: there, a
 /// shell that faces inward and is no cavity is filled too.
 inline PatchedMesh patched(const std::vector<Vec3>& corners, bool carried) {
-  constexpr Index kLeastWork = 20'000'000, kWorkPerTriangle = 100;
+  constexpr Index kLeastWork = 20'000'000;
+  constexpr Index kWorkPerTriangle = 100;
   const std::vector<Index> firsts = weld(corners);
   std::vector<Triangle> triangles;
   Groups connected(corners.size());

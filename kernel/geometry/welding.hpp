@@ -5,7 +5,7 @@
 #include <cstdint>
 #include <cstring>
 #include <numeric>
-#include <unordered_map>
+#include <utility>
 
 #include "geometry/vectors.hpp"
 
@@ -50,22 +50,25 @@ inline std::vector<Vec3> distinct(const std::vector<Vec3>& points) {
 /// For each point, the index of an earlier one within `reach` [m] that stands for it, or its own.
 inline std::vector<Index> snap(const std::vector<Vec3>& points, double reach) {
   constexpr Index kCellsInReach = 8;  // Of a grid whose cells are twice as wide as the reach.
-  const auto cell_of = [&](const Vec3& point) {
-    const Vec3 scaled = (0.5 / reach) * (point - points.front());
-    return hash_of({std::floor(scaled.x), std::floor(scaled.y), std::floor(scaled.z)});
+  const Index none = points.size();
+  std::vector<Index> slots(4 * points.size() + 1, none);  // The newest target of the cells there.
+  std::vector<Index> older(points.size());                // For each target, the one before it.
+  const auto slot_of = [&](const Vec3& point) -> Index& {
+    const Vec3 cell = (0.5 / reach) * (point - points.front());
+    return slots[hash_of({std::floor(cell.x), std::floor(cell.y), std::floor(cell.z)}) %
+                 slots.size()];
   };
-  std::unordered_multimap<std::uint64_t, Index> grid(points.size());
   std::vector<Index> targets;
   for (const Vec3& point : points) {
-    std::pair<double, Index> nearest{reach, targets.size()};
+    const Index own = targets.size();
+    std::pair<double, Index> nearest{reach, own};
     for (Index corner = 0; corner < kCellsInReach; ++corner) {
       const auto step = [&](Index bit) { return (corner & bit) == 0 ? -reach : reach; };
-      const auto [first, last] = grid.equal_range(cell_of(point + Vec3{step(1), step(2), step(4)}));
-      for (auto entry = first; entry != last; ++entry) {
-        nearest = std::min(nearest, {length(points[entry->second] - point), entry->second});
+      for (Index k = slot_of(point + Vec3{step(1), step(2), step(4)}); k != none; k = older[k]) {
+        nearest = std::min(nearest, {length(points[k] - point), k});
       }
     }
-    if (nearest.second == targets.size()) grid.emplace(cell_of(point), targets.size());
+    if (nearest.second == own) older[own] = std::exchange(slot_of(point), own);
     targets.push_back(nearest.second);
   }
   return targets;

@@ -86,7 +86,8 @@ class Walker {
     while (pending_.size() > base && !is_late_) {
       const Node& node = solid.node(pending_.back());
       pending_.pop_back();
-      if (++steps_ > kFreeSteps && steps_ % kStepsPerLook == 0) is_late_ = !budget_->allows(share_);
+      ++steps_;
+      if (steps_ > kFreeSteps && steps_ % kStepsPerLook == 0) is_late_ = !budget_->allows(share_);
       if (!matters(node)) continue;
       if (node.is_single()) {
         visit(node.span.first);

@@ -53,6 +53,17 @@ def test_every_solid_holds_its_points_when_an_axis_is_scaled(scale, rng):
             assert hinge().lowest(part(solid), normal, [0], [0], 0) <= (points @ normal).min()
 
 
+def test_the_box_around_a_needle_holds_its_ends(rng):
+    """For about one in a hundred, the fit of the axes underflows."""
+    for _ in range(1000):
+        needle = rng.uniform(-0.5, 0.5, (2, 3))[[0, 0, 1]]
+        needle[:, rng.integers(2)] = np.array([1, -1, 1]) * 10 ** -rng.uniform(100, 323)
+        parts = [part(_kernel.Solid.mesh(needle[None], POINT[:0]))]
+        parts += [part(_kernel.Solid.hull(end[None]), frame=1) for end in needle[1:]]
+        for end in (1, 2):
+            assert not _kernel.Scene(hinge(), parts, [(end, 0, 0.0)]).clears([[0]], [0], [0], 0, 1)
+
+
 @pytest.mark.parametrize("bad", NO_SIZES)
 def test_the_kernel_refuses_what_is_no_number(bad):
     points, shifted = np.array([(0, 0, 0), (1, 0, 0), (0, bad, 0)]), np.eye(4)
