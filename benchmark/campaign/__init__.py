@@ -12,6 +12,7 @@
 | `cells.py` | Its obstacles and settings, as a problem file and as pairs for the oracle |
 | `motions.py` | A random pose or path |
 | `oracle.py` | The cell's distances by Coal, and the search for the least |
+| `probes.py` | Known collisions, put to the kernel directly |
 | `bumps.py` | Obstacles that make a path need repair |
 | `repairs.py` | Joint limits for a repair, and what a repaired path must keep |
 | `faults.py` | The error for a wrong answer |

@@ -11,9 +11,9 @@ import jte_ros
 from benchmark.campaign.cells import Cell
 from benchmark.campaign.faults import require
 from benchmark.campaign.motions import Motion, point_on, random_motion, random_plan
+from benchmark.campaign.probes import probe_meshes, probe_witness
 from benchmark.campaign.repairs import Rules
 from benchmark.campaign.robots import random_robot
-from jte_ros.proof.layout import Layout
 
 _PATH_SHARE, _REPAIR_SHARE, _WIDENED_SHARE, _HURRIED_SHARE = 0.25, 0.05, 0.1, 0.05
 _BUDGET, _REPAIR_BUDGET, _HURRIED_BUDGET = 0.3, 0.6, 0.001
@@ -87,12 +87,14 @@ class Trial:
         """Raise a `FaultError` if the answer, with its boxes grown by `inflation`, is wrong."""
         pairs = len(self._cell.oracle.pairs)
         require(result.pairs == pairs, f"it checks {result.pairs} pairs of {pairs}")
+        probe_meshes(self._problem, self._rng)
         if not pairs:
             return
         if isinstance(result, jte_ros.Result):
             self._judge_segment(0, result, inflation)
             self._judge_clearance(result)
-            self._judge_box_test(result)
+            if result.witness:
+                probe_witness(self._problem, result.witness)
             return
         attacked = range(len(result.segments))
         if isinstance(result, jte_ros.RepairResult):
@@ -160,16 +162,6 @@ class Trial:
             true = (oracle.rooms(self._motion.states[0, 0]) + oracle.margins).min()
             is_true = abs(result.clearance - true) < _TOUCHING
             require(is_true, f"the clearance is {true:.9f} m, not {result.clearance:.9f} m")
-
-    def _judge_box_test(self, result: jte_ros.Result) -> None:
-        """The kernel's test of a given box must refuse one around a collision."""
-        if result.witness is None:
-            return
-        layout = Layout(self._problem)
-        values = layout.configuration(result.witness).values
-        radii = [_TOUCHING] * len(values)
-        clears = layout.scene.clears([values], np.negative(radii), radii, 8, _BUDGET)
-        require(not clears, "UNSAFE: a box around the witness is cleared")
 
     def _row(self, values: Any) -> np.ndarray:
         return np.array([values[name] for name in self._motion.names])
