@@ -126,7 +126,20 @@ class _Repair:
         is_late = is_too_long or deadline.has_passed()
         result = self._adopted(mended, unchanged, is_late) or self._proved_again(unchanged)
         is_bounded = self.max_deviation < math.inf
-        return explained(self.prepared, result, stops, mended, is_bounded, is_late, self.deadline)
+        told = explained(self._layout, result, stops, mended, is_bounded, is_late)
+        if result.certified:
+            return told
+        return replace(told, message=f"{told.message}; {self._failure(result)}")
+
+    def _failure(self, result: RepairResult) -> str:
+        """Why nothing is proved. A survey does not look into a collision, so that is done here."""
+        if result.status is not Status.IN_COLLISION or self.deadline.has_passed():
+            return result.message
+        settings = replace(self.settings, time_budget=max(self.deadline.seconds_left(), 1e-9))
+        path = result.trajectory
+        curves = path_curves(self._layout, path, self.linear, self.reference)
+        told = solve_path(self.prepared, path, curves, settings, True, None, perf_counter())
+        return told.message if told.status is Status.IN_COLLISION else result.message
 
     def _stops(self, pauses: Array, deadline: Deadline) -> list[Stop]:
         """The start, each dwell and the goal."""

@@ -4,11 +4,9 @@ from dataclasses import replace
 from typing import NamedTuple
 
 from jte_ros.model.result import RepairResult
-from jte_ros.proof.deadline import Deadline
 from jte_ros.proof.findings import Finding
+from jte_ros.proof.layout import Layout
 from jte_ros.repair.mender import Mended
-from jte_ros.solve.prepared import PreparedProblem
-from jte_ros.solve.verdict import Verdict
 
 _AT_THE_CEILING = 0.9
 """With this share of the tolerance of an end or a dwell, it is that which limits."""
@@ -23,13 +21,12 @@ class Stop(NamedTuple):
 
 
 def explained(
-    prepared: PreparedProblem,
+    layout: Layout,
     result: RepairResult,
     stops: list[Stop],
     mended: Mended,
     is_bounded: bool,
     is_late: bool,
-    deadline: Deadline,
 ) -> RepairResult:
     """Say what keeps a result below the wanted tolerance, if anything.
 
@@ -40,7 +37,7 @@ def explained(
     kind, name, finding = min(stops, key=lambda stop: stop.finding.tolerance)
     is_stop = finding.tolerance < result.wanted and not finding.timed_out
     if is_stop and finding.witness and result.tolerance >= _AT_THE_CEILING * finding.tolerance:
-        body, other, _ = prepared.layout.pairs[finding.witness.pair]
+        body, other, _ = layout.pairs[finding.witness.pair]
         allows = f"allows only {finding.tolerance:.3g} rad"
         has = "is in collision" if finding.collides else allows
         limit, cause = kind, f"{name} {has}, for {body.name} against {other.name}"
@@ -52,9 +49,6 @@ def explained(
         cause = f"no better way was found{within} past {_place(result)}"
         cause += "".join(f"; {hindrance}" for hindrance in mended.hindrances)
     message = f"{result.wanted:g} rad was not reached: {cause}"
-    if not result.certified:
-        verdict = Verdict(*(getattr(result, name) for name in Verdict._fields))
-        message += f"; {prepared.explained(verdict, deadline).message}"
     return replace(result, limit=limit, message=message, timed_out=result.timed_out or is_late)
 
 
