@@ -1,6 +1,7 @@
 """Replies as RViz markers, in the robot's root frame."""
 
 import colorsys
+import math
 import textwrap
 from collections import Counter
 from collections.abc import Iterable, Sequence
@@ -84,9 +85,10 @@ class Drawing:
         size = self._surroundings(result, layout, tip, values)
         most = max(segment.tolerance for segment in result.segments) or 1.0
         line = self._add("path", Marker.LINE_STRIP, _TEXT, size / 100)
-        line.points = _track(curves, tip)
-        each = range(len(line.points) // len(curves))
-        line.colors = _graded(item.tolerance / most for item in result.segments for _ in each)
+        line.points, runs = _track(curves, tip), _runs(len(curves))
+        each = range(len(line.points) // len(runs))
+        least = (min(result.segments[index].tolerance for index in run) for run in runs)
+        line.colors = _graded(tolerance / most for tolerance in least for _ in each)
         if reply.original:
             old = path_curves(layout, reply.original, False, reply.reference).curves
             self._add("path_before", Marker.LINE_STRIP, _BEFORE, size / 200).points = _track(
@@ -164,9 +166,17 @@ class Drawing:
 
 
 def _track(curves: Sequence[Curve], tip: EndEffector) -> list[Point]:
-    """The end effector's way, with equally many points for each segment."""
-    times = np.linspace(0, 1, min(max(_MOST_PATH_POINTS // len(curves), 2), 12))
-    return [_point(tip.position(point_on(curve, time))) for curve in curves for time in times]
+    """The end effector's way, with equally many points for each run of segments."""
+    runs = _runs(len(curves))
+    times = np.linspace(0, 1, min(_MOST_PATH_POINTS // len(runs), 12))
+    places = ((run[-1 if time else 0], time) for run in runs for time in times)
+    return [_point(tip.position(point_on(curves[index], time))) for index, time in places]
+
+
+def _runs(count: int) -> list[range]:
+    """Each segment alone, unless there are so many that neighbours must share a straight line."""
+    step = math.ceil(2 * count / _MOST_PATH_POINTS)
+    return [range(count)[first : first + step] for first in range(0, count, step)]
 
 
 def _tightest_share(result: TrajectoryResult, path: Trajectory) -> float:

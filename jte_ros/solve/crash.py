@@ -24,8 +24,8 @@ from jte_ros.solve.verdict import Verdict, by_name, collision_message
 _MOST_WITNESSES, _MOST_SAMPLES, _SAMPLES_IN_A_SEGMENT = 32, 128, 8
 _ZOOMS, _ZOOM_SAMPLES = 3, 6
 
-_LONGEST = 1.0
-"""[s] The answer is known already, and only its words are at stake."""
+_SHORTEST, _LONGEST = 0.03, 1.0
+"""[s] The answer is known already, and only its words are at stake. A spent budget is overrun."""
 
 _GAIN = 1e-5
 """[m] A place must be so much deeper to count as worse."""
@@ -80,7 +80,8 @@ def worst_crash(
         return None
     values = first.witness.values(curves[index])
     known = Crash(math.inf, index, first.witness.time, values, first.witness.pair)
-    sampler = _Sampler(groups.layout, curves, known, min(deadline, Deadline.after(_LONGEST)))
+    seconds = min(max(deadline.seconds_left(), _SHORTEST), _LONGEST)
+    sampler = _Sampler(groups.layout, curves, known, Deadline.after(seconds))
     witnesses = [(index, f.witness.time) for index, f in findings.items() if f.witness]
     for index, share in witnesses[:: len(witnesses) // _MOST_WITNESSES + 1]:
         sampler.measure(index, share)

@@ -112,8 +112,8 @@ def collision_message(layout: Layout, pair: Pair, subject: str, distance: float 
         cause = f"{body} touches {other}"
     else:
         cause = f"{body} is within the margin of {margin:g} m of {other}"
-        if distance < math.inf:
-            cause += f", about {_millimetres(distance)} from it"
+        is_known = distance < math.inf
+        cause += f", about {_millimetres(distance)} from it" if is_known else ", or even inside it"
         if pair.other.link is not None and layout.problem.self_margin is None:
             cause += "; self_margin sets the margin between links apart"
     return f"the {subject} is in collision: {cause}"
