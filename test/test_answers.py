@@ -88,3 +88,12 @@ def test_a_picture_has_the_warnings(drawn):
     path = Trajectory("x", [[0], [-4.4]])
     plot.plot_path(path, jte_ros.compute_trajectory(CELL, path), None)
     assert any("0.4 m past its limit" in text.get_text() for text in drawn[0].texts)
+
+
+def test_the_witness_stays_with_the_tightest_segment_of_a_batch(method):
+    path = Trajectory("x", [[-0.2], [-0.1], [0.01], [0]])
+    result = jte_ros.compute_trajectory(CELL, path, overall=True, method=method)
+    assert result.limiting == ("hand", "wall") and result.witness["x"] == pytest.approx(
+        0.03, abs=1e-4
+    )
+    assert result.tolerance == min(segment.tolerance for segment in result.segments)

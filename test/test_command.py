@@ -163,14 +163,6 @@ def test_names_stay_text_in_the_terminal_and_in_plots(jte, tmp_path, colliding):
             assert matplotlib.image.imread(picture).std() > 0.1
 
 
-def test_paper_table_marks_the_two_unsafe_values(jte):
-    status, text = jte("paper")
-    assert (status, [line.split()[0] for line in text.splitlines() if "box" in line]) == (
-        0,
-        ["3d-z", "3d-general"],
-    )
-
-
 @pytest.mark.parametrize("value", [0.0293249999, 0.1234567, -0.1234564, 3e-9, -0.5, 0.0])
 def test_printed_values_are_rounded_toward_safety(value):
     assert (

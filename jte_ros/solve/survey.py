@@ -102,6 +102,7 @@ class Survey:
         self._has_collided |= self.overall and finding.collides
         self.doubts += [(batch[0], doubt) for doubt in enclosure_doubts(layout, finding)]
         witness, segments = finding.witness, []
+        given, is_shared = self.path.given, len(curves) > 1
         seconds = (perf_counter() - begun) / len(curves)
         for number, (index, curve) in enumerate(zip(batch, curves)):
             begun, is_limiting = perf_counter(), witness is None or witness.segment == number
@@ -109,7 +110,7 @@ class Survey:
                 segments.append(self._unreached(timed_out=False))
                 continue
             own = finding if is_limiting else finding._replace(witness=None)
-            verdict, claim = judge(layout, curve, self.path.given, own, settings, deadline)
+            verdict, claim = judge(layout, curve, given, own, settings, deadline, is_shared)
             if claim and not is_limiting and finding.tolerance == finding.aim:
                 verdict = verdict._replace(message=_AT_LEAST)
             elif claim and finding.tolerance == self.enough:

@@ -49,9 +49,13 @@ def judge(
     finding: Finding,
     settings: Settings,
     deadline: Deadline,
+    is_shared: bool = False,
 ) -> tuple[Verdict, Claim | None]:
-    """Finish the proof by the chosen method. A witness lists the `given` variables."""
-    finding, claim, method, nlp = conclude(layout, curve, finding, settings, deadline)
+    """Finish the proof by the chosen method. A witness lists the `given` variables.
+
+    The finding `is_shared` if it holds for other curves too.
+    """
+    finding, claim, method, nlp = conclude(layout, curve, finding, settings, deadline, is_shared)
     witness, falls_short = finding.witness, finding.tolerance < finding.aim
     index = witness.pair if witness else None
     if falls_short and finding.obstinate is not None:

@@ -38,6 +38,7 @@ def test_a_speed_limit_is_named(node):
 
 
 def test_a_long_path_is_drawn_whole_with_few_points(node):
+    node.set(**{"markers.enabled": True})
     node.ask_path(path(np.linspace(-1, 0, 2_501), range(2_501)), [WALL])
     seen = node.listen(MarkerArray, "jte/markers", LATCHED)
     line = eventually(
