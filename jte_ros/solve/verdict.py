@@ -111,7 +111,7 @@ def collision_message(layout: Layout, pair: Pair, subject: str, distance: float 
     """Of a pair that breaks its margin. Its `distance` [m], if known, is negative in overlap."""
     body, other, margin = pair.body.name, pair.other.name, pair.margin
     if distance <= -_LEAST_DEPTH:
-        cause = f"{body} goes about {_millimetres(-distance)} into {other}"
+        cause = f"{body} touches {other}, and goes about {_millimetres(-distance)} into it"
     elif not margin or distance <= SMALLEST:
         cause = f"{body} touches {other}"
     else:

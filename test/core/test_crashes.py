@@ -37,7 +37,7 @@ def test_the_deepest_segment_makes_the_headline(overall, margin, method):
 def test_the_first_collision_is_named_too():
     message = along([0, 0.492, 0.495, 0.545], wall(0.5)).message
     assert message == (
-        "segment 2: the path is in collision: hand goes about 45 mm into wall; "
+        "segment 2: the path is in collision: hand touches wall, and goes about 45 mm into it; "
         "segment 0 is in collision too"
     )
 
@@ -63,10 +63,11 @@ def test_a_thin_wall_is_not_lost_between_samples(overall):
 
 def test_a_pose_is_told_of_its_deepest_pair():
     obstacles = [wall(0.505, name="near"), wall(0.499, name="grazed"), wall(0.48, name="hit")]
+    cause = "hand touches hit, and goes about 20 mm into it"
     for order in (obstacles, obstacles[::-1]):
         problem = Problem(robot=ROBOT, reference=[0.5, 0], obstacles=order, margin=0.01)
         result = jte_ros.compute(problem)
-        assert result.message == "the reference is in collision: hand goes about 20 mm into hit"
+        assert result.message == "the reference is in collision: " + cause
         assert (result.limiting.obstacle, result.limiting_clearance) == ("hit", 0)
 
 

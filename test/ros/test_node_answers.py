@@ -29,7 +29,7 @@ def path(angles, times):
 def test_a_crash_is_told_at_its_depth(node):
     response = node.ask_path(path(np.arcsin([0, 0.295, 0.298, 0.345]), range(4)), [WALL])
     assert (response.status.code, response.tightest_segment) == (Status.IN_COLLISION, 2)
-    assert "arm goes about 45 mm into" in response.message
+    assert "goes about 45 mm into it" in response.message
 
 
 def test_a_speed_limit_is_named(node):
