@@ -185,12 +185,12 @@ def test_goal_below_the_requirement_is_refused_and_drawn(cell):
     ],
 )
 def test_collision_that_no_waypoint_shows_is_refused(cell, path):
-    cell.refuses(path, "at ", "arm goes about", "into post")
+    cell.refuses(path, "at ", "arm touches post")
 
 
 def test_the_controllers_curve_decides(cell):
     path = swing((0, 0, 0, 0), (0.1, 0.1, 0, 6000))
-    cell.refuses(path, "arm goes about", "into post")
+    cell.refuses(path, "arm touches post")
     cell.node.set(**{"trajectory.curve": "cubic"})
     cell.controller.faults.speed = 0.0  # It would draw the quintic.
     sent = cell.start(path)
@@ -213,9 +213,7 @@ def test_stamp_becomes_a_wait_that_is_proved(cell):
         return path
 
     # On the way to a first point that accelerates, the arm swings out by 0.017 a T².
-    cell.refuses(
-        stamped(swing((0, 0, 0, 0.1), (1, 0, 0, 0)), PATIENCE), "arm goes about", "into post"
-    )
+    cell.refuses(stamped(swing((0, 0, 0, 0.1), (1, 0, 0, 0)), PATIENCE), "arm touches post")
     cell.refuses(stamped(swing((0, 0), (99, 0.5)), -9), code=Result.OLD_HEADER_TIMESTAMP)
     cell.refuses(stamped(swing((1, 0.1)), 1e6), "another clock")
     report = cell.succeeds(stamped(swing((0.6, 0), (0.7, 0.1)), -0.1))
@@ -243,7 +241,7 @@ def test_malformed_goals_are_refused_with_their_cause(cell):
 
 def test_goal_is_proved_in_a_scene_that_is_not_yet_published(cell):
     cell.move_group.apply(post(0.25, name="crate"))
-    cell.refuses(SHORT, "arm goes about", "into crate")
+    cell.refuses(SHORT, "arm touches crate")
 
 
 def test_no_goal_passes_without_a_fresh_scene_or_state(cell):
@@ -304,7 +302,7 @@ def test_change_of_scene_stops_a_run_only_if_it_spoils_the_rest(cell):
     eventually(lambda: len(sent.feedback) > count + 3)
     assert not cell.controller.cancels
     cell.move_group.apply(post(-1.8, name="crate"))
-    cell.stops(sent, "spoils the rest", "arm goes about", "into crate")
+    cell.stops(sent, "spoils the rest", "arm touches crate")
 
 
 def test_run_is_stopped_when_its_scene_grows_old(cell):
@@ -347,7 +345,7 @@ def test_acceptance_waits_for_the_proof_and_a_goal_that_waits_can_be_cancelled(c
 
 def test_only_a_goal_that_passes_preempts_and_it_starts_from_rest(cell):
     first = cell.start(swing((0, 0), (PATIENCE, -PATIENCE / 10)))
-    cell.refuses(swing((1, 1)), "arm goes about", "into post")
+    cell.refuses(swing((1, 1)), "arm touches post")
     assert not first.responses and not cell.controller.cancels
     second = cell.send(swing((0.2, 0.3, 0)))
     assert first.wait() == (ABORTED, Result.INVALID_GOAL, "preempted: by a newer goal")
@@ -470,7 +468,7 @@ def test_repair_is_optional_bounded_and_declared(cell):
     cell.move_group.apply(post(0.5, z=-0.19))
     rest = (0, 0), (0, 0)
     path = timed(HOME, (0, (0, 0), *rest), (0.6, (0, 1), *rest))
-    cell.refuses(path, "arm goes about", "into post")
+    cell.refuses(path, "arm touches post")
     cell.node.set(**{"gate.repair": True, "gate.max_deviation": 0.022})
     cell.refuses(swing((1, 0.5)), "not repaired", "the goal is in collision")
     cell.refuses(path, "not repaired", "gate.max_slowdown")  # It passes the URDF's 1 rad/s.
