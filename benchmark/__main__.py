@@ -17,6 +17,7 @@ PARTS = {
     "random": ("scaling:random_cells", "folder"),
     "obstacles": ("scaling:obstacles", "cells", "folder"),
     "waypoints": ("scaling:waypoints", "cells", "folder"),
+    "constraints": ("constraints:run",),
     "drake": ("drake:run",),
     "node": ("node:run", "cells", "folder"),
     "monitor": ("node:in_workloads", "workloads", "folder"),

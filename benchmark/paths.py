@@ -1,15 +1,18 @@
 """The workloads' planned paths: proving them, and repairing them."""
 
 from collections import defaultdict
+from collections.abc import Iterator
+from dataclasses import replace
 from pathlib import Path
 from statistics import median
 from typing import NamedTuple
 
 import numpy as np
+import yaml
 
 import jte_ros
 from benchmark.measure import figure, percent, show, spread, timed
-from benchmark.workloads import PLANNERS, with_queries
+from benchmark.workloads import PLANNERS, Workload, with_queries
 
 WANTED = 0.03
 """[rad] What a repair asks for."""
@@ -56,9 +59,8 @@ def repair(workloads: Path) -> None:
     """Print what repair gains and costs, for the paths whose ends are clear."""
     runs, growths = defaultdict[str, list[_Repair]](list), []
     for workload, query in with_queries(workloads):
-        problem = workload.problem
-        for planner in PLANNERS:
-            if not (path := workload.path(planner)) or not (ceiling := _ceiling(problem, path)):
+        for name, problem, path in _repair_cases(workload, workloads):
+            if not (ceiling := _ceiling(problem, path)):
                 continue
             before = jte_ros.compute_trajectory(problem, path, overall=True).tolerance
             result, spent = timed(jte_ros.repair_trajectory, problem, path, tolerance=WANTED)
@@ -66,7 +68,6 @@ def repair(workloads: Path) -> None:
             shares = min(before / ceiling, 1), min(result.tolerance / ceiling, 1)
             duration = new.times[-1] / path.times[-1] if path.times else 1
             ratios = _length(new) / _length(path), duration
-            name = f"{planner}, in meshes and maps" if workload.is_large else planner
             runs[name].append(_Repair(*shares, *ratios, spent, spent / query))
             if name == "OMPL":
                 finer = timed(jte_ros.repair_trajectory, problem, _finer(path), tolerance=WANTED)
@@ -84,6 +85,19 @@ def repair(workloads: Path) -> None:
     show("Repair's cost", ["paths", "median [ms]", "median [queries]", "95th", "worst"], costs)
     title = f"Its cost with {_FINER} times the waypoints, over that without"
     show(title, ["median", "95th", "worst"], [spread(growths)])
+
+
+def _repair_cases(
+    workload: Workload, folder: Path
+) -> Iterator[tuple[str, jte_ros.Problem, jte_ros.Trajectory]]:
+    """Each row's name, problem and path. MoveIt's plans go with and without its joint limits."""
+    problem, limits = workload.problem, folder / "robots/panda/joint_limits.yaml"
+    for planner in PLANNERS:
+        if path := workload.path(planner):
+            yield f"{planner}, in meshes and maps" if workload.is_large else planner, problem, path
+        if path and planner == "MoveIt" and limits.exists():
+            limited = replace(problem, joint_limits=yaml.safe_load(limits.read_text("utf-8")))
+            yield "MoveIt, with joint_limits", limited, path
 
 
 def _ceiling(problem: jte_ros.Problem, path: jte_ros.Trajectory) -> float:
