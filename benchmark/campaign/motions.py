@@ -54,9 +54,13 @@ class Motion:
 
     @cached_property
     def samples(self) -> list[np.ndarray]:
-        """The positions, velocities and accelerations along a path, each with a row for a time."""
+        """The usual number of them."""
+        return self.sampled(_SAMPLES)
+
+    def sampled(self, count: int) -> list[np.ndarray]:
+        """The positions, velocities and accelerations along a path, in about `count` rows each."""
         durations = np.diff(self.times)
-        shares = np.linspace(0, 1, max(_SAMPLES // len(durations), 9))
+        shares = np.linspace(0, 1, max(count // len(durations), 9))
         segments = list(map(self.segment, range(len(durations))))
         return [
             np.vstack(

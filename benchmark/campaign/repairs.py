@@ -18,8 +18,11 @@ _ROUNDING = 1e-6
 _EXCESS = 1.005
 """Speeds and accelerations are not proved, and may pass their limits by this factor."""
 
-_DEEPER = 5e-4
-"""[m] What the samples may miss of the old path's greatest depth."""
+_DEEPER = 1e-3
+"""[m] A repair only samples depths, and may add this much between its samples."""
+
+_FEW, _MANY = 100, 3000
+"""Samples of a path."""
 
 _SLACKS = (1e-4, 0.01, 0.1, 3.0)
 """[rad or m] Between the path and a position limit."""
@@ -112,10 +115,12 @@ class Rules:
             self._judge_depths(new, allowed)
 
     def _judge_depths(self, new: Motion, allowed: Oracle) -> None:
-        before, after = (
-            np.min([allowed.rooms(row) for row in rows[:: 1 + len(rows) // most]], axis=0)
-            for rows, most in ((self._old.samples[0], 400), (new.samples[0], 100))
-        )
+        def least_rooms(motion: Motion, count: int) -> np.ndarray:
+            return np.min(list(map(allowed.rooms, motion.sampled(count)[0])), axis=0)
+
+        before, after = least_rooms(self._old, _FEW), least_rooms(new, _FEW)
+        if (after < np.minimum(before, 0)).any():  # Few samples may miss the old path's worst.
+            before = least_rooms(self._old, _MANY)
         for pair, was, now in zip(allowed.pairs, before, after):
             subject = f"{pair.body.name} and {pair.other.name}, which may touch,"
             require(now > 0 or was < _DEEPER, f"{subject} were {was:.3g} m apart, and now overlap")

@@ -11,8 +11,8 @@ namespace jte {
 /// Works through a cover until it is finished, a cell cannot be cleared, or `may_go_on()` is false.
 /// Returns whether it is proved.
 template <class Test>
-bool finish(Cover& cover, const Test& may_go_on) {
-  Guide guide(cover);
+bool finish(Cover& cover, const Test& may_go_on, bool was_proved = false) {
+  Guide guide(cover, was_proved);
   while (cover.next()) {
     if (!may_go_on() || guide.work()) return false;
   }
@@ -45,7 +45,7 @@ inline Plane first_plane(const Scene& scene, const Cell& cell, Index anchor = 0)
 inline std::optional<std::vector<Record>> evidence_for(const Scene& scene, const Cell& cell,
                                                        Budget& budget) {
   Cover cover(scene, cell, {0, first_plane(scene, cell), 0}, budget);
-  if (!finish(cover, [&] { return budget.allows(); })) return std::nullopt;
+  if (!finish(cover, [&] { return budget.allows(); }, true)) return std::nullopt;
   return cover.records();
 }
 

@@ -40,7 +40,10 @@ inline std::pair<Place, Values> place_in(const Cell& cell, const Values& shares)
 
 class Guide {
  public:
-  explicit Guide(Cover& cover) : cover_(&cover), scene_(&cover.scene()) {}
+  /// A cell that comes within twice the allowance for rounding is given up, unless the cover
+  /// `was_proved` before. Another way of cutting it may then have passed as near.
+  explicit Guide(Cover& cover, bool was_proved = false)
+      : cover_(&cover), scene_(&cover.scene()), least_roundings_(was_proved ? 0 : 2) {}
 
   /// Clears or cuts the current cell. If it can do neither, it says why.
   std::optional<Lead> work() {
@@ -64,7 +67,7 @@ class Guide {
         posture.contact(match, other_in_anchor.undo(tried.best.normal), kPrecision);
     const double rounding =
         separation.ends()[0].body.rounding() + separation.ends()[0].other.rounding();
-    if (contact.room <= kTouch + 2 * rounding || advice.cuts >= kMostCuts ||
+    if (contact.room <= kTouch + least_roundings_ * rounding || advice.cuts >= kMostCuts ||
         !(diagnosis.total_gain() > 0)) {
       if (is_single(*scene_, match)) return Lead{std::move(place), contact};
       next.rank = std::min(advice.rank, kDive) - 1;
@@ -125,6 +128,7 @@ class Guide {
 
   Cover* cover_;
   const Scene* scene_;
+  double least_roundings_;
   Glancer glancer_;
 };
 
