@@ -1,6 +1,7 @@
 """A cell's distances by Pinocchio and Coal, and the search for the least. It knows no jte_ros."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from typing import NamedTuple
 
 import numpy as np
@@ -12,7 +13,7 @@ from benchmark.campaign.solids import Concave, Solid
 from support.oracle import Arm
 
 _RANDOM_CORNERS = 16
-_PAIRS_FOLLOWED = 4
+_PAIRS_FOLLOWED, _PAIRS_IN_DESCENT = 4, 6
 _DESCENT = {"maxfun": 60, "eps": 1e-4}
 _PATH_SHARES = np.linspace(0, 1, 5)
 
@@ -102,6 +103,16 @@ class Oracle:
         is_near = np.linalg.norm(points, axis=1) < outer.solid.radius
         return any(map(outer.solid.holds, points[is_near]))
 
+    @contextmanager
+    def _only(self, pairs: np.ndarray) -> Iterator[None]:
+        """Meanwhile, the other pairs keep the rooms that they last had."""
+        self._state.deactivateAllCollisionPairs()
+        for pair in pairs.tolist():
+            self._state.activateCollisionPair(pair)
+        yield
+        for pair in range(len(self.pairs)):
+            self._state.activateCollisionPair(pair)
+
     def attack(
         self,
         segment: np.ndarray,
@@ -138,9 +149,9 @@ class Oracle:
                 np.r_[hint[0], (hint[1] - low) / np.maximum(high - low, 1e-300)].clip(0, 1)
             )
         worst, aimed = min(places, key=room), np.array(corners[-1], float)
-        descent = minimize(
-            room, worst, method="L-BFGS-B", bounds=[(0, 1)] * len(worst), options=_DESCENT
-        )
+        with self._only(np.argsort(self.rooms(values(worst)))[:_PAIRS_IN_DESCENT]):
+            sides = [(0, 1)] * len(worst)
+            descent = minimize(room, worst, method="L-BFGS-B", bounds=sides, options=_DESCENT)
         worst = min(worst, descent.x, key=room)
         # Deep within a solid, the surfaces are far apart again.
         least, worst = min(

@@ -15,7 +15,7 @@ from benchmark.campaign.probes import probe_meshes, probe_witness
 from benchmark.campaign.repairs import Rules
 from benchmark.campaign.robots import random_robot
 
-_PATH_SHARE, _REPAIR_SHARE, _WIDENED_SHARE, _HURRIED_SHARE = 0.25, 0.05, 0.1, 0.05
+_PATH_SHARE, _REPAIR_SHARE, _WIDENED_SHARE, _HURRIED_SHARE = 0.25, 0.04, 0.1, 0.05
 _BUDGET, _REPAIR_BUDGET, _HURRIED_BUDGET = 0.3, 0.6, 0.001
 """[s] An answer that is cut short must be safe too."""
 

@@ -21,6 +21,9 @@ Span = tuple[int, int]
 _OUTWARD = 1 + 1e-12
 """A tolerance's box is rounded outward by this factor, here as in the kernel."""
 
+_TINY = 1e-280
+"""[rad or m] And by this much, as a product that underflows would lose that factor."""
+
 
 class Region(NamedTuple):
     """All joint values c(s) + δ, for points c(s) of the `curve` and `lower` ≤ δ ≤ `upper`."""
@@ -32,7 +35,7 @@ class Region(NamedTuple):
     @staticmethod
     def around(curve: Curve, weights: Values, tolerance: float) -> "Region":
         """The region of a tolerance."""
-        radii = [weight * (tolerance * _OUTWARD) for weight in weights]
+        radii = [weight and weight * (tolerance * _OUTWARD) + _TINY for weight in weights]
         return Region(curve, list(map(neg, radii)), radii)
 
     def bounding_box(self) -> tuple[Array, Array]:

@@ -34,6 +34,27 @@ def test_a_wire_of_no_width_stops_the_arm(width):
     assert 0.02774 < jte_ros.compute(problem, method="bernstein").tolerance < 0.027776
 
 
+@pytest.mark.parametrize("weight", [5e-324, 1e-315, 1e-300, 1e-100])
+@pytest.mark.parametrize("widen", [False, True])
+def test_a_tiny_weight_gets_a_certificate(weight, widen, method, tmp_path):
+    links = (
+        link_xml("base"),
+        link_xml("upper"),
+        link_xml("tool", '<sphere radius="0.1"/>', (1, 0, 0)),
+    )
+    joints = joint_xml("a", "base", "upper"), joint_xml("b", "upper", "tool")
+    problem = Problem(
+        robot=jte_ros.load_robot(robot_xml(*links, *joints)),
+        reference=[0, 0],
+        obstacles=[Obstacle("wall", jte_ros.HalfPlane(0, -1, 0, 0.3))],
+        weights={"b": weight},
+    )
+    result = jte_ros.compute(problem, method=method, widen=widen)
+    assert result.tolerance == pytest.approx(math.asin(0.2), rel=2e-3)
+    jte_ros.save_certificate(result, tmp_path / "proof.json")
+    jte_ros.verify_certificate(tmp_path / "proof.json", problem=problem)
+
+
 @pytest.mark.parametrize("scale", [*TINY, 1e4, 1e40])
 def test_every_solid_holds_its_points_when_an_axis_is_scaled(scale, rng):
     """No hull, table or box may pass a ball that sits on one of the points."""
