@@ -8,23 +8,29 @@ from pkgutil import extend_path
 # Run from a checkout, this folder would hide the built jte_ros.msg, jte_ros.srv and kernel.
 __path__ = extend_path(__path__, __name__)
 
+from jte_ros.certificates.match import verify_certificate
+from jte_ros.certificates.save import save_certificate
 from jte_ros.errors import CertificateError, InvalidInputError, JteError
-from jte_ros.model.constraint_result import ConstraintResult
 from jte_ros.model.nlp import NlpReport
 from jte_ros.model.poses import pose
 from jte_ros.model.problem import Attachment, Obstacle, Point, Problem
-from jte_ros.model.result import RepairResult, Result, SegmentResult, Status, TrajectoryResult
 from jte_ros.model.robot import Contacts, Robot
 from jte_ros.model.shapes import Box, Cone, Cylinder, HalfPlane, Mesh, Prism, Sphere
 from jte_ros.model.trajectory import Trajectory
-from jte_ros.readers.path_file import load_trajectory
+from jte_ros.readers.paths.load import load_trajectory
 from jte_ros.readers.problem_file import load_problem
-from jte_ros.readers.robots import load_robot
+from jte_ros.readers.robots.load import load_robot
 from jte_ros.solve.constraint import compute_constraint, symbolic_pose
+from jte_ros.solve.results import (
+    ConstraintResult,
+    RepairResult,
+    Result,
+    SegmentResult,
+    Status,
+    TrajectoryResult,
+)
 from jte_ros.solve.solver import Solver, compute, compute_trajectory, repair_trajectory
 from jte_ros.verifier.check import Verified
-from jte_ros.writers.certificate import save_certificate
-from jte_ros.writers.match import verify_certificate
 
 __all__ = [
     "Attachment",

@@ -13,8 +13,8 @@ from launch_ros.actions import Node
 from launch_ros.parameter_descriptions import ParameterValue
 
 from jte_ros.model.joint_limits import own_limits
-from jte_ros.readers.joint_limits import read_joint_limits
 from jte_ros.readers.notes import Notes
+from jte_ros.readers.robots.joint_limits import read_joint_limits
 from jte_ros.ros.config import JOINT_LIMITS
 
 # An included file shares its arguments with the includer, so common names carry a prefix.

@@ -8,9 +8,9 @@ import pytest
 import jte_ros
 from jte_ros import Contacts, Problem, Trajectory
 from jte_ros.proof.deadline import Deadline
-from jte_ros.writers import plot
-from jte_ros.writers.report import as_json, as_text
-from jte_ros.writers.samples import samples
+from jte_ros.report.plots import answers as plot
+from jte_ros.report.samples import samples
+from jte_ros.report.text import as_json, as_text
 from support.gantry import CUBE, gantry, wall
 
 # The hand stays 10 mm from the base, which is a long rail, and is 50 mm from the wall.

@@ -9,7 +9,7 @@ import yaml
 
 import jte_ros
 from jte_ros import InvalidInputError, Problem, Trajectory
-from jte_ros.readers.path_file import parse_path_file
+from jte_ros.readers.paths.load import parse_path_file
 from jte_ros.writers.paths.template import Template
 from support.problems import joint_xml, link_xml, robot_xml
 

@@ -11,13 +11,13 @@ from typing import Any
 from jte_ros.cli.batch import progress_bar, run_all
 from jte_ros.errors import CertificateError, InvalidInputError, JteError
 from jte_ros.model.problem import Problem
-from jte_ros.model.result import Answer, Result, Status, TrajectoryResult
 from jte_ros.model.trajectory import Trajectory
-from jte_ros.readers.path_file import load_trajectory
+from jte_ros.readers.paths.load import load_trajectory
 from jte_ros.readers.problem_file import load_problem
-from jte_ros.readers.text import files_read
+from jte_ros.readers.syntax.text import files_read
+from jte_ros.report import text
 from jte_ros.solve import solver
-from jte_ros.writers import report
+from jte_ros.solve.results import Answer, Result, Status, TrajectoryResult
 from jte_ros.writers.staging import check_outputs
 
 
@@ -40,7 +40,9 @@ def repair(options: Namespace) -> int:
 
 def verify(options: Namespace) -> int:
     """`jte verify`."""
-    from jte_ros.writers.match import verify_certificate  # Only this command needs the checker.
+    from jte_ros.certificates.match import (
+        verify_certificate,  # Only this command needs the checker.
+    )
 
     try:
         if options.path and not options.problem:
@@ -55,13 +57,13 @@ def verify(options: Namespace) -> int:
     except JteError as error:
         status = "rejected" if isinstance(error, CertificateError) else "invalid"
         line = {"status": status, "message": str(error), "tolerance": 0.0}
-        print(json.dumps(line) if options.json else report.printable(f"{status}: {error}"))
+        print(json.dumps(line) if options.json else text.printable(f"{status}: {error}"))
         return 1 if isinstance(error, CertificateError) else 2
     compared = [str(file) for file in (options.problem, options.path) if file]
     if options.json:
-        print(json.dumps(report.claim_as_json(verified, compared)))
+        print(json.dumps(text.claim_as_json(verified, compared)))
     else:
-        print(report.claim_as_text(verified, compared))
+        print(text.claim_as_text(verified, compared))
     return 0
 
 
@@ -96,16 +98,16 @@ def _answer_all(
     for answer, file in zip(run_all(partial(job, options), files, typical), files):
         passes = answer.certified and answer.tolerance >= (options.require or 0.0)
         if options.json:
-            line = {"file": str(file)} | report.as_json(answer)
+            line = {"file": str(file)} | text.as_json(answer)
             if options.require is not None:
                 line |= {"required": options.require, "meets_required": passes}
             print(json.dumps(line), flush=True)
         else:
-            text = report.as_text(answer)
+            words = text.as_text(answer)
             if answer.certified and not passes:
-                text += f"\n\nnot enough: {options.require:g} rad is required"
-            heading = report.printable(f"== {file}") + "\n" if len(files) > 1 else ""
-            print(heading + text, end="\n\n" if heading else "\n", flush=True)
+                words += f"\n\nnot enough: {options.require:g} rad is required"
+            heading = text.printable(f"== {file}") + "\n" if len(files) > 1 else ""
+            print(heading + words, end="\n\n" if heading else "\n", flush=True)
         status = max(status, 2 if answer.status is Status.INVALID else int(not passes))
     return status
 
@@ -117,7 +119,7 @@ def _pose_job(options: Namespace, file: Path) -> Result:
         check_outputs([options.certificate, options.plot], inputs)
         result = solver.compute(problem, widen=options.widen, **_settings(options))
         if options.plot:
-            from jte_ros.writers.plot import plot_pose  # Matplotlib is slow to import.
+            from jte_ros.report.plots.answers import plot_pose  # Matplotlib is slow to import.
 
             plot_pose(problem, result, options.plot)
         return replace(result, warnings=_certify(result, options), _proof=None)
@@ -140,7 +142,7 @@ def _path_job(options: Namespace, file: Path) -> TrajectoryResult:
                 **_settings(options),
             )
         if options.plot:
-            from jte_ros.writers.plot import plot_path
+            from jte_ros.report.plots.answers import plot_path
 
             plot_path(waypoints, result, options.plot)
         return replace(result, warnings=_certify(result, options), _proof=None)
@@ -161,7 +163,7 @@ def _certify(result: Result | TrajectoryResult, options: Namespace) -> tuple[str
     if options.certificate and not result.certified:
         return (*result.warnings, f"nothing is proved, so {options.certificate} was not written")
     if options.certificate:
-        from jte_ros.writers.certificate import save_certificate
+        from jte_ros.certificates.save import save_certificate
 
         save_certificate(result, options.certificate)
     return result.warnings

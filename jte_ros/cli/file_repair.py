@@ -15,12 +15,12 @@ import numpy as np
 from jte_ros import limits
 from jte_ros.errors import InvalidInputError, about
 from jte_ros.model.problem import Problem
-from jte_ros.model.result import RepairResult
 from jte_ros.model.trajectory import Trajectory
-from jte_ros.readers.path_file import PathFile, parse_path_file
-from jte_ros.readers.text import read_bytes
+from jte_ros.readers.paths.load import PathFile, parse_path_file
+from jte_ros.readers.syntax.text import read_bytes
 from jte_ros.solve.prepared import PreparedProblem
 from jte_ros.solve.repair import Form, solve_repair
+from jte_ros.solve.results import RepairResult
 from jte_ros.solve.settings import Settings
 from jte_ros.writers.paths.template import Template
 

@@ -6,12 +6,12 @@ import numpy as np
 
 from jte_ros.model.numbers import Array
 from jte_ros.model.problem import Problem
-from jte_ros.model.result import Result
 from jte_ros.model.shapes import HalfPlane
 from jte_ros.readers.packages import DATA
 from jte_ros.readers.problem_file import load_problem
+from jte_ros.report.paper import Experiment, Published, as_text
+from jte_ros.solve.results import Result
 from jte_ros.solve.solver import Solver
-from jte_ros.writers.paper_table import Experiment, Published, as_text
 from jte_ros.writers.staging import check_outputs
 
 TABLE_I = {
@@ -36,7 +36,7 @@ def run(options: Namespace) -> int:
         return 1
     print(as_text(experiments))
     if options.plot:
-        from jte_ros.writers.paper_plot import plot_samples  # Matplotlib is slow to import.
+        from jte_ros.report.plots.paper import plot_samples  # Matplotlib is slow to import.
 
         plot_samples(experiments, options.plot)
     return 0

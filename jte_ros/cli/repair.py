@@ -4,14 +4,14 @@ import json
 from argparse import Namespace
 from dataclasses import replace
 
+from jte_ros.certificates.save import save_certificate
 from jte_ros.cli.file_repair import FileRepair
 from jte_ros.errors import JteError
-from jte_ros.model.result import RepairResult, Status, TrajectoryResult
 from jte_ros.readers.problem_file import load_problem
-from jte_ros.readers.text import files_read
-from jte_ros.writers import report
-from jte_ros.writers.certificate import save_certificate
-from jte_ros.writers.repair_report import repair_as_json, repair_as_text
+from jte_ros.readers.syntax.text import files_read
+from jte_ros.report import text
+from jte_ros.report.repair import repair_as_json, repair_as_text
+from jte_ros.solve.results import RepairResult, Status, TrajectoryResult
 from jte_ros.writers.staging import check_outputs, staged
 
 
@@ -21,8 +21,8 @@ def run(options: Namespace) -> int:
         result = _repair_and_save(options)
     except JteError as error:
         invalid = TrajectoryResult(status=Status.INVALID, message=str(error), method=options.method)
-        line = {"file": str(options.path), "output": None} | report.as_json(invalid)
-        print(json.dumps(line) if options.json else report.as_text(invalid))
+        line = {"file": str(options.path), "output": None} | text.as_json(invalid)
+        print(json.dumps(line) if options.json else text.as_text(invalid))
         return 2
     required = result.wanted if options.require is None else options.require
     passes = result.certified and result.tolerance >= required
@@ -46,7 +46,7 @@ def _repair_and_save(options: Namespace) -> RepairResult:
     repair = FileRepair(problem, options.path, options)
     result, data = repair.run()
     if options.plot:
-        from jte_ros.writers.repair_plot import plot_repair  # Matplotlib is slow to import.
+        from jte_ros.report.plots.repair import plot_repair  # Matplotlib is slow to import.
 
         plot_repair(problem, repair.old.trajectory, result, options.plot)
     if data is None:

@@ -9,8 +9,8 @@ from jte_ros.model.kinematics import MULTI_AXIS_KINDS
 from jte_ros.model.numbers import non_negative
 from jte_ros.model.problem import Attachment, Obstacle, Problem
 from jte_ros.model.shapes import Cells, Mesh
-from jte_ros.model.sizes import listed
 from jte_ros.model.totals import Totals
+from jte_ros.model.warnings.sizes import listed
 
 PRISMATIC_WEIGHT = 0.1
 """[m/rad]"""
@@ -44,7 +44,7 @@ def select(problem: Problem) -> Selection:
     return selection
 
 
-def name_doubts(problem: Problem) -> Iterator[str]:
+def name_warnings(problem: Problem) -> Iterator[str]:
     """Warnings about names that do less, or more, than they seem to."""
     links, obstacles = problem.robot.links, {item.id for item in problem.obstacles}
     unknown = sorted({n for item in problem.attached for n in item.touch_links if n not in links})

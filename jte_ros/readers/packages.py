@@ -10,7 +10,7 @@ from urllib.parse import unquote
 
 from jte_ros import limits
 from jte_ros.errors import InvalidInputError, brief
-from jte_ros.readers.text import read_text
+from jte_ros.readers.syntax.text import read_text
 
 DATA = Path(__file__).parents[1] / "data"
 """The bundled robot, and the paper's cases."""

@@ -16,15 +16,14 @@ from jte_ros.model.scene_object import PLANE_SIGN_WARNING
 from jte_ros.model.shapes import HalfPlane, Shape
 from jte_ros.model.totals import Totals
 from jte_ros.readers import shape_entries
-from jte_ros.readers.documents import parse_document
-from jte_ros.readers.joint_limits import read_joint_limits
 from jte_ros.readers.notes import Notes
 from jte_ros.readers.packages import Packages, locate
-from jte_ros.readers.robots import BUNDLED, read_robot
+from jte_ros.readers.robots.joint_limits import read_joint_limits
+from jte_ros.readers.robots.load import BUNDLED, read_robot
 from jte_ros.readers.scene_file import read_scene
-from jte_ros.readers.text import files_read, is_number, read_text
-from jte_ros.readers.units import DEGREE, angle_unit
-from jte_ros.readers.values import (
+from jte_ros.readers.syntax.documents import parse_document
+from jte_ros.readers.syntax.text import files_read, is_number, read_text
+from jte_ros.readers.syntax.values import (
     as_dict,
     as_fields,
     as_flag,
@@ -36,6 +35,7 @@ from jte_ros.readers.values import (
     as_texts,
     as_word,
 )
+from jte_ros.readers.units import DEGREE, angle_unit
 
 _KEYS = (
     *("robot", "srdf", "xacro_args", "package_paths", "reference", "angle_unit"),

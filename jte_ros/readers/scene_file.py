@@ -13,7 +13,7 @@ from jte_ros.model.robot import Source
 from jte_ros.model.scene_object import SceneObject
 from jte_ros.model.shapes import Box, Cone, Cylinder, HalfPlane, Mesh, Shape, Sphere
 from jte_ros.model.totals import Totals
-from jte_ros.readers.text import parse_count, parse_number, read_text
+from jte_ros.readers.syntax.text import parse_count, parse_number, read_text
 
 _PRIMITIVES: dict[str, tuple[int, Callable[..., Shape]]] = {
     "box": (3, lambda *size: Box(size)),

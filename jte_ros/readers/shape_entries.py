@@ -13,7 +13,7 @@ from jte_ros.model.shapes import Box, Cone, Cylinder, Hull, Prism, Shape, Sphere
 from jte_ros.readers.angles import look_like_degrees, look_like_radians
 from jte_ros.readers.meshes import read_mesh
 from jte_ros.readers.notes import Notes
-from jte_ros.readers.values import as_fields, as_list, as_number, as_numbers, as_text
+from jte_ros.readers.syntax.values import as_fields, as_list, as_number, as_numbers, as_text
 
 SHAPES = ("box", "sphere", "cylinder", "cone", "capsule", "prism", "mesh", "octomap", "cloud")
 KEYS = ("id", "xyz", "rpy", "scale", "voxel", *SHAPES)
@@ -76,11 +76,11 @@ def _from_file(kind: str, path: Path, fields: dict[str, Any], notes: Notes) -> S
     if kind == "mesh":
         shape, own = read_mesh(path, scale)
     elif kind == "cloud":  # Most cells have neither of these two, and start sooner without.
-        from jte_ros.readers.clouds import read_cloud
+        from jte_ros.readers.scans.clouds import read_cloud
 
         shape, own = read_cloud(path, as_number(fields["voxel"]), scale)
     else:
-        from jte_ros.readers.octomap import read_octomap_file
+        from jte_ros.readers.scans.octomap import read_octomap_file
 
         shape, own = read_octomap_file(path)
     if shape is None:

@@ -8,18 +8,18 @@ from typing import Any
 
 from jte_ros.errors import InvalidInputError, JteError
 from jte_ros.model.reference import MissingValueError
-from jte_ros.model.result import Answer, Status
 from jte_ros.model.robot import Robot
 from jte_ros.model.trajectory import Trajectory
 from jte_ros.msg import Status as Code
+from jte_ros.proof.curves import path_curves
 from jte_ros.proof.layout import Layout
 from jte_ros.ros import from_messages as read
 from jte_ros.ros.inputs import Snapshot
 from jte_ros.ros.problems import Question
-from jte_ros.solve.curves import path_curves
 from jte_ros.solve.path import solve_path
 from jte_ros.solve.pose import solve_pose
 from jte_ros.solve.prepared import PreparedProblem
+from jte_ros.solve.results import Answer, Status
 from jte_ros.solve.settings import Settings
 from jte_ros.srv import ComputeTrajectoryTolerance
 

@@ -13,7 +13,7 @@ from jte_ros.model.problem import LINK_MESHES, Obstacle, Point
 from jte_ros.model.robot import Robot
 from jte_ros.model.shapes import HalfPlane
 from jte_ros.model.trajectory import CURVES
-from jte_ros.readers.text import parse_number
+from jte_ros.readers.syntax.text import parse_number
 from jte_ros.solve.settings import FOR_PATHS, FOR_POSES, PRECISIONS, known_method
 
 Config = Mapping[str, Any]

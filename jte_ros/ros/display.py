@@ -10,12 +10,12 @@ from visualization_msgs.msg import MarkerArray
 from jte_ros.errors import InvalidInputError
 from jte_ros.model.robot import Robot
 from jte_ros.proof.deadline import Deadline
+from jte_ros.report.samples import EndEffector, Sample, samples
 from jte_ros.ros.answers import Reply
 from jte_ros.ros.inputs import LATCHED, Snapshot
 from jte_ros.ros.log import Log
 from jte_ros.ros.markers import Drawing
 from jte_ros.ros.workers import Background, LatestOnly
-from jte_ros.writers.samples import EndEffector, Sample, samples
 
 _SAMPLING_SECONDS = 2.0
 _COURTESY_SECONDS = 0.5

@@ -18,7 +18,7 @@ from jte_ros.errors import InvalidInputError
 from jte_ros.model.robot import Robot
 from jte_ros.model.scene_object import SceneObject
 from jte_ros.readers.packages import locate
-from jte_ros.readers.robots import is_xml, load_robot
+from jte_ros.readers.robots.load import is_xml, load_robot
 from jte_ros.readers.scene_file import read_scene
 from jte_ros.ros import parameters
 from jte_ros.ros.config import Config, check_names

@@ -3,7 +3,7 @@
 from functools import lru_cache
 from typing import Any
 
-from jte_ros.writers.report import printable
+from jte_ros.report.text import printable
 
 
 class Log:

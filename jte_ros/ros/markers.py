@@ -15,17 +15,17 @@ from visualization_msgs.msg import Marker, MarkerArray
 from jte_ros.model.numbers import Array
 from jte_ros.model.parts import Part
 from jte_ros.model.poses import quaternion_of
-from jte_ros.model.result import Answer, TrajectoryResult
 from jte_ros.model.shapes import Box, Cylinder, Faceted, Shape, Sphere
 from jte_ros.model.solids import CUBE
 from jte_ros.model.trajectory import Trajectory
+from jte_ros.proof.curves import path_curves
 from jte_ros.proof.layout import Layout
 from jte_ros.proof.region import Curve, Values, point_on
+from jte_ros.report.samples import EndEffector, Sample
+from jte_ros.report.surfaces import plane_patch, triangles_of
+from jte_ros.report.text import printable, rounded_down
 from jte_ros.ros.answers import Reply
-from jte_ros.solve.curves import path_curves
-from jte_ros.writers.report import printable, rounded_down
-from jte_ros.writers.samples import EndEffector, Sample
-from jte_ros.writers.surfaces import plane_patch, triangles_of
+from jte_ros.solve.results import Answer, TrajectoryResult
 
 Colour = tuple[float, float, float, float]
 

@@ -5,7 +5,6 @@ from functools import partial
 from time import perf_counter
 from typing import Any
 
-from jte_ros.model.result import RepairResult
 from jte_ros.model.trajectory import Trajectory
 from jte_ros.ros import answers
 from jte_ros.ros.answers import Reply
@@ -14,6 +13,7 @@ from jte_ros.ros.inputs import Snapshot
 from jte_ros.ros.problems import Question
 from jte_ros.ros.to_messages import trajectory_message
 from jte_ros.solve.prepared import PreparedProblem
+from jte_ros.solve.results import RepairResult
 from jte_ros.solve.settings import Settings
 
 

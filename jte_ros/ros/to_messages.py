@@ -9,13 +9,13 @@ from typing import Any
 from builtin_interfaces.msg import Duration, Time
 from trajectory_msgs.msg import JointTrajectory, JointTrajectoryPoint
 
-from jte_ros.model.result import Answer, RepairResult, Result, TrajectoryResult
 from jte_ros.model.trajectory import Trajectory
 from jte_ros.msg import NlpReport, Tolerance
+from jte_ros.report.text import summary
 from jte_ros.ros.answers import Reply, code_of
 from jte_ros.ros.joint_states import NANOSECONDS
+from jte_ros.solve.results import Answer, RepairResult, Result, TrajectoryResult
 from jte_ros.srv import ComputeTolerance, ComputeTrajectoryTolerance, RepairTrajectory
-from jte_ros.writers.report import summary
 
 
 def pose_response(reply: Reply) -> ComputeTolerance.Response:

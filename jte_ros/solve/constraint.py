@@ -5,8 +5,8 @@ from collections.abc import Mapping
 from typing import Any
 
 from jte_ros.errors import InvalidInputError, brief
-from jte_ros.model.constraint_result import ConstraintResult
 from jte_ros.model.robot import Robot
+from jte_ros.solve.results import ConstraintResult
 from jte_ros.solve.settings import FOR_POSES, Settings
 
 
@@ -38,12 +38,12 @@ def compute_constraint(
     Raises:
         InvalidInputError: A term cannot be bounded, or an argument cannot be used.
     """
-    from jte_ros.sos.symbolic.answer import answer
-    from jte_ros.sos.symbolic.question import pose_question
+    from jte_ros.solve.constraint_answer import answer
+    from jte_ros.sos.symbolic.arguments import check_arguments
 
     settings = Settings("sos", precision, time_budget)
-    question = pose_question(f, reference, norm, weights, max_tolerance)
-    return answer(question, settings.precision, settings.time_budget)
+    given = check_arguments(f, reference, norm, weights, max_tolerance)
+    return answer(given, settings.precision, settings.time_budget)
 
 
 def symbolic_pose(robot: Robot, link: str) -> Any:

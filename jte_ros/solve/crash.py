@@ -11,12 +11,12 @@ from typing import NamedTuple
 import numpy as np
 
 from jte_ros.model.numbers import Array
-from jte_ros.model.result import Limiting, Status
 from jte_ros.proof.deadline import Deadline
 from jte_ros.proof.findings import SMALLEST, Finding, search
 from jte_ros.proof.layout import Layout
 from jte_ros.proof.region import Curve, Values, point_on
 from jte_ros.solve.pairs import PairGroups
+from jte_ros.solve.results import Limiting, Status
 from jte_ros.solve.settings import PRECISIONS
 from jte_ros.solve.survey import batches_of
 from jte_ros.solve.verdict import Verdict, by_name, collision_message

@@ -15,21 +15,21 @@ def enclosure_message(layout: Layout, finding: Finding) -> str:
     return f"in collision: {inner} is inside the mesh {outer}{hint}"
 
 
-def enclosure_doubts(layout: Layout, finding: Finding) -> tuple[str, ...]:
+def enclosure_warnings(layout: Layout, finding: Finding) -> tuple[str, ...]:
     """Warnings for meshes that their maker may not have meant as they are read."""
     if finding.enclosed is None:
-        return _patch_doubts(layout, finding)
+        return _patch_warnings(layout, finding)
     if finding.enclosed.is_closed:
         return ()
     inner, outer = _enclosed_names(layout, finding)
     return (
         f"{inner} lies within the mesh {outer}, which is not closed and so counts as a surface; "
         "if it is meant to be solid, close its holes",
-        *_patch_doubts(layout, finding),
+        *_patch_warnings(layout, finding),
     )
 
 
-def _patch_doubts(layout: Layout, finding: Finding) -> tuple[str, ...]:
+def _patch_warnings(layout: Layout, finding: Finding) -> tuple[str, ...]:
     """A viewer shows nothing where a witness touches a patch."""
     if (witness := finding.witness) is None:
         return ()

@@ -5,10 +5,10 @@ from collections.abc import Sequence
 from copy import copy
 from functools import cached_property
 
-from jte_ros.model.result import Limiting
 from jte_ros.proof.deadline import Deadline
 from jte_ros.proof.layout import Layout, Pair
 from jte_ros.proof.region import Values
+from jte_ros.solve.results import Limiting
 
 _MOST_KEPT = 256
 

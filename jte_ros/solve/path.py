@@ -5,14 +5,14 @@ from collections.abc import Callable
 from dataclasses import replace
 from time import perf_counter
 
-from jte_ros.model.path_doubts import path_doubts
-from jte_ros.model.result import SegmentResult, Status, TrajectoryResult
 from jte_ros.model.trajectory import Trajectory, trajectory_sources
+from jte_ros.model.warnings.paths import path_warnings
 from jte_ros.proof.claims import Proof
+from jte_ros.proof.curves import PathCurves
 from jte_ros.proof.deadline import Deadline
 from jte_ros.solve.crash import worst_crash
-from jte_ros.solve.curves import PathCurves
 from jte_ros.solve.prepared import PreparedProblem
+from jte_ros.solve.results import SegmentResult, Status, TrajectoryResult
 from jte_ros.solve.settings import Settings
 from jte_ros.solve.survey import Segment, Survey
 from jte_ros.solve.verdict import Verdict
@@ -40,14 +40,14 @@ def solve_path(
     layout, deadline = prepared.layout, Deadline(started + settings.time_budget)
     columns = [layout.robot.variable(name) for name in trajectory.joint_names]
     warnings = [
-        *prepared.doubts,
-        *prepared.limits.path_doubts(path.curves[0][0], path.given, columns, path.spline),
-        *path_doubts(layout.robot, trajectory, path.spline),
+        *prepared.warnings,
+        *prepared.limits.path_warnings(path.curves[0][0], path.given, columns, path.spline),
+        *path_warnings(layout.robot, trajectory, path.spline),
     ]
     times = trajectory.times or range(len(trajectory.positions))
     survey = Survey(layout, path, times, settings, overall, deadline, enough)
     segments = survey.run(progress)
-    warnings += dict.fromkeys(doubt for _, doubt in sorted(survey.doubts))
+    warnings += dict.fromkeys(doubt for _, doubt in sorted(survey.warnings))
 
     results = [segment.result for segment in segments]
     first = tightest = min(range(len(results)), key=lambda index: _rank(results[index]))

@@ -5,18 +5,18 @@ from operator import add
 from time import perf_counter
 
 from jte_ros.model.reference import Reference, named_reference
-from jte_ros.model.result import Result
 from jte_ros.proof.claims import Proof
 from jte_ros.proof.deadline import Deadline
 from jte_ros.proof.findings import search
 from jte_ros.proof.region import Region
+from jte_ros.proof.widen import widened
 from jte_ros.solve.crash import worst_crash
-from jte_ros.solve.enclosure import enclosure_doubts
+from jte_ros.solve.enclosure import enclosure_warnings
 from jte_ros.solve.pairs import clearance
 from jte_ros.solve.prepared import PreparedProblem
+from jte_ros.solve.results import Result
 from jte_ros.solve.settings import Settings
 from jte_ros.solve.verdict import by_name, judge
-from jte_ros.solve.widen import widened
 
 _PRECISION = 1e-6
 """Of the limiting pair's clearance, as the kernel's is of the least."""
@@ -65,9 +65,9 @@ def solve_pose(
         bodies=layout.bodies,
         pairs=len(layout.pairs),
         warnings=(
-            *prepared.doubts,
-            *prepared.limits.pose_doubts(values, given),
-            *enclosure_doubts(layout, finding),
+            *prepared.warnings,
+            *prepared.limits.pose_warnings(values, given),
+            *enclosure_warnings(layout, finding),
         ),
         lower=lower,
         upper=upper,

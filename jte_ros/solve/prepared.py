@@ -3,21 +3,21 @@
 from dataclasses import replace
 from functools import cached_property
 
-from jte_ros.model.limit_doubts import LimitCheck
 from jte_ros.model.problem import Problem, problem_sources
-from jte_ros.model.result import Status
 from jte_ros.model.shapes import Hull
+from jte_ros.model.warnings.limits import LimitCheck
 from jte_ros.proof.deadline import Deadline
 from jte_ros.proof.findings import SMALLEST, search
 from jte_ros.proof.layout import Layout
-from jte_ros.solve.doubts import allowed_doubts, problem_doubts
 from jte_ros.solve.pairs import PairGroups
+from jte_ros.solve.results import Status
 from jte_ros.solve.settings import PRECISIONS
 from jte_ros.solve.verdict import Verdict
+from jte_ros.solve.warnings import allowed_warnings, problem_warnings
 
 
 class PreparedProblem:
-    """A problem's pairs, the doubts about it, and the files that it stems from.
+    """A problem's pairs, the warnings about it, and the files that it stems from.
 
     It keeps a copy, so that changing the problem's lists later cannot change an answer's meaning.
     """
@@ -27,7 +27,7 @@ class PreparedProblem:
         self.layout.scene  # noqa: B018 (built now, rather than within some solve's budget)
         self.pairs = PairGroups(self.layout)
         self.limits = LimitCheck(problem.robot, problem.joint_limits)
-        self.doubts = (*problem_doubts(problem), *allowed_doubts(self.layout))
+        self.warnings = (*problem_warnings(problem), *allowed_warnings(self.layout))
         self.sources = problem_sources(problem)
 
     def explained(self, verdict: Verdict, deadline: Deadline) -> Verdict:

@@ -13,8 +13,8 @@ from jte_ros.errors import InvalidInputError
 from jte_ros.model.joint_limits import unused_limits
 from jte_ros.model.numbers import Array, finite, non_negative
 from jte_ros.model.reference import Reference
-from jte_ros.model.result import RepairResult, Status, TrajectoryResult
 from jte_ros.model.trajectory import Trajectory, segment_curves
+from jte_ros.proof.curves import path_curves
 from jte_ros.proof.deadline import Deadline
 from jte_ros.proof.findings import SMALLEST, search
 from jte_ros.proof.ranges import goes_further, past_limits
@@ -25,9 +25,9 @@ from jte_ros.repair.mender import Mended, Mender
 from jte_ros.repair.needs import Needs
 from jte_ros.repair.timing import has_slower_ends, with_time_to_move
 from jte_ros.repair.waypoints import Waypoints
-from jte_ros.solve.curves import path_curves
 from jte_ros.solve.path import solve_path
 from jte_ros.solve.prepared import PreparedProblem
+from jte_ros.solve.results import RepairResult, Status, TrajectoryResult
 from jte_ros.solve.settings import PRECISIONS, Settings
 from jte_ros.solve.shortfall import Stop, explained
 

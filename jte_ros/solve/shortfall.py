@@ -3,10 +3,10 @@
 from dataclasses import replace
 from typing import NamedTuple
 
-from jte_ros.model.result import RepairResult
 from jte_ros.proof.findings import Finding
 from jte_ros.proof.layout import Layout
 from jte_ros.repair.mender import Mended
+from jte_ros.solve.results import RepairResult
 
 _AT_THE_CEILING = 0.9
 """With this share of the tolerance of an end or a dwell, it is that which limits."""

@@ -6,12 +6,12 @@ from time import perf_counter
 
 from jte_ros.model.problem import Problem
 from jte_ros.model.reference import Reference
-from jte_ros.model.result import RepairResult, Result, TrajectoryResult
 from jte_ros.model.trajectory import Trajectory
-from jte_ros.solve.curves import path_curves
+from jte_ros.proof.curves import path_curves
 from jte_ros.solve.path import solve_path
 from jte_ros.solve.pose import solve_pose
 from jte_ros.solve.prepared import PreparedProblem
+from jte_ros.solve.results import RepairResult, Result, TrajectoryResult
 from jte_ros.solve.settings import FOR_PATHS, FOR_POSES, Settings
 
 

@@ -11,13 +11,13 @@ from dataclasses import dataclass, field
 from time import perf_counter
 from typing import NamedTuple
 
-from jte_ros.model.result import SegmentResult, Status
 from jte_ros.proof.claims import Claim
+from jte_ros.proof.curves import PathCurves
 from jte_ros.proof.deadline import Deadline
 from jte_ros.proof.findings import Finding, search
 from jte_ros.proof.layout import Layout
-from jte_ros.solve.curves import PathCurves
-from jte_ros.solve.enclosure import enclosure_doubts
+from jte_ros.solve.enclosure import enclosure_warnings
+from jte_ros.solve.results import SegmentResult, Status
 from jte_ros.solve.settings import Settings
 from jte_ros.solve.threads import Check, core_count, map_on_cores
 from jte_ros.solve.verdict import Verdict, judge
@@ -52,7 +52,7 @@ class Survey:
     Attributes:
         times: [s] Of the waypoints.
         enough: [rad] No segment is searched beyond this.
-        doubts: The warnings that the search has led to, each with its batch's first segment.
+        warnings: The warnings that the search has led to, each with its batch's first segment.
     """
 
     layout: Layout
@@ -62,7 +62,7 @@ class Survey:
     overall: bool
     deadline: Deadline
     enough: float
-    doubts: list[tuple[int, str]] = field(default_factory=list, init=False)
+    warnings: list[tuple[int, str]] = field(default_factory=list, init=False)
     _has_collided: bool = field(default=False, init=False)
 
     def run(self, progress: Callable[[], object] | None) -> list[Segment]:
@@ -100,7 +100,7 @@ class Survey:
         curves = [self.path.curves[index] for index in batch]
         finding = search(layout, curves, settings.precision, deadline, cap=self.enough, check=check)
         self._has_collided |= self.overall and finding.collides
-        self.doubts += [(batch[0], doubt) for doubt in enclosure_doubts(layout, finding)]
+        self.warnings += [(batch[0], doubt) for doubt in enclosure_warnings(layout, finding)]
         witness, segments = finding.witness, []
         given, is_shared = self.path.given, len(curves) > 1
         seconds = (perf_counter() - begun) / len(curves)

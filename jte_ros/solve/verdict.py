@@ -5,7 +5,6 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from jte_ros.model.nlp import NlpReport
-from jte_ros.model.result import Answer, Limiting, Status
 from jte_ros.proof.claims import Claim
 from jte_ros.proof.deadline import Deadline
 from jte_ros.proof.findings import SMALLEST, Finding
@@ -13,6 +12,7 @@ from jte_ros.proof.layout import Layout, Pair
 from jte_ros.proof.region import Curve, Values
 from jte_ros.solve.enclosure import enclosure_message
 from jte_ros.solve.methods import conclude
+from jte_ros.solve.results import Answer, Limiting, Status
 from jte_ros.solve.settings import Settings
 
 NO_OBSTACLES = "no obstacles to check against: the tolerance is just max_tolerance, not a finding"

@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from jte_ros.verifier.likeness import CLOSE, Figure, close, matrix_of, unit
+from jte_ros.verifier.congruence import CLOSE, Figure, close, matrix_of, unit
 from jte_ros.verifier.pairs import Margins
 
 _MOST_NAMES = 5

@@ -1,1 +1,1 @@
-"""From results to what people and programs read: text, JSON, certificates and plots."""
+"""Writing files so that none is lost, and paths in the form that they came in."""

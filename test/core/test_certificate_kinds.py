@@ -9,9 +9,10 @@ import pytest
 
 import jte_ros
 from jte_ros import CertificateError, HalfPlane, Obstacle, Problem, verify_certificate
+from jte_ros.certificates import evidence
+from jte_ros.certificates import save as certificate
 from jte_ros.cli import main
 from jte_ros.verifier.check import digest_of
-from jte_ros.writers import certificate, evidence
 from support.places import ROOT
 from support.problems import joint_xml, link_xml, robot_xml
 

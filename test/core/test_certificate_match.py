@@ -20,11 +20,11 @@ from jte_ros import (
     pose,
     verify_certificate,
 )
+from jte_ros.certificates.statement import VERSION, question
 from jte_ros.verifier.budget import Budget
 from jte_ros.verifier.compare import Subject, differences
-from jte_ros.verifier.likeness import Figure
+from jte_ros.verifier.congruence import Figure
 from jte_ros.verifier.pairs import claimed_pairs
-from jte_ros.writers.statement import VERSION, question
 from support import meshes
 from support.places import EXAMPLES
 from support.problems import pendulum

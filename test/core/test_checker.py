@@ -11,14 +11,14 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from jte_ros import CertificateError, InvalidInputError, Problem, load_robot, verify_certificate
+from jte_ros.certificates.statement import question
 from jte_ros.verifier import bounds
 from jte_ros.verifier.budget import Budget
 from jte_ros.verifier.check import digest_of
+from jte_ros.verifier.congruence import unit
 from jte_ros.verifier.document import _DeepParser
 from jte_ros.verifier.interval import Interval
-from jte_ros.verifier.likeness import unit
 from jte_ros.verifier.world import World
-from jte_ros.writers.statement import question
 from support.problems import random_chain
 
 HERE = {"xyz": [0, 0, 0], "quaternion": [0, 0, 0, 1]}

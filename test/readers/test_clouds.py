@@ -7,7 +7,7 @@ import pytest
 
 import jte_ros
 from jte_ros import InvalidInputError, limits
-from jte_ros.readers.clouds import read_cloud
+from jte_ros.readers.scans.clouds import read_cloud
 from support import mesh_files as files
 from support.problems import pendulum
 
@@ -44,7 +44,7 @@ def test_cubes_of_a_grid_with_a_corner_at_the_origin(tmp_path, name):
     ],
     ids=["infinite", "viewpoint", "faces"],
 )
-def test_doubts(tmp_path, name, data, doubt):
+def test_warnings(tmp_path, name, data, doubt):
     (warning,) = read(tmp_path, name, data)[1].warnings
     assert doubt in warning
 

@@ -1,7 +1,7 @@
 """The list of files that a problem reads, which no output may overwrite."""
 
 from jte_ros import load_problem
-from jte_ros.readers.text import files_read
+from jte_ros.readers.syntax.text import files_read
 from support import meshes
 from support.problems import pendulum
 

@@ -11,9 +11,9 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import jte_ros
-from jte_ros.readers.clouds import read_cloud
 from jte_ros.readers.meshes import read_mesh
-from jte_ros.readers.octomap import read_octomap, read_octomap_file
+from jte_ros.readers.scans.clouds import read_cloud
+from jte_ros.readers.scans.octomap import read_octomap, read_octomap_file
 from jte_ros.readers.scene_file import read_scene
 from support import mesh_files as files
 from support import meshes

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from jte_ros import InvalidInputError, limits, load_problem
-from jte_ros.readers.octomap import read_octomap, read_octomap_file
+from jte_ros.readers.scans.octomap import read_octomap, read_octomap_file
 from support.places import ROOT
 
 TREE = json.loads((ROOT / "test/stored/octomap.json").read_text())

@@ -6,9 +6,9 @@ import numpy as np
 import pytest
 
 from jte_ros import InvalidInputError, Problem, load_trajectory
-from jte_ros.model.path_doubts import path_doubts
 from jte_ros.model.problem import Provenance
 from jte_ros.model.trajectory import segment_curves
+from jte_ros.model.warnings.paths import path_warnings
 
 CLEAN = "time,joint_1,joint_2\n0,0.5,-1\n1.5,0.25,0.001\n"
 EXPORT = """\
@@ -78,7 +78,7 @@ def test_variants_give_the_clean_path(load, text):
 )
 def test_what_could_be_meant_otherwise_is_named(load, gp50, text, positions, words):
     path = load(text)
-    (warning,) = path_doubts(gp50, path)
+    (warning,) = path_warnings(gp50, path)
     assert (np.ravel(path.positions).tolist(), words in warning) == (positions, True)
 
 

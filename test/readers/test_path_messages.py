@@ -15,8 +15,8 @@ from hypothesis import strategies as st
 
 import jte_ros
 from jte_ros import InvalidInputError, Problem
-from jte_ros.model.path_doubts import path_doubts
 from jte_ros.model.trajectory import segment_curves
+from jte_ros.model.warnings.paths import path_warnings
 from support.problems import joint_xml, link_xml, robot_xml
 
 MIMIC = '<mimic joint="grip" multiplier="-1"/>'
@@ -126,7 +126,7 @@ def load(tmp_path_factory):
 @pytest.mark.parametrize("form", FORMS)
 def test_every_form_gives_the_same_path(load, form):
     path = load(FORMS[form])
-    assert (path.joint_names, path.times, path_doubts(ROBOT, path)) == (
+    assert (path.joint_names, path.times, path_warnings(ROBOT, path)) == (
         ["lift", "bend"],
         [0, 1.5],
         (),
@@ -151,7 +151,7 @@ def test_legs_are_joined_and_other_joints_wait(load):
     np.testing.assert_array_equal(path.positions, rows)
     assert path.times == pytest.approx([0, 1.5, 1.5, 3, 3, 4.5], abs=1e-5)
     np.testing.assert_allclose(segment_curves(path)[0].T, [[0, 1, 0, 1], [0.7] * 4, [0.2] * 4])
-    assert "trajectory_start, not from the reference: bend" in path_doubts(ROBOT, path)[0]
+    assert "trajectory_start, not from the reference: bend" in path_warnings(ROBOT, path)[0]
     assert load(text, reference={"bend": 0.7}).joint_names == ["lift", "grip"]
 
 
@@ -171,7 +171,7 @@ def test_a_plan_that_is_not_timed_is_straight(load):
     ids=range(3),
 )
 def test_doubts_are_named(load, text, words):
-    (warning,) = path_doubts(ROBOT, load(text))
+    (warning,) = path_warnings(ROBOT, load(text))
     assert words in warning
 
 

@@ -14,7 +14,7 @@ from jte_ros import (
     load_robot,
     pose,
 )
-from jte_ros.readers.text import files_read
+from jte_ros.readers.syntax.text import files_read
 from support import mesh_files, meshes
 from support.problems import joint_xml, link_xml, pendulum, robot_xml
 

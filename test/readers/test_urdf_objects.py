@@ -200,7 +200,7 @@ def test_other_users_of_urdf_parser_py_do_not_change_our_robots(monkeypatch):
 def test_loading_changes_no_global_of_urdf_parser_py_and_needs_no_scipy():
     """Were a type registered during a load, two threads that load at once could clash."""
     script = """if True:
-        import sys, jte_ros, jte_ros.readers.urdf_xml
+        import sys, jte_ros, jte_ros.readers.robots.urdf_xml
         from urdf_parser_py.xml_reflection import core
         before = dict(vars(core)), dict(core.value_types)
         jte_ros.load_robot("gp50")

@@ -17,7 +17,7 @@ from jte_ros.model.robot import Source
 from jte_ros.model.shapes import Mesh
 from jte_ros.readers.meshes.geometry import Geometry
 from jte_ros.readers.notes import Notes
-from jte_ros.readers.text import read_bytes
+from jte_ros.readers.syntax.text import read_bytes
 
 _MODULES = {
     ".stl": "stl",

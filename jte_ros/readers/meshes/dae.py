@@ -14,8 +14,8 @@ from jte_ros.model.numbers import Array
 from jte_ros.model.poses import IDENTITY, pose_from_quaternion
 from jte_ros.readers.meshes.geometry import FaceCutter, Geometry, fan, join, strip
 from jte_ros.readers.notes import Notes
-from jte_ros.readers.text import as_indices, decode, parse_count, parse_number, parse_numbers
-from jte_ros.readers.xml import parse_xml
+from jte_ros.readers.syntax.text import as_indices, decode, parse_count, parse_number, parse_numbers
+from jte_ros.readers.syntax.xml import parse_xml
 
 _TRANSFORM_SIZES = {"translate": 3, "scale": 3, "rotate": 4, "matrix": 16}
 _UNREAD_TRANSFORMS = ("lookat", "skew")

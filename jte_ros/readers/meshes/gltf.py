@@ -16,7 +16,7 @@ from jte_ros.model.numbers import Array
 from jte_ros.model.poses import IDENTITY, pose_from_quaternion
 from jte_ros.readers.meshes.geometry import Geometry, fan, join, strip
 from jte_ros.readers.notes import Notes
-from jte_ros.readers.text import as_indices, decode, read_bytes
+from jte_ros.readers.syntax.text import as_indices, decode, read_bytes
 
 _COMPONENTS = {5120: "i1", 5121: "u1", 5122: "<i2", 5123: "<u2", 5125: "<u4", 5126: "<f4"}
 _HEADER_BYTES = 12

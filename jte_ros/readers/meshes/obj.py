@@ -8,7 +8,7 @@ import numpy as np
 from jte_ros.errors import InvalidInputError, brief
 from jte_ros.readers.meshes.geometry import FaceCutter, Geometry, join
 from jte_ros.readers.notes import Notes
-from jte_ros.readers.text import as_indices, decode, parse_number, parse_numbers
+from jte_ros.readers.syntax.text import as_indices, decode, parse_number, parse_numbers
 
 _FACES, _LINES = ("f", "fo"), ("l", "p")
 _APPEARANCE = {"vt", "vn", "vp", "vc", "o", "g", "s", "mg", "mtllib", "usemtl", "maplib", "usemap"}

@@ -7,8 +7,8 @@ import numpy as np
 from jte_ros.errors import InvalidInputError
 from jte_ros.readers.meshes.geometry import FaceCutter, Geometry, join
 from jte_ros.readers.notes import Notes
-from jte_ros.readers.ply import positions, read_ply
-from jte_ros.readers.text import as_indices
+from jte_ros.readers.syntax.ply import positions, read_ply
+from jte_ros.readers.syntax.text import as_indices
 
 _CORNER_LISTS = ("vertex_indices", "vertex_index")
 

@@ -10,7 +10,7 @@ from jte_ros.errors import InvalidInputError, about
 from jte_ros.model.numbers import Array
 from jte_ros.readers.meshes.geometry import Geometry
 from jte_ros.readers.notes import Notes
-from jte_ros.readers.text import decode, parse_numbers
+from jte_ros.readers.syntax.text import decode, parse_numbers
 
 _TITLE_BYTES = 80
 _HEADER_BYTES = _TITLE_BYTES + 4

@@ -5,8 +5,8 @@ from typing import Any
 
 from jte_ros import limits
 from jte_ros.errors import about
-from jte_ros.readers.documents import parse_document
 from jte_ros.readers.paths.rostopic import plotted_messages, printout_of
+from jte_ros.readers.syntax.documents import parse_document
 
 _TELLING_KEYS = (("joint_names", "points"), ("name", "position"))
 _LOST = re.compile(r"^A message was lost!!!\n\s*total count change:\d+\n\s*total count: \d+", re.M)

@@ -8,7 +8,7 @@ import numpy as np
 
 from jte_ros.errors import InvalidInputError, UnknownNameError, about, brief
 from jte_ros.model.numbers import Array
-from jte_ros.readers.text import parse_number
+from jte_ros.readers.syntax.text import parse_number
 
 _CUT = "..."
 _YAML_NUMBERS = {".nan": "nan", ".inf": "inf", "-.inf": "-inf"}

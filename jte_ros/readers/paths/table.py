@@ -14,12 +14,12 @@ from jte_ros.errors import InvalidInputError, UnknownNameError, brief
 from jte_ros.model.numbers import Array
 from jte_ros.model.problem import Problem
 from jte_ros.model.robot import Robot
-from jte_ros.model.sizes import listed
+from jte_ros.model.warnings.sizes import listed
 from jte_ros.readers import units
 from jte_ros.readers.paths.columns import MOTION, PLOTJUGGLER_TIME, Column, Role
 from jte_ros.readers.paths.rows import Sheet, is_value
 from jte_ros.readers.paths.waypoints import Waypoints
-from jte_ros.readers.text import parse_number
+from jte_ros.readers.syntax.text import parse_number
 
 _PER_TIME = {Role.VELOCITY: "/s", Role.ACCELERATION: "/s2"}
 CALENDAR = re.compile(r"(\d{4})-(\d\d)-(\d\d)[ T](\d\d):(\d\d):(\d\d(?:[.,]\d{1,9})?)Z?", re.A)
@@ -83,8 +83,8 @@ def read_table(text: str, problem: Problem, angle_unit: str | None) -> tuple[Way
         if not (
             clock.unit or velocities.any()
         ):  # Velocities are compared with the positions later.
-            sheet.warnings += _crawl_doubts(clock, table[clock], np.array(times), positions)
-    sheet.warnings += _unit_doubts(form, dict(zip(MOTION, blocks)), names)
+            sheet.warnings += _crawl_warnings(clock, table[clock], np.array(times), positions)
+    sheet.warnings += _unit_warnings(form, dict(zip(MOTION, blocks)), names)
     rates = list(velocities), list(accelerations)
     return Waypoints(names, positions, *rates, times, is_export, sheet.warnings), form
 
@@ -183,7 +183,7 @@ def _factor(column: Column, problem: Problem, angle_unit: str | None) -> float:
     return units.angle_unit(unit or angle_unit or "radians")
 
 
-def _unit_doubts(form: TableForm, blocks: dict[Role, Array], names: list[str]) -> list[str]:
+def _unit_warnings(form: TableForm, blocks: dict[Role, Array], names: list[str]) -> list[str]:
     """Rates without a unit, beside positions in degrees or millimetres."""
     places = {c.joint: factor for c, factor in form.factors.items() if c.role is Role.POSITION}
     bare = [
@@ -196,7 +196,7 @@ def _unit_doubts(form: TableForm, blocks: dict[Role, Array], names: list[str]) -
     return [f"{cause}: {listed(bare)}"] if bare else []
 
 
-def _crawl_doubts(clock: Column, cells: Cells, times: Array, positions: Array) -> list[str]:
+def _crawl_warnings(clock: Column, cells: Cells, times: Array, positions: Array) -> list[str]:
     """Times without a unit, by which the arm would all but stand still."""
     if CALENDAR.fullmatch(next(iter(cells.values()))) or not np.isfinite(positions).all():
         return []

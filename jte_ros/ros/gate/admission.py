@@ -7,14 +7,14 @@ from typing import Any
 from control_msgs.msg import JointTolerance
 
 from jte_ros.errors import InvalidInputError
-from jte_ros.model.result import TrajectoryResult
+from jte_ros.report.text import summary
 from jte_ros.ros.answers import RefusalError, Reply, usable_robot
 from jte_ros.ros.gate.course import Course, course_of, jump_allowance, remainder
 from jte_ros.ros.gate.cover import Cover, cover_of, prove_least, settings_of
 from jte_ros.ros.gate.endings import GateError, refused, stopped
 from jte_ros.ros.gate.mending import mended
 from jte_ros.ros.inputs import Snapshot
-from jte_ros.writers.report import summary
+from jte_ros.solve.results import TrajectoryResult
 
 _QUICK_SECONDS = 0.025
 """For widening the tube's first stretches, while a goal or a verdict on the scene waits."""

@@ -11,9 +11,9 @@ from time import perf_counter
 import numpy as np
 
 from jte_ros.model.numbers import Array
-from jte_ros.model.result import TrajectoryResult
 from jte_ros.model.robot import Robot
 from jte_ros.model.trajectory import Trajectory
+from jte_ros.proof.curves import path_curves
 from jte_ros.proof.deadline import Deadline
 from jte_ros.proof.findings import search
 from jte_ros.ros.answers import Reply, prepare, prove_path
@@ -22,8 +22,8 @@ from jte_ros.ros.gate.rest import unit
 from jte_ros.ros.gate.tube import Tube
 from jte_ros.ros.inputs import Snapshot
 from jte_ros.ros.problems import Question
-from jte_ros.solve.curves import path_curves
 from jte_ros.solve.prepared import PreparedProblem
+from jte_ros.solve.results import TrajectoryResult
 from jte_ros.solve.settings import Settings
 
 _WIDENING_PRECISION = 0.1

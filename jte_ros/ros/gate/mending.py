@@ -2,7 +2,6 @@
 
 from typing import Any
 
-from jte_ros.model.result import RepairResult
 from jte_ros.ros.answers import prepare
 from jte_ros.ros.gate.course import Course, remainder
 from jte_ros.ros.gate.endings import refused
@@ -10,6 +9,7 @@ from jte_ros.ros.inputs import Snapshot
 from jte_ros.ros.problems import Question
 from jte_ros.ros.repairs import repair_path
 from jte_ros.ros.to_messages import trajectory_message
+from jte_ros.solve.results import RepairResult
 from jte_ros.solve.settings import Settings
 
 _HEADROOM = 1.1

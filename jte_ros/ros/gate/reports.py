@@ -3,17 +3,17 @@
 import math
 from dataclasses import replace
 
-from jte_ros.model.result import TrajectoryResult
 from jte_ros.msg import GateReport
 from jte_ros.msg import Status as Code
+from jte_ros.report.text import rounded_down
 from jte_ros.ros.answers import Reply, refusal
 from jte_ros.ros.gate.cover import widened
 from jte_ros.ros.gate.endings import WORDS
 from jte_ros.ros.gate.run import Run
 from jte_ros.ros.inputs import Snapshot
 from jte_ros.ros.to_messages import time_message
+from jte_ros.solve.results import TrajectoryResult
 from jte_ros.solve.verdict import NO_OBSTACLES
-from jte_ros.writers.report import rounded_down
 
 _COLOURING_SECONDS = 0.5
 """For finding each stretch's own tolerance, by which the path is coloured."""

@@ -7,6 +7,7 @@ from functools import partial
 import numpy as np
 
 from jte_ros.msg import GateReport
+from jte_ros.report.text import rounded_down
 from jte_ros.ros.gate.admission import Passage, prove_rest, widen
 from jte_ros.ros.gate.cover import Cover
 from jte_ros.ros.gate.endings import GateError, Result, stopped
@@ -14,7 +15,6 @@ from jte_ros.ros.gate.rest import gap
 from jte_ros.ros.gate.waiting import Waiting
 from jte_ros.ros.inputs import Snapshot
 from jte_ros.ros.joint_states import NANOSECONDS, Moment
-from jte_ros.writers.report import rounded_down
 
 _EARLY_SECONDS = 0.1
 """An arm is looked for no further ahead of its time, so a path may pass the same place twice."""

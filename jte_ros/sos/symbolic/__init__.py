@@ -3,7 +3,7 @@
 Read it in this order:
 
 1. `pose`: a link's pose, from which to write such constraints.
-2. `question` and `answer`: checking the arguments, and putting the result in words.
+2. `arguments`: checking what the user gave.
 3. `expansion`: SymPy multiplies a constraint out, into a sum of terms of one form.
 4. `series`: that sum's values, its Taylor polynomial, and the remainder.
 5. `bounds`: quadratics below it, over the whole box or ball, and over a cell.

@@ -8,7 +8,7 @@ from jte_ros.readers.paths.columns import MOTION, Column, Role
 from jte_ros.readers.paths.rows import counts_rows
 from jte_ros.readers.paths.table import CALENDAR, TableForm
 from jte_ros.readers.paths.waypoints import Waypoints
-from jte_ros.readers.text import parse_number
+from jte_ros.readers.syntax.text import parse_number
 from jte_ros.writers.paths.cells import NANOSECONDS, line_of, number_cell
 
 _MOST_LISTED = 5

@@ -7,11 +7,11 @@ import numpy as np
 from jte_ros.model.numbers import Array
 from jte_ros.model.robot import Robot
 from jte_ros.model.trajectory import Trajectory
-from jte_ros.readers.path_file import PathFile
+from jte_ros.readers.paths.load import PathFile
 from jte_ros.readers.paths.rostopic import printout_of
 from jte_ros.readers.paths.table import TableForm
 from jte_ros.readers.paths.waypoints import Waypoints, leader_of
-from jte_ros.readers.text import decode
+from jte_ros.readers.syntax.text import decode
 from jte_ros.writers.paths import documents, messages, rostopic, table
 
 _ENCODINGS = ("utf-8", "cp1252", "utf-16-le", "utf-16-be", "utf-32-le", "utf-32-be")

@@ -1,0 +1,111 @@
+"""Saving a proof as self-contained JSON. docs/certificates.md describes the format."""
+
+import json
+import math
+from collections.abc import Iterator
+from functools import cached_property
+from os import PathLike
+from pathlib import Path
+from typing import Any
+
+from jte_ros.certificates.evidence import Prover, Tree
+from jte_ros.certificates.statement import VERSION, offsets, statement_of
+from jte_ros.errors import CertificateError, InvalidInputError
+from jte_ros.proof.claims import Claim, Proof
+from jte_ros.proof.layout import Layout
+from jte_ros.proof.region import Cell
+from jte_ros.solve.results import RepairResult, Result, TrajectoryResult
+from jte_ros.verifier import bounds
+from jte_ros.verifier.budget import Budget
+from jte_ros.verifier.check import digest_of
+from jte_ros.verifier.cover import PairChecker, Scope
+from jte_ros.verifier.document import FORMAT
+from jte_ros.verifier.interval import Interval
+from jte_ros.verifier.world import World
+from jte_ros.writers.staging import check_outputs, staged
+
+_LEAST_SECONDS = 30.0
+_PATIENCE = 10
+"""Proving one cell again may take those seconds, and this many times the whole solve."""
+
+_text = json.JSONEncoder(allow_nan=False).encode
+
+
+def save_certificate(result: Result | TrajectoryResult, path: str | PathLike[str]) -> None:
+    """Save the proof behind a result, for `verify_certificate` to recheck.
+
+    Raises:
+        InvalidInputError: The result is not certified, or the file cannot be written, or the
+            problem or the path was read from it. A file that was there is then left as it was.
+        JteError: The proof could not be found again, to be written down.
+    """
+    proof: Proof | None = result._proof
+    if proof is None:
+        raise InvalidInputError("only a certified result has a certificate")
+    check_outputs([Path(path)], _inputs(result, proof))
+    statement = statement_of(proof)
+    accepts = _Rehearsal(proof.layout, statement).accepts
+    prover = Prover(proof.layout, accepts, _LEAST_SECONDS + _PATIENCE * result.seconds)
+    head = {"format": FORMAT, "version": VERSION, "method": result.method}
+    head |= {"digest": digest_of(statement), "statement": statement}
+    evidence = ", ".join(_evidence_text(prover, claim) for claim in proof.claims)
+    with staged(Path(path)) as draft:
+        draft.write_text(f"{_opened(head, 'evidence')}[{evidence}]}}\n", encoding="ascii")
+
+
+def _inputs(result: Result | TrajectoryResult, proof: Proof) -> list[Path]:
+    """The files that were read for a result."""
+    problem = proof.layout.problem
+    asked = result.before if isinstance(result, RepairResult) else result
+    path_files = asked._files if isinstance(asked, TrajectoryResult) else ()
+    return [*problem.robot.files, *problem._provenance.files, *path_files]
+
+
+class _Rehearsal:
+    """The checker, asked about single leaves."""
+
+    def __init__(self, layout: Layout, statement: dict[str, Any]) -> None:
+        self._layout, self._statement = layout, statement
+
+    def accepts(self, leaf: Tree, cell: Cell) -> bool:
+        body, other = self._layout.indices[cell.pair]
+        margin = Interval(self._layout.pairs[cell.pair].margin)
+        checker = PairChecker(self._world, body, other, margin, VERSION, Budget(math.inf))
+        values = bounds.Cell(Interval(cell.curve), Interval(cell.lower, cell.upper))
+        try:
+            checker.check_leaf(leaf, Scope(values, range(*cell.body), range(*cell.other)))
+        except CertificateError:
+            return False
+        return True
+
+    @cached_property
+    def _world(self) -> World:
+        return World(self._statement, VERSION)
+
+
+def _evidence_text(prover: Prover, claim: Claim) -> str:
+    box = offsets(claim.region)
+    entries = (
+        _opened({"pair": pair, **box}, "tree") + "".join(_tree_text(tree)) + "}"
+        for pair, tree in zip(prover.layout.indices, prover.trees(claim))
+    )
+    return f"[{', '.join(entries)}]"
+
+
+def _tree_text(tree: Tree) -> Iterator[str]:
+    """A tree may be deeper than the `json` module can go."""
+    pending: list[Tree | str] = [tree]
+    while pending:
+        item = pending.pop()
+        if isinstance(item, str):
+            yield item
+        elif "split" not in item:
+            yield _text(item)
+        else:
+            yield _opened({key: item[key] for key in item if key not in ("low", "high")}, "low")
+            pending += ["}", item["high"], ', "high": ', item["low"]]
+
+
+def _opened(fields: dict[str, Any], key: str) -> str:
+    """An object's text, up to where the value of one more key begins."""
+    return f'{_text(fields)[:-1]}, "{key}": '

@@ -1,0 +1,1 @@
+"""Warnings about input that can be used, but may not be what was meant."""

@@ -1,0 +1,213 @@
+"""Rough sizes of a robot and its cell, and the warnings for lengths that look like millimetres.
+
+A length in millimetres is a thousand times too large, which carries an obstacle out of the arm's
+way. Nothing here is part of a proof.
+"""
+
+import math
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from itertools import product
+
+import numpy as np
+
+from jte_ros.model.kinematics import MOVING_KINDS, Joint
+from jte_ros.model.numbers import Array
+from jte_ros.model.poses import IDENTITY, apply
+from jte_ros.model.problem import Problem
+from jte_ros.model.robot import Robot
+from jte_ros.model.shapes import Box, Cells, HalfPlane, Hull, Mesh, Prism, Shape, Sphere
+
+# Each bound, in metres, is more than a real cell has. In millimetres, it is less.
+_FARTHEST_OBSTACLE = 50.0  # Beyond the reach.
+_LONGEST_OBSTACLE = 150.0
+_TALLEST_OBSTACLE = 30.0
+_LONGEST_MAP = 500.0
+_LONGEST_ARM = 50.0
+_LONGEST_BODY = 10.0  # Beyond the length of the arm that carries it.
+
+_THICKEST_WALL = 2.0
+"""[m] A primitive no thicker than this is a wall or a floor, which people make endless."""
+
+_SMALLEST_MESH = 3e-3
+"""[m] A mesh in metres that is scaled by 0.001 ends up below this."""
+
+_MOST_NAMES = 5
+
+
+@dataclass
+class Arm:
+    """A moving `joint` on a fixed link, with all that it carries. Lengths are in metres.
+
+    Attributes:
+        joint: The joint's name.
+        shoulder: Its position in the root frame.
+        base: The nearest link with collision shapes that it stands on, if there is one.
+        base_reach: How far that link's shapes extend from the shoulder.
+        length: The longest chain of joint origins from the shoulder.
+        reach: How far its shapes can get from the shoulder, slides included.
+    """
+
+    joint: str
+    shoulder: Array
+    base: str | None
+    base_reach: float
+    length: float = 0.0
+    reach: float = 0.0
+
+
+class Build:
+    """How a robot is put together.
+
+    Attributes:
+        fixed: The pose, in the root frame, of each link that no joint moves.
+        arms: The chains that start on those links.
+        radii: [m] how far each link's shapes extend from its origin.
+    """
+
+    def __init__(self, robot: Robot) -> None:
+        self.fixed, self.arms = {robot.root: IDENTITY}, list[Arm]()
+        self.radii = {
+            name: max((_radius(shape, pose) for shape, pose in link.collisions), default=0.0)
+            for name, link in robot.links.items()
+        }
+        stands_on = {robot.root: robot.root if robot.links[robot.root].collisions else None}
+        carried: dict[str, tuple[Arm, float, float]] = {}
+        for joint in robot.joints.values():
+            if joint.parent in carried:
+                arm, length, travel = carried[joint.parent]
+                length += math.hypot(*joint.origin[:3, 3])
+            elif joint.kind in MOVING_KINDS:
+                arm, length, travel = self._new_arm(robot, joint, stands_on[joint.parent]), 0.0, 0.0
+            else:
+                self.fixed[joint.child] = self.fixed[joint.parent] @ joint.origin
+                has_shapes = robot.links[joint.child].collisions
+                stands_on[joint.child] = joint.child if has_shapes else stands_on[joint.parent]
+                continue
+            if joint.kind == "prismatic":
+                travel += max(map(abs, joint.limits or (0.0,)))
+            carried[joint.child] = arm, length, travel
+            arm.length = max(arm.length, length)
+            arm.reach = max(arm.reach, length + travel + self.radii[joint.child])
+
+    def _new_arm(self, robot: Robot, joint: Joint, base: str | None) -> Arm:
+        shoulder, extents = (self.fixed[joint.parent] @ joint.origin)[:3, 3], [0.0]
+        if base is not None:
+            for shape, pose in robot.links[base].collisions:
+                extents.append(_radius(shape, self.fixed[base] @ pose, shoulder))
+        self.arms.append(Arm(joint.name, shoulder, base, max(extents)))
+        return self.arms[-1]
+
+
+def size_warnings(problem: Problem, build: Build) -> Iterator[str]:
+    """Warnings about what is too large, too far or too small to be meant in metres."""
+    if not build.arms:
+        return
+    links, length = problem.robot.links.values(), max(arm.length for arm in build.arms)
+    still = [(item.id, item.shape, item.pose) for item in problem.obstacles]
+    still += [
+        (link.name, shape, build.fixed[link.name] @ pose)
+        for link in links
+        if link.name in build.fixed
+        for shape, pose in link.collisions
+    ]
+    moving = [(name, radius) for name, radius in build.radii.items() if name not in build.fixed]
+    moving += [(item.id, _radius(item.shape, item.pose)) for item in problem.attached]
+    moving += [(f"a point on {p.link}", math.hypot(*p.xyz) + p.radius) for p in problem.points]
+
+    odd = [f"the arm is {length:.0f} m long"] * (length > _LONGEST_ARM)
+    odd += [
+        f"{name} extends {radius:.0f} m from its link's origin"
+        for name, radius in moving
+        if radius > length + _LONGEST_BODY
+    ]
+    # A link in millimetres must not hide the obstacles that are in millimetres too.
+    reach = min(max(arm.reach for arm in build.arms), _LONGEST_ARM)
+    shoulders = np.array([arm.shoulder for arm in build.arms])
+    for name, shape, pose in still:
+        if oddity := _oddity(shape, pose, shoulders, reach):
+            odd.append(f"{name} {oddity}")
+    if odd:
+        yield (
+            f"lengths are in metres, yet {listed(odd)}: if these are millimetres, "
+            "divide by 1000, or give a mesh the scale 0.001"
+        )
+
+    shapes = [(item.id, item.shape) for item in problem.obstacles]
+    shapes += [(link.name, shape) for link in links for shape, _ in link.collisions]
+    tiny = [
+        name
+        for name, shape in shapes
+        if isinstance(shape, Mesh | Hull) and np.ptp(_bounds(shape), axis=0).max() < _SMALLEST_MESH
+    ]
+    if tiny:
+        yield (
+            f"these meshes are under {1e3 * _SMALLEST_MESH:g} mm across, so they may have been "
+            f"in metres before their scale: {listed(tiny)}"
+        )
+
+
+def listed(items: Sequence[str]) -> str:
+    """The first few different items, for a message."""
+    unique = list(dict.fromkeys(items))
+    more = len(unique) - _MOST_NAMES
+    return ", ".join(unique[:_MOST_NAMES]) + (f" and {more} more" if more > 0 else "")
+
+
+def _oddity(shape: Shape, pose: Array, shoulders: Array, reach: float) -> str:
+    """What is implausible about a shape that stands still; empty if nothing is."""
+    if isinstance(shape, HalfPlane):
+        heights = (shoulders - pose[:3, 3]) @ pose[:3, :3] @ (shape.a, shape.b, shape.c) + shape.d
+        distance = np.abs(heights).min()
+        return f"is {distance:.0f} m away" if distance > reach + _FARTHEST_OBSTACLE else ""
+    bounds = _bounds(shape)
+    local = (shoulders - pose[:3, 3]) @ pose[:3, :3]
+    distance = np.linalg.norm(local - local.clip(*bounds), axis=1).min()
+    if distance > reach + _FARTHEST_OBSTACLE:
+        return f"is {distance:.0f} m away"
+    sides = bounds[1] - bounds[0]
+    if sides.max() <= _TALLEST_OBSTACLE:
+        return ""
+    heights = apply(pose, _corners(bounds))[:, 2]
+    if isinstance(shape, Cells):
+        too_large = sides.max() > _LONGEST_MAP
+    else:
+        is_floor = heights.max() <= shoulders[:, 2].min()
+        is_wall = sides.min() <= _THICKEST_WALL and not isinstance(shape, Mesh | Hull)
+        too_large = sides.max() > _LONGEST_OBSTACLE or np.ptp(heights) > _TALLEST_OBSTACLE
+        too_large &= not (is_floor or is_wall)
+    return f"is {sides.max():.0f} m across" if too_large else ""
+
+
+def _bounds(shape: Shape) -> Array:
+    """[m] The least and the greatest corner of a box around a shape, in its own frame."""
+    if isinstance(shape, Mesh):
+        points = shape.vertices
+    elif isinstance(shape, Hull):
+        points = shape.points
+    elif isinstance(shape, Cells):
+        points = shape.centres
+    elif isinstance(shape, Prism):
+        points = np.insert(shape.polygon, 2, shape.length / 2, axis=1)
+        points = np.concatenate([points, points * (1, 1, -1)])
+    elif isinstance(shape, HalfPlane):
+        points = np.zeros((1, 3))
+    else:
+        if isinstance(shape, Box):
+            half = [side / 2 for side in shape.size]
+        else:
+            half = [shape.radius] * 3
+            half[2] = shape.radius if isinstance(shape, Sphere) else shape.length / 2
+        return np.outer((-1, 1), half)
+    bounds = np.array([(column.min(), column.max()) for column in points.T]).T
+    return bounds + np.outer((-1, 1), [shape.radius] * 3) if isinstance(shape, Hull) else bounds
+
+
+def _corners(bounds: Array) -> Array:
+    return np.array(list(product(*bounds.T.tolist())))
+
+
+def _radius(shape: Shape, pose: Array, centre: Array = IDENTITY[:3, 3]) -> float:
+    """[m] How far the box around a shape at `pose` extends from `centre`."""
+    local = (centre - pose[:3, 3]) @ pose[:3, :3]
+    return math.hypot(*np.abs(_bounds(shape) - local).max(axis=0))

@@ -1,0 +1,1 @@
+"""Point clouds and octomaps, as the cubes that they occupy."""

@@ -1,0 +1,1 @@
+"""From bytes to text, trees and tables, within limits. Nothing here knows of robots."""

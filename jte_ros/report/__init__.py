@@ -1,0 +1,1 @@
+"""From results to what people and programs read: text, JSON and pictures."""

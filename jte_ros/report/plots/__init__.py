@@ -1,0 +1,1 @@
+"""The figures. Matplotlib is slow to import, so only `--plot` imports them."""

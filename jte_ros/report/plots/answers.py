@@ -1,0 +1,158 @@
+"""Figures: a pose beside its sampled clearances, and a path's tolerance against time."""
+
+from collections.abc import Iterator
+from itertools import cycle
+from pathlib import Path
+from textwrap import wrap
+from typing import Any
+
+import numpy as np
+from matplotlib.collections import PolyCollection
+from matplotlib.figure import Figure
+
+from jte_ros.model.numbers import Array
+from jte_ros.model.problem import Problem
+from jte_ros.model.trajectory import Trajectory
+from jte_ros.proof.deadline import Deadline
+from jte_ros.proof.layout import Layout
+from jte_ros.report.plots.axes import ARM, WITNESS, arm_surfaces, draw_cell, literal, save
+from jte_ros.report.samples import EndEffector, Sample, samples
+from jte_ros.report.surfaces import triangles_of
+from jte_ros.report.text import is_lower_bound, rounded_down, summary
+from jte_ros.solve.results import Answer, Limiting, Result, SegmentResult, Status, TrajectoryResult
+
+_SAMPLES, _SAMPLING_SECONDS = 2_000, 10.0
+_MOST_WARNINGS, _LONGEST_WARNING = 4, 300
+_COLOURS = [f"C{index}" for index in range(10) if index not in (3, 7)]
+"""Red is for the unproved, and grey for what may have more."""
+
+
+def plot_pose(problem: Problem, result: Result, path: Path) -> None:
+    """Draw the arm, obstacles and witness, and the room at samples in the proved box."""
+    figure, measured = _figure(result, 12, 5.5), _samples(result, result.limiting)
+    grid = figure.add_gridspec(1, 2 if measured else 1, wspace=0.15)
+    _draw_pose(figure.add_subplot(grid[0], projection="3d"), Layout(problem), result, measured)
+    if measured:
+        _draw_room(figure.add_subplot(grid[1]), result, measured)
+    save(figure, path)
+
+
+def plot_path(trajectory: Trajectory, result: TrajectoryResult, path: Path) -> None:
+    """Draw each segment's tolerance over its time, coloured by the obstacle that limits it."""
+    figure = _figure(result, 10, 4.5)
+    axes = figure.add_subplot()
+    times = np.array(trajectory.times or range(len(trajectory.positions)), dtype=float)
+    times = times if len(times) > 1 else times[0] + np.arange(2)
+    tolerances = np.array([segment.tolerance for segment in result.segments])
+    top = 1.15 * (tolerances.max() or 1.0)
+    groups: dict[str, list[int]] = {}
+    for index, segment in enumerate(result.segments):
+        groups.setdefault(_label(segment), []).append(index)
+    colours = cycle(_COLOURS)
+    for label, indices in groups.items():
+        heights = np.zeros(len(tolerances))
+        heights[indices] = np.where(tolerances[indices] > 0, tolerances[indices], top)
+        style = _style(result.segments[indices[0]], colours)
+        _draw_steps(axes, times, heights, label=literal(label), **style)
+    if result.certified:
+        label = f"whole path: {rounded_down(result.tolerance)} rad"
+        axes.axhline(result.tolerance, color="black", linestyle="--", linewidth=1, label=label)
+    if result.time is not None and result.upper_bound is not None:
+        axes.plot(
+            result.time, result.upper_bound, "v", color=WITNESS, clip_on=False, label="witness"
+        )
+    axes.set(xlabel="time [s]" if trajectory.times else "waypoint", ylabel="proved tolerance [rad]")
+    axes.set(xlim=(times[0], times[-1]), ylim=(0, top))
+    axes.legend(loc="upper left", bbox_to_anchor=(1, 1))
+    save(figure, path)
+
+
+def _figure(answer: Answer, width: float, height: float) -> Figure:
+    """With the answer above it and its warnings below, as a picture is often passed on alone."""
+    notes = [f"warning: {text[:_LONGEST_WARNING]}" for text in answer.warnings[:_MOST_WARNINGS]]
+    if more := len(answer.warnings[_MOST_WARNINGS:]):
+        notes.append(f"and {more} more")
+    lines = [literal(line) for note in notes for line in wrap(note, int(13 * width))]
+    figure = Figure(figsize=(width, height + 0.15 * len(lines)), constrained_layout=True)
+    figure.suptitle(literal(summary(answer)), wrap=True)
+    if lines:
+        figure.supxlabel("\n".join(lines), x=0.01, ha="left", fontsize=9, color="darkred")
+    return figure
+
+
+def _label(segment: SegmentResult) -> str:
+    if is_lower_bound(segment):
+        return "at least this; may have more"
+    obstacle = segment.limiting and segment.limiting.obstacle
+    if segment.certified:
+        return f"limited by {obstacle}" if obstacle else "max_tolerance"
+    return segment.status.value.replace("_", " ") + (f", with {obstacle}" if obstacle else "")
+
+
+def _style(segment: SegmentResult, colours: Iterator[str]) -> dict[str, Any]:
+    if segment.status is Status.IN_COLLISION:
+        return {"color": WITNESS, "hatch": "//", "alpha": 0.35}
+    if not segment.certified:
+        return {"color": WITNESS, "hatch": "..", "alpha": 0.12}
+    return {"color": "silver" if is_lower_bound(segment) else next(colours), "alpha": 0.85}
+
+
+def _draw_steps(axes: Any, times: Array, heights: Array, **style: Any) -> None:
+    """A bar between each two times. Equal neighbours are merged, so that long paths draw soon."""
+    starts = np.flatnonzero(np.diff(heights, prepend=np.nan) != 0)
+    edges, heights = times[[*starts, -1]], heights[starts]
+    across = np.column_stack([edges[:-1], edges[:-1], edges[1:], edges[1:]])
+    corners = np.stack([across, np.outer(heights, [0, 1, 1, 0])], axis=-1)
+    axes.add_collection(PolyCollection(list(corners[heights > 0]), linewidth=0, **style))
+
+
+def _samples(result: Result, only: Limiting | None) -> list[Sample]:
+    if not (result.certified and result.pairs):
+        return []
+    return list(samples(result._proof, _SAMPLES, Deadline.after(_SAMPLING_SECONDS), only))
+
+
+def _draw_pose(axes: Any, layout: Layout, result: Result, measured: list[Sample]) -> None:
+    kinematics, values, tip = layout.kinematics, layout.reference()[0], EndEffector(layout)
+    body, obstacle = result.limiting or ("", "")
+    frames = kinematics.frames(values)
+    surfaces = arm_surfaces(layout, frames, ARM)
+    extent = np.vstack([frames[:, :3, 3], tip.position(values), *(s[0][:, 0] for s in surfaces)])
+
+    focus = tip.position(values)
+    poses = [(values, ARM, "reference")]
+    if result.witness:
+        witness = layout.configuration(result.witness)[0]
+        poses.append((witness, WITNESS, "witness"))
+        for part in (part for part in layout.parts if part.name == body):
+            surfaces.append((triangles_of(part, kinematics.frames(witness), 5_000), WITNESS, 0.5))
+            focus = surfaces[-1][0].mean(axis=(0, 1))
+
+    for configuration, colour, label in poses:
+        origins = kinematics.frames(configuration)[kinematics.lineage(tip.frame), :3, 3]
+        line = np.vstack([origins, tip.position(configuration)])
+        axes.plot(*line.T, ".-", color=colour, linewidth=1.2, label=label, zorder=10)
+    if measured:
+        cloud = np.array([tip.position(sample.values) for sample in measured])
+        axes.plot(*cloud.T, ".", ms=1, color="tab:green", label="end effector in the box", zorder=9)
+    draw_cell(axes, layout, frames, surfaces, extent, focus, obstacle)
+    axes.view_init(18, np.degrees(np.arctan2(focus[1], focus[0])) - 70)
+
+
+def _draw_room(axes: Any, result: Result, measured: list[Sample]) -> None:
+    """The limiting pair's, which has been `measured`; and any other's, where that is less."""
+    room = 1e3 * np.array([sample.room for sample in measured])
+    corners = sum(sample.is_corner for sample in measured)
+    order = np.random.default_rng(0).permutation(len(room))
+    axes.plot(order[corners:], room[corners:], ".", color="tab:green", ms=2, label="uniform")
+    axes.plot(order[:corners], room[:corners], "x", color="black", ms=4, label="corners")
+    if result.limiting:
+        least = 1e3 * np.array([sample.room for sample in _samples(result, None)[: len(room)]])
+        if len(less := np.flatnonzero(least < 0.99 * room[: len(least)])):
+            label = "another pair,\nif it has less"
+            axes.plot(order[less], least[less], ".", color="silver", ms=2, label=label, zorder=1)
+    axes.axhline(0, color=WITNESS, label="margin")
+    axes.set(xlabel="sample in the proved box", ylabel="clearance beyond the margin [mm]")
+    pair = literal(" to ".join(result.limiting)) if result.limiting else "all pairs"
+    axes.set_title(f"{pair}, least of {len(room):,}: {room.min():.3f} mm", wrap=True)
+    axes.legend(loc="upper left", bbox_to_anchor=(1, 1))

@@ -1,0 +1,184 @@
+"""The answers."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from enum import Enum
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from jte_ros.model.nlp import NlpReport
+from jte_ros.model.trajectory import Trajectory
+
+
+class Status(str, Enum):
+    """Whether a tolerance was proved."""
+
+    CERTIFIED = "certified"
+    IN_COLLISION = "in_collision"
+    UNDECIDED = "undecided"
+    INVALID = "invalid"
+
+
+class Limiting(NamedTuple):
+    """The checked body and the obstacle, or other link, that limit the tolerance."""
+
+    body: str
+    obstacle: str
+
+
+@dataclass(frozen=True, kw_only=True)
+class Answer:
+    """What the results for a pose, a segment and a path have in common.
+
+    Attributes:
+        status: Only CERTIFIED carries a tolerance.
+        message: The cause when not certified; otherwise any caveat, or empty.
+        tolerance: [rad] the proved λ; 0 when not certified.
+        upper_bound: [rad] the witness's weighted distance from the reference.
+        witness: Joint values that break the margin, if some were found within `max_tolerance`.
+        witness_margin: [m] the margin that they break. If it is 0, the pair touches there.
+        limiting: The pair that collides at the witness, or that could not be proved further.
+        bodies: The names of the checked bodies.
+        pairs: How many pairs of shapes were checked. With none, the tolerance is only the cap.
+        method: The method that gave the proof.
+        nlp: What the nonlinear program of `sos` did, if it set the tolerance.
+        seconds: [s] the time of the solve, without loading.
+        timed_out: Whether the time budget ended the search.
+        warnings: Doubts about the input.
+    """
+
+    status: Status
+    message: str = ""
+    tolerance: float = 0.0
+    upper_bound: float | None = None
+    witness: Mapping[str, float] | None = None
+    witness_margin: float | None = None
+    limiting: Limiting | None = None
+    bodies: tuple[str, ...] = ()
+    pairs: int = 0
+    method: str = ""
+    nlp: NlpReport | None = None
+    seconds: float = 0.0
+    timed_out: bool = False
+    warnings: tuple[str, ...] = ()
+    _proof: Any = field(default=None, repr=False, compare=False)
+
+    @property
+    def certified(self) -> bool:
+        """Whether the tolerance is proved."""
+        return self.status is Status.CERTIFIED
+
+
+@dataclass(frozen=True, kw_only=True)
+class Result(Answer):
+    """The answer for one pose.
+
+    Attributes:
+        lower: [rad or m] each joint's least proved value; empty when not certified.
+        upper: Likewise, the greatest.
+        clearance: [m] the least distance at the reference; 0 in overlap, None if there is no
+            pair or no time was left to find it.
+        limiting_clearance: [m] likewise, between the two that `limiting` names.
+        volume_gain: The volume of the box over that of the even box; above 1 only if widened.
+    """
+
+    lower: Mapping[str, float] = field(default_factory=dict)
+    upper: Mapping[str, float] = field(default_factory=dict)
+    clearance: float | None = None
+    limiting_clearance: float | None = None
+    volume_gain: float = 1.0
+
+
+@dataclass(frozen=True, kw_only=True)
+class SegmentResult(Answer):
+    """The answer for every instant between two waypoints.
+
+    Attributes:
+        time: [s] when the path is nearest to the witness. A path without times counts one
+            second for each segment.
+    """
+
+    time: float | None = None
+
+
+@dataclass(frozen=True, kw_only=True)
+class TrajectoryResult(SegmentResult):
+    """The answer for a whole path, which is that of its tightest segment.
+
+    Attributes:
+        segments: The answer for each segment.
+        tightest_segment: The index of the one that decides; in a collision, the deepest.
+        path_tolerance: [rad or m] by joint, for a FollowJointTrajectory goal. No value is 0,
+            which there means "use the default". Empty when not certified.
+    """
+
+    segments: tuple[SegmentResult, ...] = ()
+    tightest_segment: int = 0
+    path_tolerance: Mapping[str, float] = field(default_factory=dict)
+    _files: tuple[Path, ...] = field(default=(), repr=False, compare=False)
+
+
+@dataclass(frozen=True, kw_only=True)
+class RepairResult(TrajectoryResult):
+    """The answer for a repaired path, and how that differs from the old one.
+
+    Attributes:
+        trajectory: The path that the answer is about. It is the old one unless `changed`.
+        changed: Whether a better path was found.
+        before: The answer for the old path.
+        wanted: [rad] the tolerance that was asked for.
+        limit: What keeps the tolerance below that: "start", "goal", "dwell", "narrow place",
+            "max_deviation" or "time budget". Empty if it was reached.
+        deviation: [rad or m] the most that any joint has moved from the old path.
+        clearance: [m] the least distance that was found along the path, which is not proved;
+            None if there is no pair or no time was left.
+        clearance_before: Likewise, for the old path.
+        length_ratio: The path's length in joint space, over the old one's.
+        duration_ratio: Likewise, its duration; None without times.
+    """
+
+    trajectory: Trajectory
+    changed: bool
+    before: TrajectoryResult
+    wanted: float
+    limit: str = ""
+    deviation: float = 0.0
+    clearance: float | None = None
+    clearance_before: float | None = None
+    length_ratio: float = 1.0
+    duration_ratio: float | None = None
+
+
+@dataclass(frozen=True, kw_only=True)
+class ConstraintResult:
+    """What `compute_constraint` returns.
+
+    Attributes:
+        status: Only CERTIFIED carries a tolerance. IN_COLLISION means that the reference itself
+            breaks a constraint.
+        message: The cause when not certified; otherwise any caveat, or empty.
+        tolerance: The proved λ; 0 when not certified.
+        upper_bound: The witness's weighted distance from the reference.
+        witness: Values at which a constraint is negative, with the keys of the reference; None if
+            none were found within `max_tolerance`.
+        limiting: The index of the constraint that the witness breaks, or that could not be proved
+            further.
+        nlp: What the nonlinear program did, if it set the tolerance.
+        seconds: [s] the time of the expansion and the solve.
+        timed_out: Whether the time budget ended the search.
+    """
+
+    status: Status
+    message: str = ""
+    tolerance: float = 0.0
+    upper_bound: float | None = None
+    witness: Mapping[Any, float] | None = None
+    limiting: int | None = None
+    nlp: NlpReport | None = None
+    seconds: float = 0.0
+    timed_out: bool = False
+
+    @property
+    def certified(self) -> bool:
+        """Whether the tolerance is proved."""
+        return self.status is Status.CERTIFIED
