@@ -20,6 +20,7 @@ from jte_ros.model.trajectory import Trajectory
 from jte_ros.readers.paths.load import load_trajectory
 from jte_ros.readers.problem_file import load_problem
 from jte_ros.readers.robots.load import load_robot
+from jte_ros.solve.boxes import NearPair
 from jte_ros.solve.constraint import compute_constraint, symbolic_pose
 from jte_ros.solve.results import (
     ConstraintResult,
@@ -44,6 +45,7 @@ __all__ = [
     "InvalidInputError",
     "JteError",
     "Mesh",
+    "NearPair",
     "NlpReport",
     "Obstacle",
     "Point",

@@ -61,7 +61,7 @@ def test_pairs_that_the_user_allowed_are_named(fields, names):
 
 
 def test_each_pair_is_sampled_from_its_own_margin():
-    for sample in samples(jte_ros.compute(CELL)._proof, 50, Deadline()):
+    for sample in samples(jte_ros.compute(CELL), 50, Deadline()):
         assert sample.room == pytest.approx(min(0.009, 0.03 - sample.values[0]), abs=1e-4)
 
 

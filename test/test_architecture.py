@@ -9,21 +9,27 @@ import pytest
 from support.places import ROOT
 
 BASE = {"errors", "limits"}
-CORE = BASE | {"model", "proof", "solve"}
+CORE = BASE | {"model", "proof", "solve", "_kernel"}
+FRONT = BASE | {"model", "readers", "solve", "report"}
 MAY_IMPORT = {
-    "model": BASE,
+    "model": BASE | {"_kernel"},
     "readers": BASE | {"model"},
-    "proof": BASE | {"model"},
-    "sos": BASE | {"model", "proof"},
+    "writers": BASE | {"model", "readers"},
+    "proof": BASE | {"model", "_kernel"},
+    "sos": BASE | {"model", "proof", "_kernel"},
     "repair": BASE | {"model", "proof"},
     "solve": CORE | {"sos", "repair"},
     "verifier": {"errors"},
-    "writers": CORE | {"readers", "verifier"},
-    "ros": CORE | {"readers", "writers", "msg", "srv"},
-    "cli": CORE | {"readers", "verifier", "writers", "ros"},
+    "certificates": CORE | {"verifier", "writers"},
+    "report": CORE | {"verifier", "writers"},
+    "ros": FRONT | {"msg", "srv"},
+    "cli": FRONT | {"certificates", "writers", "ros"},
 }
-COMPILED = {"model", "proof", "sos", "solve", "writers"}
-"""These may import the kernel."""
+
+DOOR = {"solver", "results", "settings"}
+"""The modules of solve/ that the node and the command may import."""
+
+BEHIND_THE_DOOR = {"question_of", "_question", "_claims", "_prepared", "_layout", "layout"}
 
 MAY_INCLUDE = ["geometry", "proof", "search", "python"]
 """Each folder of the kernel includes only itself and those before it."""
@@ -47,18 +53,31 @@ def layers_of(names):
     return {[*name.split("."), name][1] for name in names if name.split(".")[0] == "jte_ros"}
 
 
-@pytest.mark.parametrize("layer", MAY_IMPORT)
-def test_layer_imports_only_from_below(layer):
-    names = [
+def imports_of(layer):
+    return [
         name
         for file in (ROOT / "jte_ros" / layer).rglob("*.py")
         for name in imports(file.read_bytes(), ".".join(file.parent.relative_to(ROOT).parts))
     ]
-    assert layers_of(names) <= MAY_IMPORT[layer] | {layer} | (
-        {"_kernel"} if layer in COMPILED else set()
-    )
+
+
+@pytest.mark.parametrize("layer", MAY_IMPORT)
+def test_layer_imports_only_from_below(layer):
+    names = imports_of(layer)
+    assert layers_of(names) <= MAY_IMPORT[layer] | {layer}
     roots = {name.split(".")[0] for name in names}
     assert any(root == "rclpy" or root.endswith("_msgs") for root in roots) == (layer == "ros")
+
+
+@pytest.mark.parametrize("layer", ["ros", "cli"])
+def test_the_front_ends_do_not_go_round_the_solver(layer):
+    names = imports_of(layer)
+    assert {name.split(".")[2] for name in names if name.startswith("jte_ros.solve")} <= DOOR
+    trees = [ast.parse(file.read_bytes()) for file in (ROOT / "jte_ros" / layer).rglob("*.py")]
+    used = {
+        node.attr for tree in trees for node in ast.walk(tree) if isinstance(node, ast.Attribute)
+    }
+    assert not BEHIND_THE_DOOR & (used | {name.split(".")[-1] for name in names})
 
 
 def test_every_folder_is_a_layer():

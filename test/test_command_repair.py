@@ -136,7 +136,7 @@ def test_only_the_proof_of_the_file_decides(jte, monkeypatch):
 
 def test_a_form_that_would_change_the_path_is_refused_before_the_repair(jte, monkeypatch):
     monkeypatch.setattr(Template, "filled", lambda *_: (Path("old").read_bytes()[:-1], []))
-    monkeypatch.delattr(file_repair, "solve_repair")
+    monkeypatch.delattr(file_repair.Solver, "repair_trajectory")
     status, text = jte()
     assert (status, "other waypoints" in text, Path("new").read_text()) == (2, True, "precious")
 

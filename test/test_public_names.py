@@ -10,6 +10,6 @@ def test_released_names_remain():
         compute compute_trajectory load_problem load_robot load_trajectory pose save_certificate
         verify_certificate
         Attachment Contacts RepairResult Solver repair_trajectory
-        ConstraintResult NlpReport compute_constraint symbolic_pose
+        ConstraintResult NearPair NlpReport compute_constraint symbolic_pose
     """
     assert set(released.split()) == set(jte_ros.__all__) <= vars(jte_ros).keys()

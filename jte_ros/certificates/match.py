@@ -3,7 +3,7 @@
 import math
 from os import PathLike
 
-from jte_ros.certificates.statement import VERSION, question
+from jte_ros.certificates.statement import VERSION, subject_of
 from jte_ros.errors import CertificateError, InvalidInputError
 from jte_ros.model.problem import Problem
 from jte_ros.model.trajectory import Trajectory
@@ -42,7 +42,7 @@ def verify_certificate(
     curves = [segment["curve"] for segment in verified.statement["segments"]]
     if trajectory is None and (len(curves) > 1 or len(curves[0]) > 1):
         raise CertificateError("it is about a path, and none was given to compare (--path)")
-    statement = question(problem, trajectory)
+    statement = subject_of(problem, trajectory)
     wanted = Subject(statement, claimed_pairs(statement, VERSION, Budget(math.inf)))
     if found := differences(Subject(verified.statement, verified._margins), wanted):
         raise CertificateError(f"it is about something else: {'; '.join(found)}")

@@ -11,10 +11,11 @@ from typing import Any
 from jte_ros.certificates.evidence import Prover, Tree
 from jte_ros.certificates.statement import VERSION, offsets, statement_of
 from jte_ros.errors import CertificateError, InvalidInputError
-from jte_ros.proof.claims import Claim, Proof
+from jte_ros.proof.claims import Claim
 from jte_ros.proof.layout import Layout
+from jte_ros.proof.question import PathQuestion
 from jte_ros.proof.region import Cell
-from jte_ros.solve.results import RepairResult, Result, TrajectoryResult
+from jte_ros.solve.results import RepairResult, Result, TrajectoryResult, question_of
 from jte_ros.verifier import bounds
 from jte_ros.verifier.budget import Budget
 from jte_ros.verifier.check import digest_of
@@ -39,26 +40,26 @@ def save_certificate(result: Result | TrajectoryResult, path: str | PathLike[str
             problem or the path was read from it. A file that was there is then left as it was.
         JteError: The proof could not be found again, to be written down.
     """
-    proof: Proof | None = result._proof
-    if proof is None:
+    if not result._claims:
         raise InvalidInputError("only a certified result has a certificate")
-    check_outputs([Path(path)], _inputs(result, proof))
-    statement = statement_of(proof)
-    accepts = _Rehearsal(proof.layout, statement).accepts
-    prover = Prover(proof.layout, accepts, _LEAST_SECONDS + _PATIENCE * result.seconds)
+    check_outputs([Path(path)], _inputs(result))
+    question = question_of(result)
+    statement = statement_of(question, result._claims)
+    accepts = _Rehearsal(question.layout, statement).accepts
+    prover = Prover(question.layout, accepts, _LEAST_SECONDS + _PATIENCE * result.seconds)
     head = {"format": FORMAT, "version": VERSION, "method": result.method}
     head |= {"digest": digest_of(statement), "statement": statement}
-    evidence = ", ".join(_evidence_text(prover, claim) for claim in proof.claims)
+    evidence = ", ".join(_evidence_text(prover, claim) for claim in result._claims)
     with staged(Path(path)) as draft:
         draft.write_text(f"{_opened(head, 'evidence')}[{evidence}]}}\n", encoding="ascii")
 
 
-def _inputs(result: Result | TrajectoryResult, proof: Proof) -> list[Path]:
+def _inputs(result: Result | TrajectoryResult) -> list[Path]:
     """The files that were read for a result."""
-    problem = proof.layout.problem
-    asked = result.before if isinstance(result, RepairResult) else result
-    path_files = asked._files if isinstance(asked, TrajectoryResult) else ()
-    return [*problem.robot.files, *problem._provenance.files, *path_files]
+    question = question_of(result.before if isinstance(result, RepairResult) else result)
+    origin = question.trajectory._origin if isinstance(question, PathQuestion) else None
+    problem = question.layout.problem
+    return [*problem.robot.files, *problem._provenance.files, *(origin.files if origin else ())]
 
 
 class _Rehearsal:

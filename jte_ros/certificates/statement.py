@@ -10,41 +10,45 @@ import numpy as np
 from jte_ros.model.numbers import Array
 from jte_ros.model.parts import Part
 from jte_ros.model.poses import quaternion_of
-from jte_ros.model.problem import Problem
+from jte_ros.model.problem import Problem, problem_sources
+from jte_ros.model.robot import Source
 from jte_ros.model.shapes import Box, Cone, Cylinder, Faceted, HalfPlane, Shape, Sphere, solid_of
 from jte_ros.model.solids import Pieces
-from jte_ros.model.trajectory import Trajectory
-from jte_ros.proof.claims import Proof
-from jte_ros.proof.curves import path_curves
+from jte_ros.model.trajectory import Trajectory, trajectory_sources
+from jte_ros.proof.claims import Claim
 from jte_ros.proof.layout import Layout
-from jte_ros.proof.region import Curve, Region
+from jte_ros.proof.question import PathQuestion, Question, path_question, pose_question
+from jte_ros.proof.region import Region
 
 VERSION = 2
 """The format that is written."""
 
 
-def statement_of(proof: Proof) -> dict[str, Any]:
+def statement_of(question: Question, claims: Sequence[Claim]) -> dict[str, Any]:
     """All that a proof claims."""
     return {
-        "sources": [source._asdict() for source in proof.sources],
-        **_cell(proof.layout),
-        "tolerance": min(claim.tolerance for claim in proof.claims),
+        "sources": [source._asdict() for source in _sources(question)],
+        **_cell(question.layout),
+        "tolerance": min(claim.tolerance for claim in claims),
         "segments": [
-            {"curve": c.region.curve, "tolerance": c.tolerance, **offsets(c.region)}
-            for c in proof.claims
+            {"curve": c.region.curve, "tolerance": c.tolerance, **offsets(c.region)} for c in claims
         ],
     }
 
 
-def question(problem: Problem, trajectory: Trajectory | None) -> dict[str, Any]:
+def subject_of(problem: Problem, trajectory: Trajectory | None) -> dict[str, Any]:
     """What a proof for the problem's reference, or for a path, would claim; less its answer."""
     layout = Layout(problem)
-    curves: Sequence[Curve]
-    if trajectory is None:
-        curves = [[layout.reference().values]]
-    else:
-        curves = path_curves(layout, trajectory, linear=False).curves
-    return _cell(layout) | {"segments": [{"curve": curve} for curve in curves]}
+    question = pose_question(layout) if trajectory is None else path_question(layout, trajectory)
+    return _cell(layout) | {"segments": [{"curve": curve} for curve in question.curves]}
+
+
+def _sources(question: Question) -> list[Source]:
+    """The files that describe a question. With another reference, the problem's do not."""
+    problem = question.layout.problem
+    own = problem_sources(problem) if question.reference is None else ()
+    path = trajectory_sources(question.trajectory) if isinstance(question, PathQuestion) else ()
+    return [*own, *path, *problem.robot.sources]
 
 
 def _cell(layout: Layout) -> dict[str, Any]:

@@ -3,7 +3,6 @@
 import json
 from argparse import Namespace
 from collections.abc import Callable, Sequence
-from dataclasses import replace
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -17,7 +16,14 @@ from jte_ros.readers.problem_file import load_problem
 from jte_ros.readers.syntax.text import files_read
 from jte_ros.report import text
 from jte_ros.solve import solver
-from jte_ros.solve.results import Answer, Result, Status, TrajectoryResult
+from jte_ros.solve.results import (
+    Answer,
+    Result,
+    Status,
+    TrajectoryResult,
+    with_warnings,
+    without_question,
+)
 from jte_ros.writers.staging import check_outputs
 
 
@@ -122,7 +128,7 @@ def _pose_job(options: Namespace, file: Path) -> Result:
             from jte_ros.report.plots.answers import plot_pose  # Matplotlib is slow to import.
 
             plot_pose(problem, result, options.plot)
-        return replace(result, warnings=_certify(result, options), _proof=None)
+        return without_question(with_warnings(result, *_certify(result, options)))
     except JteError as error:
         return Result(status=Status.INVALID, message=str(error), method=options.method)
 
@@ -145,7 +151,7 @@ def _path_job(options: Namespace, file: Path) -> TrajectoryResult:
             from jte_ros.report.plots.answers import plot_path
 
             plot_path(waypoints, result, options.plot)
-        return replace(result, warnings=_certify(result, options), _proof=None)
+        return without_question(with_warnings(result, *_certify(result, options)))
     except JteError as error:
         return TrajectoryResult(status=Status.INVALID, message=str(error), method=options.method)
 
@@ -159,11 +165,11 @@ def _settings(options: Namespace) -> dict[str, Any]:
 
 
 def _certify(result: Result | TrajectoryResult, options: Namespace) -> tuple[str, ...]:
-    """Save a certificate if one is wanted. Returns the result's warnings, and any of its own."""
+    """Save a certificate if one is wanted. Returns a warning if there can be none."""
     if options.certificate and not result.certified:
-        return (*result.warnings, f"nothing is proved, so {options.certificate} was not written")
+        return (f"nothing is proved, so {options.certificate} was not written",)
     if options.certificate:
         from jte_ros.certificates.save import save_certificate
 
         save_certificate(result, options.certificate)
-    return result.warnings
+    return ()

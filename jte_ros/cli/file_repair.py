@@ -5,9 +5,8 @@ file's form and read back, before anything about it is proved.
 """
 
 from argparse import Namespace
-from dataclasses import replace
+from dataclasses import asdict
 from pathlib import Path
-from time import perf_counter
 from typing import NamedTuple
 
 import numpy as np
@@ -18,10 +17,9 @@ from jte_ros.model.problem import Problem
 from jte_ros.model.trajectory import Trajectory
 from jte_ros.readers.paths.load import PathFile, parse_path_file
 from jte_ros.readers.syntax.text import read_bytes
-from jte_ros.solve.prepared import PreparedProblem
-from jte_ros.solve.repair import Form, solve_repair
-from jte_ros.solve.results import RepairResult
+from jte_ros.solve.results import RepairResult, with_warnings
 from jte_ros.solve.settings import Settings
+from jte_ros.solve.solver import Solver
 from jte_ros.writers.paths.template import Template
 
 _ROUNDING = 1e-5
@@ -57,7 +55,7 @@ class FileRepair:
             self._template = Template(self.old, problem.robot)
             if len(self.old.trajectory.positions) <= _LONGEST_TRIAL:
                 self._written(self.old.trajectory)
-        self._prepared = PreparedProblem(problem)
+        self._solver = Solver(problem)
 
     def run(self) -> Repaired:
         """Repair the path, put it into the file's form, and prove that."""
@@ -68,13 +66,17 @@ class FileRepair:
                 written.append(self._written(path))
             return written[-1][0].trajectory
 
-        # Only the joints that the file gives at each waypoint may move.
-        form = Form(rounded, fixed=set(old.joint_names).difference(self._template.names))
-        wishes = self._options.tolerance, self._options.max_deviation, self._settings
-        result = solve_repair(self._prepared, old, *wishes, False, perf_counter(), form=form)
+        result = self._solver.repair_trajectory(
+            old,
+            tolerance=self._options.tolerance,
+            max_deviation=self._options.max_deviation,
+            rounding=rounded,
+            # Only the joints that the file gives at each waypoint may move.
+            fixed=set(old.joint_names).difference(self._template.names),
+            **asdict(self._settings),
+        )
         file, losses = written[-1] if result.changed else (self.old, [])
-        result = replace(result, warnings=(*result.warnings, *losses))
-        return Repaired(result, file.data if result.certified else None)
+        return Repaired(with_warnings(result, *losses), file.data if result.certified else None)
 
     def _written(self, path: Trajectory) -> tuple[PathFile, list[str]]:
         """A path in the old file's form, as it reads back; and what the form has lost."""

@@ -2,7 +2,6 @@
 
 import json
 from argparse import Namespace
-from dataclasses import replace
 
 from jte_ros.certificates.save import save_certificate
 from jte_ros.cli.file_repair import FileRepair
@@ -11,7 +10,7 @@ from jte_ros.readers.problem_file import load_problem
 from jte_ros.readers.syntax.text import files_read
 from jte_ros.report import text
 from jte_ros.report.repair import repair_as_json, repair_as_text
-from jte_ros.solve.results import RepairResult, Status, TrajectoryResult
+from jte_ros.solve.results import RepairResult, Status, TrajectoryResult, with_warnings
 from jte_ros.writers.staging import check_outputs, staged
 
 
@@ -52,7 +51,7 @@ def _repair_and_save(options: Namespace) -> RepairResult:
     if data is None:
         files = [file for file in (options.output, options.certificate) if file]
         unwritten = [f"nothing is proved, so {file} was not written" for file in files]
-        return replace(result, warnings=(*result.warnings, *unwritten))
+        return with_warnings(result, *unwritten)
     with staged(options.output) as draft:
         draft.write_bytes(data)
         if options.certificate:

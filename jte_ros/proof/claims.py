@@ -5,8 +5,6 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from jte_ros.model.numbers import Array
-from jte_ros.model.robot import Source
-from jte_ros.proof.layout import Layout
 from jte_ros.proof.region import Cell, Region, Values
 
 
@@ -58,11 +56,3 @@ class Claim(NamedTuple):
     region: Region
     squares: Sequence[SumOfSquares] = ()
     cores: Sequence[Region] = ()
-
-
-class Proof(NamedTuple):
-    """A claim for the pose, or for each segment, and the files that they are about."""
-
-    layout: Layout
-    claims: Sequence[Claim]
-    sources: Sequence[Source]

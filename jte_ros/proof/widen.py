@@ -2,8 +2,8 @@
 
 from collections import deque
 
-from jte_ros import _kernel
 from jte_ros.proof.claims import Claim
+from jte_ros.proof.clear import is_clear
 from jte_ros.proof.deadline import Deadline
 from jte_ros.proof.layout import Layout
 from jte_ros.proof.region import Region, with_entry
@@ -39,7 +39,7 @@ def widened(layout: Layout, claim: Claim, deadline: Deadline) -> tuple[Claim, bo
             continue
         low, high = sorted((edge, sign * min(abs(edge) + step, weight * cap)))
         slab = with_entry(lower, variable, low), with_entry(upper, variable, high)
-        if _clears(layout, Region(curve, *slab), deadline):
+        if is_clear(layout, Region(curve, *slab), deadline, _MOST_CUTS):
             cores.append(Region(curve, lower, upper))
             width = upper[variable] - lower[variable]
             lower, upper = (lower, slab[1]) if sign > 0 else (slab[0], upper)
@@ -47,10 +47,3 @@ def widened(layout: Layout, claim: Claim, deadline: Deadline) -> tuple[Claim, bo
         elif step > _FINEST_STEP * weight * claim.tolerance or deadline.has_passed():
             sides.append((variable, sign, step / 2))
     return claim._replace(region=Region(curve, lower, upper), cores=cores), not sides
-
-
-def _clears(layout: Layout, slab: Region, deadline: Deadline) -> bool:
-    try:
-        return layout.scene.clears(*slab, _MOST_CUTS, deadline.seconds_left())
-    except _kernel.TooManySharedError:  # The even box needed no plane for that pair.
-        return False

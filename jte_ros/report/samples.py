@@ -8,12 +8,11 @@ import numpy as np
 
 from jte_ros.model.numbers import Array
 from jte_ros.model.problem import Point, point_part
-from jte_ros.proof.claims import Proof
 from jte_ros.proof.deadline import Deadline
 from jte_ros.proof.layout import Layout
 from jte_ros.proof.region import Values
 from jte_ros.solve.pairs import PairGroups, clearance
-from jte_ros.solve.results import Limiting
+from jte_ros.solve.results import Answer, Limiting, question_of
 
 _PRECISION = 1e-3
 """Of a sample's clearance, which is only drawn."""
@@ -74,13 +73,13 @@ class Sample(NamedTuple):
 
 
 def samples(
-    proof: Proof, count: int, deadline: Deadline, only: Limiting | None = None
+    result: Answer, count: int, deadline: Deadline, only: Limiting | None = None
 ) -> Iterator[Sample]:
     """Measure `count` configurations, corners first, or as many as the deadline allows.
 
     They are the same each time, whether all pairs are measured or `only` one.
     """
-    layout, (middle, radii) = proof.layout, proof.claims[0].region.bounding_box()
+    layout, (middle, radii) = question_of(result).layout, result._claims[0].region.bounding_box()
     free = [variable for variable in layout.needed if radii[variable]]
     units = np.random.default_rng(0).uniform(-1, 1, (count, len(free)))
     corners = min(2 ** len(free), count // 2)

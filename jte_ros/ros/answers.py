@@ -11,8 +11,8 @@ from jte_ros.model.reference import MissingValueError
 from jte_ros.model.robot import Robot
 from jte_ros.model.trajectory import Trajectory
 from jte_ros.msg import Status as Code
-from jte_ros.proof.curves import path_curves
 from jte_ros.proof.layout import Layout
+from jte_ros.proof.question import path_question, pose_question
 from jte_ros.ros import from_messages as read
 from jte_ros.ros.inputs import Snapshot
 from jte_ros.ros.problems import Question
@@ -90,7 +90,13 @@ def answer_pose(snapshot: Snapshot, request: Any, prefix: str = "") -> Reply:
             snapshot,
             prepared.layout,
             named,
-            lambda reference: solve_pose(prepared, reference, settings, request.widen, started),
+            lambda reference: solve_pose(
+                prepared,
+                pose_question(prepared.layout, reference),
+                settings,
+                started,
+                request.widen,
+            ),
         )
 
     return guarded(solve, snapshot)
@@ -141,8 +147,8 @@ def prove_path(
     """Solve for a path. The joints that it omits are at `others`, or else at their state."""
 
     def along(reference: Mapping[str, float]) -> Answer:
-        curves = path_curves(prepared.layout, path, False, reference)
-        return solve_path(prepared, path, curves, settings, overall, None, started)
+        question = path_question(prepared.layout, path, False, reference)
+        return solve_path(prepared, question, settings, started, overall)
 
     return along_path(snapshot, prepared, path, others, along)
 

@@ -60,7 +60,7 @@ class Display:
         cloud, until = [], monotonic() + _COURTESY_SECONDS
         count = snapshot.config["markers.samples"] if reply.answer.certified else 0
         if count:
-            for sample in samples(reply.answer._proof, count, Deadline.after(_SAMPLING_SECONDS)):
+            for sample in samples(reply.answer, count, Deadline.after(_SAMPLING_SECONDS)):
                 cloud.append(sample)
                 self._idle.wait(max(until - monotonic(), 0.0))
         return cloud

@@ -18,8 +18,8 @@ from jte_ros.model.poses import quaternion_of
 from jte_ros.model.shapes import Box, Cylinder, Faceted, Shape, Sphere
 from jte_ros.model.solids import CUBE
 from jte_ros.model.trajectory import Trajectory
-from jte_ros.proof.curves import path_curves
 from jte_ros.proof.layout import Layout
+from jte_ros.proof.question import path_question
 from jte_ros.proof.region import Curve, Values, point_on
 from jte_ros.report.samples import EndEffector, Sample
 from jte_ros.report.surfaces import plane_patch, triangles_of
@@ -60,7 +60,7 @@ class Drawing:
         size = self._surroundings(answer, layout, tip, values)
         top = tip.position(values)
         if answer.certified:
-            low, high = tip.bounds(*answer._proof.claims[0].region.bounding_box())
+            low, high = tip.bounds(*answer._claims[0].region.bounding_box())
             box = self._add("tolerance_box", Marker.CUBE, _BOX, np.maximum(high - low, 1e-4))
             box.pose.position, top = _point((low + high) / 2), np.array([*top[:2], high[2]])
             corners = np.where(CUBE > 0, high, low)
@@ -78,7 +78,7 @@ class Drawing:
         result = reply.answer
         if reply.trajectory is None or not isinstance(result, TrajectoryResult):
             return
-        curves = path_curves(layout, reply.trajectory, False, reply.reference).curves
+        curves = path_question(layout, reply.trajectory, False, reply.reference).curves
         values = point_on(
             curves[result.tightest_segment], _tightest_share(result, reply.trajectory)
         )
@@ -90,7 +90,7 @@ class Drawing:
         least = (min(result.segments[index].tolerance for index in run) for run in runs)
         line.colors = _graded(tolerance / most for tolerance in least for _ in each)
         if reply.original:
-            old = path_curves(layout, reply.original, False, reply.reference).curves
+            old = path_question(layout, reply.original, False, reply.reference).curves
             self._add("path_before", Marker.LINE_STRIP, _BEFORE, size / 200).points = _track(
                 old, tip
             )

@@ -1,7 +1,6 @@
 """Answering a RepairTrajectory request."""
 
 from dataclasses import replace
-from functools import partial
 from time import perf_counter
 from typing import Any
 
@@ -45,10 +44,16 @@ def repair_path(
     settings: Settings,
 ) -> Reply:
     """A reply whose answer is a RepairResult, about the path as a message holds it."""
-    from jte_ros.solve.repair import Form, solve_repair  # SciPy is slow to import.
+    from jte_ros.proof.question import path_question
+    from jte_ros.solve.repair import Goal, solve_repair  # SciPy is slow to import.
 
     # A message's times are whole nanoseconds, so its splines are not quite the proposal's.
-    form = Form(lambda new: trajectory_of(trajectory_message(new), path.curve))
-    arguments = prepared, path, tolerance, max_deviation, settings, False, perf_counter()
-    solve = partial(solve_repair, *arguments, form=form)
+    goal = Goal(
+        tolerance, max_deviation, lambda new: trajectory_of(trajectory_message(new), path.curve), ()
+    )
+
+    def solve(reference: Any) -> RepairResult:
+        question = path_question(prepared.layout, path, False, reference)
+        return solve_repair(prepared, question, settings, perf_counter(), goal)
+
     return answers.along_path(snapshot, prepared, path, {}, solve)

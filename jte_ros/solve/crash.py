@@ -14,12 +14,13 @@ from jte_ros.model.numbers import Array
 from jte_ros.proof.deadline import Deadline
 from jte_ros.proof.findings import SMALLEST, Finding, search
 from jte_ros.proof.layout import Layout
+from jte_ros.proof.question import Question
 from jte_ros.proof.region import Curve, Values, point_on
 from jte_ros.solve.pairs import PairGroups
 from jte_ros.solve.results import Limiting, Status
 from jte_ros.solve.settings import PRECISIONS
 from jte_ros.solve.survey import batches_of
-from jte_ros.solve.verdict import Verdict, by_name, collision_message
+from jte_ros.solve.verdict import Verdict, collision_message
 
 _MOST_WITNESSES, _MOST_SAMPLES, _SAMPLES_IN_A_SEGMENT = 32, 128, 8
 _ZOOMS, _ZOOM_SAMPLES = 3, 6
@@ -51,14 +52,14 @@ class Crash(NamedTuple):
     pair: int
     may_touch: bool = False
 
-    def verdict(self, layout: Layout, given: Sequence[int], old: Verdict, subject: str) -> Verdict:
+    def verdict(self, question: Question, old: Verdict, subject: str) -> Verdict:
         """The `old` verdict of a collision, told of this place instead."""
-        pair = layout.pairs[self.pair]
-        message = collision_message(layout, pair, subject, self.distance)
+        pair = question.layout.pairs[self.pair]
+        message = collision_message(question.layout, pair, subject, self.distance)
         return old._replace(
             status=Status.IN_COLLISION,
             message=message + "; it may be worse elsewhere" * self.may_touch,
-            witness=by_name(layout, self.values, given),
+            witness=question.by_name(self.values),
             witness_margin=pair.margin,
             limiting=Limiting(pair.body.name, pair.other.name),
         )

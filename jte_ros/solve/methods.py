@@ -2,9 +2,9 @@
 
 from typing import NamedTuple
 
-from jte_ros import _kernel
 from jte_ros.model.nlp import NlpReport
 from jte_ros.proof.claims import Claim
+from jte_ros.proof.clear import is_clear
 from jte_ros.proof.deadline import Deadline
 from jte_ros.proof.findings import SMALLEST, Finding
 from jte_ros.proof.layout import Layout
@@ -67,12 +67,6 @@ def _optimum(
         return optimum
     # The program has found more than the search had cleared, so the kernel must clear that too.
     region = Region.around(curve, layout.weights, optimum.tolerance)
-    is_clear = _clears(layout, region, programs.deadline)
-    return optimum if is_clear else optimum._replace(tolerance=cleared)
-
-
-def _clears(layout: Layout, region: Region, deadline: Deadline) -> bool:
-    try:
-        return layout.scene.clears(*region, _MOST_CUTS, deadline.seconds_left())
-    except _kernel.TooManySharedError:
-        return False
+    if is_clear(layout, region, programs.deadline, _MOST_CUTS):
+        return optimum
+    return optimum._replace(tolerance=cleared)

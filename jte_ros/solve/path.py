@@ -5,14 +5,14 @@ from collections.abc import Callable
 from dataclasses import replace
 from time import perf_counter
 
-from jte_ros.model.trajectory import Trajectory, trajectory_sources
+from jte_ros.errors import InvalidInputError
 from jte_ros.model.warnings.paths import path_warnings
-from jte_ros.proof.claims import Proof
-from jte_ros.proof.curves import PathCurves
 from jte_ros.proof.deadline import Deadline
+from jte_ros.proof.findings import search
+from jte_ros.proof.question import PathQuestion
 from jte_ros.solve.crash import worst_crash
 from jte_ros.solve.prepared import PreparedProblem
-from jte_ros.solve.results import SegmentResult, Status, TrajectoryResult
+from jte_ros.solve.results import SegmentResult, Status, TrajectoryResult, question_of
 from jte_ros.solve.settings import Settings
 from jte_ros.solve.survey import Segment, Survey
 from jte_ros.solve.verdict import Verdict
@@ -23,31 +23,30 @@ HELD_TOLERANCE = 1e-12
 
 def solve_path(
     prepared: PreparedProblem,
-    trajectory: Trajectory,
-    path: PathCurves,
+    path: PathQuestion,
     settings: Settings,
-    overall: bool,
-    progress: Callable[[], object] | None,
     started: float,
+    overall: bool,
+    progress: Callable[[], object] | None = None,
     *,
     enough: float = math.inf,
 ) -> TrajectoryResult:
-    """Answer for a trajectory, whose curves are `path`. The time counts from `started`.
+    """Answer for a path. The time counts from `started`.
 
     A survey with `enough` [rad] is quick: no segment is searched beyond that, and a collision is
     not looked into.
     """
-    layout, deadline = prepared.layout, Deadline(started + settings.time_budget)
+    layout, trajectory = path.layout, path.trajectory
+    deadline = Deadline(started + settings.time_budget)
     columns = [layout.robot.variable(name) for name in trajectory.joint_names]
     warnings = [
         *prepared.warnings,
-        *prepared.limits.path_warnings(path.curves[0][0], path.given, columns, path.spline),
+        *prepared.limits.path_warnings(path.start, path.given, columns, path.spline),
         *path_warnings(layout.robot, trajectory, path.spline),
     ]
-    times = trajectory.times or range(len(trajectory.positions))
-    survey = Survey(layout, path, times, settings, overall, deadline, enough)
+    survey = Survey(path, settings, overall, deadline, enough)
     segments = survey.run(progress)
-    warnings += dict.fromkeys(doubt for _, doubt in sorted(survey.warnings))
+    warnings += dict.fromkeys(text for _, text in sorted(survey.warnings))
 
     results = [segment.result for segment in segments]
     first = tightest = min(range(len(results)), key=lambda index: _rank(results[index]))
@@ -55,7 +54,7 @@ def solve_path(
         tightest, results[tightest] = _worst_collision(prepared, survey, segments, first)
     verdict = Verdict.of(results[tightest])._replace(timed_out=any(r.timed_out for r in results))
 
-    radii, proof = {}, None
+    radii, claims = {}, []
     if verdict.status is Status.CERTIFIED:
         weights = {n: layout.weights[column] for n, column in zip(trajectory.joint_names, columns)}
         radii = {
@@ -63,8 +62,7 @@ def solve_path(
         }
         if held := [name for name, weight in weights.items() if not weight]:
             warnings.append(f"held, so proved for exact tracking only: {', '.join(held)}")
-        sources = (*prepared.sources, *trajectory_sources(trajectory), *layout.robot.sources)
-        proof = Proof(layout, [segment.claim for segment in segments if segment.claim], sources)
+        claims = [segment.claim for segment in segments if segment.claim]
     else:
         earlier = f"; segment {first} is in collision too" * (first < tightest)
         verdict = verdict._replace(message=f"segment {tightest}: {verdict.message}{earlier}")
@@ -78,9 +76,27 @@ def solve_path(
         tightest_segment=tightest,
         path_tolerance=radii,
         seconds=perf_counter() - started,
-        _proof=proof,
-        _files=trajectory._origin.files if trajectory._origin else (),
+        _question=path,
+        _claims=claims,
     )
+
+
+def refined(
+    result: TrajectoryResult, first: int, precision: float, deadline: Deadline
+) -> tuple[TrajectoryResult, int]:
+    """Search the segments from `first` on, each by itself, and say how far that has come."""
+    path, segments, index = question_of(result), list(result.segments), first
+    if not result.certified:
+        raise InvalidInputError("only a certified result can be refined")
+    while index < len(segments):
+        finding = search(path.layout, [path.curves[index]], precision, deadline)
+        if finding.tolerance > segments[index].tolerance and not finding.collides:
+            segments[index] = replace(segments[index], tolerance=finding.tolerance)
+        # One that was cut short gets another turn, unless it has had a whole one.
+        index += not finding.timed_out or index == first
+        if finding.timed_out or deadline.has_passed():
+            break
+    return replace(result, segments=tuple(segments)), index
 
 
 def _worst_collision(
@@ -91,8 +107,8 @@ def _worst_collision(
     path, index, result = survey.path, first, segments[first].result
     verdict = Verdict.of(result)
     if crash := worst_crash(prepared.pairs, path.curves, unproved, survey.deadline):
-        index, verdict = crash.segment, crash.verdict(survey.layout, path.given, verdict, "path")
-        result = replace(segments[index].result, time=survey.time_at(index, crash.share))
+        index, verdict = crash.segment, crash.verdict(path, verdict, "path")
+        result = replace(segments[index].result, time=path.time_at(index, crash.share))
     return index, replace(result, **prepared.explained(verdict, survey.deadline)._asdict())
 
 

@@ -3,7 +3,7 @@
 from dataclasses import replace
 from functools import cached_property
 
-from jte_ros.model.problem import Problem, problem_sources
+from jte_ros.model.problem import Problem
 from jte_ros.model.shapes import Hull
 from jte_ros.model.warnings.limits import LimitCheck
 from jte_ros.proof.deadline import Deadline
@@ -17,7 +17,7 @@ from jte_ros.solve.warnings import allowed_warnings, problem_warnings
 
 
 class PreparedProblem:
-    """A problem's pairs, the warnings about it, and the files that it stems from.
+    """A problem's pairs, and the warnings about it.
 
     It keeps a copy, so that changing the problem's lists later cannot change an answer's meaning.
     """
@@ -28,7 +28,6 @@ class PreparedProblem:
         self.pairs = PairGroups(self.layout)
         self.limits = LimitCheck(problem.robot, problem.joint_limits)
         self.warnings = (*problem_warnings(problem), *allowed_warnings(self.layout))
-        self.sources = problem_sources(problem)
 
     def explained(self, verdict: Verdict, deadline: Deadline) -> Verdict:
         """Say so, if a collision is only that of convex hulls."""

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable, Collection
-from dataclasses import dataclass, fields, replace
+from dataclasses import fields, replace
 from functools import partial
 from time import perf_counter
 from typing import NamedTuple
@@ -12,11 +12,10 @@ import numpy as np
 from jte_ros.errors import InvalidInputError
 from jte_ros.model.joint_limits import unused_limits
 from jte_ros.model.numbers import Array, finite, non_negative
-from jte_ros.model.reference import Reference
 from jte_ros.model.trajectory import Trajectory, segment_curves
-from jte_ros.proof.curves import path_curves
 from jte_ros.proof.deadline import Deadline
 from jte_ros.proof.findings import SMALLEST, search
+from jte_ros.proof.question import PathQuestion, path_question
 from jte_ros.proof.ranges import goes_further, past_limits
 from jte_ros.repair import measures
 from jte_ros.repair.dwells import dwells
@@ -27,7 +26,7 @@ from jte_ros.repair.timing import has_slower_ends, with_time_to_move
 from jte_ros.repair.waypoints import Waypoints
 from jte_ros.solve.path import solve_path
 from jte_ros.solve.prepared import PreparedProblem
-from jte_ros.solve.results import RepairResult, Status, TrajectoryResult
+from jte_ros.solve.results import RepairResult, Status, TrajectoryResult, question_of, with_warnings
 from jte_ros.solve.settings import PRECISIONS, Settings
 from jte_ros.solve.shortfall import Stop, explained
 
@@ -44,69 +43,53 @@ _LEEWAY = 1e-6
 """[rad or m] Where the old curve is past a joint limit, rounded times may add this much."""
 
 
-class Form(NamedTuple):
-    """What a file or a message does to a repaired path.
+class Goal(NamedTuple):
+    """What a repair is asked for. `Solver.repair_trajectory` explains the fields."""
 
-    Attributes:
-        rounded: From a path to the one that would be read back. That is the one that is proved.
-        fixed: The joints that it has no place for, which must not be moved.
-    """
-
-    rounded: Callable[[Trajectory], Trajectory] = lambda path: path
-    fixed: Collection[str] = ()
+    tolerance: float
+    max_deviation: float | None
+    rounding: Callable[[Trajectory], Trajectory]
+    fixed: Collection[str]
 
 
 def solve_repair(
-    prepared: PreparedProblem,
-    trajectory: Trajectory,
-    tolerance: float,
-    max_deviation: float | None,
-    settings: Settings,
-    linear: bool,
-    started: float,
-    reference: Reference | None = None,
-    form: Form | None = None,
+    prepared: PreparedProblem, old: PathQuestion, settings: Settings, started: float, goal: Goal
 ) -> RepairResult:
-    """Answer for a repaired path. `reference` is as for `path_curves`."""
-    wanted, cap = finite(tolerance, "tolerance"), prepared.layout.problem.max_tolerance
-    if not 0 < wanted <= cap:
-        raise InvalidInputError(
-            f"tolerance must be above 0 and at most max_tolerance, {cap:g}, not {wanted:g}"
-        )
-    bound = math.inf if max_deviation is None else non_negative(max_deviation, "max_deviation")
-    deadline = Deadline(started + settings.time_budget)
-    result = _Repair(
-        prepared, trajectory, wanted, bound, settings, linear, reference, form or Form(), deadline
-    ).run()
+    """Answer for a repaired path. The time counts from `started`."""
+    result = _Repair(prepared, old, settings, Deadline(started + settings.time_budget), goal).run()
     return replace(result, seconds=perf_counter() - started)
 
 
-@dataclass
 class _Repair:
-    prepared: PreparedProblem
-    trajectory: Trajectory
-    wanted: float
-    max_deviation: float
-    settings: Settings
-    linear: bool
-    reference: Reference | None
-    form: Form
-    deadline: Deadline
-
-    def __post_init__(self) -> None:
-        self._layout = layout = self.prepared.layout
-        curves = path_curves(layout, self.trajectory, self.linear, self.reference).curves
-        self._joints = PathJoints(layout, self.trajectory, curves[0][0], self.form.fixed)
-        self._old = Waypoints.of(self.trajectory, self.linear)
-        self._runnable = with_time_to_move(self.trajectory)
+    def __init__(
+        self,
+        prepared: PreparedProblem,
+        old: PathQuestion,
+        settings: Settings,
+        deadline: Deadline,
+        goal: Goal,
+    ) -> None:
+        wanted, cap = finite(goal.tolerance, "tolerance"), old.layout.problem.max_tolerance
+        if not 0 < wanted <= cap:
+            raise InvalidInputError(
+                f"tolerance must be above 0 and at most max_tolerance, {cap:g}, not {wanted:g}"
+            )
+        bound = goal.max_deviation
+        self.max_deviation = math.inf if bound is None else non_negative(bound, "max_deviation")
+        self.prepared, self.settings, self.deadline = prepared, settings, deadline
+        self.question, self.trajectory, self.linear = old, old.trajectory, old.linear
+        self.wanted, self.rounding, self._layout = wanted, goal.rounding, old.layout
+        self._joints = PathJoints(old.layout, old.trajectory, old.start, goal.fixed)
+        self._old = Waypoints.of(old.trajectory, old.linear)
+        self._runnable = with_time_to_move(old.trajectory)
 
     def run(self) -> RepairResult:
-        before = self._proved(self.trajectory, self.deadline.share(_FIRST_PROOF))
-        result = _result(before, self.trajectory, before, self.wanted)
+        before = self._proved(self.question, self.deadline.share(_FIRST_PROOF))
+        result = _result(before, before, self.wanted)
         if before.tolerance < self.wanted:
             result = self._mended(result)
         problem = self._layout.problem
-        result = _warned(result, *unused_limits(problem.robot, problem.joint_limits))
+        result = with_warnings(result, *unused_limits(problem.robot, problem.joint_limits))
         return self._measured(result)
 
     def _mended(self, unchanged: RepairResult) -> RepairResult:
@@ -136,9 +119,7 @@ class _Repair:
         if result.status is not Status.IN_COLLISION or self.deadline.has_passed():
             return result.message
         settings = replace(self.settings, time_budget=max(self.deadline.seconds_left(), 1e-9))
-        path = result.trajectory
-        curves = path_curves(self._layout, path, self.linear, self.reference)
-        told = solve_path(self.prepared, path, curves, settings, True, None, perf_counter())
+        told = solve_path(self.prepared, question_of(result), settings, perf_counter(), True)
         return told.message if told.status is Status.IN_COLLISION else result.message
 
     def _stops(self, pauses: Array, deadline: Deadline) -> list[Stop]:
@@ -155,14 +136,15 @@ class _Repair:
         """The answer for a proposal in its final form, if that keeps the limits and is no worse."""
         if not mended.path:
             return None
-        path = self.form.rounded(mended.path.as_trajectory(self.trajectory))
+        path = self.rounding(mended.path.as_trajectory(self.trajectory))
         if past := self._further_past_limits(path):
             cause = f"a better path was dropped, as it would pass the limits of {', '.join(past)}"
-            return _warned(old, cause)
-        after = self._proved_no_worse(path, old, overall=is_late)
+            return with_warnings(old, cause)
+        question = path_question(self._layout, path, self.linear, self.question.reference)
+        after = self._proved_no_worse(question, old, overall=is_late)
         if not after:
             return None
-        result = _warned(_result(after, path, old.before, self.wanted), *mended.warnings)
+        result = with_warnings(_result(after, old.before, self.wanted), *mended.warnings)
         return replace(result, changed=True, deviation=mended.deviation)
 
     def _further_past_limits(self, path: Trajectory) -> list[str]:
@@ -180,31 +162,30 @@ class _Repair:
         """The old path, with whatever time is left if its first proof was cut short."""
         if not old.timed_out or self.deadline.has_passed():
             return old
-        again = self._proved(self.trajectory, self.deadline, overall=True)
+        again = self._proved(self.question, self.deadline, overall=True)
         is_better = again.tolerance > old.tolerance or again.status is Status.IN_COLLISION
-        return _result(again, self.trajectory, again, self.wanted) if is_better else old
+        return _result(again, again, self.wanted) if is_better else old
 
     def _proved(
-        self, path: Trajectory, deadline: Deadline, overall: bool = False, finer: float = 1
+        self, path: PathQuestion, deadline: Deadline, overall: bool = False, finer: float = 1
     ) -> TrajectoryResult:
         settings = replace(
             self.settings,
             precision=max(self.settings.precision / finer, PRECISIONS[0]),
             time_budget=max(deadline.seconds_left(), 1e-9),
         )
-        curves = path_curves(self._layout, path, self.linear, self.reference)
-        solve = partial(solve_path, self.prepared, path, curves, settings, overall, None)
-        started, enough = perf_counter(), SURVEYED * self.wanted
-        result = solve(started, enough=enough)
+        solve = partial(solve_path, self.prepared, path, settings, perf_counter(), overall)
+        enough = SURVEYED * self.wanted
+        result = solve(enough=enough)
         if result.tolerance < enough:
             return result
-        full = solve(started)
+        full = solve()
         if full.tolerance >= result.tolerance:
             return full
         return replace(result, timed_out=full.timed_out)
 
     def _proved_no_worse(
-        self, path: Trajectory, before: TrajectoryResult, overall: bool
+        self, path: PathQuestion, before: TrajectoryResult, overall: bool
     ) -> TrajectoryResult | None:
         after = self._proved(path, self.deadline, overall)
         goal = self.wanted if (after.upper_bound or 0) >= self.wanted else before.tolerance
@@ -227,7 +208,7 @@ class _Repair:
         if has_slower_ends(new, old):
             warnings.append("the new path starts or ends more slowly, to keep within its limits")
         return replace(
-            _warned(result, *warnings),
+            with_warnings(result, *warnings),
             clearance=self._clearance(new, result),
             length_ratio=measures.length(new) / measures.length(old),
             duration_ratio=None if old.times is None else new.durations.sum() / old.durations.sum(),
@@ -243,12 +224,7 @@ class _Repair:
         return measures.least_clearance(self._layout, self._joints, path, tightest, self.deadline)
 
 
-def _result(
-    answer: TrajectoryResult, path: Trajectory, before: TrajectoryResult, wanted: float
-) -> RepairResult:
+def _result(answer: TrajectoryResult, before: TrajectoryResult, wanted: float) -> RepairResult:
     known = {item.name: getattr(answer, item.name) for item in fields(TrajectoryResult)}
+    path = question_of(answer).trajectory
     return RepairResult(**known, trajectory=path, changed=False, before=before, wanted=wanted)
-
-
-def _warned(result: RepairResult, *warnings: str) -> RepairResult:
-    return replace(result, warnings=(*result.warnings, *warnings))

@@ -1,13 +1,17 @@
-"""The answers."""
+"""The answers. Each carries its question, so a picture or certificate needs nothing more."""
 
-from collections.abc import Mapping
-from dataclasses import dataclass, field
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from enum import Enum
-from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, TypeVar, overload
 
+from jte_ros.errors import InvalidInputError
 from jte_ros.model.nlp import NlpReport
 from jte_ros.model.trajectory import Trajectory
+from jte_ros.proof.claims import Claim
+from jte_ros.proof.question import PathQuestion, Question
+
+A = TypeVar("A", bound="Answer")
 
 
 class Status(str, Enum):
@@ -44,7 +48,7 @@ class Answer:
         nlp: What the nonlinear program of `sos` did, if it set the tolerance.
         seconds: [s] the time of the solve, without loading.
         timed_out: Whether the time budget ended the search.
-        warnings: Doubts about the input.
+        warnings: What may be wrong with the input.
     """
 
     status: Status
@@ -61,7 +65,8 @@ class Answer:
     seconds: float = 0.0
     timed_out: bool = False
     warnings: tuple[str, ...] = ()
-    _proof: Any = field(default=None, repr=False, compare=False)
+    _question: Question | None = field(default=None, repr=False, compare=False)
+    _claims: Sequence[Claim] = field(default=(), repr=False, compare=False)
 
     @property
     def certified(self) -> bool:
@@ -115,7 +120,7 @@ class TrajectoryResult(SegmentResult):
     segments: tuple[SegmentResult, ...] = ()
     tightest_segment: int = 0
     path_tolerance: Mapping[str, float] = field(default_factory=dict)
-    _files: tuple[Path, ...] = field(default=(), repr=False, compare=False)
+    _question: PathQuestion | None = field(default=None, repr=False, compare=False)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -182,3 +187,24 @@ class ConstraintResult:
     def certified(self) -> bool:
         """Whether the tolerance is proved."""
         return self.status is Status.CERTIFIED
+
+
+@overload
+def question_of(answer: TrajectoryResult) -> PathQuestion: ...
+@overload
+def question_of(answer: Answer) -> Question: ...
+def question_of(answer: Answer) -> Question:
+    """What a solver's answer is about."""
+    if answer._question is None:
+        raise InvalidInputError("this result does not come from a solver")
+    return answer._question
+
+
+def without_question(answer: A) -> A:
+    """Just the numbers and words, which are cheap to send to another process."""
+    return replace(answer, _question=None, _claims=())
+
+
+def with_warnings(answer: A, *warnings: str) -> A:
+    """The same answer, with further warnings."""
+    return replace(answer, warnings=(*answer.warnings, *warnings)) if warnings else answer

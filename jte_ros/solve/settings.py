@@ -18,9 +18,16 @@ def known_method(name: str) -> str:
     return name
 
 
+def positive_budget(seconds: float) -> float:
+    """Check a time budget."""
+    if (budget := finite(seconds, "time_budget")) <= 0:
+        raise InvalidInputError(f"time_budget must be above 0, not {budget:g}")
+    return budget
+
+
 @dataclass(frozen=True)
 class Settings:
-    """`compute` explains the fields."""
+    """`Solver.compute` explains the fields."""
 
     method: str
     precision: float
@@ -29,14 +36,11 @@ class Settings:
     def __post_init__(self) -> None:
         known_method(self.method)
         precision = finite(self.precision, "precision")
-        budget = finite(self.time_budget, "time_budget")
         if not PRECISIONS[0] <= precision <= PRECISIONS[1]:
             raise InvalidInputError(
                 "precision must be from {:g} to {:g}, not {:g}".format(*PRECISIONS, precision)
             )
-        if budget <= 0:
-            raise InvalidInputError(f"time_budget must be above 0, not {budget:g}")
-        store(self, precision=precision, time_budget=budget)
+        store(self, precision=precision, time_budget=positive_budget(self.time_budget))
 
 
 FOR_POSES = Settings(method="sos", precision=1e-3, time_budget=10.0)

@@ -1,129 +1,43 @@
-"""The ways to ask for a tolerance."""
+"""`Solver`, the one door to the mathematics, and the functions that use one just once."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Collection
 from importlib import import_module
 from time import perf_counter
+from typing import Any
 
 from jte_ros.model.problem import Problem
 from jte_ros.model.reference import Reference
 from jte_ros.model.trajectory import Trajectory
-from jte_ros.proof.curves import path_curves
-from jte_ros.solve.path import solve_path
+from jte_ros.proof.deadline import Deadline
+from jte_ros.proof.question import path_question, pose_question
+from jte_ros.solve import boxes
+from jte_ros.solve.path import refined, solve_path
 from jte_ros.solve.pose import solve_pose
 from jte_ros.solve.prepared import PreparedProblem
 from jte_ros.solve.results import RepairResult, Result, TrajectoryResult
-from jte_ros.solve.settings import FOR_PATHS, FOR_POSES, Settings
-
-
-def compute(
-    problem: Problem,
-    *,
-    method: str = FOR_POSES.method,
-    precision: float = FOR_POSES.precision,
-    time_budget: float = FOR_POSES.time_budget,
-    widen: bool = False,
-) -> Result:
-    """Prove how far the joints may stray from the problem's reference.
-
-    When the result is certified with the tolerance λ, every checked body keeps the margin from
-    every obstacle wherever each joint is within its weight times λ of the reference. λ need not
-    be the largest such value, and joint limits do not clip the box.
-
-    Args:
-        problem: The robot, its reference and its surroundings.
-        method: "sos" or "bernstein".
-        precision: The search stops within this share of the witness's distance.
-        time_budget: [s] After about this long, the best proved value is returned.
-        widen: Then grow each side of the box for as long as it can be proved.
-
-    Raises:
-        InvalidInputError: The problem or an argument cannot be used.
-    """
-    started, settings = _begin(method, precision, time_budget)
-    return solve_pose(PreparedProblem(problem), None, settings, widen, started)
-
-
-def compute_trajectory(
-    problem: Problem,
-    trajectory: Trajectory,
-    *,
-    method: str = FOR_PATHS.method,
-    precision: float = FOR_PATHS.precision,
-    time_budget: float = FOR_PATHS.time_budget,
-    linear: bool = False,
-    overall: bool = False,
-    progress: Callable[[], object] | None = None,
-) -> TrajectoryResult:
-    """Prove a tolerance that holds at every instant from the first waypoint to the last.
-
-    Args:
-        problem: The robot and its surroundings. Its reference sets any joint that the trajectory
-            does not name.
-        trajectory: The path.
-        method: As for `compute`.
-        precision: Likewise, for each segment.
-        time_budget: [s] For the whole path. Segments that it does not reach are undecided.
-        linear: Ignore velocities and accelerations.
-        overall: Find only the path's least tolerance, which is much faster. Each segment then
-            reports a proved value of at least that, and a collision ends the work.
-        progress: Called once for each segment that is done.
-
-    Raises:
-        InvalidInputError: The problem, the trajectory or an argument cannot be used.
-    """
-    started, settings = _begin(method, precision, time_budget)
-    prepared = PreparedProblem(problem)
-    path = path_curves(prepared.layout, trajectory, linear)
-    return solve_path(prepared, trajectory, path, settings, overall, progress, started)
-
-
-def repair_trajectory(
-    problem: Problem,
-    trajectory: Trajectory,
-    *,
-    tolerance: float,
-    max_deviation: float | None = None,
-    method: str = FOR_PATHS.method,
-    precision: float = FOR_PATHS.precision,
-    time_budget: float = FOR_PATHS.time_budget,
-    linear: bool = False,
-) -> RepairResult:
-    """Find a nearby path that has a tolerance, or as much of it as can be had, and prove that.
-
-    The start, the goal and held joints stay as they are. The new path is never worse than the old
-    one, which comes back if nothing better was proved. The search is local, so a better path may
-    exist. Look at the result's `tolerance` before running its `trajectory`.
-
-    Args:
-        problem: As for `compute_trajectory`.
-        trajectory: The path. If it has times, the new one is slowed where it would pass the URDF's
-            velocity limits, or the old path's peak acceleration.
-        tolerance: [rad] What is wanted, up to the problem's `max_tolerance`.
-        max_deviation: [rad or m] No joint moves further than this from the old path.
-        method: For the proofs, as for `compute_trajectory`.
-        precision: Likewise.
-        time_budget: [s] After about this long, the best path so far is returned.
-        linear: The controller will ignore velocities and accelerations.
-
-    Raises:
-        InvalidInputError: The problem, the trajectory or an argument cannot be used.
-    """
-    from jte_ros.solve.repair import solve_repair  # SciPy is slow to import.
-
-    started, settings = _begin(method, precision, time_budget)
-    prepared = PreparedProblem(problem)
-    return solve_repair(prepared, trajectory, tolerance, max_deviation, settings, linear, started)
+from jte_ros.solve.settings import FOR_PATHS, FOR_POSES, Settings, positive_budget
 
 
 class Solver:
     """A problem, prepared once for any number of poses and paths. Threads may share it.
 
-    Raises:
-        InvalidInputError: The problem cannot be used.
+    Each method raises InvalidInputError for an argument that it cannot use, and so does the
+    constructor for a problem. A `reference` replaces the problem's whole. Beside a trajectory, it
+    sets the joints that the trajectory does not name.
+
+    Attributes:
+        problem: A copy of the problem, which must not be changed.
+        weights: For each joint of the robot. A held joint has 0.
+        needed_joints: Those that move a checked shape, and so need a value in every reference.
     """
 
     def __init__(self, problem: Problem) -> None:
         self._prepared = PreparedProblem(problem)
+        self._layout = layout = self._prepared.layout
+        self._spent = 0.0  # [s] Of each budget, before its call.
+        self.problem = layout.problem
+        self.weights = dict(zip(layout.robot.joint_names, layout.weights))
+        self.needed_joints = tuple(layout.robot.joint_names[index] for index in layout.needed)
 
     def compute(
         self,
@@ -134,14 +48,28 @@ class Solver:
         time_budget: float = FOR_POSES.time_budget,
         widen: bool = False,
     ) -> Result:
-        """As the function `compute`, for a `reference` that replaces the problem's whole."""
-        started, settings = _begin(method, precision, time_budget)
-        return solve_pose(self._prepared, reference, settings, widen, started)
+        """Prove how far the joints may stray from a reference.
+
+        When the result is certified with the tolerance λ, every checked body keeps the margin from
+        every obstacle wherever each joint is within its weight times λ of the reference. λ need not
+        be the largest such value, and joint limits do not clip the box.
+
+        Args:
+            reference: By default, the problem's.
+            method: "sos" or "bernstein".
+            precision: The search stops within this share of the witness's distance.
+            time_budget: [s] After about this long, the best proved value is returned.
+            widen: Then grow each side of the box for as long as it can be proved.
+        """
+        settings, started = self._begin(method, precision, time_budget)
+        question = pose_question(self._layout, reference)
+        return solve_pose(self._prepared, question, settings, started, widen)
 
     def compute_trajectory(
         self,
         trajectory: Trajectory,
         *,
+        reference: Reference | None = None,
         method: str = FOR_PATHS.method,
         precision: float = FOR_PATHS.precision,
         time_budget: float = FOR_PATHS.time_budget,
@@ -149,10 +77,34 @@ class Solver:
         overall: bool = False,
         progress: Callable[[], object] | None = None,
     ) -> TrajectoryResult:
-        """As the function `compute_trajectory`."""
-        started, settings = _begin(method, precision, time_budget)
-        path = path_curves(self._prepared.layout, trajectory, linear)
-        return solve_path(self._prepared, trajectory, path, settings, overall, progress, started)
+        """Prove a tolerance that holds at every instant from the first waypoint to the last.
+
+        Args:
+            trajectory: The path.
+            reference: For the other joints.
+            method: As for `compute`.
+            precision: Likewise, for each segment.
+            time_budget: [s] For the whole path. Segments that it does not reach are undecided.
+            linear: Ignore velocities and accelerations.
+            overall: Find only the path's least tolerance, which is much faster. Each segment then
+                reports a proved value of at least that, and a collision ends the work.
+            progress: Called once for each segment that is done.
+        """
+        settings, started = self._begin(method, precision, time_budget)
+        question = path_question(self._layout, trajectory, linear, reference)
+        return solve_path(self._prepared, question, settings, started, overall, progress)
+
+    def refine(
+        self, result: TrajectoryResult, first: int, *, precision: float, time_budget: float
+    ) -> tuple[TrajectoryResult, int]:
+        """Raise the segments of a certified `overall` result to their own tolerances, in turns.
+
+        Returns:
+            The better result, and the segment to pass as `first` in the next turn. Once all are
+            done, that is their number.
+        """
+        settings, started = self._begin("bernstein", precision, time_budget)
+        return refined(result, first, settings.precision, Deadline(started + settings.time_budget))
 
     def repair_trajectory(
         self,
@@ -160,23 +112,102 @@ class Solver:
         *,
         tolerance: float,
         max_deviation: float | None = None,
+        reference: Reference | None = None,
         method: str = FOR_PATHS.method,
         precision: float = FOR_PATHS.precision,
         time_budget: float = FOR_PATHS.time_budget,
         linear: bool = False,
+        rounding: Callable[[Trajectory], Trajectory] = lambda path: path,
+        fixed: Collection[str] = (),
     ) -> RepairResult:
-        """As the function `repair_trajectory`."""
-        from jte_ros.solve.repair import solve_repair
+        """Find a nearby path that has a tolerance, or as much of it as can be had, and prove that.
 
-        started, settings = _begin(method, precision, time_budget)
-        return solve_repair(
-            self._prepared, trajectory, tolerance, max_deviation, settings, linear, started
+        The start, the goal, dwells and held joints stay as they are. The new path is never worse
+        than the old one, which comes back if nothing better was proved. The search is local, so a
+        better path may exist. Look at the result's `tolerance` before running its `trajectory`.
+
+        Args:
+            trajectory: The path. If it has times, the new one is slowed to keep the joints' limits.
+            tolerance: [rad] What is wanted, up to the problem's `max_tolerance`.
+            max_deviation: [rad or m] No joint moves further than this from the old path.
+            reference: For the other joints.
+            method: For the proofs, as for `compute_trajectory`.
+            precision: Likewise.
+            time_budget: [s] After about this long, the best path so far is returned.
+            linear: The controller will ignore velocities and accelerations.
+            rounding: What your file or message will make of a path. Its outcome is what is proved.
+            fixed: Joints of the path that must not be moved.
+        """
+        from jte_ros.solve.repair import Goal, solve_repair  # SciPy is slow to import.
+
+        settings, started = self._begin(method, precision, time_budget)
+        question = path_question(self._layout, trajectory, linear, reference)
+        goal = Goal(tolerance, max_deviation, rounding, fixed)
+        return solve_repair(self._prepared, question, settings, started, goal)
+
+    def clears(
+        self,
+        trajectory: Trajectory,
+        tolerance: float,
+        *,
+        reference: Reference | None = None,
+        time_budget: float = FOR_PATHS.time_budget,
+        linear: bool = False,
+    ) -> bool:
+        """True only if a `tolerance` [rad] is proved along the whole path, within the budget."""
+        deadline = Deadline.after(positive_budget(time_budget))
+        question = path_question(self._layout, trajectory, linear, reference)
+        return boxes.clears_tube(question, tolerance, deadline)
+
+    def clears_box(
+        self, lower: Reference, upper: Reference, *, time_budget: float = FOR_POSES.time_budget
+    ) -> bool:
+        """True only if all joint values from `lower` to `upper` are proved clear."""
+        return boxes.clears_box(
+            self._layout, lower, upper, Deadline.after(positive_budget(time_budget))
         )
 
+    def near_pairs(
+        self, reference: Reference | None = None, *, reach: float
+    ) -> list[boxes.NearPair]:
+        """What may keep a pose's tolerance below `reach` [rad]. This is measured, not proved."""
+        return boxes.near_pairs(pose_question(self._layout, reference), reach)
 
-def _begin(method: str, precision: float, time_budget: float) -> tuple[float, Settings]:
-    """Start the clock, once the method is loaded: SciPy's import takes longer than most solves."""
-    settings = Settings(method, precision, time_budget)
-    if method == "sos":
-        import_module("scipy.optimize")
-    return perf_counter(), settings
+    def _begin(self, method: str, precision: float, time_budget: float) -> tuple[Settings, float]:
+        """Start the clock once the method is loaded, which takes longer than most solves."""
+        settings = Settings(method, precision, time_budget)
+        if method == "sos":
+            import_module("scipy.optimize")
+        return settings, perf_counter() - self._spent
+
+
+def compute(
+    problem: Problem,
+    *,
+    method: str = FOR_POSES.method,
+    precision: float = FOR_POSES.precision,
+    time_budget: float = FOR_POSES.time_budget,
+    widen: bool = False,
+) -> Result:
+    """As `Solver.compute`, for the problem's reference. The time includes preparing the problem."""
+    solver = _for_one_call(problem)
+    return solver.compute(method=method, precision=precision, time_budget=time_budget, widen=widen)
+
+
+def compute_trajectory(
+    problem: Problem, trajectory: Trajectory, **options: Any
+) -> TrajectoryResult:
+    """As `Solver.compute_trajectory`, with the same keywords. The time counts as for `compute`."""
+    return _for_one_call(problem).compute_trajectory(trajectory, **options)
+
+
+def repair_trajectory(problem: Problem, trajectory: Trajectory, **options: Any) -> RepairResult:
+    """As `Solver.repair_trajectory`, with the same keywords. The time counts as for `compute`."""
+    return _for_one_call(problem).repair_trajectory(trajectory, **options)
+
+
+def _for_one_call(problem: Problem) -> Solver:
+    started = perf_counter()
+    solver = Solver(problem)
+    solver._spent = perf_counter() - started
+    return solver

@@ -12,10 +12,10 @@ from time import perf_counter
 from typing import NamedTuple
 
 from jte_ros.proof.claims import Claim
-from jte_ros.proof.curves import PathCurves
 from jte_ros.proof.deadline import Deadline
 from jte_ros.proof.findings import Finding, search
 from jte_ros.proof.layout import Layout
+from jte_ros.proof.question import PathQuestion
 from jte_ros.solve.enclosure import enclosure_warnings
 from jte_ros.solve.results import SegmentResult, Status
 from jte_ros.solve.settings import Settings
@@ -50,14 +50,11 @@ class Survey:
     """One search of a path.
 
     Attributes:
-        times: [s] Of the waypoints.
         enough: [rad] No segment is searched beyond this.
         warnings: The warnings that the search has led to, each with its batch's first segment.
     """
 
-    layout: Layout
-    path: PathCurves
-    times: Sequence[float]
+    path: PathQuestion
     settings: Settings
     overall: bool
     deadline: Deadline
@@ -68,7 +65,7 @@ class Survey:
     def run(self, progress: Callable[[], object] | None) -> list[Segment]:
         """Each segment's outcome. Those that are not reached share one."""
         total = len(self.path.curves)
-        count = len(batches_of(total, self.layout)) if self.overall else total
+        count = len(batches_of(total, self.path.layout)) if self.overall else total
 
         def finished(number: int) -> None:
             for _ in range(number, total, count) if progress else ():
@@ -90,19 +87,14 @@ class Survey:
             segments[number::count] = batch
         return segments
 
-    def time_at(self, index: int, share: float) -> float:
-        """[s] When the path is a `share` of the way through a segment."""
-        start, end = self.times[index], self.times[min(index + 1, len(self.times) - 1)]
-        return start + share * (end - start)
-
     def _search(self, batch: Sequence[int], deadline: Deadline, check: Check) -> list[Segment]:
-        begun, layout, settings = perf_counter(), self.layout, self.settings
+        begun, layout, settings = perf_counter(), self.path.layout, self.settings
         curves = [self.path.curves[index] for index in batch]
         finding = search(layout, curves, settings.precision, deadline, cap=self.enough, check=check)
         self._has_collided |= self.overall and finding.collides
-        self.warnings += [(batch[0], doubt) for doubt in enclosure_warnings(layout, finding)]
+        self.warnings += [(batch[0], text) for text in enclosure_warnings(layout, finding)]
         witness, segments = finding.witness, []
-        given, is_shared = self.path.given, len(curves) > 1
+        is_shared = len(curves) > 1
         seconds = (perf_counter() - begun) / len(curves)
         for number, (index, curve) in enumerate(zip(batch, curves)):
             begun, is_limiting = perf_counter(), witness is None or witness.segment == number
@@ -110,12 +102,12 @@ class Survey:
                 segments.append(self._unreached(timed_out=False))
                 continue
             own = finding if is_limiting else finding._replace(witness=None)
-            verdict, claim = judge(layout, curve, given, own, settings, deadline, is_shared)
+            verdict, claim = judge(self.path, curve, own, settings, deadline, is_shared)
             if claim and not is_limiting and finding.tolerance == finding.aim:
                 verdict = verdict._replace(message=_AT_LEAST)
             elif claim and finding.tolerance == self.enough:
                 verdict = verdict._replace(message=_ENOUGH)
-            time = self.time_at(index, own.witness.time) if own.witness else None
+            time = self.path.time_at(index, own.witness.time) if own.witness else None
             result = self._result(verdict, time, seconds + perf_counter() - begun)
             segments.append(Segment(result, claim, own if own.collides else None))
         return segments
@@ -126,7 +118,7 @@ class Survey:
         return Segment(self._result(verdict, None, 0.0))
 
     def _result(self, verdict: Verdict, time: float | None, seconds: float) -> SegmentResult:
-        bodies, pairs = self.layout.bodies, len(self.layout.pairs)
+        bodies, pairs = self.path.layout.bodies, len(self.path.layout.pairs)
         return SegmentResult(
             **verdict._asdict(), bodies=bodies, pairs=pairs, seconds=seconds, time=time
         )

@@ -1,7 +1,6 @@
 """From what the kernel found around a curve, or pose, to the answer for it."""
 
 import math
-from collections.abc import Sequence
 from typing import NamedTuple
 
 from jte_ros.model.nlp import NlpReport
@@ -9,7 +8,8 @@ from jte_ros.proof.claims import Claim
 from jte_ros.proof.deadline import Deadline
 from jte_ros.proof.findings import SMALLEST, Finding
 from jte_ros.proof.layout import Layout, Pair
-from jte_ros.proof.region import Curve, Values
+from jte_ros.proof.question import Question
+from jte_ros.proof.region import Curve
 from jte_ros.solve.enclosure import enclosure_message
 from jte_ros.solve.methods import conclude
 from jte_ros.solve.results import Answer, Limiting, Status
@@ -43,18 +43,18 @@ class Verdict(NamedTuple):
 
 
 def judge(
-    layout: Layout,
+    question: Question,
     curve: Curve,
-    given: Sequence[int],
     finding: Finding,
     settings: Settings,
     deadline: Deadline,
     is_shared: bool = False,
 ) -> tuple[Verdict, Claim | None]:
-    """Finish the proof by the chosen method. A witness lists the `given` variables.
+    """Finish the proof by the chosen method.
 
     The finding `is_shared` if it holds for other curves too.
     """
+    layout = question.layout
     finding, claim, method, nlp = conclude(layout, curve, finding, settings, deadline, is_shared)
     witness, falls_short = finding.witness, finding.tolerance < finding.aim
     index = witness.pair if witness else None
@@ -91,20 +91,12 @@ def judge(
         timed_out,
         tolerance=claim.tolerance if claim else 0.0,
         upper_bound=witness.distance if witness else None,
-        witness=by_name(layout, witness.values(curve), given) if witness else None,
+        witness=question.by_name(witness.values(curve)) if witness else None,
         limiting=limiting,
         nlp=nlp,
         witness_margin=layout.pairs[witness.pair].margin if witness else None,
     )
     return verdict, claim
-
-
-def by_name(layout: Layout, values: Values, variables: Sequence[int]) -> dict[str, float]:
-    """Some variables' values, by joint name."""
-    names = layout.robot.joint_names
-    if len(variables) == len(names):
-        return dict(zip(names, values))
-    return {names[variable]: values[variable] for variable in variables}
 
 
 def collision_message(layout: Layout, pair: Pair, subject: str, distance: float = math.inf) -> str:

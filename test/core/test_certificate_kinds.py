@@ -79,7 +79,7 @@ def test_a_widened_box_is_retraced_slab_by_slab_if_need_be(recheck, method, monk
     monkeypatch.setattr(evidence, "_AT_ONCE", 0.0)
     problem = replace(snake(3), obstacles=[Obstacle("wall", HalfPlane(0, -1, 0, 0.04))])
     result = jte_ros.compute(problem, method=method, widen=True)
-    slabs = len(result._proof.claims[0].cores)
+    slabs = len(result._claims[0].cores)
     assert recheck(result, problem).count('"split"') >= slabs > 10
 
 
@@ -107,9 +107,9 @@ def test_a_tree_deeper_than_the_stack_is_written():
 
 def test_a_claim_that_cannot_be_proved_again_writes_no_file(tmp_path):
     result = jte_ros.compute(CELL, method="bernstein")
-    (claim,) = result._proof.claims
+    (claim,) = result._claims
     region = claim.region._replace(upper=list(2 * np.array(claim.region.upper)))
-    false = replace(result, _proof=result._proof._replace(claims=[claim._replace(region=region)]))
+    false = replace(result, _claims=[claim._replace(region=region)])
     with pytest.raises(jte_ros.JteError, match="no certificate could be written for fork and post"):
         jte_ros.save_certificate(false, tmp_path / "proof.json")
     assert not (tmp_path / "proof.json").exists()

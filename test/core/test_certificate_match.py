@@ -20,7 +20,7 @@ from jte_ros import (
     pose,
     verify_certificate,
 )
-from jte_ros.certificates.statement import VERSION, question
+from jte_ros.certificates.statement import VERSION, subject_of
 from jte_ros.verifier.budget import Budget
 from jte_ros.verifier.compare import Subject, differences
 from jte_ros.verifier.congruence import Figure
@@ -106,7 +106,7 @@ def test_a_path_is_compared_segment_by_segment(proved, tmp_path):
 
 
 def test_an_exempt_pair_is_named():
-    wanted = question(jte_ros.load_problem(EXAMPLES / "cell.yaml"), None)
+    wanted = subject_of(jte_ros.load_problem(EXAMPLES / "cell.yaml"), None)
     lax = copy.deepcopy(wanted)
     names = [part["name"] for part in wanted["parts"]]
     lax["exempt"].append([names.index("link_6"), names.index("table")])

@@ -11,7 +11,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from jte_ros import CertificateError, InvalidInputError, Problem, load_robot, verify_certificate
-from jte_ros.certificates.statement import question
+from jte_ros.certificates.statement import subject_of
 from jte_ros.verifier import bounds
 from jte_ros.verifier.budget import Budget
 from jte_ros.verifier.check import digest_of
@@ -170,7 +170,7 @@ def test_levers_bound_the_travel(check, drives):
 def test_dropping_rows_never_raises_a_bound(seed):
     rng = np.random.default_rng(seed)
     urdf, names = random_chain(rng, 8, singular=seed % 2)
-    statement = question(Problem(robot=load_robot(urdf), reference=[0] * len(names)), None)
+    statement = subject_of(Problem(robot=load_robot(urdf), reference=[0] * len(names)), None)
     side = World(statement, 2).side("link0", len(statement["parts"]) - 1, range(1))
     middle, normal = rng.uniform(-1, 1, len(names)), Interval(unit(rng.normal(size=3)))
     box, budget = Interval(middle - 0.2, middle + 0.2), Budget(math.inf)

@@ -15,8 +15,6 @@ from jte_ros.proof.ranges import highest
 from jte_ros.repair import mender
 from jte_ros.repair.waypoints import Waypoints
 from jte_ros.solve import repair as solve
-from jte_ros.solve.prepared import PreparedProblem
-from jte_ros.solve.settings import FOR_PATHS
 from support.repairs import SLIDES, WANTED, along_x, follow, gantry, kerb, repair, timed
 
 RAMP = Obstacle("ramp", Sphere(0.2), pose((1.5, 0, -0.2)))
@@ -186,10 +184,9 @@ def test_the_limits_are_proved_on_the_rounded_path():
     def rounded(path):
         return replace(path, positions=np.ceil(np.array(path.positions) * 50) / 50)
 
-    prepared = PreparedProblem(gantry(kerb(0.002), joint_limits={"z": {"max_position": 0.01}}))
-    arguments = prepared, along_x(), WANTED, None, FOR_PATHS, False
-    assert solve.solve_repair(*arguments, solve.perf_counter()).changed
-    result = solve.solve_repair(*arguments, solve.perf_counter(), form=solve.Form(rounded))
+    problem = gantry(kerb(0.002), joint_limits={"z": {"max_position": 0.01}})
+    assert repair(problem, along_x()).changed
+    result = repair(problem, along_x(), rounding=rounded)
     assert not result.changed and "pass the limits of z" in result.warnings[-1]
 
 
@@ -294,8 +291,8 @@ def test_a_path_that_is_too_long_for_its_budget_is_not_searched(monkeypatch):
 
 def test_a_proof_is_kept_when_the_search_for_more_runs_out_of_time(monkeypatch):
     def hurried(*arguments, enough=math.inf):
-        *others, started = arguments
-        return solve_path(*others, started - 1e6 * (enough == math.inf), enough=enough)
+        *others, started, overall = arguments
+        return solve_path(*others, started - 1e6 * (enough == math.inf), overall, enough=enough)
 
     solve_path = solve.solve_path
     monkeypatch.setattr(solve, "solve_path", hurried)

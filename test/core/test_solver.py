@@ -12,6 +12,7 @@ import pytest
 
 import jte_ros
 from jte_ros import HalfPlane, Obstacle, Problem, Solver, Status, Trajectory
+from jte_ros.certificates.statement import statement_of
 from jte_ros.solve.threads import map_on_cores
 from support import meshes
 from support.places import EXAMPLES
@@ -52,11 +53,15 @@ def test_solver_keeps_the_problem_as_it_was_given(swing):
 
 def test_another_reference_is_not_credited_to_the_problem_file():
     solver = Solver(CELL)
-    own, other = (solver.compute(reference)._proof.sources for reference in (None, [0] * 6))
-    assert ([s.name for s in own], [s.name for s in other]) == (
-        ["cell.yaml", "gp50.urdf"],
-        ["gp50.urdf"],
-    )
+    still = Trajectory(["joint_1"], [[0.0], [0.01]])
+    for result, names in [
+        (solver.compute(), ["cell.yaml", "gp50.urdf"]),
+        (solver.compute([0] * 6), ["gp50.urdf"]),
+        (solver.compute_trajectory(still), ["cell.yaml", "gp50.urdf"]),
+        (solver.compute_trajectory(still, reference=[0] * 6), ["gp50.urdf"]),
+    ]:
+        sources = statement_of(result._question, result._claims)["sources"]
+        assert [source["name"] for source in sources] == names
 
 
 def test_a_moved_or_kept_shape_is_not_prepared_again(swing):

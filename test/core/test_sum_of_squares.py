@@ -35,12 +35,12 @@ def lower_bound(problem):
 
 
 def leaf_of(result):
-    return result._proof.claims[0].squares[0]
+    return result._claims[0].squares[0]
 
 
 def quadratics_of(result, size):
     """The matrices that a result's leaf is about, built again for a box of some size."""
-    bound, leaf = lower_bound(result._proof.layout.problem), leaf_of(result)
+    bound, leaf = lower_bound(result._question.layout.problem), leaf_of(result)
     bound._expand(leaf.order)
     bound.corner = leaf.corner
     return bound.quadratics(size)
@@ -171,7 +171,7 @@ def test_the_report_has_the_numbers_of_the_checked_gram_matrix():
     leading = np.array([np.linalg.det(gram[:size, :size]) for size in range(4)])
     assert list(result.nlp.multipliers) == ["x1", "x2"]
     assert result.nlp.least_minor == pytest.approx((leading[1:] / leading[:-1]).min(), rel=1e-6)
-    assert jte_ros.compute(result._proof.layout.problem, method="bernstein").nlp is None
+    assert jte_ros.compute(result._question.layout.problem, method="bernstein").nlp is None
 
 
 def test_a_whole_arm_takes_its_tolerance_from_the_program(tmp_path, gp50):

@@ -109,7 +109,7 @@ def _draw_steps(axes: Any, times: Array, heights: Array, **style: Any) -> None:
 def _samples(result: Result, only: Limiting | None) -> list[Sample]:
     if not (result.certified and result.pairs):
         return []
-    return list(samples(result._proof, _SAMPLES, Deadline.after(_SAMPLING_SECONDS), only))
+    return list(samples(result, _SAMPLES, Deadline.after(_SAMPLING_SECONDS), only))
 
 
 def _draw_pose(axes: Any, layout: Layout, result: Result, measured: list[Sample]) -> None:

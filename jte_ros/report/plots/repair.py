@@ -11,8 +11,8 @@ from matplotlib.figure import Figure
 from jte_ros.model.numbers import Array
 from jte_ros.model.problem import Problem
 from jte_ros.model.trajectory import Trajectory
-from jte_ros.proof.curves import path_curves
 from jte_ros.proof.layout import Layout
+from jte_ros.proof.question import path_question
 from jte_ros.proof.region import Curve
 from jte_ros.report.plots.axes import ARM, WITNESS, arm_surfaces, draw_cell, literal, save
 from jte_ros.report.samples import EndEffector
@@ -37,7 +37,7 @@ def plot_repair(problem: Problem, old: Trajectory, result: RepairResult, path: P
 def _draw_tracks(axes: Any, layout: Layout, old: Trajectory, result: RepairResult) -> None:
     """The arm stands on the old path, where that is tightest."""
     tip, tracks = EndEffector(layout), []
-    before, after = (path_curves(layout, p, linear=False).curves for p in (old, result.trajectory))
+    before, after = (path_question(layout, p).curves for p in (old, result.trajectory))
     for curves, colour, label in [(before, _OLD, "before"), (after, _NEW, "after")]:
         places = np.linspace(0, len(curves), _TRACK_POINTS)
         tracks.append(np.array([tip.position(_values(curves, place)) for place in places]))

@@ -13,9 +13,9 @@ import numpy as np
 from jte_ros.model.numbers import Array
 from jte_ros.model.robot import Robot
 from jte_ros.model.trajectory import Trajectory
-from jte_ros.proof.curves import path_curves
 from jte_ros.proof.deadline import Deadline
 from jte_ros.proof.findings import search
+from jte_ros.proof.question import path_question
 from jte_ros.ros.answers import Reply, prepare, prove_path
 from jte_ros.ros.gate.course import is_periodic
 from jte_ros.ros.gate.rest import unit
@@ -88,7 +88,7 @@ def widened(reply: Reply, seconds: float, first: int = 0) -> tuple[Reply, int]:
     """Raise the segments' tolerances to their own, and say up to which segment that has come."""
     layout, path, result = reply.layout, reply.trajectory, reply.answer
     assert layout and path and isinstance(result, TrajectoryResult)
-    curves = path_curves(layout, path, False, reply.reference).curves
+    curves = path_question(layout, path, False, reply.reference).curves
     segments, deadline, index = list(result.segments), Deadline.after(seconds), first
     while index < len(curves):
         finding = search(layout, [curves[index]], _WIDENING_PRECISION, deadline)
