@@ -67,7 +67,7 @@ def test_the_output_is_as_shown(page, capsys):
     "page", [POSES, PLANS, REPAIR, SOS, CONSTRAINTS], ids=lambda page: page.name
 )
 def test_python_example_runs(page, capsys):
-    exec(*blocks(page, "python"), {})
+    exec("".join(blocks(page, "python")), {})
     assert 0 < float(capsys.readouterr().out.split()[0]) < 0.1
 
 
@@ -87,6 +87,12 @@ def test_the_readme_lists_every_page():
         in PAGES[0].read_text("utf-8")
         for page in PAGES[1:]
     )
+
+
+def test_every_member_of_the_solver_is_documented():
+    solver = jte_ros.Solver(jte_ros.load_problem("examples/cell.yaml"))
+    members = {name for name in dir(solver) if not name.startswith("_")}
+    assert members <= {name.split("(")[0] for name in quoted(POSES)}
 
 
 def test_every_name_is_documented():
