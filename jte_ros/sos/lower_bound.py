@@ -26,7 +26,7 @@ RIM_SIDES = 64
 """A disc is replaced by the regular polygon around it, turned so that a side faces the plane."""
 
 _PAD = 1e-11
-"""Rounds the box outward, both as a share and in radians."""
+"""Rounds the box outward, as a share of its sides and of the joints' values."""
 
 _BATCH = 64
 """Vertices at a time, which keeps their coefficients within the cache."""
@@ -65,7 +65,8 @@ class LowerBound:
 
         self.middle, base = Region(cell.curve, cell.lower, cell.upper).bounding_box()
         self._weights = np.array(layout.weights) * (1 + _PAD)
-        self._base = base * (1 + _PAD) + _PAD * (base + self._weights > 0)
+        moves = base + self._weights > 0
+        self._base = base * (1 + _PAD) + _PAD * (1 + np.abs(self.middle)) * moves
         self._tree, self._frames = layout.kinematics.compiled, (still.frame, moving.frame)
         self._chain, self._normal = layout.kinematics.chain(*self._frames), normal
         self.variables = sorted({s.variable for s in self._chain.steps if self._base[s.variable]})

@@ -18,7 +18,7 @@ from jte_ros import (
     load_trajectory,
     pose,
 )
-from support.meshes import box_mesh
+from support.meshes import box
 from support.places import EXAMPLES
 
 TOUCH = math.asin(0.3)
@@ -63,7 +63,7 @@ def test_a_box_is_clear_only_if_all_of_it_is(solver):
 
 
 def test_a_buried_arm_is_not_clear(swing):
-    solver = Solver(Problem(robot=swing, obstacles=[Obstacle("block", Mesh(*box_mesh([6, 6, 6])))]))
+    solver = Solver(Problem(robot=swing, obstacles=[Obstacle("block", Mesh(*box([6, 6, 6])))]))
     assert not solver.clears_box([0], [0.01])
     assert not solver.clears(Trajectory(["swing"], [[0], [0.01]]), 0.001)
 
