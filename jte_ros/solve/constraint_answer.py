@@ -9,7 +9,7 @@ from jte_ros import limits
 from jte_ros.errors import InvalidInputError, about
 from jte_ros.model.nlp import NlpReport
 from jte_ros.proof.deadline import Deadline
-from jte_ros.solve.results import ConstraintResult, Status
+from jte_ros.solve.results import AT_THE_CAP, ConstraintResult, Status
 from jte_ros.sos.polynomial import HIGHEST_ORDER, MOST_VARIABLES
 from jte_ros.sos.program import Programs
 from jte_ros.sos.symbolic.arguments import Arguments
@@ -88,7 +88,7 @@ def _searched(given: Arguments, expanded: list[Series], programs: Programs) -> C
     elif index is not None and search.obstinate:
         message = f"{_name(given, index)} could not be proved further: it all but reaches 0"
     else:
-        message = "" if found else "nothing is reached within max_tolerance, where the search stops"
+        message = "" if found else AT_THE_CAP
 
     witness = None
     if found:

@@ -5,7 +5,6 @@ from collections.abc import Callable
 from dataclasses import replace
 from time import perf_counter
 
-from jte_ros.errors import InvalidInputError
 from jte_ros.model.warnings.paths import path_warnings
 from jte_ros.proof.deadline import Deadline
 from jte_ros.proof.findings import search
@@ -86,8 +85,6 @@ def refined(
 ) -> tuple[TrajectoryResult, int]:
     """Search the segments from `first` on, each by itself, and say how far that has come."""
     path, segments, index = question_of(result), list(result.segments), first
-    if not result.certified:
-        raise InvalidInputError("only a certified result can be refined")
     while index < len(segments):
         finding = search(path.layout, [path.curves[index]], precision, deadline)
         if finding.tolerance > segments[index].tolerance and not finding.collides:

@@ -13,6 +13,9 @@ from jte_ros.proof.question import PathQuestion, Question
 
 A = TypeVar("A", bound="Answer")
 
+NO_OBSTACLES = "no obstacles to check against: the tolerance is just max_tolerance, not a finding"
+AT_THE_CAP = "nothing is reached within max_tolerance, where the search stops"
+
 
 class Status(str, Enum):
     """Whether a tolerance was proved."""

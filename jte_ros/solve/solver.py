@@ -1,6 +1,7 @@
 """`Solver`, the one door to the mathematics, and the functions that use one just once."""
 
 from collections.abc import Callable, Collection
+from copy import copy
 from importlib import import_module
 from time import perf_counter
 from typing import Any
@@ -97,7 +98,7 @@ class Solver:
     def refine(
         self, result: TrajectoryResult, first: int, *, precision: float, time_budget: float
     ) -> tuple[TrajectoryResult, int]:
-        """Raise the segments of a certified `overall` result to their own tolerances, in turns.
+        """Raise the segments of an `overall` result to their own tolerances, in turns.
 
         Returns:
             The better result, and the segment to pass as `first` in the next turn. Once all are
@@ -174,10 +175,8 @@ class Solver:
         return boxes.near_pairs(pose_question(self._layout, reference), reach)
 
     def _begin(self, method: str, precision: float, time_budget: float) -> tuple[Settings, float]:
-        """Start the clock once the method is loaded, which takes longer than most solves."""
         settings = Settings(method, precision, time_budget)
-        if method == "sos":
-            import_module("scipy.optimize")
+        preload([method])
         return settings, perf_counter() - self._spent
 
 
@@ -206,8 +205,21 @@ def repair_trajectory(problem: Problem, trajectory: Trajectory, **options: Any) 
     return _for_one_call(problem).repair_trajectory(trajectory, **options)
 
 
+def with_time_spent(solver: Solver, seconds: float) -> Solver:
+    """The same solver, whose budgets and `seconds` count some time that has gone already."""
+    late = copy(solver)
+    late._spent = seconds
+    return late
+
+
+def preload(methods: Collection[str], repair: bool = False) -> None:
+    """Import now what these need, so that no answer's budget pays: it outlasts most solves."""
+    if "sos" in methods:
+        import_module("scipy.optimize")
+    if repair:
+        import_module("jte_ros.solve.repair")
+
+
 def _for_one_call(problem: Problem) -> Solver:
-    started = perf_counter()
-    solver = Solver(problem)
-    solver._spent = perf_counter() - started
-    return solver
+    started, solver = perf_counter(), Solver(problem)
+    return with_time_spent(solver, perf_counter() - started)

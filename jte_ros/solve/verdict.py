@@ -12,11 +12,8 @@ from jte_ros.proof.question import Question
 from jte_ros.proof.region import Curve
 from jte_ros.solve.enclosure import enclosure_message
 from jte_ros.solve.methods import conclude
-from jte_ros.solve.results import Answer, Limiting, Status
+from jte_ros.solve.results import AT_THE_CAP, NO_OBSTACLES, Answer, Limiting, Status
 from jte_ros.solve.settings import Settings
-
-NO_OBSTACLES = "no obstacles to check against: the tolerance is just max_tolerance, not a finding"
-AT_THE_CAP = "nothing is reached within max_tolerance, where the search stops"
 
 _LEAST_DEPTH = 1e-4
 """[m] An overlap that is shallower is called a touch."""

@@ -104,10 +104,6 @@ def test_bad_arguments_are_refused(solver):
         (lambda: solver.clears_box([1], [0]), "'swing' is above"),
         (lambda: solver.clears_box({}, [0]), "no value for swing"),
         (lambda: solver.near_pairs([0], reach=-1), "must not be negative"),
-        (
-            lambda: solver.refine(solver.compute_trajectory(path), 0, precision=0.1, time_budget=1),
-            "only a certified",
-        ),
     ]:
         with pytest.raises(InvalidInputError, match=cause):
             call()

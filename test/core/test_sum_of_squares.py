@@ -230,7 +230,9 @@ def test_a_weight_that_is_lost_in_rounding_does_no_harm(tmp_path, gp50, weight):
 
 def test_a_joint_that_has_made_a_thousand_turns_gets_a_certificate(tmp_path, swing):
     wall, turns = jte_ros.Obstacle("wall", jte_ros.HalfPlane(0, -1, 0, 0.4)), 2000 * np.pi
-    path = jte_ros.Trajectory(["swing"], [[turns - 0.1], [turns + 0.2]])
+    path = jte_ros.Trajectory(
+        ["swing"], [[turns], [turns]], [0, 1], [[0.5], [-0.4]], [[0.1], [0.1]]
+    )
     problem = jte_ros.Problem(robot=swing, obstacles=[wall])
     result = jte_ros.compute_trajectory(problem, path, method="sos", precision=1e-4)
     jte_ros.save_certificate(result, tmp_path / "proof.json")
