@@ -3,7 +3,7 @@
 A search keeps none of its planes, most of which belong to boxes that it has left behind. So the
 final region is proved again here, with a record. For nearly every pair the kernel does that at
 once. For the others, the search's own way is retraced: slab by slab if the box was widened, and by
-lever arms where its screen was enough.
+lever arms where its broad phase was enough.
 """
 
 from collections.abc import Callable, Sequence
@@ -23,7 +23,7 @@ _BRIEFLY = 0.005
 """[s] for planes alone on a region, and on a part of it, before another way is tried."""
 
 _MOST_HALVINGS = 6
-"""Of a curve, as for the kernel's screen."""
+"""Of a curve, as for the kernel's broad phase."""
 
 
 @dataclass(frozen=True)

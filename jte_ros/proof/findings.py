@@ -62,7 +62,7 @@ class Finding(NamedTuple):
         tolerance: [rad] what is proved for all pairs, around all the curves.
         aim: [rad] what would have met the precision.
         witness: The nearest violation that was found.
-        obstinate: The index of the pair that kept the tolerance below the aim.
+        undecided: The index of the pair that kept the tolerance below the aim.
         clearance: [m] the least distance, if it was asked for and there was time.
         enclosed: A part that lies within a mesh.
         timed_out: Whether the deadline cut the search short.
@@ -71,7 +71,7 @@ class Finding(NamedTuple):
     tolerance: float
     aim: float
     witness: Witness | None = None
-    obstinate: int | None = None
+    undecided: int | None = None
     clearance: float | None = None
     enclosed: Enclosed | None = None
     timed_out: bool = False
@@ -107,10 +107,10 @@ def search(
     if not layout.pairs:
         return Finding(cap, cap)
     try:
-        tolerance, aim, witness, obstinate, distance, enclosed, timed_out = scene.search(
+        tolerance, aim, witness, undecided, distance, enclosed, timed_out = scene.search(
             curves, layout.weights, cap, precision, clearance, deadline.seconds_left(), check
         )
     except _kernel.TooManySharedError as error:
         raise InvalidInputError(str(error)) from None
     witness, enclosed = witness and Witness(*witness), enclosed and Enclosed(*enclosed)
-    return Finding(tolerance, aim, witness, obstinate, distance, enclosed, timed_out)
+    return Finding(tolerance, aim, witness, undecided, distance, enclosed, timed_out)

@@ -53,8 +53,8 @@ def _expanded(given: Arguments, index: int, deadline: Deadline) -> Series:
 
 
 def _unsafe_reference(given: Arguments, expanded: list[Series]) -> ConstraintResult | None:
-    """The answer, if the reference is not safe beyond doubt."""
-    doubt = None
+    """The answer, unless the reference is clearly safe."""
+    undecided = None
     for index, series in enumerate(expanded):
         origin = np.zeros(len(series.variables))
         value, allowance = series.values(origin[None])[0], series.allowance(origin)
@@ -68,8 +68,8 @@ def _unsafe_reference(given: Arguments, expanded: list[Series]) -> ConstraintRes
             )
         if value <= allowance and (allowance or len(origin)):  # A plain 0 holds everywhere.
             message = f"{_name(given, index)} is 0 at the reference, or all but"
-            doubt = ConstraintResult(status=Status.UNDECIDED, message=message, limiting=index)
-    return doubt
+            undecided = ConstraintResult(status=Status.UNDECIDED, message=message, limiting=index)
+    return undecided
 
 
 def _searched(given: Arguments, expanded: list[Series], programs: Programs) -> ConstraintResult:
@@ -77,7 +77,7 @@ def _searched(given: Arguments, expanded: list[Series], programs: Programs) -> C
     search = Search(varying, given.norm, given.cap, programs)
     is_finished = search.run()
     found = search.witness
-    limiting = search.obstinate or (found.series if found else None)
+    limiting = search.undecided or (found.series if found else None)
     index = None if limiting is None else expanded.index(limiting)
 
     if not search.proved:
@@ -85,7 +85,7 @@ def _searched(given: Arguments, expanded: list[Series], programs: Programs) -> C
         message = f"nothing could be proved: {cause}"
     elif not is_finished:
         message = "the time budget ended the search: this is the best proved so far"
-    elif index is not None and search.obstinate:
+    elif index is not None and search.undecided:
         message = f"{_name(given, index)} could not be proved further: it all but reaches 0"
     else:
         message = "" if found else AT_THE_CAP

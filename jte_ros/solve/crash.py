@@ -120,9 +120,9 @@ class _Sampler:
         rows = self._layout.scene.approaches(
             np.array([values]), still, weights, [10 * SMALLEST], self.deadline.seconds_left()
         )
-        for _, pair, room in () if rows is None else rows[:, :3].tolist():
-            distance = room + pairs[int(pair)].margin
-            if room <= SMALLEST and distance < self.worst.distance - _GAIN:
+        for _, pair, slack in () if rows is None else rows[:, :3].tolist():
+            distance = slack + pairs[int(pair)].margin
+            if slack <= SMALLEST and distance < self.worst.distance - _GAIN:
                 self.worst = Crash(distance, segment, share, values, int(pair))
 
     def measure_along(self, indices: Sequence[int], places: Array) -> None:

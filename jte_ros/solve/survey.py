@@ -24,7 +24,7 @@ from jte_ros.solve.verdict import Verdict, judge
 
 _LARGEST_BATCH = 64
 _MOST_PAIRS_IN_A_BATCH = 60_000
-"""Summed over its segments. The kernel screens them all at once, so this bounds its memory."""
+"""Summed over its segments. The kernel holds them all at once, so this bounds its memory."""
 
 _AT_LEAST = "proved only as far as the path's least tolerance; this segment may have more"
 _ENOUGH = "proved only this far; this segment may have more"

@@ -55,8 +55,8 @@ def judge(
     finding, claim, method, nlp = conclude(layout, curve, finding, settings, deadline, is_shared)
     witness, falls_short = finding.witness, finding.tolerance < finding.aim
     index = witness.pair if witness else None
-    if falls_short and finding.obstinate is not None:
-        index = finding.obstinate
+    if falls_short and finding.undecided is not None:
+        index = finding.undecided
     pair = None if index is None else layout.pairs[index]
     limiting = pair and Limiting(pair.body.name, pair.other.name)
     timed_out = finding.timed_out or (method != settings.method and deadline.has_passed())

@@ -234,7 +234,7 @@ def test_a_joint_that_has_made_a_thousand_turns_gets_a_certificate(tmp_path, swi
         ["swing"], [[turns], [turns]], [0, 1], [[0.5], [-0.4]], [[0.1], [0.1]]
     )
     problem = jte_ros.Problem(robot=swing, obstacles=[wall])
-    result = jte_ros.compute_trajectory(problem, path, method="sos", precision=1e-4)
+    result = jte_ros.compute_trajectory(problem, path, method="sos")
     jte_ros.save_certificate(result, tmp_path / "proof.json")
     assert result.nlp
     assert jte_ros.verify_certificate(tmp_path / "proof.json").tolerance == result.tolerance

@@ -44,7 +44,7 @@ class Search:
         proved: All constraints hold within this distance.
         witness: The nearest violation that was found.
         solution: The program that set `proved`, if one did.
-        obstinate: A constraint that could be neither proved nor broken beyond `proved`.
+        undecided: A constraint that could be neither proved nor broken beyond `proved`.
     """
 
     def __init__(
@@ -57,7 +57,7 @@ class Search:
         self.proved = 0.0
         self.witness: Violation | None = None
         self.solution: Solution | None = None
-        self.obstinate: Series | None = None
+        self.undecided: Series | None = None
 
     def run(self) -> bool:
         """Search, and tell whether that was finished in time."""
@@ -135,7 +135,7 @@ class Search:
         is_wide = radii > _SMALLEST_CELL * size
         if not is_wide.any():
             self._limit = cell.distances(self._norm)[0] * (1 - self._programs.precision)
-            self._tightest, self.obstinate = None, cell.series
+            self._tightest, self.undecided = None, cell.series
             return []
         blame = cell.series.blame(middle, radii) + bounds[0].multiplier * radii**2
         return _halves(cell, int(np.where(is_wide, blame, -1.0).argmax()), middle)
@@ -172,7 +172,7 @@ class Search:
         is_marked = distance < self._limit * (1 - self._accuracy)
         self.witness = Violation(distance, series, offsets)
         if distance < self._limit:
-            self._limit, self._tightest, self.obstinate = distance, None, None
+            self._limit, self._tightest, self.undecided = distance, None, None
         return is_marked
 
 
