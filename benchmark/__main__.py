@@ -9,6 +9,7 @@ from pathlib import Path
 from benchmark.measure import gp50_cells
 
 PARTS = {
+    "why": ("why:run", "workloads"),
     "poses": ("poses:run", "workloads"),
     "paths": ("paths:prove", "workloads"),
     "repair": ("paths:repair", "workloads"),
