@@ -9,7 +9,7 @@ import matplotlib.image
 import pytest
 
 from jte_ros.cli import batch, main
-from jte_ros.report.text import rounded_down, rounded_up
+from jte_ros.report.formats import rounded_down, rounded_up
 from support.places import EXAMPLES, ROOT
 
 CELL, SWEEP = EXAMPLES / "cell.yaml", EXAMPLES / "sweep.csv"

@@ -10,7 +10,7 @@ from typing import TextIO
 
 from jte_ros.cli.arguments import parser
 from jte_ros.errors import InvalidInputError
-from jte_ros.report.text import printable
+from jte_ros.report.formats import printable
 
 _FAILED_WRITES = (errno.ENOSPC, errno.EDQUOT, errno.EFBIG, errno.EIO, errno.EBADF)
 

@@ -15,6 +15,8 @@ from jte_ros.readers.paths.load import load_trajectory
 from jte_ros.readers.problem_file import load_problem
 from jte_ros.readers.syntax.text import files_read
 from jte_ros.report import text
+from jte_ros.report.formats import printable
+from jte_ros.report.json_keys import as_json
 from jte_ros.solve import solver
 from jte_ros.solve.results import (
     Answer,
@@ -46,9 +48,9 @@ def repair(options: Namespace) -> int:
 
 def verify(options: Namespace) -> int:
     """`jte verify`."""
-    from jte_ros.certificates.match import (
-        verify_certificate,  # Only this command needs the checker.
-    )
+    # Only this command needs the checker.
+    from jte_ros.certificates.match import verify_certificate
+    from jte_ros.report.claim import claim_as_json, claim_as_text
 
     try:
         if options.path and not options.problem:
@@ -63,13 +65,13 @@ def verify(options: Namespace) -> int:
     except JteError as error:
         status = "rejected" if isinstance(error, CertificateError) else "invalid"
         line = {"status": status, "message": str(error), "tolerance": 0.0}
-        print(json.dumps(line) if options.json else text.printable(f"{status}: {error}"))
+        print(json.dumps(line) if options.json else printable(f"{status}: {error}"))
         return 1 if isinstance(error, CertificateError) else 2
     compared = [str(file) for file in (options.problem, options.path) if file]
     if options.json:
-        print(json.dumps(text.claim_as_json(verified, compared)))
+        print(json.dumps(claim_as_json(verified, compared)))
     else:
-        print(text.claim_as_text(verified, compared))
+        print(claim_as_text(verified, compared))
     return 0
 
 
@@ -104,7 +106,7 @@ def _answer_all(
     for answer, file in zip(run_all(partial(job, options), files, typical), files):
         passes = answer.certified and answer.tolerance >= (options.require or 0.0)
         if options.json:
-            line = {"file": str(file)} | text.as_json(answer)
+            line = {"file": str(file)} | as_json(answer)
             if options.require is not None:
                 line |= {"required": options.require, "meets_required": passes}
             print(json.dumps(line), flush=True)
@@ -112,7 +114,7 @@ def _answer_all(
             words = text.as_text(answer)
             if answer.certified and not passes:
                 words += f"\n\nnot enough: {options.require:g} rad is required"
-            heading = text.printable(f"== {file}") + "\n" if len(files) > 1 else ""
+            heading = printable(f"== {file}") + "\n" if len(files) > 1 else ""
             print(heading + words, end="\n\n" if heading else "\n", flush=True)
         status = max(status, 2 if answer.status is Status.INVALID else int(not passes))
     return status
@@ -127,7 +129,7 @@ def _pose_job(options: Namespace, file: Path) -> Result:
         if options.plot:
             from jte_ros.report.plots.answers import plot_pose  # Matplotlib is slow to import.
 
-            plot_pose(problem, result, options.plot)
+            plot_pose(result, options.plot)
         return without_question(with_warnings(result, *_certify(result, options)))
     except JteError as error:
         return Result(status=Status.INVALID, message=str(error), method=options.method)
@@ -150,7 +152,7 @@ def _path_job(options: Namespace, file: Path) -> TrajectoryResult:
         if options.plot:
             from jte_ros.report.plots.answers import plot_path
 
-            plot_path(waypoints, result, options.plot)
+            plot_path(result, options.plot)
         return without_question(with_warnings(result, *_certify(result, options)))
     except JteError as error:
         return TrajectoryResult(status=Status.INVALID, message=str(error), method=options.method)

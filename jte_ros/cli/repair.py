@@ -9,7 +9,7 @@ from jte_ros.errors import JteError
 from jte_ros.readers.problem_file import load_problem
 from jte_ros.readers.syntax.text import files_read
 from jte_ros.report import text
-from jte_ros.report.repair import repair_as_json, repair_as_text
+from jte_ros.report.json_keys import as_json
 from jte_ros.solve.results import RepairResult, Status, TrajectoryResult, with_warnings
 from jte_ros.writers.staging import check_outputs, staged
 
@@ -20,17 +20,17 @@ def run(options: Namespace) -> int:
         result = _repair_and_save(options)
     except JteError as error:
         invalid = TrajectoryResult(status=Status.INVALID, message=str(error), method=options.method)
-        line = {"file": str(options.path), "output": None} | text.as_json(invalid)
+        line = {"file": str(options.path), "output": None} | as_json(invalid)
         print(json.dumps(line) if options.json else text.as_text(invalid))
         return 2
     required = result.wanted if options.require is None else options.require
     passes = result.certified and result.tolerance >= required
     output = str(options.output) if result.certified else None
     if options.json:
-        line = {"file": str(options.path), "output": output} | repair_as_json(result)
+        line = {"file": str(options.path), "output": output} | as_json(result)
         print(json.dumps(line | {"required": required, "meets_required": passes}))
     else:
-        print(repair_as_text(result, output))
+        print(text.repair_as_text(result, output))
         if result.certified and not passes:
             print(f"\nnot enough: {required:g} rad is required; the best path was written")
     return int(not passes)
@@ -47,7 +47,7 @@ def _repair_and_save(options: Namespace) -> RepairResult:
     if options.plot:
         from jte_ros.report.plots.repair import plot_repair  # Matplotlib is slow to import.
 
-        plot_repair(problem, repair.old.trajectory, result, options.plot)
+        plot_repair(result, options.plot)
     if data is None:
         files = [file for file in (options.output, options.certificate) if file]
         unwritten = [f"nothing is proved, so {file} was not written" for file in files]

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from jte_ros.model.numbers import Array
-from jte_ros.report.text import rounded_down, rounded_up, table
+from jte_ros.report.formats import rounded_down, rounded_up, table
 from jte_ros.solve.results import Result
 
 

@@ -29,19 +29,21 @@ class EndEffector:
         points = layout.problem.points
         point = points[0] if points and not link else Point(link or _tip(layout))
         self._part, self._kinematics = point_part(layout.robot, point), layout.kinematics
-        self.frame = self._part.frame
 
     def position(self, values: Values | Array) -> Array:
         """[m] Where it is, in the root frame."""
-        return self._kinematics.frames(values)[self.frame, :3] @ self._part.pose_in_frame[:, 3]
+        frame = self._kinematics.frames(values)[self._part.frame]
+        return frame[:3] @ self._part.pose_in_frame[:, 3]
+
+    def chain(self, values: Values) -> Array:
+        """[m] The origins of the frames that lead to it, and then itself."""
+        frames = self._kinematics.frames(values)[self._kinematics.lineage(self._part.frame)]
+        return np.vstack([frames[:, :3, 3], self.position(values)])
 
     def bounds(self, middle: Array, radii: Array) -> tuple[Array, Array]:
         """[m] The least and greatest corner of a box that it provably stays in."""
-        tree, part, box = (
-            self._kinematics.compiled,
-            self._part.compiled,
-            (middle.tolist(), radii.tolist()),
-        )
+        tree, part = self._kinematics.compiled, self._part.compiled
+        box = middle.tolist(), radii.tolist()
         low, high = (
             [tree.lowest(part, axis, *box, 0.0) for axis in (sign * np.eye(3)).tolist()]
             for sign in (1, -1)
@@ -64,22 +66,28 @@ def _tip(layout: Layout) -> str:
 class Sample(NamedTuple):
     """Joint values in a proved box, and whether they are a corner of it.
 
-    `room` [m] is the least by which a pair's distance exceeds its own margin.
+    `slack` [m] is the least by which a pair's distance exceeds its own margin.
     """
 
     values: Array
-    room: float
+    slack: float
     is_corner: bool
 
 
+def proved_box(result: Answer) -> tuple[Array, Array]:
+    """[rad or m] The middle and the radii of a certified pose's box, for each variable."""
+    return result._claims[0].region.bounding_box()
+
+
 def samples(
-    result: Answer, count: int, deadline: Deadline, only: Limiting | None = None
+    result: Answer, count: int, seconds: float, only: Limiting | None = None
 ) -> Iterator[Sample]:
-    """Measure `count` configurations, corners first, or as many as the deadline allows.
+    """Measure `count` configurations, corners first, or as many as `seconds` allow.
 
     They are the same each time, whether all pairs are measured or `only` one.
     """
-    layout, (middle, radii) = question_of(result).layout, result._claims[0].region.bounding_box()
+    layout, (middle, radii) = question_of(result).layout, proved_box(result)
+    deadline = Deadline.after(seconds)
     free = [variable for variable in layout.needed if radii[variable]]
     units = np.random.default_rng(0).uniform(-1, 1, (count, len(free)))
     corners = min(2 ** len(free), count // 2)
@@ -90,10 +98,10 @@ def samples(
     for index, unit in enumerate(units):
         values = middle.copy()
         values[free] += unit * radii[free]
-        room = np.inf
+        slack = np.inf
         for group in groups:
             distance = clearance(group, values.tolist(), _PRECISION, deadline)
             if distance is None or deadline.has_passed():
                 return
-            room = min(room, distance - group.pairs[0].margin)
-        yield Sample(values, room, index < corners)
+            slack = min(slack, distance - group.pairs[0].margin)
+        yield Sample(values, slack, index < corners)

@@ -1,38 +1,29 @@
-"""Results as JSON and as text for a terminal."""
+"""Results as text for a terminal."""
 
-from collections.abc import Iterable, Sequence
-from typing import TYPE_CHECKING, Any
+from jte_ros.model.nlp import NlpReport
+from jte_ros.report.formats import listed, number, printable, rounded_down, rounded_up, table
+from jte_ros.solve.results import (
+    AT_THE_CAP,
+    NO_OBSTACLES,
+    Answer,
+    RepairResult,
+    Result,
+    SegmentResult,
+    Status,
+    TrajectoryResult,
+)
 
-from jte_ros.report.nlp import nlp_as_json, nlp_facts
-from jte_ros.solve.results import Answer, Result, SegmentResult, Status, TrajectoryResult
-from jte_ros.solve.verdict import AT_THE_CAP, NO_OBSTACLES
-
-if TYPE_CHECKING:
-    from jte_ros.verifier.check import Verified
-
-_POSE_KEYS = ("clearance", "limiting_clearance", "lower", "upper", "volume_gain")
 _MOST_SEGMENT_ROWS = 20
-_CURVES = {1: "linear", 3: "cubic", 5: "quintic"}
 
 
-def as_json(answer: Answer) -> dict[str, Any]:
-    """The keys that `--json` prints."""
-    keys = ("message", "tolerance", "upper_bound", "witness", "method", "seconds", "timed_out")
-    entry = {"status": answer.status.value} | {key: getattr(answer, key) for key in keys}
-    entry["witness_margin"] = answer.witness_margin
-    entry["limiting"] = answer.limiting and answer.limiting._asdict()
-    entry["nlp"] = nlp_as_json(answer.nlp)
-    if isinstance(answer, SegmentResult):
-        entry["time"] = answer.time
-    if type(answer) is not SegmentResult:
-        entry |= {"bodies": answer.bodies, "pairs": answer.pairs, "warnings": answer.warnings}
-    if isinstance(answer, Result):
-        entry |= {key: getattr(answer, key) for key in _POSE_KEYS}
-    if isinstance(answer, TrajectoryResult):
-        entry["tightest_segment"] = answer.tightest_segment
-        entry["path_tolerance"] = answer.path_tolerance
-        entry["segments"] = [as_json(segment) for segment in answer.segments]
-    return entry
+def status_words(answer: Answer) -> str:
+    """Such as "in collision"."""
+    return answer.status.value.replace("_", " ")
+
+
+def tolerance_or_status(answer: Answer) -> str:
+    """An answer in two words."""
+    return f"{rounded_down(answer.tolerance)} rad" if answer.certified else status_words(answer)
 
 
 def summary(answer: Answer) -> str:
@@ -45,23 +36,9 @@ def summary(answer: Answer) -> str:
     return f"{line}; {answer.message}" if answer.message else line
 
 
-def headline(answer: Answer) -> str:
-    """The first line of a report."""
-    return f"{answer.status.value.replace('_', ' ')}: {summary(answer)}"
-
-
-def checked_facts(answer: Answer) -> list[tuple[str, str]]:
-    """The last rows of a report: what was checked and how, and the warnings."""
-    facts = []
-    if answer.bodies:
-        facts.append(("checked", f"{_listed(answer.bodies)}; pairs of shapes: {answer.pairs}"))
-        facts.append(("method", f"{answer.method}, {1e3 * answer.seconds:.1f} ms"))
-    return [*facts, *nlp_facts(answer.nlp), *(("warning", warning) for warning in answer.warnings)]
-
-
 def as_text(answer: Answer) -> str:
     """An answer for people."""
-    lines, facts = [headline(answer)], []
+    lines, facts = [f"{status_words(answer)}: {summary(answer)}"], []
     if isinstance(answer, TrajectoryResult) and answer.time is not None:
         facts.append(("tightest", f"segment {answer.tightest_segment}, at {answer.time:.6g} s"))
     if answer.certified and answer.upper_bound:
@@ -74,11 +51,11 @@ def as_text(answer: Answer) -> str:
         facts.append(("clearance", _clearances(answer, answer.clearance)))
     if isinstance(answer, Result) and answer.volume_gain > 1:
         facts.append(("widened", f"{answer.volume_gain:.3g} times the volume of the even box"))
-    lines += table([*facts, *checked_facts(answer)])
+    lines += table([*facts, *_checked_facts(answer)])
     if isinstance(answer, Result) and answer.certified:
         witness = answer.witness or {}
         rows = [
-            (name, rounded_up(low), rounded_down(answer.upper[name]), _number(witness.get(name)))
+            (name, rounded_up(low), rounded_down(answer.upper[name]), number(witness.get(name)))
             for name, low in answer.lower.items()
         ]
         lines += ["", *table([("joint", "lower", "upper", "witness"), *rows])]
@@ -87,96 +64,37 @@ def as_text(answer: Answer) -> str:
     return "\n".join(map(printable, lines))
 
 
-def claim_as_json(verified: "Verified", compared: Sequence[str]) -> dict[str, Any]:
-    """The keys that `jte verify --json` prints. It was found to be about the files `compared`."""
-    statement = verified.statement
-    names, segments = [part["name"] for part in statement["parts"]], statement["segments"]
-    pairs = dict.fromkeys((names[first], names[second]) for first, second in verified._margins)
-    reference = dict(zip(statement["variables"], segments[0]["curve"][0]))
-    return {
-        "status": "verified",
-        "message": "",
-        "tolerance": verified.tolerance,
-        "digest": verified.digest,
-        "sources": statement["sources"],
-        "compared": list(compared),
-        "robot": statement["robot"],
-        "margin": verified.margin,
-        "self_margin": verified.self_margin,
-        "weights": dict(zip(statement["variables"], statement["weights"])),
-        "reference": reference if _is_pose(segments) else None,
-        "segments": 0 if _is_pose(segments) else len(segments),
-        "pairs": verified.pairs,
-        "pair_names": list(pairs),
-        "exempt": list(dict.fromkeys((names[a], names[b]) for a, b in statement["exempt"])),
-    }
-
-
-def claim_as_text(verified: "Verified", compared: Sequence[str] = ()) -> str:
-    """What a certificate proves, and from which files. `compared` are those that it matches."""
-    statement = verified.statement
-    names, segments = [part["name"] for part in statement["parts"]], statement["segments"]
-    is_pose, margin, self_margin = _is_pose(segments), verified.margin, verified.self_margin
-    between_links = f"; {self_margin:g} m between links" * (self_margin != margin)
-    around = "the reference" if is_pose else f"every point of {len(segments)} path segments"
-    facts = [
-        ("robot", statement["robot"]),
-        ("margin", f"{margin:g} m{between_links}"),
-        *(
-            (key.replace("_", "-"), _listed(names[index] for index in statement[key]))
-            for key in ("checked", "obstacles", "self_checked")
-        ),
-        ("exempt", _listed(f"{names[a]}/{names[b]}" for a, b in statement["exempt"])),
-        ("statement", verified.digest),
-        ("matches", ", ".join(compared) or "not compared with any files; --problem does that"),
-    ]
-    if not is_pose:
-        degrees = sorted({len(segment["curve"]) - 1 for segment in segments} - {0})
-        facts.append(("curves", _listed(_CURVES.get(d, f"of degree {d}") for d in degrees)))
-    if any(part["shape"]["type"] in ("pieces", "mesh") for part in statement["parts"]):
-        facts.append(("note", "a mesh counts here as its triangles, not what they enclose"))
-    joints = [("joint", "weight", *(("reference", "lower", "upper") if is_pose else ()))]
-    first = segments[0]
-    for name, weight, value, low, high in zip(
-        statement["variables"],
-        statement["weights"],
-        first["curve"][0],
-        first["lower"],
-        first["upper"],
-    ):
-        box = (_number(value), rounded_up(value + low), rounded_down(value + high))
-        joints.append((name, f"{weight:g}", *(box if is_pose else ())))
-    sources = [(source["sha256"], source["name"]) for source in statement["sources"]]
+def repair_as_text(result: RepairResult, output: str | None) -> str:
+    """The old path beside the new one. `output` is the file that was written, if any."""
+    before = _column(result.before, result.clearance_before)
+    after = _column(result, result.clearance)
+    labels = ("", "tolerance", "least clearance", "limited by", "segments")
+    reached = f"not reached; limit: {result.limit}" if result.limit else "reached"
+    facts = [("wanted", f"{result.wanted:g} rad, {reached}")]
+    if result.changed:
+        facts.append(("length", f"{result.length_ratio - 1:+.1%}"))
+        if result.duration_ratio is not None:
+            facts.append(("duration", f"{result.duration_ratio - 1:+.1%}"))
+        facts.append(("deviation", f"up to {result.deviation:.4g} rad (or m) in a joint"))
+    if output:
+        facts.append(("written", output + ", a copy: the path is unchanged" * (not result.changed)))
     lines = [
-        f"verified: within weight x {rounded_down(verified.tolerance)} rad of {around}, "
-        f"all {verified.pairs} pairs of shapes keep the margin",
-        *(*table(facts), "", *table(joints), "", *table([("SHA-256", "source file"), *sources])),
+        f"{status_words(result)}: {summary(result)}",
+        "",
+        *table(list(zip(labels, ("before", *before), ("after", *after)))),
+        "",
+        *table([*facts, *_checked_facts(result)]),
     ]
     return "\n".join(map(printable, lines))
 
 
-def table(rows: Sequence[Sequence[str]]) -> list[str]:
-    """Indented lines with aligned columns."""
-    widths = [max(len(str(cell)) for cell in column) for column in zip(*rows)]
-    return [("  " + "  ".join(map(str.ljust, map(str, row), widths))).rstrip() for row in rows]
-
-
-def printable(line: str) -> str:
-    """Escape control characters, so that a name from a file cannot steer a terminal."""
-    return "".join(c if c.isprintable() else ascii(c)[1:-1] for c in line)
-
-
-def rounded_down(value: float) -> str:
-    """Six decimals, or more for a tiny value, and never above it: people copy these."""
-    places = 6 if not 0 < abs(value) < 1e-4 else 12
-    text = f"{value:.{places}f}"
-    return text if float(text) <= value else f"{float(text) - 10**-places:.{places}f}"
-
-
-def rounded_up(value: float) -> str:
-    """Likewise, never below."""
-    text = rounded_down(-value)
-    return text[1:] if text.startswith("-") else f"-{text}"
+def _column(answer: TrajectoryResult, clearance: float | None) -> tuple[str, ...]:
+    return (
+        tolerance_or_status(answer),
+        "unknown" if clearance is None else f"{clearance * 1e3:.1f} mm",
+        " against ".join(answer.limiting or ()),
+        str(len(answer.segments)),
+    )
 
 
 def _clearances(result: Result, least: float) -> str:
@@ -200,10 +118,6 @@ def _limit(segment: SegmentResult) -> str:
     return " against ".join(segment.limiting or ())
 
 
-def _is_pose(segments: list[dict[str, Any]]) -> bool:
-    return len(segments) == 1 and len(segments[0]["curve"]) == 1
-
-
 def _path_lines(result: TrajectoryResult) -> list[str]:
     def rank(item: tuple[int, SegmentResult]) -> tuple[bool, bool, float]:
         index, segment = item
@@ -224,9 +138,26 @@ def _path_lines(result: TrajectoryResult) -> list[str]:
     return lines
 
 
-def _listed(names: Iterable[str]) -> str:
-    return ", ".join(dict.fromkeys(names)) or "none"
+def _checked_facts(answer: Answer) -> list[tuple[str, str]]:
+    """The last rows of a report: what was checked and how, and the warnings."""
+    facts = []
+    if answer.bodies:
+        facts.append(("checked", f"{listed(answer.bodies)}; pairs of shapes: {answer.pairs}"))
+        facts.append(("method", f"{answer.method}, {1e3 * answer.seconds:.1f} ms"))
+    if answer.nlp:
+        facts += _nlp_facts(answer.nlp)
+    return [*facts, *(("warning", warning) for warning in answer.warnings)]
 
 
-def _number(value: float | None) -> str:
-    return "" if value is None else f"{value:.6f}"
+def _nlp_facts(nlp: NlpReport) -> list[tuple[str, str]]:
+    work = f"{_counted(nlp.iterations, 'iteration')} of SLSQP in {_counted(nlp.runs, 'run')}"
+    where = "the whole box" if nlp.coverage == 1 else f"{100 * nlp.coverage:.2g}% of the box"
+    multipliers = ", ".join(f"{name} {value:.2g}" for name, value in nlp.multipliers.items())
+    return [
+        ("NLP", f"{work}, over {where}; least minor {nlp.least_minor:.2g}"),
+        ("multipliers", multipliers or "none"),
+    ]
+
+
+def _counted(count: int, noun: str) -> str:
+    return f"{count} {noun}{'s' * (count != 1)}"

@@ -1,6 +1,7 @@
-"""Drawing the latest replies, off the path of the responses."""
+"""Drawing the latest answers, off the path of the responses."""
 
 from collections.abc import Callable, Sequence
+from dataclasses import dataclass
 from threading import Event
 from time import monotonic
 
@@ -9,16 +10,27 @@ from visualization_msgs.msg import MarkerArray
 
 from jte_ros.errors import InvalidInputError
 from jte_ros.model.robot import Robot
-from jte_ros.proof.deadline import Deadline
-from jte_ros.report.samples import EndEffector, Sample, samples
+from jte_ros.model.trajectory import Trajectory
+from jte_ros.report.picture import picture_of
+from jte_ros.report.samples import Sample, samples
 from jte_ros.ros.answers import Reply
 from jte_ros.ros.inputs import LATCHED, Snapshot
 from jte_ros.ros.log import Log
 from jte_ros.ros.markers import Drawing
 from jte_ros.ros.workers import Background, LatestOnly
+from jte_ros.solve.results import Answer, Result
 
 _SAMPLING_SECONDS = 2.0
 _COURTESY_SECONDS = 0.5
+
+
+@dataclass(frozen=True)
+class MarkerSettings:
+    """The parameters under `markers.`."""
+
+    enabled: bool
+    samples: int
+    end_effector: str
 
 
 class Display:
@@ -30,37 +42,60 @@ class Display:
         self._log, self._idle, self._call = log, idle, background.call
         self._worker = LatestOnly(background, quiet=0.05, patience=1.0)
 
-    def show(self, snapshot: Snapshot, replies: Sequence[Reply]) -> None:
-        """Replace the markers soon, unless newer replies come first."""
-        self.show_later(snapshot, lambda: replies)
+    def draw(self, answers: Sequence[Answer | str], settings: MarkerSettings, frame: str) -> None:
+        """Replace the markers soon, unless newer answers come first. A refusal is its text."""
+        self.draw_later(lambda: answers, settings, frame)
 
-    def show_later(self, snapshot: Snapshot, find: Callable[[], Sequence[Reply]]) -> None:
-        """Likewise, for replies that are worth finding only if they get drawn."""
-        if snapshot.config["markers.enabled"]:
-            self._worker.submit(lambda: self._publish(snapshot, find()))
+    def draw_later(
+        self,
+        find: Callable[[], Sequence[Answer | str]],
+        settings: MarkerSettings,
+        frame: str,
+        caption: str = "",
+        is_alarm: bool = False,
+        before: Trajectory | None = None,
+    ) -> None:
+        """Likewise, for answers that are worth finding only if they get drawn. See `picture_of`."""
+        extras = caption, is_alarm, before
 
-    def _publish(self, snapshot: Snapshot, replies: Sequence[Reply]) -> None:
-        drawing = Drawing(snapshot.robot.root if isinstance(snapshot.robot, Robot) else "world")
-        for reply in replies:
-            if (layout := reply.layout) is None:
-                drawing.refusal(reply)
-                continue
-            try:
-                tip = EndEffector(layout, snapshot.config["markers.end_effector"])
-            except InvalidInputError as error:
-                self._call(self._log.warn_once, f"markers.end_effector: {error}")
-                tip = EndEffector(layout)
-            if reply.trajectory is None:
-                drawing.pose(reply, layout, tip, self._cloud(reply, snapshot))
-            else:
-                drawing.path(reply, layout, tip)
-        self._call(self._publisher.publish, drawing.array)
+        def publish() -> None:
+            drawing = Drawing(frame)
+            for answer in find():
+                cloud = self._cloud(answer, settings.samples)
+                try:
+                    picture = picture_of(answer, settings.end_effector, cloud, *extras)
+                except InvalidInputError as error:
+                    self._call(self._log.warn_once, f"markers.end_effector: {error}")
+                    picture = picture_of(answer, "", cloud, *extras)
+                drawing.draw(picture)
+            self._call(self._publisher.publish, drawing.array)
 
-    def _cloud(self, reply: Reply, snapshot: Snapshot) -> list[Sample]:
+        if settings.enabled:
+            self._worker.submit(publish)
+
+    def _cloud(self, answer: Answer | str, count: int) -> list[Sample]:
         cloud, until = [], monotonic() + _COURTESY_SECONDS
-        count = snapshot.config["markers.samples"] if reply.answer.certified else 0
-        if count:
-            for sample in samples(reply.answer, count, Deadline.after(_SAMPLING_SECONDS)):
+        if count and isinstance(answer, Result) and answer.certified:
+            for sample in samples(answer, count, _SAMPLING_SECONDS):
                 cloud.append(sample)
                 self._idle.wait(max(until - monotonic(), 0.0))
         return cloud
+
+    def show(self, snapshot: Snapshot, replies: Sequence[Reply]) -> None:
+        """As `draw`, for replies."""
+        self.show_later(snapshot, lambda: replies)
+
+    def show_later(self, snapshot: Snapshot, find: Callable[[], Sequence[Reply]]) -> None:
+        """As `draw_later`, for replies."""
+        names = ("enabled", "samples", "end_effector")
+        settings = MarkerSettings(*(snapshot.config[f"markers.{name}"] for name in names))
+        frame = snapshot.robot.root if isinstance(snapshot.robot, Robot) else "world"
+
+        def submit() -> None:
+            replies = find()
+            first = replies[0] if replies else None
+            words = (first.caption, first.is_alarm, first.original) if first else ("", False, None)
+            self.draw_later(lambda: [reply.answer for reply in replies], settings, frame, *words)
+
+        if settings.enabled:
+            self._worker.submit(submit)

@@ -11,38 +11,49 @@ from matplotlib.collections import PolyCollection
 from matplotlib.figure import Figure
 
 from jte_ros.model.numbers import Array
-from jte_ros.model.problem import Problem
-from jte_ros.model.trajectory import Trajectory
-from jte_ros.proof.deadline import Deadline
-from jte_ros.proof.layout import Layout
-from jte_ros.report.plots.axes import ARM, WITNESS, arm_surfaces, draw_cell, literal, save
-from jte_ros.report.samples import EndEffector, Sample, samples
-from jte_ros.report.surfaces import triangles_of
-from jte_ros.report.text import is_lower_bound, rounded_down, summary
-from jte_ros.solve.results import Answer, Limiting, Result, SegmentResult, Status, TrajectoryResult
+from jte_ros.report.formats import rounded_down
+from jte_ros.report.picture import Points, Role, picture_of
+from jte_ros.report.plots.axes import ARM, WITNESS, draw_cell, literal, save, segment_ends
+from jte_ros.report.samples import Sample, samples
+from jte_ros.report.text import is_lower_bound, status_words, summary
+from jte_ros.solve.results import (
+    Answer,
+    Result,
+    SegmentResult,
+    Status,
+    TrajectoryResult,
+    question_of,
+)
 
 _SAMPLES, _SAMPLING_SECONDS = 2_000, 10.0
 _MOST_WARNINGS, _LONGEST_WARNING = 4, 300
 _COLOURS = [f"C{index}" for index in range(10) if index not in (3, 7)]
 """Red is for the unproved, and grey for what may have more."""
 
+_LINES = {
+    Role.ARM: {"color": ARM, "label": "reference"},
+    Role.WITNESS: {"color": WITNESS, "label": "witness"},
+    Role.SAMPLES: {"color": "tab:green", "label": "end effector in the box"},
+}
 
-def plot_pose(problem: Problem, result: Result, path: Path) -> None:
-    """Draw the arm, obstacles and witness, and the room at samples in the proved box."""
-    figure, measured = _figure(result, 12, 5.5), _samples(result, result.limiting)
+
+def plot_pose(result: Result, path: Path) -> None:
+    """Draw the arm, obstacles and witness, and the slack at samples in the proved box."""
+    figure, measured = _figure(result, 12, 5.5), []
+    if result.certified and result.pairs:
+        measured = list(samples(result, _SAMPLES, _SAMPLING_SECONDS, result.limiting))
     grid = figure.add_gridspec(1, 2 if measured else 1, wspace=0.15)
-    _draw_pose(figure.add_subplot(grid[0], projection="3d"), Layout(problem), result, measured)
+    _draw_pose(figure.add_subplot(grid[0], projection="3d"), result, measured)
     if measured:
-        _draw_room(figure.add_subplot(grid[1]), result, measured)
+        _draw_slack(figure.add_subplot(grid[1]), result, measured)
     save(figure, path)
 
 
-def plot_path(trajectory: Trajectory, result: TrajectoryResult, path: Path) -> None:
+def plot_path(result: TrajectoryResult, path: Path) -> None:
     """Draw each segment's tolerance over its time, coloured by the obstacle that limits it."""
     figure = _figure(result, 10, 4.5)
     axes = figure.add_subplot()
-    times = np.array(trajectory.times or range(len(trajectory.positions)), dtype=float)
-    times = times if len(times) > 1 else times[0] + np.arange(2)
+    times, is_timed = segment_ends(result), question_of(result).trajectory.times
     tolerances = np.array([segment.tolerance for segment in result.segments])
     top = 1.15 * (tolerances.max() or 1.0)
     groups: dict[str, list[int]] = {}
@@ -61,7 +72,7 @@ def plot_path(trajectory: Trajectory, result: TrajectoryResult, path: Path) -> N
         axes.plot(
             result.time, result.upper_bound, "v", color=WITNESS, clip_on=False, label="witness"
         )
-    axes.set(xlabel="time [s]" if trajectory.times else "waypoint", ylabel="proved tolerance [rad]")
+    axes.set(xlabel="time [s]" if is_timed else "waypoint", ylabel="proved tolerance [rad]")
     axes.set(xlim=(times[0], times[-1]), ylim=(0, top))
     axes.legend(loc="upper left", bbox_to_anchor=(1, 1))
     save(figure, path)
@@ -86,7 +97,7 @@ def _label(segment: SegmentResult) -> str:
     obstacle = segment.limiting and segment.limiting.obstacle
     if segment.certified:
         return f"limited by {obstacle}" if obstacle else "max_tolerance"
-    return segment.status.value.replace("_", " ") + (f", with {obstacle}" if obstacle else "")
+    return status_words(segment) + (f", with {obstacle}" if obstacle else "")
 
 
 def _style(segment: SegmentResult, colours: Iterator[str]) -> dict[str, Any]:
@@ -106,53 +117,32 @@ def _draw_steps(axes: Any, times: Array, heights: Array, **style: Any) -> None:
     axes.add_collection(PolyCollection(list(corners[heights > 0]), linewidth=0, **style))
 
 
-def _samples(result: Result, only: Limiting | None) -> list[Sample]:
-    if not (result.certified and result.pairs):
-        return []
-    return list(samples(result, _SAMPLES, Deadline.after(_SAMPLING_SECONDS), only))
+def _draw_pose(axes: Any, result: Result, measured: list[Sample]) -> None:
+    picture = picture_of(result, cloud=measured)
+    for role, points, _ in (item for item in picture.items if isinstance(item, Points)):
+        if role is Role.SAMPLES:
+            axes.plot(*points.T, ".", ms=1, zorder=9, **_LINES[role])
+        elif role in _LINES:
+            axes.plot(*points.T, ".-", linewidth=1.2, zorder=10, **_LINES[role])
+    draw_cell(axes, picture, result)
+    axes.view_init(18, np.degrees(np.arctan2(picture.focus[1], picture.focus[0])) - 70)
 
 
-def _draw_pose(axes: Any, layout: Layout, result: Result, measured: list[Sample]) -> None:
-    kinematics, values, tip = layout.kinematics, layout.reference()[0], EndEffector(layout)
-    body, obstacle = result.limiting or ("", "")
-    frames = kinematics.frames(values)
-    surfaces = arm_surfaces(layout, frames, ARM)
-    extent = np.vstack([frames[:, :3, 3], tip.position(values), *(s[0][:, 0] for s in surfaces)])
-
-    focus = tip.position(values)
-    poses = [(values, ARM, "reference")]
-    if result.witness:
-        witness = layout.configuration(result.witness)[0]
-        poses.append((witness, WITNESS, "witness"))
-        for part in (part for part in layout.parts if part.name == body):
-            surfaces.append((triangles_of(part, kinematics.frames(witness), 5_000), WITNESS, 0.5))
-            focus = surfaces[-1][0].mean(axis=(0, 1))
-
-    for configuration, colour, label in poses:
-        origins = kinematics.frames(configuration)[kinematics.lineage(tip.frame), :3, 3]
-        line = np.vstack([origins, tip.position(configuration)])
-        axes.plot(*line.T, ".-", color=colour, linewidth=1.2, label=label, zorder=10)
-    if measured:
-        cloud = np.array([tip.position(sample.values) for sample in measured])
-        axes.plot(*cloud.T, ".", ms=1, color="tab:green", label="end effector in the box", zorder=9)
-    draw_cell(axes, layout, frames, surfaces, extent, focus, obstacle)
-    axes.view_init(18, np.degrees(np.arctan2(focus[1], focus[0])) - 70)
-
-
-def _draw_room(axes: Any, result: Result, measured: list[Sample]) -> None:
-    """The limiting pair's, which has been `measured`; and any other's, where that is less."""
-    room = 1e3 * np.array([sample.room for sample in measured])
+def _draw_slack(axes: Any, result: Result, measured: list[Sample]) -> None:
+    """Draw the limiting pair's slack, as `measured`, and any other pair's where that is less."""
+    slack = 1e3 * np.array([sample.slack for sample in measured])
     corners = sum(sample.is_corner for sample in measured)
-    order = np.random.default_rng(0).permutation(len(room))
-    axes.plot(order[corners:], room[corners:], ".", color="tab:green", ms=2, label="uniform")
-    axes.plot(order[:corners], room[:corners], "x", color="black", ms=4, label="corners")
+    order = np.random.default_rng(0).permutation(len(slack))
+    axes.plot(order[corners:], slack[corners:], ".", color="tab:green", ms=2, label="uniform")
+    axes.plot(order[:corners], slack[:corners], "x", color="black", ms=4, label="corners")
     if result.limiting:
-        least = 1e3 * np.array([sample.room for sample in _samples(result, None)[: len(room)]])
-        if len(less := np.flatnonzero(least < 0.99 * room[: len(least)])):
+        all_pairs = list(samples(result, _SAMPLES, _SAMPLING_SECONDS))[: len(slack)]
+        least = 1e3 * np.array([sample.slack for sample in all_pairs])
+        if len(less := np.flatnonzero(least < 0.99 * slack[: len(least)])):
             label = "another pair,\nif it has less"
             axes.plot(order[less], least[less], ".", color="silver", ms=2, label=label, zorder=1)
     axes.axhline(0, color=WITNESS, label="margin")
     axes.set(xlabel="sample in the proved box", ylabel="clearance beyond the margin [mm]")
     pair = literal(" to ".join(result.limiting)) if result.limiting else "all pairs"
-    axes.set_title(f"{pair}, least of {len(room):,}: {room.min():.3f} mm", wrap=True)
+    axes.set_title(f"{pair}, least of {len(slack):,}: {slack.min():.3f} mm", wrap=True)
     axes.legend(loc="upper left", bbox_to_anchor=(1, 1))

@@ -11,60 +11,37 @@ from mpl_toolkits.mplot3d.art3d import Poly3DCollection
 
 from jte_ros.errors import InvalidInputError
 from jte_ros.model.numbers import Array
-from jte_ros.proof.layout import Layout
-from jte_ros.report.surfaces import plane_patch, triangles_of
-from jte_ros.report.text import printable
+from jte_ros.report.formats import printable
+from jte_ros.report.picture import Picture, Plane, Role, Solid
+from jte_ros.solve.results import Answer, TrajectoryResult, question_of
 from jte_ros.writers.staging import staged
 
 ARM, WITNESS = "tab:blue", "tab:red"
-_OBSTACLE, _LIMITING = "silver", "tab:orange"
 _LIGHT = np.array([0.3, -0.5, 0.81])
-
-Surface = tuple[Array, str, float]
-"""Triangles, their colour and their opacity."""
-
-
-def arm_surfaces(layout: Layout, frames: Array, colour: str, opacity: float = 1.0) -> list[Surface]:
-    """All links that have shapes, whether they are checked or not."""
-    robot = layout.robot
-    links = [link.name for link in robot.links.values() if not link.fault]
-    parts = [part for link in links for part in robot.parts(link)]
-    return [(triangles_of(part, frames, 5_000), colour, opacity) for part in parts]
+_STYLES = {
+    Role.ARM: (ARM, 1.0, 5_000),
+    Role.WITNESS: (WITNESS, 0.5, 5_000),
+    Role.OBSTACLE: ("silver", 0.2, 20_000),
+    Role.LIMITING: ("tab:orange", 0.55, 20_000),
+}
+"""Each role's colour and opacity, and the most triangles of one mesh."""
 
 
-def draw_cell(
-    axes: Any,
-    layout: Layout,
-    frames: Array,
-    surfaces: Sequence[Surface],
-    extent: Array,
-    focus: Array,
-    limiting: str,
-) -> None:
-    """Draw some surfaces among the obstacles, and a legend.
-
-    Args:
-        axes: Three-dimensional ones.
-        layout: The problem.
-        frames: The robot's.
-        surfaces: Of the robot.
-        extent: [m] Points that must be in view.
-        focus: [m] Half planes are shown near this point.
-        limiting: The name of an obstacle that stands out, or nothing.
-    """
+def draw_cell(axes: Any, picture: Picture, answer: Answer, in_view: Sequence[Array] = ()) -> None:
+    """Draw an answer's solids and half planes, and a legend. Points [m] can be kept `in_view`."""
+    solids = [item for item in picture.items if isinstance(item, Solid) and item.role in _STYLES]
+    surfaces = [(solid.role, solid.triangles(_STYLES[solid.role][2])) for solid in solids]
+    arm = [triangles[:, 0] for role, triangles in surfaces if role is Role.ARM]
+    extent = np.vstack([picture.joints, *arm, *in_view])
     centre = (extent.min(axis=0) + extent.max(axis=0)) / 2
     half = max(0.6 * np.ptp(extent, axis=0).max(), 0.1)
-    obstacles = []
-    for part in (item.part for item in layout.problem.obstacles):
-        if part.normal is not None:
-            triangles = plane_patch(part, focus, half / 2)[[(0, 1, 2), (0, 2, 3)], :]
-        else:
-            triangles = triangles_of(part, frames, 20_000)
-        colour, opacity = (_LIMITING, 0.55) if part.name == limiting else (_OBSTACLE, 0.2)
-        obstacles.append((triangles, colour, opacity))
-    _draw_surfaces(axes, [*surfaces, *obstacles])
-    if limiting:
-        axes.plot([], [], [], "s", color=_LIMITING, label=literal(limiting))
+    for plane in (item for item in picture.items if isinstance(item, Plane)):
+        corners = plane.corners(picture.focus, half / 2)
+        surfaces.append((plane.role, corners[[(0, 1, 2), (0, 2, 3)], :]))
+    _draw_surfaces(axes, surfaces)
+    if answer.limiting:
+        label = literal(answer.limiting.obstacle)
+        axes.plot([], [], [], "s", color=_STYLES[Role.LIMITING][0], label=label)
     for name, middle in zip("xyz", centre):
         axes.set(**{f"{name}lim": (middle - half, middle + half), f"{name}label": f"{name} [m]"})
     axes.locator_params(nbins=5)
@@ -72,16 +49,23 @@ def draw_cell(
     axes.legend(loc="upper center", bbox_to_anchor=(0.5, 1.05), ncol=2)
 
 
-def _draw_surfaces(axes: Any, surfaces: Sequence[Surface]) -> None:
+def _draw_surfaces(axes: Any, surfaces: Sequence[tuple[Role, Array]]) -> None:
     """Draw all triangles as one collection, so that they are sorted by depth together."""
     colours = []
-    for triangles, colour, alpha in surfaces:
+    for role, triangles in surfaces:
+        colour, alpha, _ = _STYLES[role]
         normals = np.cross(triangles[:, 1] - triangles[:, 0], triangles[:, 2] - triangles[:, 0])
         light = np.abs(normals @ _LIGHT) / (np.linalg.norm(normals, axis=1) + 1e-30)
         colours.append(np.insert(np.outer(0.55 + 0.44 * light, to_rgb(colour)), 3, alpha, axis=1))
     if surfaces:
-        triangles = np.concatenate([surface[0] for surface in surfaces])
+        triangles = np.concatenate([surface[1] for surface in surfaces])
         axes.add_collection3d(Poly3DCollection(triangles, facecolors=np.concatenate(colours)))
+
+
+def segment_ends(result: TrajectoryResult) -> Array:
+    """[s] When a path's segments begin and end. A lone waypoint counts as a segment."""
+    times = np.array(question_of(result).times, dtype=float)
+    return times if len(times) > 1 else times[0] + np.arange(2)
 
 
 def literal(text: str) -> str:

@@ -6,9 +6,9 @@ from string import ascii_lowercase
 
 from matplotlib.figure import Figure
 
+from jte_ros.report.formats import rounded_down
 from jte_ros.report.paper import Experiment
 from jte_ros.report.plots.axes import ARM, WITNESS, save
-from jte_ros.report.text import rounded_down
 
 
 def plot_samples(experiments: Sequence[Experiment], path: Path) -> None:
