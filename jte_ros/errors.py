@@ -1,8 +1,11 @@
 """The errors that this package raises."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from difflib import get_close_matches
+
+MALFORMED = (ArithmeticError, AttributeError, LookupError, RecursionError, TypeError, ValueError)
+"""What code may raise on parsed JSON, which can hold any value in any place."""
 
 
 class JteError(Exception):
@@ -34,6 +37,13 @@ def brief(value: object) -> str:
     """Quote a user's value for a message, on one short line."""
     text = repr(value)
     return text if len(text) <= 80 else text[:77] + "..."
+
+
+def listed(items: Iterable[str], most: int = 5, show: Callable[[str], str] = str) -> str:
+    """The first few different items, for a message."""
+    unique = list(dict.fromkeys(items))
+    more = len(unique) - most
+    return ", ".join(map(show, unique[:most])) + (f" and {more} more" if more > 0 else "")
 
 
 @contextmanager

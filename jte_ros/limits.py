@@ -14,6 +14,7 @@ YAML_BYTES = 1 << 20
 MESH_BYTES = 128 << 20
 """A mesh or cloud file; also compressed data, once unpacked."""
 
+HEADER_BYTES = 1 << 16
 NESTING = 40
 MESH_NESTING = 200
 """Levels of nodes in a DAE or glTF file, which may hold a whole skeleton."""
@@ -29,9 +30,6 @@ FOLDERS = 50_000
 """Searched for packages, under each folder that a search starts from."""
 
 LINKS = 1_000
-SHARED = 8
-"""Joints that drive two or more of the joints between a pair. Each doubles the work."""
-
 SHAPES = 5_000
 """Obstacles; also checked bodies."""
 

@@ -1,1 +1,1 @@
-"""Plain immutable values: robots, shapes, questions and answers. No files, no ROS."""
+"""Plain immutable values: robots, shapes, problems and trajectories. No files, no ROS."""

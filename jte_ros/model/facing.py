@@ -15,7 +15,7 @@ _HALF_WORD = np.uint64(32)
 
 
 def facing_alike(triangles: Array) -> Array:
-    """The same triangles, each facing as most of the area that it is joined to does."""
+    """Turn each triangle to face the same way as most of the area that is connected to it."""
     first, second, clashes = _neighbours(triangles)
     if not clashes.any():
         return triangles
@@ -31,14 +31,13 @@ def facing_alike(triangles: Array) -> Array:
     fronts, backs = labels[:count], labels[count:]
     a, b, c = triangles.transpose(1, 0, 2)
     shown = np.bincount(fronts, np.linalg.norm(np.cross(b - a, c - a), axis=1), sides)
-    is_outvoted = (shown[backs] > shown[fronts]) | (shown[backs] == shown[fronts]) & (
-        backs < fronts
-    )
+    is_tied = shown[backs] == shown[fronts]
+    is_outvoted = (shown[backs] > shown[fronts]) | (is_tied & (backs < fronts))
     return np.where(is_outvoted[:, None, None], triangles[:, ::-1], triangles)
 
 
 def _neighbours(triangles: Array) -> tuple[Array, Array, Array]:
-    """The pairs of triangles that have an edge to themselves, and whether they run along it alike.
+    """The pairs of triangles that alone share an edge, and whether both run along it the same way.
 
     Corners and edges are told apart by hashes of 64 bits.
     """

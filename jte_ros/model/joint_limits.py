@@ -36,7 +36,7 @@ _FOR_OTHER_PROGRAMS = (
 )
 
 
-class Limits(NamedTuple):
+class JointLimits(NamedTuple):
     """One joint's limits, each infinite if there is none.
 
     Attributes:
@@ -52,15 +52,13 @@ class Limits(NamedTuple):
     acceleration: float = math.inf
 
 
-def joint_limits(robot: Robot, given: GivenLimits) -> dict[str, Limits]:
+def joint_limits(robot: Robot, given: GivenLimits) -> dict[str, JointLimits]:
     """The limits of each moving joint, mimic joints included. `given` is a problem's field."""
-    return {
-        name: _limits(robot.joints[name], given.get(name, {}))
-        for name in robot.kinematics.joint_names
-    }
+    names = robot.kinematics.joint_names
+    return {name: _limits(robot.joints[name], given.get(name, {})) for name in names}
 
 
-def _limits(joint: Joint, entry: Entry) -> Limits:
+def _limits(joint: Joint, entry: Entry) -> JointLimits:
     lower, upper = joint.soft_limits or joint.limits or (-math.inf, math.inf)
     if joint.kind != "continuous":
         lower = max(lower, entry.get("min_position", lower))
@@ -70,7 +68,7 @@ def _limits(joint: Joint, entry: Entry) -> Limits:
         speed = entry.get("max_velocity", speed) or math.nan
     if entry.get("has_acceleration_limits"):
         acceleration = entry.get("max_acceleration") or math.nan
-    return Limits(lower, upper, speed, acceleration)
+    return JointLimits(lower, upper, speed, acceleration)
 
 
 def unused_limits(robot: Robot, given: GivenLimits) -> Iterator[str]:

@@ -65,6 +65,15 @@ class Step:
     multiplier: float
     offset: float
 
+    def amount(self, value: float) -> float:
+        """[rad or m] How far it turns or slides when its variable has this value."""
+        return self.multiplier * value + self.offset
+
+    def leader_range(self, lower: float, upper: float) -> tuple[float, float]:
+        """The range of the variable that keeps the amount within a range."""
+        low, high = ((end - self.offset) / self.multiplier for end in (lower, upper))
+        return (low, high) if self.multiplier > 0 else (high, low)
+
 
 class Chain(NamedTuple):
     """The steps that lead from one frame to another, up the tree and then down.
@@ -121,7 +130,7 @@ class Kinematics(Prepared):
 
     @cached_property
     def compiled(self) -> _kernel.Tree:
-        """The kernel's form of it."""
+        """The tree as the kernel holds it."""
         joints = [
             (parent, s.origin, s.axis.tolist(), s.turns, s.variable, s.multiplier, s.offset)
             for parent, s in zip(self.parents, self.steps)

@@ -24,9 +24,8 @@ def finite_array(values: Any, shape: tuple[int, ...], what: str) -> Array:
     if not np.abs(array).max(initial=0.0) <= limits.MAGNITUDE:
         cause = f"within ±{limits.MAGNITUDE:g}" if np.isfinite(array).all() else "finite"
         worst = array.flat[np.abs(array).argmax()]
-        raise InvalidInputError(
-            f"{what} must be {cause}, not {'NaN' if np.isnan(worst) else worst}"
-        )
+        shown = "NaN" if np.isnan(worst) else worst
+        raise InvalidInputError(f"{what} must be {cause}, not {shown}")
     array.flags.writeable = False
     return array
 

@@ -49,9 +49,8 @@ def cut_polygon(points: Array, rings: Sequence[Array]) -> Array | None:
 
 def _turning_left(points: Array, ring: Array) -> Array:
     corners = points[ring]
-    return (
-        ring if _turn(corners[0], corners, np.roll(corners, -1, axis=0)).sum() >= 0 else ring[::-1]
-    )
+    area = _turn(corners[0], corners, np.roll(corners, -1, axis=0)).sum()
+    return ring if area >= 0 else ring[::-1]
 
 
 def _join(points: Array, ring: Array, hole: Array) -> Array | None:

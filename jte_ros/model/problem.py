@@ -1,4 +1,4 @@
-"""The question: a robot, what is around it, and what may move."""
+"""A problem: a robot, what is around it, and what may move."""
 
 import math
 from collections.abc import Collection, Mapping, Sequence
@@ -82,7 +82,7 @@ class Attachment:
 
 @dataclass(frozen=True)
 class Provenance:
-    """What reading a problem left to say: its files, any warnings, and its declared unit.
+    """Where a problem came from: its files, any warnings, and its declared unit.
 
     `contents` is filled by the first problem that carries it, with what those files said.
     `files` are all that were read, which no output may replace.
@@ -155,9 +155,10 @@ class Problem:
             raise UnknownNameError("link_meshes", self.link_meshes, LINK_MESHES)
         if not isinstance(self.robot, Robot):
             raise InvalidInputError(f"robot must come from load_robot, not be {brief(self.robot)}")
+        if not isinstance(self.reference, str):
+            store(self, reference=own_numbers(self.reference, "reference"))
         store(
             self,
-            reference=_own_reference(self.reference),
             obstacles=own_items(self.obstacles, "obstacles", Obstacle),
             points=own_items(self.points, "points", Point),
             links=None if self.links is None else own_names(self.links, "links"),
@@ -187,10 +188,6 @@ def problem_sources(problem: Problem) -> tuple[Source, ...]:
     if not provenance.sources or provenance.contents != _contents(problem):
         return ()
     return tuple(provenance.sources)
-
-
-def _own_reference(reference: Any) -> Any:
-    return reference if isinstance(reference, str) else own_numbers(reference, "reference")
 
 
 def _pair_of_names(pair: Any) -> tuple[str, str]:

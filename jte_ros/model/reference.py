@@ -59,14 +59,14 @@ def configuration(robot: Robot, named: Mapping[str, float], needed: Sequence[int
         raise MissingValueError(missing, robot)
     for name, number in followers.items():
         step = kinematics.steps[kinematics.joint_names.index(name)]
-        implied = step.multiplier * values[step.variable] + step.offset
+        implied = step.amount(values[step.variable])
         if step.variable in given and abs(number - implied) > _MIMIC_SLACK:
             raise InvalidInputError(f"mimic joint {name!r} must be {implied:g}, not {number:g}")
     return Configuration(values, sorted(given))
 
 
 def _plain_values(robot: Robot, named: Mapping[str, float]) -> list[float] | None:
-    """A sound float for each variable and nothing else, which is usual; or None.
+    """The values in the usual case, of one valid float for each variable and no more; else None.
 
     Checking each by itself would add a tenth to the time of a pose's proof.
     """

@@ -99,7 +99,7 @@ class Robot:
         root: The name of the root link, in whose frame obstacles are given.
         joint_names: The joints that a reference sets, in chain order: depth first from the root,
             without fixed and mimic joints.
-        warnings: Doubts about its files. Every answer for this robot repeats them.
+        warnings: Warnings about its files. Every answer for this robot repeats them.
     """
 
     def __init__(

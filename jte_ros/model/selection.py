@@ -4,13 +4,12 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 
 from jte_ros import limits
-from jte_ros.errors import InvalidInputError, UnknownNameError, about
+from jte_ros.errors import InvalidInputError, UnknownNameError, about, listed
 from jte_ros.model.kinematics import MULTI_AXIS_KINDS
 from jte_ros.model.numbers import non_negative
 from jte_ros.model.problem import Attachment, Obstacle, Problem
-from jte_ros.model.shapes import Cells, Mesh
+from jte_ros.model.shapes import Mesh, Voxels
 from jte_ros.model.totals import Totals
-from jte_ros.model.warnings.sizes import listed
 
 PRISMATIC_WEIGHT = 0.1
 """[m/rad]"""
@@ -69,7 +68,7 @@ def name_warnings(problem: Problem) -> Iterator[str]:
 def _check_totals(items: list[Obstacle | Attachment]) -> None:
     totals = Totals()
     for item in items:
-        if isinstance(item.shape, Mesh | Cells):
+        if isinstance(item.shape, Mesh | Voxels):
             with about(repr(item.id)):
                 totals.add(item.shape)
 

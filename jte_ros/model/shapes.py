@@ -45,7 +45,9 @@ class Sphere:
 
 
 @dataclass(frozen=True)
-class _Round:
+class Round:
+    """What a cylinder and a cone share."""
+
     radius: float
     length: float
 
@@ -58,7 +60,7 @@ class _Round:
         return Convex(ends, rims=np.array([self.radius, top]))
 
 
-class Cylinder(_Round):
+class Cylinder(Round):
     """A cylinder along z, with a `radius` and a `length`."""
 
     @cached_property
@@ -66,7 +68,7 @@ class Cylinder(_Round):
         return self._with_top(self.radius)
 
 
-class Cone(_Round):
+class Cone(Round):
     """A cone along z, with a `radius` and a `length`. Its tip is at +z."""
 
     @cached_property
@@ -133,7 +135,7 @@ class Mesh(_Concave):
 
 
 @dataclass(frozen=True, eq=False)
-class Cells(_Concave):
+class Voxels(_Concave):
     """Axis-aligned cubes at `centres` with the side lengths `sides`, as in an octomap."""
 
     centres: Array
@@ -205,7 +207,7 @@ class HalfPlane:
 
 
 ConvexShape = Box | Sphere | Cylinder | Cone | Hull
-Shape = ConvexShape | Prism | Mesh | Cells | HalfPlane
+Shape = ConvexShape | Prism | Mesh | Voxels | HalfPlane
 
 
 def solid_of(shape: Shape | Faceted) -> Convex | Pieces:
@@ -217,7 +219,7 @@ def convex_shape(shape: Shape) -> ConvexShape:
     """The shape as part of a robot, where a mesh or prism counts as its convex hull."""
     if isinstance(shape, HalfPlane):
         raise InvalidInputError("a plane cannot ride on the robot")
-    return shape._hull if isinstance(shape, Prism | Mesh | Cells) else shape
+    return shape._hull if isinstance(shape, Prism | Mesh | Voxels) else shape
 
 
 def exact_shape(shape: ConvexShape) -> ConvexShape | Faceted:

@@ -19,7 +19,7 @@ CUBE = np.array(list(product((-1.0, 1.0), repeat=3)))
 
 
 class Prepared:
-    """A value that keeps what it has prepared out of its pickles, and prepares it again."""
+    """A value whose cached properties are left out of its pickles, and are computed again."""
 
     def __getstate__(self) -> dict[str, Any]:
         return {
@@ -105,7 +105,7 @@ class Pieces(Prepared):
 
     @cached_property
     def order(self) -> Array:
-        """The kernel sorts the pieces, so that neighbours lie side by side. Their indices here."""
+        """The indices of the pieces in the kernel's order, which puts neighbours side by side."""
         return np.array(self.compiled.order())
 
     def corners(self, chosen: Array | slice | None = None) -> Array:
@@ -119,7 +119,7 @@ class Pieces(Prepared):
         return points[chosen] + CUBE * self.halves[chosen, None, None]
 
     def is_patch(self, index: int) -> bool:
-        """Whether a piece is one, by its index in the kernel's order."""
+        """Whether a piece is a patch, by its index in the kernel's order."""
         return len(self.patches) > 0 and self.order[index] >= len(self.points)
 
     def piece(self, index: int) -> Convex:

@@ -40,7 +40,7 @@ class Spline(NamedTuple):
 def hermite_spline(
     positions: Array, velocities: Array, accelerations: Array, degrees: Array, times: Array | None
 ) -> Spline:
-    """Join waypoints by curves of the given degrees, which meet the rates that they can."""
+    """Join waypoints by curves of the given degrees, which match the rates that they can."""
     durations = None if times is None else np.diff(times)
     controls = np.repeat(positions[1:, None], degrees.max() + 1, axis=1)
     controls[:, 0] = positions[:-1]
@@ -50,10 +50,8 @@ def hermite_spline(
             continue
         duration, ends = durations[starts, None], (starts, starts + 1)
         with np.errstate(all="ignore"):  # What overflows is refused below.
-            (p0, p1), (v0, v1) = (
-                (positions[i] for i in ends),
-                (velocities[i] * duration for i in ends),
-            )
+            p0, p1 = (positions[i] for i in ends)
+            v0, v1 = (velocities[i] * duration for i in ends)
             controls[starts, 1], controls[starts, degree - 1] = p0 + v0 / degree, p1 - v1 / degree
             if degree == 5:
                 a0, a1 = (accelerations[i] * duration * duration for i in ends)

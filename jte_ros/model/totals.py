@@ -1,7 +1,7 @@
 """The size of all obstacles and attached objects together, which decides the memory they take."""
 
 from jte_ros import limits
-from jte_ros.model.shapes import Cells, Mesh, Shape
+from jte_ros.model.shapes import Mesh, Shape, Voxels
 
 
 class Totals:
@@ -16,6 +16,6 @@ class Totals:
         if isinstance(shape, Mesh):
             self._triangles += len(shape.triangles)
             limits.require_at_most(self._triangles, limits.TRIANGLES, f"triangles {together}")
-        elif isinstance(shape, Cells):
+        elif isinstance(shape, Voxels):
             self._cells += len(shape.centres)
             limits.require_at_most(self._cells, limits.ALL_CELLS, f"occupied cells {together}")

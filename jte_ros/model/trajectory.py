@@ -20,7 +20,7 @@ Rows = Sequence[Sequence[float] | Array]
 CURVES = ("auto", "linear", "cubic", "quintic")
 """What a controller may draw between two waypoints. See `Trajectory.curve`."""
 
-_NEEDS = {"cubic": "velocities", "quintic": "accelerations"}
+_REQUIRED_ROWS = {"cubic": "velocities", "quintic": "accelerations"}
 
 
 @dataclass(frozen=True)
@@ -88,9 +88,7 @@ class Trajectory:
             raise InvalidInputError(f"{name} has {len(given)} rows for {count} waypoints")
         if not given:
             return [finite_array((), (0,), name)] * count
-        with suppress(
-            InvalidInputError
-        ):  # Rows that differ, or are at fault, are taken one by one.
+        with suppress(InvalidInputError):  # Uneven or faulty rows are taken one by one below.
             table = finite_array(given, (count, -1), name)
             if table.shape[1] == len(self.joint_names) or (name != "positions" and not table.size):
                 return list(table)
@@ -105,11 +103,11 @@ class Trajectory:
     def _check_curve(self) -> None:
         if self.curve not in CURVES:
             raise UnknownNameError("curve", self.curve, CURVES)
-        if needs := _NEEDS.get(self.curve):
-            for index, row in enumerate(getattr(self, needs)):
+        if required := _REQUIRED_ROWS.get(self.curve):
+            for index, row in enumerate(getattr(self, required)):
                 if not len(row):
                     raise InvalidInputError(
-                        f"a {self.curve} curve needs {needs}, and waypoint {index} has none"
+                        f"a {self.curve} curve needs {required}, and waypoint {index} has none"
                     )
 
     def _checked_times(self) -> list[float] | None:

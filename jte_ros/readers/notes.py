@@ -1,14 +1,16 @@
-"""What reading leaves to say beside its result."""
+"""The sources and the warnings that a reader collects beside its result."""
 
 from collections.abc import Iterator
 from contextlib import contextmanager
+from pathlib import Path
 
 from jte_ros.errors import about
 from jte_ros.model.robot import Source
+from jte_ros.readers.syntax.text import read_bytes
 
 
 class Notes:
-    """The files that were read, and doubts about them. Each is listed once, in order."""
+    """The files that were read, and warnings about them. Each is listed once, in order."""
 
     def __init__(self) -> None:
         self.sources: list[Source] = []
@@ -19,8 +21,14 @@ class Notes:
         if source not in self.sources:
             self.sources.append(source)
 
+    def read(self, path: Path, limit: int) -> bytes:
+        """Read a file of at most `limit` bytes, and record it."""
+        data, source = read_bytes(path, limit)
+        self.cite(source)
+        return data
+
     def warn(self, warning: str) -> None:
-        """Record a doubt."""
+        """Record a warning."""
         if warning not in self.warnings:
             self.warnings.append(warning)
 

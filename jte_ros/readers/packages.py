@@ -39,7 +39,7 @@ class Packages:
         self._searched: dict[tuple[Path, bool], dict[str, list[Path]]] = {}
 
     def asked_by(self, file: Path) -> "Packages":
-        """The same, and looking around `file` too."""
+        """A copy that also searches the surroundings of `file`."""
         packages = Packages(self._paths, [Path(os.path.abspath(file)).parent, *self._near])  # noqa: PTH100
         packages._searched = self._searched
         return packages
@@ -66,9 +66,8 @@ class Packages:
     def find(self, package: str) -> Path:
         """The folder of a package's shared files."""
         if package not in self._found:
-            self._found[package] = (
-                next(filter(None, self._places(package)), None) if package else None
-            )
+            places = self._places(package) if package else ()
+            self._found[package] = next(filter(None, places), None)
         if found := self._found[package]:
             return found
         raise InvalidInputError(
@@ -88,11 +87,8 @@ class Packages:
         for folder in self._near:
             yield from (self._named(root, package, deep) for root, deep in _surroundings(folder))
         for folder in self._near:  # A description that was copied without its package.xml.
-            yield from (
-                f
-                for f in (folder / package, *_upward(folder))
-                if f.name == package and _is_folder(f)
-            )
+            namesakes = (f for f in (folder / package, *_upward(folder)) if f.name == package)
+            yield from filter(_is_folder, namesakes)
 
     def _within(self, folder: Path, package: str) -> Path | None:
         """A folder of the package's name counts too, with or without a package.xml."""
@@ -100,9 +96,8 @@ class Packages:
             if _is_folder(namesake) and package in (namesake.name, namesake.resolve().name):
                 return self._named(namesake, package) or namesake
         in_repository = (path.parent for path in sorted(folder.glob("*/*/package.xml")))
-        return self._named(folder, package) or next(
-            (f for f in in_repository if f.name == package), None
-        )
+        by_name = next((f for f in in_repository if f.name == package), None)
+        return self._named(folder, package) or by_name
 
     def _named(self, root: Path, package: str, deep: bool = True) -> Path | None:
         """The one package under `root` whose package.xml has that name."""

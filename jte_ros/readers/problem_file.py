@@ -71,7 +71,7 @@ class _Reader:
         self._packages = packages.asked_by(path)
 
     def problem(self, files: Collection[Path]) -> Problem:
-        """Read the rest. The `files` fill up meanwhile."""
+        """Read the problem. `files` grows as further files are read."""
         robot = read_robot(
             self._get("robot", self._description),
             self._get("srdf", self._description),
@@ -159,9 +159,8 @@ class _Reader:
         return {name: v if name in slides else v * self._radians for name, v in values.items()}
 
     def _obstacle(self, value: Any, label: str) -> Obstacle | None:
-        name, shape, placement = self._entry(
-            as_fields(value, shape_entries.KEYS), label, "obstacle"
-        )
+        fields = as_fields(value, shape_entries.KEYS)
+        name, shape, placement = self._entry(fields, label, "obstacle")
         if shape is None:
             self._empty.add(name)
             return None
@@ -199,7 +198,7 @@ class _Reader:
 
 
 def _is_positions(value: Any) -> bool:
-    """Whether a reference is a list of numbers, perhaps with slips, rather than of parts."""
+    """Whether a reference is a list of numbers, perhaps with typos, rather than of parts."""
     return isinstance(value, list) and (
         not value or any(isinstance(item, str) and is_number(item) for item in value)
     )

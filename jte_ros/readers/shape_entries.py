@@ -10,10 +10,10 @@ from jte_ros.errors import InvalidInputError
 from jte_ros.model.numbers import Array, finite_array, non_negative
 from jte_ros.model.poses import pose
 from jte_ros.model.shapes import Box, Cone, Cylinder, Hull, Prism, Shape, Sphere
-from jte_ros.readers.angles import look_like_degrees, look_like_radians
 from jte_ros.readers.meshes import read_mesh
 from jte_ros.readers.notes import Notes
 from jte_ros.readers.syntax.values import as_fields, as_list, as_number, as_numbers, as_text
+from jte_ros.readers.units import look_like_degrees, look_like_radians
 
 SHAPES = ("box", "sphere", "cylinder", "cone", "capsule", "prism", "mesh", "octomap", "cloud")
 KEYS = ("id", "xyz", "rpy", "scale", "voxel", *SHAPES)
@@ -69,13 +69,12 @@ def read_shape(fields: dict[str, Any], locate: Callable[[str], Path], notes: Not
 
 def _from_file(kind: str, path: Path, fields: dict[str, Any], notes: Notes) -> Shape | None:
     given = fields.get("scale", "1")
-    scale = finite_array(
-        as_numbers(given if isinstance(given, list) else [given] * 3), (3,), "scale"
-    )
+    factors = as_numbers(given if isinstance(given, list) else [given] * 3)
+    scale = finite_array(factors, (3,), "scale")
     shape: Shape | None
     if kind == "mesh":
         shape, own = read_mesh(path, scale)
-    elif kind == "cloud":  # Most cells have neither of these two, and start sooner without.
+    elif kind == "cloud":  # Few problems have scans, so their readers are imported late.
         from jte_ros.readers.scans.clouds import read_cloud
 
         shape, own = read_cloud(path, as_number(fields["voxel"]), scale)

@@ -1,7 +1,7 @@
 """Proposes paths that keep further from obstacles. `solve.repair` proves their tolerances.
 
-A proposal is the old path (`baseline`) plus a smooth displacement (`splines`), which `optimiser`
-chooses to give each place the tolerance that it `needs`. It keeps within its `room`, leaves
-`dwells` alone, and does not press the pairs that are `allowed`. `timing` then slows it to the
-`speeds` that the `joints` may have.
+A proposal is the old path (`baseline`) plus a smooth displacement (`splines`). `search` runs the
+`optimiser`, which chooses the displacement within its `bounds`, and judges each outcome by an
+`evaluation`. The `dwells` stay where they are, and `allowed` pairs are not pressed together.
+`timing` then slows the path to the `speeds` that its `joints` may have.
 """

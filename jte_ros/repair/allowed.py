@@ -1,14 +1,13 @@
-"""Keeps a repair from making room at the cost of the pairs that may touch.
+"""Keeps a repair from gaining tolerance by pressing together the pairs that may touch.
 
-A carried part may rest on a table, but that is no leave to press it in. At each place on the path,
-such a pair must stay out of overlap, or go no deeper than it did on the old path. On a segment
-where it kept apart, the kernel proves that it still does. Where it touched, its depth is sampled.
+A carried part may rest on a table, but must not be pushed into it. At each place on the path, such
+a pair must stay out of overlap, or go no deeper than it did on the old path. On a segment where it
+kept apart, the kernel proves that it still does. Where it touched, its depth is sampled.
 """
 
 import math
 from collections.abc import Iterator, Sequence
 from copy import copy
-from typing import NamedTuple
 
 import numpy as np
 
@@ -21,8 +20,9 @@ from jte_ros.model.shapes import ConvexShape, Mesh, Sphere, convex_shape, exact_
 from jte_ros.proof.deadline import Deadline
 from jte_ros.proof.findings import SMALLEST, search
 from jte_ros.proof.layout import Layout, Pair
+from jte_ros.repair.constraints import Constraints
 from jte_ros.repair.joints import PathJoints
-from jte_ros.repair.waypoints import Waypoints
+from jte_ros.repair.path import PiecewisePath
 
 _NEAR = 1e-3
 """[m] The optimiser is asked to keep this gap, or else the old one. Gaps are measured up to it."""
@@ -34,7 +34,7 @@ _UNCERTAINTY = 1e-5
 """[m] A depth that grows by less has not changed."""
 
 _STEP, _MOST_SAMPLES = 0.01, 500
-"""[rad or m] Between the samples of a depth, and their most in one segment."""
+"""[rad or m] The step between samples of a depth, and the most samples in one segment."""
 
 _LIFT = 0.02
 """A pair is asked to part by this share of how far it was moved, but by at most half of `_NEAR`.
@@ -44,22 +44,6 @@ _SLOWEST = 0.05
 """[m/rad] A gap that changes more slowly counts for less, as its gradient is mostly noise."""
 
 
-class Demands(NamedTuple):
-    """What the near pairs ask of the optimiser, with one entry for each pair at each sample.
-
-    Attributes:
-        sample: The index of the sample.
-        deficits: [rad] How far it must move to get the gap that is due. Below 0 it has more.
-        gradients: The way that it must move, for each of the path's joints.
-        is_met: Whether all pairs have their gaps, at least as they were.
-    """
-
-    sample: Array
-    deficits: Array
-    gradients: Array
-    is_met: bool
-
-
 class AllowedPairs:
     """The unchecked pairs with an obstacle or a carried object, around paths like the `old` one.
 
@@ -67,18 +51,18 @@ class AllowedPairs:
         pairs: Those that the path's free joints can move.
     """
 
-    def __init__(self, layout: Layout, joints: PathJoints, old: Waypoints) -> None:
+    def __init__(self, layout: Layout, joints: PathJoints, old: PiecewisePath) -> None:
         self._layout, self._joints, self._old = layout, joints, old
         self._weights = [0.0] * len(layout.weights)
         for variable, is_free in zip(joints.variables, joints.is_free):
             self._weights[variable] = float(is_free)
         self.pairs = list(_unchecked(layout, self._weights))
-        self._gauge = _with_pairs(layout, [pair._replace(margin=_NEAR) for pair in self.pairs])
+        self._measuring = _with_pairs(layout, [pair._replace(margin=_NEAR) for pair in self.pairs])
         self._apart: dict[bytes, Layout] = {}
         self._old_gaps: dict[bytes, Array] = {}
         self._known: dict[tuple[int, bytes], float | None] = {}
 
-    def pressed(self, path: Waypoints, deadline: Deadline) -> Array:
+    def pressed(self, path: PiecewisePath, deadline: Deadline) -> Array:
         """A place in each segment where some pair is pressed, or where time ran out to tell."""
         if not self.pairs:
             return np.empty(0)
@@ -90,10 +74,14 @@ class AllowedPairs:
             places.append(self._known.get(key))
         return np.array([place for place in places if place is not None])
 
-    def demands(
-        self, path: Waypoints, places: Array, reach: float, deadline: Deadline
-    ) -> Demands | None:
-        """Of the pairs that a step of `reach` [rad or m] could press; None if time runs out."""
+    def constraints(
+        self, path: PiecewisePath, places: Array, reach: float, deadline: Deadline
+    ) -> tuple[Constraints, bool] | None:
+        """Constraints for the pairs that a step of `reach` [rad or m] could press.
+
+        Each value must be at least 0 for the pair to have its gap. Also returns whether a gap is
+        narrower than on the old path. Returns None if time runs out.
+        """
         positions, old = path.at(places), self._gaps_before(places, deadline)
         if old is None:
             return None
@@ -107,8 +95,8 @@ class AllowedPairs:
         losses = old[sample, pair] - (table[:, 2] + _NEAR)
         rates = np.maximum(np.abs(gradients).sum(axis=1), _SLOWEST)
         deficits = (losses + np.minimum(_LIFT * moved, _NEAR / 2)) / rates
-        is_met = bool((losses < _UNCERTAINTY / 2).all())
-        return Demands(sample, deficits, gradients / rates[:, None], is_met)
+        is_pressing = not (losses < _UNCERTAINTY / 2).all()
+        return Constraints(sample, -deficits, gradients / rates[:, None]), is_pressing
 
     def near(self, pose: Array, reach: float, deadline: Deadline) -> list[Pair]:
         """The pairs that a step of `reach` [rad or m] from a pose could press."""
@@ -116,7 +104,7 @@ class AllowedPairs:
         return [] if table is None else [self.pairs[int(index)] for index in table[:, 1]]
 
     def _pressed_in(
-        self, path: Waypoints, index: int, controls: Array, deadline: Deadline
+        self, path: PiecewisePath, index: int, controls: Array, deadline: Deadline
     ) -> float | None:
         length = np.abs(np.diff(controls, axis=0)).max(axis=1).sum()
         count = min(2 ** math.ceil(math.log2(length / _STEP + 2)), _MOST_SAMPLES)
@@ -158,18 +146,18 @@ class AllowedPairs:
     ) -> Array | None:
         values = self._joints.values(positions)
         along = 0 * values if tangents is None else self._joints.changes(tangents)
-        return self._gauge.scene.approaches(
+        return self._measuring.scene.approaches(
             values, along, self._weights, [reach] * len(values), deadline.seconds_left()
         )
 
 
 def _unchecked(layout: Layout, weights: Sequence[float]) -> Iterator[Pair]:
-    """With their shapes as they are, without padding, and if a joint with a weight moves them."""
+    """The unchecked pairs that a joint with a weight moves. Their shapes have no padding."""
     problem, robot = layout.problem, layout.robot
     checked = {(a.name, a.link, b.name, b.link) for a, b, _ in layout.pairs}
 
     def is_wanted(body: tuple[str, str], other: tuple[str, str | None]) -> bool:
-        """Each is a name, and the link that carries it."""
+        """Each argument is a name, and the link that carries it."""
         if (*body, *other) in checked or (*other, *body) in checked:
             return False
         frames = (robot.kinematics.mounts[link or robot.root][0] for _, link in (body, other))

@@ -12,15 +12,15 @@ from scipy.linalg import blas, solveh_banded
 from jte_ros.model.numbers import Array
 
 
-class Rows(NamedTuple):
+class BandedRows(NamedTuple):
     """Each row has its `values` in the columns from its entry of `firsts` on."""
 
     firsts: Array
     values: Array
 
-    def only(self, chosen: Array) -> "Rows":
+    def only(self, chosen: Array) -> "BandedRows":
         """Some of the rows, by a mask or by their indices."""
-        return Rows(self.firsts[chosen], self.values[chosen])
+        return BandedRows(self.firsts[chosen], self.values[chosen])
 
     def columns(self) -> Array:
         """The column of each value."""
@@ -40,7 +40,7 @@ class Rows(NamedTuple):
         """The band of Aᵀ diag(weights) A."""
         width = self.values.shape[1]
         later, earlier = _lower_triangle(width)
-        starts = np.flatnonzero(np.diff(self.firsts, prepend=-1))  # Of runs of like rows.
+        starts = np.flatnonzero(np.diff(self.firsts, prepend=-1))  # Where the first column changes.
         weighted = self.values * weights[:, None]
         blocks = np.empty((len(starts), width, width))
         for block, start, end in zip(blocks, starts, [*starts[1:], None]):
@@ -56,7 +56,7 @@ def band_times(band: Array, x: Array) -> Array:
 
 
 def band_solve(band: Array, right: Array) -> Array:
-    """For a positive definite matrix."""
+    """Solve a linear system whose matrix is positive definite."""
     return solveh_banded(band, right, lower=True, check_finite=False)
 
 

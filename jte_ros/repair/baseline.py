@@ -5,15 +5,15 @@ from dataclasses import replace
 import numpy as np
 
 from jte_ros.model.numbers import Array
-from jte_ros.repair.banded import Rows
-from jte_ros.repair.splines import Splines
-from jte_ros.repair.waypoints import Waypoints
+from jte_ros.repair.banded import BandedRows
+from jte_ros.repair.path import PiecewisePath
+from jte_ros.repair.splines import SplineBasis
 
 MOST_WAYPOINTS = 200
 """Points are added only up to this count, which is all that the GP50's driver takes."""
 
 _SPAN, _END_SPAN = 0.2, 0.03
-"""[rad] The distance between knots, and the same at the ends and dwells, where room is scarce."""
+"""[rad] The distance between knots, and the shorter one next to the ends and the dwells."""
 
 _LEAST_SPANS = 12
 _OVERLONG = 0.3
@@ -40,7 +40,7 @@ class Baseline:
         samples: Places at which to look for obstacles.
     """
 
-    def __init__(self, old: Waypoints, dwells: Array) -> None:
+    def __init__(self, old: PiecewisePath, dwells: Array) -> None:
         """`dwells` has the first and the last of the old waypoints in each."""
         stops = np.array([0, *dwells[:, 0], old.segments])
         places = _enough_places(old, stops)
@@ -52,15 +52,15 @@ class Baseline:
         corners = np.arange(self.waypoints.segments + 1.0)
         self.corner_arcs, times = self.arcs(corners), self.waypoints.times
         self._has_velocities = times is not None and bool(old.orders.any())
-        self._pace, self._parameters = 0.0, self.corner_arcs
+        self._mean_speed, self._parameters = 0.0, self.corner_arcs
         if times is not None and self._has_velocities:  # Scaled so that the mean speed is 1.
-            self._pace = self._arcs[-1] / (times[-1] - times[0])
-            self._parameters = (times - times[0]) * self._pace
+            self._mean_speed = self._arcs[-1] / (times[-1] - times[0])
+            self._parameters = (times - times[0]) * self._mean_speed
         spans = _spans(self._arcs, self.stop_arcs)
         # Along the arc, a dwell is a single point.
         bounds = self._dwells if self._has_velocities else self._dwells[:, 0]
         self.knot_places = _thinned(np.interp(corners, self._fine, spans), bounds.ravel())
-        self.splines = Splines(np.unique(self.parameters(self.knot_places)))
+        self.splines = SplineBasis(np.unique(self.parameters(self.knot_places)))
         even = np.arange(0, spans[-1], 1 / _SAMPLES_IN_A_SPAN)
         self.samples = np.union1d(np.interp(even, spans, self._fine), self.knot_places)
         self._at_corners = [self.splines.rows(self._parameters, order) for order in range(3)]
@@ -77,8 +77,8 @@ class Baseline:
         """[rad] The arcs at which the splines' parameter has some values."""
         return np.interp(parameters, self.parameters(self._fine), self._arcs)
 
-    def influence(self, places: Array) -> Rows:
-        """From the coefficients of a displacement to how far it moves some places."""
+    def influence(self, places: Array) -> BandedRows:
+        """The matrix that takes a displacement's coefficients to how far it moves some places."""
         index, share = self.waypoints.split(places)
         middles = self.parameters(index + 0.5)
         on_curves, starts, ends = (
@@ -87,7 +87,7 @@ class Baseline:
         )
         on_lines = starts.values + share[:, None] * (ends.values - starts.values)
         is_line = self.waypoints.segment_orders[index, None] == 0
-        return Rows(on_curves.firsts, np.where(is_line, on_lines, on_curves.values))
+        return BandedRows(on_curves.firsts, np.where(is_line, on_lines, on_curves.values))
 
     def pinned(self) -> Array:
         """Which coefficients must be zero: an end keeps its position and its velocity.
@@ -105,30 +105,29 @@ class Baseline:
             pinned |= (self.splines.starts < last) & (self.splines.ends > first)
         return pinned
 
-    def displaced(self, coefficients: Array) -> Waypoints:
+    def displaced(self, coefficients: Array) -> PiecewisePath:
         """The path plus a displacement, which has one column of coefficients for each joint."""
-        shifts = [self._pace**k * at.times(coefficients) for k, at in enumerate(self._at_corners)]
+        shifts = [
+            self._mean_speed**k * at.times(coefficients) for k, at in enumerate(self._at_corners)
+        ]
         is_given = np.arange(3)[:, None, None] <= self.waypoints.orders[:, None]
         return replace(self.waypoints, states=self.waypoints.states + is_given * np.array(shifts))
 
-    def without_spare_waypoints(self, path: Waypoints) -> Waypoints:
-        """A displaced path, less the added waypoints of stretches that kept shape and pace."""
+    def without_spare_waypoints(self, path: PiecewisePath) -> PiecewisePath:
+        """Drop the added waypoints again wherever a displaced path kept its shape and timing."""
         old, is_spare = self.waypoints, self._is_added.copy()
         is_still = (path.positions == old.positions).all(axis=1)
         is_spare[1:-1] &= is_still[:-2] & is_still[1:-1] & is_still[2:]
-        early, late = (
-            path.durations[:-1] * old.durations[1:],
-            path.durations[1:] * old.durations[:-1],
-        )
+        early = path.durations[:-1] * old.durations[1:]
+        late = path.durations[1:] * old.durations[:-1]
         is_spare[1:-1] &= np.isclose(early, late, rtol=1e-6, atol=0)
         return path.only(~is_spare)
 
 
-def _measured(path: Waypoints) -> tuple[Array, Array]:
+def _measured(path: PiecewisePath) -> tuple[Array, Array]:
     """Many places, and their arcs."""
     places = path.spread(_FINE)
-    chords = np.abs(np.diff(path.at(places), axis=0)).max(axis=1)
-    return places, np.concatenate([[0], np.cumsum(chords)])
+    return places, path.distances(places, np.inf)
 
 
 def _spans(arcs: Array, stop_arcs: Array) -> Array:
@@ -150,8 +149,8 @@ def _spans(arcs: Array, stop_arcs: Array) -> Array:
     return np.asarray((np.cumsum(totals) - totals)[leg] + within)
 
 
-def _enough_places(path: Waypoints, stops: Array) -> Array:
-    """Those of the waypoints, and of more in any segment that is longer than a span."""
+def _enough_places(path: PiecewisePath, stops: Array) -> Array:
+    """The places of the waypoints, and further places in each segment that is too long."""
     fine, arcs = _measured(path)
     is_corner = fine % 1 == 0
     spans = _spans(arcs, arcs[is_corner][stops])

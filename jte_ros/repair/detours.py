@@ -1,4 +1,4 @@
-"""Fresh starts, for a path that may be on the wrong side of something."""
+"""Starting points for the optimiser, for a path that may be on the wrong side of an obstacle."""
 
 import numpy as np
 
@@ -6,7 +6,7 @@ from jte_ros.model.numbers import Array
 from jte_ros.repair.baseline import Baseline
 
 SIZES = (0.15, 0.15, 0.3, 0.3, 0.3, 0.5, 0.5, 0.5, 0.8, 0.8, 0.8, 0.8)
-"""[rad or m] How far each try throws the path aside."""
+"""[rad or m] How far each restart moves the path aside."""
 
 _WIDTH = 2.0
 """A detour fades over this many times its size, to either side."""

@@ -3,16 +3,16 @@
 import numpy as np
 
 from jte_ros.model.numbers import Array
-from jte_ros.repair.waypoints import Waypoints
+from jte_ros.repair.path import PiecewisePath
 
 _KINDS = ((0.02, 1e-9), (0.25, 1e-4))
-"""[s] How long an arm must stay, and [rad or m] within what: in a plan, and in a recording."""
+"""A dwell lasts at least so long [s] within such a spread [rad or m]: in a plan, or a recording."""
 
 _CREEP = 0.01
 """A dwell also has less than this share of the path's mean speed."""
 
 
-def dwells(path: Waypoints) -> Array:
+def dwells(path: PiecewisePath) -> Array:
     """The first and the last waypoint of each dwell; shape (dwells, 2).
 
     Only the waypoints count. MoveIt leaves accelerations at the ends of a plan, so the curve of a
@@ -30,9 +30,7 @@ def dwells(path: Waypoints) -> Array:
             returns = np.abs(positions[lasts[firsts]] - positions[firsts]).max(axis=1) <= within
             for first, last in zip(firsts[returns], lasts[firsts[returns]]):
                 window = slice(first, last + 1)
-                if (
-                    np.ptp(positions[window], axis=0).max() <= within
-                    and not is_moving[window].any()
-                ):
+                stays = np.ptp(positions[window], axis=0).max() <= within
+                if stays and not is_moving[window].any():
                     is_still[first:last] = True
     return np.flatnonzero(np.diff(is_still, prepend=False, append=False)).reshape(-1, 2)

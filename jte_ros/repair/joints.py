@@ -5,7 +5,7 @@ from collections.abc import Collection
 import numpy as np
 
 from jte_ros.errors import InvalidInputError
-from jte_ros.model.joint_limits import Limits, joint_limits
+from jte_ros.model.joint_limits import GivenLimits, JointLimits, joint_limits
 from jte_ros.model.numbers import Array
 from jte_ros.model.trajectory import Trajectory
 from jte_ros.proof.layout import Layout
@@ -13,7 +13,7 @@ from jte_ros.proof.region import Values
 
 
 class PathJoints:
-    """Arrays have one entry for each of the trajectory's joints.
+    """The joints of a trajectory. Each array has one entry for each of them.
 
     A joint's limits here include those of the joints that mimic it.
 
@@ -37,7 +37,7 @@ class PathJoints:
         self._robot = robot = layout.robot
         self._start, self.names = np.array(start), list(trajectory.joint_names)
         self.variables = [robot.variable(name) for name in self.names]
-        self._limits = self._as_leaders(joint_limits(robot, layout.problem.joint_limits))
+        self._limits = self._as_leaders(layout.problem.joint_limits)
         self.lower = np.array([max(each.lower for each in own.values()) for own in self._limits])
         self.upper = np.array([min(each.upper for each in own.values()) for own in self._limits])
         is_held = [name in fixed or not layout.weights[robot.variable(name)] for name in self.names]
@@ -56,8 +56,7 @@ class PathJoints:
         One that `joint_limits` raises above the URDF's is used only up to a speed that the old
         path has `shown`.
         """
-        urdfs = self._as_leaders(joint_limits(self._robot, {}))
-        usual = [np.min([each.speed for each in own.values()]) for own in urdfs]
+        usual = [np.min([each.speed for each in own.values()]) for own in self._as_leaders({})]
         return np.asarray(np.fmin(self._least("speed", "velocity"), np.maximum(usual, shown)))
 
     def acceleration_limits(self) -> Array:
@@ -74,7 +73,7 @@ class PathJoints:
         ]
 
     def values(self, positions: Array) -> Array:
-        """Rows of positions, as rows with a value for every variable."""
+        """BandedRows of positions, as rows with a value for every variable."""
         values = self._start[None].repeat(len(positions), axis=0)
         values[:, self.variables] = positions
         return values
@@ -87,23 +86,16 @@ class PathJoints:
         for name, limits in (item for own in self._limits for item in own.items()):
             if np.isnan(getattr(limits, field)):
                 raise InvalidInputError(f"the {word} limit of {name!r} is not a number above 0")
-        return np.array(
-            [min(getattr(each, field) for each in own.values()) for own in self._limits]
-        )
+        least = [min(getattr(each, field) for each in own.values()) for own in self._limits]
+        return np.array(least)
 
-    def _as_leaders(self, limits: dict[str, Limits]) -> list[dict[str, Limits]]:
+    def _as_leaders(self, given: GivenLimits) -> list[dict[str, JointLimits]]:
         """For each of our joints, its own limits and its mimics', in terms of its own value."""
-        found: dict[int, dict[str, Limits]] = {variable: {} for variable in self.variables}
+        found: dict[int, dict[str, JointLimits]] = {variable: {} for variable in self.variables}
+        limits = joint_limits(self._robot, given)
         for (name, own), step in zip(limits.items(), self._robot.kinematics.steps):
             if step.variable in found and step.multiplier:
-                low, high = (
-                    (end - step.offset) / step.multiplier for end in (own.lower, own.upper)
-                )
-                ends, gear = (
-                    (low, high) if step.multiplier > 0 else (high, low),
-                    abs(step.multiplier),
-                )
-                found[step.variable][name] = Limits(
-                    *ends, own.speed / gear, own.acceleration / gear
-                )
+                gear = abs(step.multiplier)
+                rates = own.speed / gear, own.acceleration / gear
+                found[step.variable][name] = JointLimits(*step.leader_range(*own[:2]), *rates)
         return list(found.values())

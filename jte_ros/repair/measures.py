@@ -4,14 +4,13 @@ import math
 
 import numpy as np
 
-from jte_ros.model.numbers import Array
 from jte_ros.proof.deadline import Deadline
 from jte_ros.proof.layout import Layout
 from jte_ros.repair.joints import PathJoints
-from jte_ros.repair.waypoints import Waypoints
+from jte_ros.repair.path import PiecewisePath
 
 _STEP = 0.08
-"""[rad] Between the first samples of the clearance."""
+"""[rad] The distance between the first samples of the clearance."""
 
 _MOST_SAMPLES = 2_000
 _ZOOMS, _ZOOM_SAMPLES = 3, 7
@@ -19,20 +18,20 @@ _PRECISION = 1e-3
 _CHORDS = 8
 
 
-def length(path: Waypoints) -> float:
-    """[rad] In joint space."""
-    return float(_distances(path, path.spread(_CHORDS))[-1])
+def length(path: PiecewisePath) -> float:
+    """[rad] The length of a path in joint space."""
+    return float(path.distances(path.spread(_CHORDS))[-1])
 
 
 def least_clearance(
-    layout: Layout, joints: PathJoints, path: Waypoints, hint: float, deadline: Deadline
+    layout: Layout, joints: PathJoints, path: PiecewisePath, hint: float, deadline: Deadline
 ) -> float | None:
     """[m] The least distance of any pair, at samples that close in on the nearest place.
 
     `hint` is a place that is likely to be near. None if there is no pair, or time runs out.
     """
     fine = path.spread(_CHORDS)
-    distances = _distances(path, fine)
+    distances = path.distances(fine)
     count = min(math.ceil(distances[-1] / _STEP) + 2, _MOST_SAMPLES)
     even = np.interp(np.linspace(0, distances[-1], count), distances, fine)
     places, least, nearest = np.union1d(even, [hint]), math.inf, hint
@@ -48,8 +47,3 @@ def least_clearance(
         around = places[max(index - 1, 0) : index + 2]
         places = np.linspace(around[0], around[-1], _ZOOM_SAMPLES)
     return max(least, 0.0) if layout.pairs else None
-
-
-def _distances(path: Waypoints, places: Array) -> Array:
-    chords = np.linalg.norm(np.diff(path.at(places), axis=0), axis=1)
-    return np.concatenate([[0], np.cumsum(chords)])

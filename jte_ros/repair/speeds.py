@@ -8,7 +8,7 @@ import numpy as np
 from jte_ros.model.numbers import Array
 from jte_ros.proof.ranges import highest
 from jte_ros.repair.joints import PathJoints
-from jte_ros.repair.waypoints import Waypoints
+from jte_ros.repair.path import PiecewisePath
 
 _ALL_BUT_ONE = 1 - 1e-9
 """The share of a segment at its very end, which still belongs to it."""
@@ -50,8 +50,8 @@ class Peaks(NamedTuple):
     between: Array
 
     @staticmethod
-    def of(path: Waypoints) -> "Peaks":
-        """Those that a path has."""
+    def of(path: PiecewisePath) -> "Peaks":
+        """The peaks of a path."""
         lasting = path.durations > 0
         durations = path.durations[lasting, None, None]
         velocities = 5 * np.diff(path.quintics[lasting], axis=1) / durations
@@ -62,11 +62,11 @@ class Peaks(NamedTuple):
 
     @property
     def acceleration(self) -> Array:
-        """[rad/s² or m/s²] Anywhere."""
+        """[rad/s² or m/s²] The peak anywhere on the path."""
         return np.asarray(np.maximum(self.at_waypoints, self.between))
 
 
-def permitted(old: Waypoints, shown: Peaks, joints: PathJoints) -> Peaks:
+def permitted(old: PiecewisePath, shown: Peaks, joints: PathJoints) -> Peaks:
     """The most that a repair of the `old` path may have, whose baseline has `shown` some peaks.
 
     Each joint keeps its own limits. Nor may it pass the old path's greatest acceleration of any
@@ -105,8 +105,8 @@ def unlimited(new: Peaks, old: Peaks, joints: PathJoints) -> Iterator[str]:
         yield f"the repair does not keep the jerk or deceleration limits of {', '.join(names)}"
 
 
-def motions(path: Waypoints, count: int) -> tuple[Motion, Motion]:
-    """At the waypoints, and at `count` places in each segment."""
+def motions(path: PiecewisePath, count: int) -> tuple[Motion, Motion]:
+    """The motion at the waypoints, and that at `count` places in each segment."""
     assert path.times is not None
     lasting = np.flatnonzero(path.durations > 0)
     places = (lasting[:, None] + np.linspace(0, _ALL_BUT_ONE, count)).ravel()

@@ -4,7 +4,7 @@ import numpy as np
 from scipy.interpolate import BSpline
 
 from jte_ros.model.numbers import Array
-from jte_ros.repair.banded import Rows
+from jte_ros.repair.banded import BandedRows
 
 _DEGREE = 3
 _NODES, _WEIGHTS = np.polynomial.legendre.leggauss(_DEGREE + 1)
@@ -16,8 +16,8 @@ def quadrature(breaks: Array) -> tuple[Array, Array]:
     return breaks[:-1, None] + halves * (_NODES + 1), halves * _WEIGHTS
 
 
-class Splines:
-    """All cubic splines with some `knots`, which increase.
+class SplineBasis:
+    """The basis of the cubic splines with some `knots`, which increase.
 
     Attributes:
         knots: As given.
@@ -37,14 +37,14 @@ class Splines:
         fourths = np.arange(self.size)[:, None] % (_DEGREE + 1) == np.arange(_DEGREE + 1)
         self._fourths = BSpline.construct_fast(padded, 1.0 * fourths, _DEGREE)
 
-    def rows(self, points: Array, order: int = 0, beside: Array | None = None) -> Rows:
-        """From coefficients to the values at some points, or to the derivatives of an `order`.
+    def rows(self, points: Array, order: int = 0, beside: Array | None = None) -> BandedRows:
+        """The matrix that takes coefficients to the values, or derivatives, at some points.
 
         A point on a knot counts with the span that holds its entry of `beside`, if that is given.
         """
         firsts = np.searchsorted(self.knots[1:-1], points if beside is None else beside, "right")
         columns = (firsts[:, None] + np.arange(_DEGREE + 1)) % (_DEGREE + 1)
-        return Rows(firsts, np.take_along_axis(self._fourths(points, order), columns, axis=1))
+        return BandedRows(firsts, np.take_along_axis(self._fourths(points, order), columns, axis=1))
 
     def roughness(self, length: float) -> Array:
         """The band of the quadratic form ∫ f² + 2 L² f'² + L⁴ f''², where L is the `length`.

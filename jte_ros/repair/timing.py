@@ -1,6 +1,6 @@
 """Slows a displaced path where it would pass its limits.
 
-The new path runs through the old times at a *pace* of at most 1. With x the square of the pace, a
+This is a time scaling: the old path's time passes at a rate of at most 1. With x its square, a
 velocity v becomes v √x, and an acceleration a becomes a x + v x′/2. The limits are linear in x.
 """
 
@@ -10,22 +10,22 @@ import numpy as np
 
 from jte_ros.model.numbers import Array
 from jte_ros.model.trajectory import Trajectory
-from jte_ros.repair.banded import Rows, band_times
-from jte_ros.repair.hinges import Hinges
+from jte_ros.repair.banded import BandedRows, band_times
 from jte_ros.repair.joints import PathJoints
+from jte_ros.repair.path import PiecewisePath
+from jte_ros.repair.penalties import PenaltyProblem
 from jte_ros.repair.speeds import Peaks, motions, permitted, unlimited
-from jte_ros.repair.splines import Splines, quadrature
-from jte_ros.repair.waypoints import Waypoints
+from jte_ros.repair.splines import SplineBasis, quadrature
 
 _SAMPLES = 7
-"""In each segment, for choosing the pace."""
+"""The samples in each segment at which the limits are imposed."""
 
 _AIM = 0.997
-"""The pace aims at this share of the limits, as it sees only samples."""
+"""The time scaling aims at this share of the limits, as it sees only samples."""
 
 _MOST_PASSES, _NEAR_ENOUGH = 4, 1.005
-"""Lines and cubics follow a pace only roughly, so it is chosen anew while they are too fast by
-more than this factor."""
+"""Lines and cubics follow a time scaling only roughly, so it is repeated while they are too fast
+by more than this factor."""
 
 _MOST_STEPS = 30
 _SLOWEST = 1e-4
@@ -38,30 +38,30 @@ _USUAL_SPEED = 1.0
 _NOTICEABLY_SLOWER = 0.99
 
 
-class Pacer:
+class Retimer:
     """Keeps displacements of an `old` path, divided as the `baseline` is, within their limits."""
 
-    def __init__(self, old: Waypoints, baseline: Waypoints, joints: PathJoints) -> None:
+    def __init__(self, old: PiecewisePath, baseline: PiecewisePath, joints: PathJoints) -> None:
         self._joints, self._shown = joints, Peaks.of(baseline)
         self._most = permitted(old, self._shown, joints)
         self._is_moving = baseline.moving_ends()
 
-    def warnings(self, path: Waypoints) -> list[str]:
-        """About what no limit kept a path from."""
+    def warnings(self, path: PiecewisePath) -> list[str]:
+        """Warnings about accelerations and jerks that no limit has kept down."""
         return list(unlimited(Peaks.of(path), self._shown, self._joints))
 
-    def paced(self, path: Waypoints, knot_places: Array) -> Waypoints:
+    def retimed(self, path: PiecewisePath, knot_places: Array) -> PiecewisePath:
         """Slow a path smoothly, just where it must be."""
         for number in range(_MOST_PASSES):
             if self._excess(path) <= (_NEAR_ENOUGH if number else 1):
                 break
-            path = self._paced_once(path, knot_places)
+            path = self._retimed_once(path, knot_places)
         return path
 
-    def _paced_once(self, path: Waypoints, knot_places: Array) -> Waypoints:
+    def _retimed_once(self, path: PiecewisePath, knot_places: Array) -> PiecewisePath:
         assert path.times is not None
-        splines = Splines(np.unique(path.between(path.times, knot_places)))
-        squares = self._squared_pace(path, splines)
+        splines = SplineBasis(np.unique(path.between(path.times, knot_places)))
+        squares = self._squared_rate(path, splines)
 
         def at(times: Array, order: int = 0) -> Array:
             return splines.rows(times.ravel(), order).times(squares).reshape(times.shape)
@@ -76,24 +76,23 @@ class Pacer:
         states = np.array([positions, velocities * np.sqrt(square), accelerations])
         return replace(path, states=states, times=times)
 
-    def within_limits(self, path: Waypoints) -> Waypoints:
+    def within_limits(self, path: PiecewisePath) -> PiecewisePath:
         """Slow a whole path evenly, by whatever is still needed. Its shape stays the same."""
         assert path.times is not None
         factor = self._excess(path)
         if factor <= 1:
             return path
         times = path.times[0] + factor * (path.times - path.times[0])
-        return replace(
-            path, states=path.states / factor ** np.arange(3)[:, None, None], times=times
-        )
+        states = path.states / factor ** np.arange(3)[:, None, None]
+        return replace(path, states=states, times=times)
 
-    def _excess(self, path: Waypoints) -> float:
+    def _excess(self, path: PiecewisePath) -> float:
         """By what factor a path is too fast."""
         speed, *accelerations = (np.array(Peaks.of(path)) / self._most).max(axis=1)
         factor = float(max(speed, max(accelerations) ** 0.5))
         return factor if factor > 1 + 1e-9 else 1.0
 
-    def _squared_pace(self, path: Waypoints, splines: Splines) -> Array:
+    def _squared_rate(self, path: PiecewisePath, splines: SplineBasis) -> Array:
         """The coefficients of x."""
         most, firsts, loads = self._most, [], []
         for motion, peaks in zip(motions(path, _SAMPLES), (most.at_waypoints, most.between)):
@@ -104,21 +103,20 @@ class Pacer:
             bends = (a * x + v * dx / 2) / peaks[:, None]
             loads.append(np.concatenate([speeds, bends, -bends], axis=1).reshape(-1, x.shape[2]))
             firsts.append(square.firsts.repeat(1 + 2 * len(peaks)))
-        rows = Rows(np.concatenate(firsts), -np.concatenate(loads))  # Each load is at most 1.
-        rows = rows.only(np.minimum(rows.values, 0).sum(axis=1) < -_AIM)  # No pace fills the rest.
+        rows = BandedRows(np.concatenate(firsts), -np.concatenate(loads))  # Each load is at most 1.
+        rows = rows.only(np.minimum(rows.values, 0).sum(axis=1) < -_AIM)  # The rest always hold.
         span = (splines.knots[-1] - splines.knots[0]) / len(splines.knots)
         band = _SOFTNESS / span * splines.roughness(span / 2)
         lower, upper = np.full(splines.size, _SLOWEST), np.ones(splines.size)
         lower[[0, -1]] = np.where(self._is_moving, 1, _SLOWEST)
         # Drawn toward more than it may have, x stays at exactly 1 wherever it can.
-        pull, ones = band_times(band, 2 * upper), np.ones((1, len(rows.firsts)))
-        return Hinges(band, pull, rows, ones, -_AIM * ones, lower, upper).minimise(
-            upper, _MOST_STEPS
-        )
+        linear, ones = band_times(band, 2 * upper), np.ones((1, len(rows.firsts)))
+        problem = PenaltyProblem(band, linear, rows, ones, -_AIM * ones, lower, upper)
+        return problem.minimise(upper, _MOST_STEPS)
 
 
 def with_time_to_move(path: Trajectory) -> Trajectory:
-    """The same path, if no time repeats in its file. Else such steps go at the path's top speed.
+    """Give each step whose time was repeated in its file the time to go at the path's top speed.
 
     The reader gives them the least time that a double can hold. To bring that within the velocity
     limits, the repair would slow the whole path to a standstill.
@@ -135,7 +133,7 @@ def with_time_to_move(path: Trajectory) -> Trajectory:
     return replace(path, times=(times + delays).tolist())
 
 
-def has_slower_ends(new: Waypoints, old: Waypoints) -> bool:
+def has_slower_ends(new: PiecewisePath, old: PiecewisePath) -> bool:
     """Whether an end that is in motion has lost some of its velocity."""
     now, then = (np.abs(path.states[1, [0, -1]]).max(axis=1) for path in (new, old))
     return bool((old.moving_ends() & (now < _NOTICEABLY_SLOWER * then)).any())

@@ -20,17 +20,17 @@ from jte_ros.proof.ranges import goes_further, past_limits
 from jte_ros.repair import measures
 from jte_ros.repair.dwells import dwells
 from jte_ros.repair.joints import PathJoints
-from jte_ros.repair.mender import Mended, Mender
-from jte_ros.repair.needs import Needs
+from jte_ros.repair.path import PiecewisePath
+from jte_ros.repair.search import PathSearch, Proposal
+from jte_ros.repair.task import Targets
 from jte_ros.repair.timing import has_slower_ends, with_time_to_move
-from jte_ros.repair.waypoints import Waypoints
 from jte_ros.solve.path import solve_path
 from jte_ros.solve.prepared import PreparedProblem
 from jte_ros.solve.results import RepairResult, Status, TrajectoryResult, question_of, with_warnings
 from jte_ros.solve.settings import PRECISIONS, Settings
 from jte_ros.solve.shortfall import Stop, explained
 
-_FIRST_PROOF, _MENDING = 0.3, 0.6
+_FIRST_PROOF, _SEARCH = 0.3, 0.6
 """The shares of the time that is left, which the old path's proof and then the search may take."""
 
 SURVEYED = 2
@@ -80,36 +80,36 @@ class _Repair:
         self.question, self.trajectory, self.linear = old, old.trajectory, old.linear
         self.wanted, self.rounding, self._layout = wanted, goal.rounding, old.layout
         self._joints = PathJoints(old.layout, old.trajectory, old.start, goal.fixed)
-        self._old = Waypoints.of(old.trajectory, old.linear)
+        self._old = PiecewisePath.of(old.trajectory, old.linear)
         self._runnable = with_time_to_move(old.trajectory)
 
     def run(self) -> RepairResult:
         before = self._proved(self.question, self.deadline.share(_FIRST_PROOF))
         result = _result(before, before, self.wanted)
         if before.tolerance < self.wanted:
-            result = self._mended(result)
+            result = self._repaired(result)
         problem = self._layout.problem
         result = with_warnings(result, *unused_limits(problem.robot, problem.joint_limits))
         return self._measured(result)
 
-    def _mended(self, unchanged: RepairResult) -> RepairResult:
-        deadline = self.deadline.share(_MENDING)
-        runnable = Waypoints.of(self._runnable, self.linear)
+    def _repaired(self, unchanged: RepairResult) -> RepairResult:
+        deadline = self.deadline.share(_SEARCH)
+        runnable = PiecewisePath.of(self._runnable, self.linear)
         # If the old path was mostly too long to prove in its time, so would a new one be.
         segments = unchanged.before.segments
         is_too_long = 2 * sum(s.timed_out and not s.certified for s in segments) > len(segments)
         can_bend = not is_too_long and self._old.segments and measures.length(self._old) > SMALLEST
         pauses = dwells(runnable) if can_bend else np.empty((0, 2), dtype=int)
         stops = self._stops(pauses, deadline)
-        needs = Needs(self.wanted, [stop.finding.tolerance for stop in stops])
-        mended = Mended()
-        if needs.ceiling > SMALLEST and can_bend and self._joints.is_free.any():
-            mender = Mender(self._layout, self._joints, runnable, pauses, needs, self.max_deviation)
-            mended = mender.mend(deadline, self.deadline)
+        targets = Targets(self.wanted, [stop.finding.tolerance for stop in stops])
+        proposal = Proposal()
+        if targets.ceiling > SMALLEST and can_bend and self._joints.is_free.any():
+            task = self._layout, self._joints, runnable, pauses, targets, self.max_deviation
+            proposal = PathSearch(*task).run(deadline, self.deadline)
         is_late = is_too_long or deadline.has_passed()
-        result = self._adopted(mended, unchanged, is_late) or self._proved_again(unchanged)
+        result = self._adopted(proposal, unchanged, is_late) or self._proved_again(unchanged)
         is_bounded = self.max_deviation < math.inf
-        told = explained(self._layout, result, stops, mended, is_bounded, is_late)
+        told = explained(self._layout, result, stops, proposal, is_bounded, is_late)
         if result.certified:
             return told
         return replace(told, message=f"{told.message}; {self._failure(result)}")
@@ -132,11 +132,11 @@ class _Repair:
             for names, pose in zip([("start", "the start"), *named, ("goal", "the goal")], poses)
         ]
 
-    def _adopted(self, mended: Mended, old: RepairResult, is_late: bool) -> RepairResult | None:
+    def _adopted(self, proposal: Proposal, old: RepairResult, is_late: bool) -> RepairResult | None:
         """The answer for a proposal in its final form, if that keeps the limits and is no worse."""
-        if not mended.path:
+        if not proposal.path:
             return None
-        path = self.rounding(mended.path.as_trajectory(self.trajectory))
+        path = self.rounding(proposal.path.as_trajectory(self.trajectory))
         if past := self._further_past_limits(path):
             cause = f"a better path was dropped, as it would pass the limits of {', '.join(past)}"
             return with_warnings(old, cause)
@@ -144,8 +144,8 @@ class _Repair:
         after = self._proved_no_worse(question, old, overall=is_late)
         if not after:
             return None
-        result = with_warnings(_result(after, old.before, self.wanted), *mended.warnings)
-        return replace(result, changed=True, deviation=mended.deviation)
+        result = with_warnings(_result(after, old.before, self.wanted), *proposal.warnings)
+        return replace(result, changed=True, deviation=proposal.deviation)
 
     def _further_past_limits(self, path: Trajectory) -> list[str]:
         """The joints whose curves pass a position limit by more than the old path's do."""
@@ -195,7 +195,7 @@ class _Repair:
         return after if after.certified and after.tolerance >= before.tolerance else None
 
     def _measured(self, result: RepairResult) -> RepairResult:
-        old, new = self._old, Waypoints.of(result.trajectory, self.linear)
+        old, new = self._old, PiecewisePath.of(result.trajectory, self.linear)
         clearance = self._clearance(old, result.before)
         result = replace(result, clearance=clearance, clearance_before=clearance)
         if not result.changed:
@@ -214,7 +214,7 @@ class _Repair:
             duration_ratio=None if old.times is None else new.durations.sum() / old.durations.sum(),
         )
 
-    def _clearance(self, path: Waypoints, result: TrajectoryResult) -> float | None:
+    def _clearance(self, path: PiecewisePath, result: TrajectoryResult) -> float | None:
         if self.deadline.has_passed():
             return None
         if not path.segments:

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from jte_ros.proof.findings import Finding
 from jte_ros.proof.layout import Layout
-from jte_ros.repair.mender import Mended
+from jte_ros.repair.search import Proposal
 from jte_ros.solve.results import RepairResult
 
 _AT_THE_CEILING = 0.9
@@ -24,7 +24,7 @@ def explained(
     layout: Layout,
     result: RepairResult,
     stops: list[Stop],
-    mended: Mended,
+    proposal: Proposal,
     is_bounded: bool,
     is_late: bool,
 ) -> RepairResult:
@@ -44,10 +44,10 @@ def explained(
     elif is_late or result.timed_out:
         limit, cause = "time budget", "the time budget ended the repair"
     else:
-        limit = "max_deviation" if mended.is_hemmed_in else "narrow place"
+        limit = "max_deviation" if proposal.is_at_max_deviation else "narrow place"
         within = " within max_deviation" * is_bounded
         cause = f"no better way was found{within} past {_place(result)}"
-        cause += "".join(f"; {hindrance}" for hindrance in mended.hindrances)
+        cause += "".join(f"; {obstruction}" for obstruction in proposal.obstructions)
     message = f"{result.wanted:g} rad was not reached: {cause}"
     return replace(result, limit=limit, message=message, timed_out=result.timed_out or is_late)
 

@@ -3,5 +3,5 @@
 Read it in this order: `interval`, `values`, `shapes`, `world`, `bounds`, `pruning`, `squares`,
 `cover`, `pairs`, `check`.
 
-`likeness` and `compare` prove nothing; they tell whether two statements say the same.
+`congruence` and `compare` prove nothing; they tell whether two statements say the same.
 """

@@ -16,7 +16,7 @@ from jte_ros.verifier.world import REMEMBERED, Move, Side
 _WIDE = math.atan(1.25)
 
 _FEW_ROWS = 100
-"""So few choices of corners are all tried, sooner than any could be ruled out."""
+"""Up to this many choices of corners, trying all is quicker than pruning them."""
 
 MOST_ROWS = 150_000
 """Choices of corners that are followed at once, which bounds the memory."""
@@ -25,7 +25,7 @@ _MOST_SHARED = 8
 """Variables that drive several moves between a pair, as for the solvers. Each doubles the work."""
 
 
-class Cell(NamedTuple):
+class Region(NamedTuple):
     """All joint values c(s) + δ for the Bezier `curve` c and offsets δ within `offsets`."""
 
     curve: Interval
@@ -36,32 +36,36 @@ class Cell(NamedTuple):
         return Interval(self.curve.lo.min(axis=0), self.curve.hi.max(axis=0)) + self.offsets
 
 
+Cell = Region  # Until certificates/save.py has the new name.
+
+
 def separation(
-    body: Side, other: Side, normal: Interval, cell: Cell, budget: Budget, most_rows: int
+    body: Side, other: Side, normal: Interval, region: Region, budget: Budget, most_rows: int
 ) -> Interval:
-    """A lower bound on the distance of two solids over a cell, along a unit normal."""
+    """A lower bound on the distance of two solids over a region, along a unit normal."""
     driven = [move.variable for move in body.moves + other.moves]
-    lo, hi = cell.offsets.lo, cell.offsets.hi
+    lo, hi = region.offsets.lo, region.offsets.hi
     shared = [v for v in set(driven) if driven.count(v) > 1 and lo[v] < hi[v]]
     require(len(shared) <= _MOST_SHARED, f"more than {_MOST_SHARED} variables are mimicked")
 
-    # In the time and in a shared variable, go to both ends and allow for the sag between them.
+    # A height is not affine in the time or in a shared variable. So take both ends of each, and
+    # subtract the *sag*: the most that the height can dip below the chord between them.
     lines = [((Interval(hi) - lo) * (np.arange(len(lo)) == v), Interval(0 * lo)) for v in shared]
-    if len(cell.curve) > 1:
-        velocity = _derivative(cell.curve)
+    if len(region.curve) > 1:
+        velocity = _derivative(region.curve)
         speeds, bends = (abs(c).hi.max(axis=0) for c in (velocity, _derivative(velocity)))
         lines.append((Interval(speeds), Interval(bends)))
     sag = Interval(0)
     for side in (side for side in (body, other) if lines and side.moves):
-        arms = levers(side, cell.hull())
+        arms = levers(side, region.hull())
         for rates, changes in lines:
             sag += (derivative(side, arms, rates, 2) + derivative(side, arms, changes, 1)) / 8
 
     gaps = []
-    for row, *ends in product({0, len(cell.curve) - 1}, *((lo[v], hi[v]) for v in shared)):
+    for row, *ends in product({0, len(region.curve) - 1}, *((lo[v], hi[v]) for v in shared)):
         least, most = lo.copy(), hi.copy()
         least[shared] = most[shared] = ends
-        box = cell.curve[row] + Interval(least, most)
+        box = region.curve[row] + Interval(least, most)
         gap = lowest(body, normal, box, budget, most_rows)
         gap += lowest(other, -normal, box, budget, most_rows)
         gaps.append((gap - sag).lo)
@@ -126,7 +130,7 @@ def lowest_by_levers(side: Side, normal: Interval, box: Interval) -> Interval:
 
 
 def _least_height(rows: Interval, columns: Interval, rims: Interval) -> Interval:
-    """Of discs around the points in `columns`, under any of the affine functions in `rows`."""
+    """The least value of the affine functions in `rows`, over discs around the `columns`."""
     heights = rows @ columns
     if rims.hi.any():
         heights -= rows[:, None, :2].norm() * rims

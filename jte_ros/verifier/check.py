@@ -10,8 +10,8 @@ from typing import Any
 
 import numpy as np
 
-from jte_ros.errors import CertificateError, about
-from jte_ros.verifier.bounds import Cell
+from jte_ros.errors import MALFORMED, CertificateError, about
+from jte_ros.verifier.bounds import Region
 from jte_ros.verifier.budget import Budget
 from jte_ros.verifier.cover import PairChecker
 from jte_ros.verifier.document import read_certificate
@@ -64,14 +64,7 @@ def verify_certificate(path: str | PathLike[str], *, time_budget: float | None =
     try:
         with np.errstate(all="ignore"):
             return _verify(certificate, budget)
-    except (
-        ArithmeticError,
-        AttributeError,
-        LookupError,
-        RecursionError,
-        TypeError,
-        ValueError,
-    ) as e:
+    except MALFORMED as e:
         raise CertificateError(f"it is malformed ({type(e).__name__}: {e})") from None
 
 
@@ -84,9 +77,9 @@ def _verify(certificate: dict[str, Any], budget: Budget) -> Verified:
     statement, version = certificate["statement"], int(certificate["version"])
     _check_kinds(statement)
     world, pairs = World(statement, version), claimed_pairs(statement, version, budget)
-    cells = _claimed_cells(statement)
-    require(len(cells) == len(certificate["evidence"]), "a segment has no evidence")
-    for claimed, evidence in zip(cells, certificate["evidence"]):
+    regions = _claimed_regions(statement)
+    require(len(regions) == len(certificate["evidence"]), "a segment has no evidence")
+    for claimed, evidence in zip(regions, certificate["evidence"]):
         proofs = {tuple(sorted(proof["pair"])): proof for proof in evidence}
         for pair, margin in sorted(pairs.items()):
             try:
@@ -96,7 +89,7 @@ def _verify(certificate: dict[str, Any], budget: Budget) -> Verified:
                 holds = [offsets.lo <= claimed.offsets.lo, offsets.hi >= claimed.offsets.hi]
                 require(holds, "the evidence covers less than the claimed box")
                 checker = PairChecker(world, body, other, Interval(margin), version, budget)
-                checker.check(proofs[pair]["tree"], Cell(claimed.curve, offsets))
+                checker.check(proofs[pair]["tree"], Region(claimed.curve, offsets))
             except CertificateError as error:
                 names = " and ".join(repr(world.parts[part]["name"]) for part in pair)
                 raise CertificateError(f"{names}: {error}") from None
@@ -118,9 +111,9 @@ def _check_kinds(statement: dict[str, Any]) -> None:
     require([isinstance(name, str) for name in names], "a name is not text")
 
 
-def _claimed_cells(statement: dict[str, Any]) -> list[Cell]:
+def _claimed_regions(statement: dict[str, Any]) -> list[Region]:
     """Each segment's joint values. They must join up, and hold the weights times the tolerance."""
-    count, cells = len(statement["variables"]), []
+    count, regions = len(statement["variables"]), []
     tolerance, weights = numbers(statement["tolerance"]), numbers(statement["weights"], count)
     require([tolerance.lo > 0, *(weights.lo >= 0)], "a negative number is claimed")
     for segment in statement["segments"]:
@@ -128,12 +121,12 @@ def _claimed_cells(statement: dict[str, Any]) -> list[Cell]:
         reach = np.where(weights.lo > 0, (weights * own).hi, 0)
         holds = [tolerance.lo <= own.lo, *(claimed.lo <= -reach), *(claimed.hi >= reach)]
         require(holds, "the tolerance exceeds the box that is claimed")
-        cells.append(Cell(numbers(segment["curve"], -1, count), claimed))
-        require(len(cells[-1].curve) <= _MOST_CONTROL_POINTS, "a curve has too many points")
-    require(len(cells) > 0, "there is no segment")
-    for before, after in pairwise(cells):
+        regions.append(Region(numbers(segment["curve"], -1, count), claimed))
+        require(len(regions[-1].curve) <= _MOST_CONTROL_POINTS, "a curve has too many points")
+    require(len(regions) > 0, "there is no segment")
+    for before, after in pairwise(regions):
         require(before.curve.lo[-1] == after.curve.lo[0], "the path has a gap")
-    return cells
+    return regions
 
 
 def _offsets(item: dict[str, Any], count: int) -> Interval:

@@ -9,10 +9,11 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from jte_ros.verifier.congruence import CLOSE, Figure, close, matrix_of, unit
+from jte_ros.errors import listed
+from jte_ros.verifier.congruence import CLOSE, PartGeometry, close, matrix_of, unit
 from jte_ros.verifier.pairs import Margins
 
-_MOST_NAMES = 5
+_MOST_VALUES = 5
 
 
 class Subject(NamedTuple):
@@ -37,7 +38,7 @@ def _robot(proved: dict[str, Any], wanted: dict[str, Any]) -> Iterator[str]:
     ours, theirs = ({joint["name"]: joint for joint in s["joints"]} for s in (proved, wanted))
     yield from _one_sided("the joints", ours, theirs)
     if odd := [name for name in theirs if name in ours and not _same(ours[name], theirs[name])]:
-        yield f"these joints differ: {_listed(odd)}"
+        yield f"these joints differ: {listed(odd)}"
 
 
 def _same(first: dict[str, Any], second: dict[str, Any]) -> bool:
@@ -66,7 +67,7 @@ def _motion(proved: dict[str, Any], wanted: dict[str, Any]) -> Iterator[str]:
     elif len(ours) == len(ours[0]) == 1:
         yield from _values("the reference", names, ours[0][0], theirs[0][0])
     elif odd := [index for index, pair in enumerate(zip(ours, theirs)) if not close(*pair)]:
-        yield f"the path differs in these segments: {_listed(map(str, odd))}"
+        yield f"the path differs in these segments: {listed(map(str, odd))}"
         first, second = ours[odd[0]], theirs[odd[0]]
         if len(first) != len(second) and close(first[[0, -1]], second[[0, -1]]):
             yield (
@@ -93,7 +94,7 @@ def _values(what: str, names: Sequence[str], proved: Any, wanted: Any) -> Iterat
         for name, ours, theirs in zip(names, proved, wanted)
         if not close(ours, theirs)
     ]
-    yield from (f"{what} of {text}" for text in odd[:_MOST_NAMES])
+    yield from (f"{what} of {text}" for text in odd[:_MOST_VALUES])
 
 
 def _parts_and_pairs(proved: Subject, wanted: Subject) -> Iterator[str]:
@@ -105,7 +106,7 @@ def _parts_and_pairs(proved: Subject, wanted: Subject) -> Iterator[str]:
         for parts in (our_parts - their_parts, their_parts - our_parts)
     )
     if changed := [name for name in missing if name in extra]:
-        yield f"these parts differ in shape or place: {_listed(changed)}"
+        yield f"these parts differ in shape or place: {listed(changed)}"
     yield from _one_sided("the parts", extra, missing)
 
     def named(pairs: Iterable[tuple[int, int]]) -> list[str]:
@@ -116,7 +117,7 @@ def _parts_and_pairs(proved: Subject, wanted: Subject) -> Iterator[str]:
     shared = our_parts & their_parts
     for side, pairs in (("files", theirs.keys() - ours), ("certificate", ours.keys() - theirs)):
         if names := named(pairs):
-            yield f"the pairs {_listed(names)} are only in the {side}"
+            yield f"the pairs {listed(names)} are only in the {side}"
     margins = {(theirs[pair], ours[pair]) for pair in ours.keys() & theirs}
     for there, here in sorted(pair for pair in margins if not close(*pair)):
         yield f"a margin is {there:.12g} m in the files, {here:.12g} m in the certificate"
@@ -127,7 +128,7 @@ class _Catalogue:
 
     def __init__(self) -> None:
         self.names: list[str] = []
-        self._figures: list[Figure] = []
+        self._geometries: list[PartGeometry] = []
         self._numbers: dict[tuple[str, str], list[int]] = defaultdict(list)
         self._outlines: dict[tuple[str, str], Any] = defaultdict(lambda: np.empty((0, 7)))
 
@@ -142,15 +143,15 @@ class _Catalogue:
         return margins
 
     def _number(self, part: dict[str, Any]) -> int:
-        figure = Figure.of(part)
-        shelf = figure.link, figure.kind
-        near = (np.abs(self._outlines[shelf] - figure.outline) <= CLOSE).all(axis=1)
-        for number in (self._numbers[shelf][place] for place in np.flatnonzero(near)):
-            if figure.is_like(self._figures[number]):
+        geometry = PartGeometry.of(part)
+        key = geometry.link, geometry.kind
+        near = (np.abs(self._outlines[key] - geometry.outline) <= CLOSE).all(axis=1)
+        for number in (self._numbers[key][place] for place in np.flatnonzero(near)):
+            if geometry.is_congruent(self._geometries[number]):
                 return number
-        self._outlines[shelf] = np.vstack([self._outlines[shelf], figure.outline])
-        self._numbers[shelf].append(len(self.names))
-        self._figures.append(figure)
+        self._outlines[key] = np.vstack([self._outlines[key], geometry.outline])
+        self._numbers[key].append(len(self.names))
+        self._geometries.append(geometry)
         self.names.append(part["name"])
         return len(self.names) - 1
 
@@ -159,10 +160,4 @@ def _one_sided(what: str, proved: Iterable[str], wanted: Iterable[str]) -> Itera
     ours, theirs = dict.fromkeys(proved), dict.fromkeys(wanted)
     for side, names, others in (("files", theirs, ours), ("certificate", ours, theirs)):
         if only := [name for name in names if name not in others]:
-            yield f"{what} {_listed(only)} are only in the {side}"
-
-
-def _listed(names: Iterable[str]) -> str:
-    unique = list(dict.fromkeys(names))
-    more = len(unique) - _MOST_NAMES
-    return ", ".join(unique[:_MOST_NAMES]) + (f" and {more} more" if more > 0 else "")
+            yield f"{what} {listed(only)} are only in the {side}"

@@ -29,13 +29,12 @@ def unit(vector: Any) -> Any:
 
 def close(first: Any, second: Any) -> bool:
     """Whether two arrays have the same shape and, but for rounding, the same numbers."""
-    return np.shape(first) == np.shape(second) and bool(
-        (np.abs(np.subtract(first, second)) <= CLOSE).all()
-    )
+    same_shape = np.shape(first) == np.shape(second)
+    return same_shape and bool((np.abs(np.subtract(first, second)) <= CLOSE).all())
 
 
 @dataclass(frozen=True, eq=False)
-class Figure:
+class PartGeometry:
     """A part in the frame of its link.
 
     Attributes:
@@ -53,7 +52,7 @@ class Figure:
     radius: float
 
     @staticmethod
-    def of(part: dict[str, Any]) -> "Figure":
+    def of(part: dict[str, Any]) -> "PartGeometry":
         """Read a part, whose form the checker has passed."""
         shape, pose = part["shape"], matrix_of(part)
         kind, radius = shape["type"], float(shape.get("radius", 0))
@@ -62,26 +61,26 @@ class Figure:
             plane = np.array(shape["coefficients"]) / np.linalg.norm(shape["coefficients"][:3])
             normal = rotation @ plane[:3]
             row = [*normal, plane[3] - normal @ origin]
-            return Figure(part["link"], kind, np.array([[row]]), radius)
+            return PartGeometry(part["link"], kind, np.array([[row]]), radius)
         if kind in ("cylinder", "cone"):  # A disc is its centre, and its radius times axis axisᵀ.
             axis = rotation[:, 2]
             discs = [
                 [*(origin + axis * shape["length"] * end), *(rim * np.outer(axis, axis).ravel())]
                 for end, rim in ((-0.5, radius), (0.5, radius * (kind == "cylinder")))
             ]
-            return Figure(part["link"], "discs", np.array([discs]), 0.0)
+            return PartGeometry(part["link"], "discs", np.array([discs]), 0.0)
         points = _points(shape) @ rotation.T + origin
         if points.ndim == 3:
-            return Figure(part["link"], "pieces", points, radius)
-        return Figure(part["link"], "hull", points[None], radius)
+            return PartGeometry(part["link"], "pieces", points, radius)
+        return PartGeometry(part["link"], "hull", points[None], radius)
 
     @cached_property
     def outline(self) -> Any:
-        """Seven numbers that are close for figures that are the same."""
+        """Seven numbers that are close for parts that are the same."""
         columns = self.rows.reshape(-1, self.rows.shape[-1]).T[:3]
         return np.array([*(end(c) for c in columns for end in (np.min, np.max)), self.radius])
 
-    def is_like(self, other: "Figure") -> bool:
+    def is_congruent(self, other: "PartGeometry") -> bool:
         """Whether the two are the same, to within CLOSE."""
         if (self.link, self.kind) != (other.link, other.kind):
             return False
@@ -135,13 +134,13 @@ def _has_pieces(pieces: Any, wanted: Any) -> bool:
         batch = wanted[start : start + _BATCH]
         nearest = pieces[tree.query(_boxes(batch))[1]]
         # Pieces can share a box, as a rectangle's two triangles do.
-        doubtful = batch[~_are_same(nearest, batch)]
-        if not len(doubtful):
+        unmatched = batch[~_are_same(nearest, batch)]
+        if not len(unmatched):
             continue
-        rivals = tree.query_ball_point(_boxes(doubtful), CLOSE, p=np.inf)
-        owners = np.repeat(np.arange(len(doubtful)), [len(found) for found in rivals])
-        same = _are_same(pieces[np.concatenate(rivals).astype(int)], doubtful[owners])
-        if len(set(owners[same].tolist())) < len(doubtful):
+        candidates = tree.query_ball_point(_boxes(unmatched), CLOSE, p=np.inf)
+        owners = np.repeat(np.arange(len(unmatched)), [len(found) for found in candidates])
+        same = _are_same(pieces[np.concatenate(candidates).astype(int)], unmatched[owners])
+        if len(set(owners[same].tolist())) < len(unmatched):
             return False
     return True
 

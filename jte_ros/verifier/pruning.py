@@ -13,7 +13,7 @@ import numpy as np
 from jte_ros.verifier.interval import UNIT_ROUNDOFF, Interval, stack
 
 _TIE = 1e-12
-"""[m] A row that lies no further below another is dropped, at this price."""
+"""[m] A row that lies at most this far below another is dropped, and the bound loses as much."""
 
 
 class Stage(NamedTuple):
@@ -51,11 +51,11 @@ def pruned(rows: Interval, siblings: int, ball: Ball, most: int) -> tuple[Interv
 
     The rows come as `siblings` blocks, each with one row for every parent.
     """
-    leads, parents = rows.lo @ ball.centre, len(rows) // siblings
-    best_siblings = leads.reshape(siblings, -1).argmin(axis=0) * parents + np.arange(parents)
+    at_centre, parents = rows.lo @ ball.centre, len(rows) // siblings
+    best_siblings = at_centre.reshape(siblings, -1).argmin(axis=0) * parents + np.arange(parents)
     kept = ~(_excess(rows, np.tile(best_siblings, siblings), ball) >= -_TIE)
     kept[best_siblings] = True
-    rows, best = rows[kept], leads[kept].argmin()
+    rows, best = rows[kept], at_centre[kept].argmin()
     excess = _excess(rows, best, ball)
     excess[best] = -np.inf
     bar = np.minimum(np.partition(excess, most)[most], -_TIE) if len(rows) > most else -_TIE

@@ -7,10 +7,10 @@ from typing import Any
 
 import numpy as np
 
-from jte_ros.verifier.bounds import Cell, derivative, levers
+from jte_ros.verifier.bounds import Region, derivative, levers
 from jte_ros.verifier.budget import Budget
 from jte_ros.verifier.interval import PI, Interval, cos_sin, stack
-from jte_ros.verifier.shapes import Solid
+from jte_ros.verifier.shapes import Convex
 from jte_ros.verifier.values import numbers, require
 from jte_ros.verifier.world import Side
 
@@ -25,10 +25,15 @@ _BATCH_TERMS = 200_000
 
 
 def check_squares(
-    leaf: dict[str, Any], side: Side, normal: Interval, slack: Interval, cell: Cell, budget: Budget
+    leaf: dict[str, Any],
+    side: Side,
+    normal: Interval,
+    slack: Interval,
+    region: Region,
+    budget: Budget,
 ) -> None:
-    """Check that the solid's height along `normal`, plus `slack`, is positive over the cell."""
-    count, variables, order = len(cell.offsets), leaf["variables"], leaf["order"]
+    """Check that the solid's height along `normal`, plus `slack`, is positive over the region."""
+    count, variables, order = len(region.offsets), leaf["variables"], leaf["order"]
     middle, radii = numbers(leaf["middle"], count), numbers(leaf["radii"], count)
     corner = numbers(leaf["corner"], len(variables)).lo
     require(np.abs(corner) == 1, "a corner is not made of signs")
@@ -39,7 +44,7 @@ def check_squares(
     require(size * len(variables) <= _MOST_EXPONENTS, "a polynomial is too large to check")
 
     # A variable that the polynomial lacks keeps its whole range, as an interval.
-    box = cell.hull()
+    box = region.hull()
     listed = np.array([variable in variables for variable in range(count)])
     require((abs(box - middle).hi <= radii.lo)[listed], "a polynomial's box does not hold its cell")
     centre = Interval(np.where(listed, middle.lo, box.lo), np.where(listed, middle.lo, box.hi))
@@ -64,14 +69,14 @@ def check_squares(
             gram = gram[:, 1:, 1:] - gram[:, 1:, :1] * gram[:, :1, 1:] / gram[:, :1, :1]
 
 
-def _polytope(solid: Solid, phase: Interval) -> Solid:
+def _polytope(solid: Convex, phase: Interval) -> Convex:
     """Replace each disc by the regular polygon around it."""
     if not solid.rims.lo.ndim:
         return solid
     angles = [phase + PI * (2 * k) / _RIM_SIDES for k in range(_RIM_SIDES)]
     ring = stack([stack([*cos_sin(angle), 0, 0]) for angle in angles])
     points = solid.points[:, None] + solid.rims[:, None, None] * ring / cos_sin(PI / _RIM_SIDES)[0]
-    return Solid(points.arranged(lambda array: array.reshape(-1, 4)), Interval(0), solid.radius)
+    return Convex(points.arranged(lambda array: array.reshape(-1, 4)), Interval(0), solid.radius)
 
 
 def _expand(

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from jte_ros.verifier.interval import Interval, cos_sin, stack
-from jte_ros.verifier.shapes import Solid, read_shape
+from jte_ros.verifier.shapes import Convex, read_shape
 from jte_ros.verifier.values import numbers, require
 
 EYE = Interval(np.eye(4))
@@ -21,7 +21,7 @@ _MOST_JOINTS = 2_000
 _MANY_POINTS = 200
 """From here on, the points cost more than the moves."""
 
-Step = tuple[str, int]
+Traversal = tuple[str, int]
 """A joint's name, and 1 if it is walked from parent to child or -1 if the other way."""
 
 
@@ -83,7 +83,7 @@ class Side:
 
     moves: list[Move]
     last: Interval
-    solid: Solid
+    solid: Convex
 
     @cached_property
     def placed(self) -> Interval:
@@ -108,9 +108,8 @@ class World:
     def __init__(self, statement: dict[str, Any], version: int) -> None:
         self.root, self.variables = statement["root"], statement["variables"]
         self.parts = statement["parts"]
-        require(
-            max(len(statement["joints"]), len(self.variables)) <= _MOST_JOINTS, "too many joints"
-        )
+        count = max(len(statement["joints"]), len(self.variables))
+        require(count <= _MOST_JOINTS, "too many joints")
         require(len(set(self.variables)) == len(self.variables), "two variables share a name")
         self._joints = {joint["name"]: joint for joint in statement["joints"]}
         self._lineage: dict[str, list[str]] = {self.root: []}
@@ -122,9 +121,9 @@ class World:
         for joint in statement["joints"]:
             _check_joint(joint, self.variables)
         self._chains: dict[tuple[str, str], tuple[list[Move], Interval]] = {}
-        self._moves: dict[tuple[tuple[Step, ...], str, int], Move] = {}
+        self._moves: dict[tuple[tuple[Traversal, ...], str, int], Move] = {}
         self._whole_sides: dict[tuple[str, int], Side] = {}
-        self._joint_poses: dict[Step, Interval] = {}
+        self._joint_poses: dict[Traversal, Interval] = {}
         self._shapes = [read_shape(part["shape"], version) for part in self.parts]
         for part in self.parts:
             _check_pose(part)
@@ -152,7 +151,7 @@ class World:
             shared = len(set(up) & set(down))
             route = [(name, -1) for name in reversed(up[shared:])]
             route += [(name, 1) for name in down[shared:]]
-            moves, poses = [], list[Step]()
+            moves, poses = [], list[Traversal]()
             for name, sense in route:  # Downward, a joint's pose comes before its motion.
                 poses += [(name, sense)] * (sense > 0)
                 if self._joints[name]["type"] != "fixed":
@@ -162,7 +161,7 @@ class World:
             self._chains[start, end] = moves, self._product(tuple(poses))
         return self._chains[start, end]
 
-    def _product(self, poses: tuple[Step, ...]) -> Interval:
+    def _product(self, poses: tuple[Traversal, ...]) -> Interval:
         """The product of some joints' fixed poses."""
         product = EYE
         for name, sense in poses:
@@ -173,7 +172,7 @@ class World:
             product = pose if product is EYE else product @ pose
         return product
 
-    def _move(self, poses: tuple[Step, ...], name: str, sense: int) -> Move:
+    def _move(self, poses: tuple[Traversal, ...], name: str, sense: int) -> Move:
         """Chains share their moves, and with them what is remembered of each."""
         if (poses, name, sense) not in self._moves:
             fixed = self._product(poses)
@@ -207,11 +206,8 @@ def _check_pose(item: dict[str, Any]) -> None:
 def _generator(vector: Interval, turns: bool) -> Interval:
     """The 4x4 matrix of the cross product with a vector, or of adding it."""
     x, y, z = vector[0], vector[1], vector[2]
-    rows = (
-        [[0, -z, y, 0], [z, 0, -x, 0], [-y, x, 0, 0]]
-        if turns
-        else [[0] * 3 + [v] for v in (x, y, z)]
-    )
+    cross: list[list[Any]] = [[0, -z, y, 0], [z, 0, -x, 0], [-y, x, 0, 0]]
+    rows = cross if turns else [[0, 0, 0, v] for v in (x, y, z)]
     return stack([stack(row) for row in (*rows, [0] * 4)])
 
 

@@ -23,7 +23,7 @@ from jte_ros import (
 from jte_ros.certificates.statement import VERSION, subject_of
 from jte_ros.verifier.budget import Budget
 from jte_ros.verifier.compare import Subject, differences
-from jte_ros.verifier.congruence import Figure
+from jte_ros.verifier.congruence import PartGeometry
 from jte_ros.verifier.pairs import claimed_pairs
 from support import meshes
 from support.places import EXAMPLES
@@ -115,7 +115,9 @@ def test_an_exempt_pair_is_named():
 
 
 def figure(**shape):
-    return Figure.of({"link": "a", "xyz": [0, 0, 0], "quaternion": [1, 2, 3, 4], "shape": shape})
+    return PartGeometry.of(
+        {"link": "a", "xyz": [0, 0, 0], "quaternion": [1, 2, 3, 4], "shape": shape}
+    )
 
 
 @pytest.mark.parametrize("thickness", [1, 1e-7, 0])
@@ -124,14 +126,14 @@ def test_hulls_are_alike_unless_a_real_corner_is_missing(rng, thickness):
     corners /= np.linalg.norm(corners, axis=1)[:, None]
     inner = [*rng.dirichlet(np.ones(40), 30) @ corners, *(corners[1:] + corners[:-1]) / 2]
     whole = figure(type="hull", points=corners)
-    assert whole.is_like(figure(type="hull", points=rng.permutation([*corners, *inner])))
+    assert whole.is_congruent(figure(type="hull", points=rng.permutation([*corners, *inner])))
     for index in range(40):
         cut = figure(type="hull", points=[*np.delete(corners, index, axis=0), *inner])
-        assert not whole.is_like(cut) and not cut.is_like(whole)
+        assert not whole.is_congruent(cut) and not cut.is_congruent(whole)
 
 
 def test_a_box_is_the_hull_of_its_corners():
     corners = [[x, y, z] for z in (-3, 3) for y in (-2, 2) for x in (1, -1)]
     box = figure(type="box", size=Box((2, 4, 6)).size)
-    assert box.is_like(figure(type="hull", points=corners))
-    assert not box.is_like(figure(type="hull", points=corners, radius=1e-6))
+    assert box.is_congruent(figure(type="hull", points=corners))
+    assert not box.is_congruent(figure(type="hull", points=corners, radius=1e-6))

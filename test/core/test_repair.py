@@ -8,8 +8,8 @@ import pytest
 
 import jte_ros
 from jte_ros import Attachment, Box, Mesh, Obstacle, Sphere, Trajectory, pose
-from jte_ros.repair import mender
-from jte_ros.repair.waypoints import Waypoints
+from jte_ros.repair import search
+from jte_ros.repair.path import PiecewisePath
 from support import meshes
 from support.oracle import Oracle
 from support.places import GP50
@@ -194,8 +194,8 @@ def test_without_time_the_old_path_comes_back_and_says_so():
 
 
 def test_a_proposal_that_is_worse_is_not_returned(monkeypatch):
-    dipping = Waypoints.of(Trajectory(SLIDES, [[0, 0, 0], [2, 0, -0.001], [4, 0, 0]]))
-    monkeypatch.setattr(mender.Mender, "mend", lambda *_: mender.Mended(dipping))
+    dipping = PiecewisePath.of(Trajectory(SLIDES, [[0, 0, 0], [2, 0, -0.001], [4, 0, 0]]))
+    monkeypatch.setattr(search.PathSearch, "run", lambda *_: search.Proposal(dipping))
     assert not repair(gantry(kerb(0.002)), along_x()).changed
 
 

@@ -10,10 +10,10 @@ from scipy.interpolate import BPoly, PPoly
 
 import jte_ros
 from jte_ros import InvalidInputError, Obstacle, Sphere, Trajectory, pose
-from jte_ros.model.joint_limits import Limits, joint_limits
+from jte_ros.model.joint_limits import JointLimits, joint_limits
 from jte_ros.proof.ranges import highest
-from jte_ros.repair import mender
-from jte_ros.repair.waypoints import Waypoints
+from jte_ros.repair import search
+from jte_ros.repair.path import PiecewisePath
 from jte_ros.solve import repair as solve
 from support.repairs import SLIDES, WANTED, along_x, follow, gantry, kerb, repair, timed
 
@@ -60,15 +60,15 @@ def test_the_top_of_a_curve_is_found_between_its_ends():
 @pytest.mark.parametrize(
     "entry, expected",
     [
-        ({}, Limits(-5, 5, 1)),
-        ({"has_position_limits": False, "max_position": 2}, Limits(-5, 2, 1)),
-        ({"min_position": -9}, Limits(-5, 5, 1)),
-        ({"has_velocity_limits": True, "max_velocity": 3}, Limits(-5, 5, 3)),
-        ({"has_velocity_limits": True}, Limits(-5, 5, 1)),
-        ({"has_velocity_limits": False, "max_velocity": 0}, Limits(-5, 5, 1)),
-        ({"has_acceleration_limits": False, "max_acceleration": 0}, Limits(-5, 5, 1)),
-        ({"max_acceleration": 2}, Limits(-5, 5, 1)),
-        (accelerations(z=2)["z"], Limits(-5, 5, 1, 2)),
+        ({}, JointLimits(-5, 5, 1)),
+        ({"has_position_limits": False, "max_position": 2}, JointLimits(-5, 2, 1)),
+        ({"min_position": -9}, JointLimits(-5, 5, 1)),
+        ({"has_velocity_limits": True, "max_velocity": 3}, JointLimits(-5, 5, 3)),
+        ({"has_velocity_limits": True}, JointLimits(-5, 5, 1)),
+        ({"has_velocity_limits": False, "max_velocity": 0}, JointLimits(-5, 5, 1)),
+        ({"has_acceleration_limits": False, "max_acceleration": 0}, JointLimits(-5, 5, 1)),
+        ({"max_acceleration": 2}, JointLimits(-5, 5, 1)),
+        (accelerations(z=2)["z"], JointLimits(-5, 5, 1, 2)),
     ],
 )
 def test_entries_count_by_moveit_s_rules(entry, expected):
@@ -192,7 +192,9 @@ def test_the_limits_are_proved_on_the_rounded_path():
 
 def test_a_proposal_that_passes_a_limit_only_between_its_waypoints_is_dropped(monkeypatch):
     arch = Trajectory(SLIDES, along_x().positions, [0, 8], [[0.5, 0, 0.02], [0.5, 0, -0.02]])
-    monkeypatch.setattr(mender.Mender, "mend", lambda *_: mender.Mended(Waypoints.of(arch)))
+    monkeypatch.setattr(
+        search.PathSearch, "run", lambda *_: search.Proposal(PiecewisePath.of(arch))
+    )
     for top, is_changed in [(0.04, True), (0.04 - 1e-10, False)]:
         problem = gantry(kerb(0.002), joint_limits={"z": {"max_position": top}})
         assert repair(problem, timed(along_x(), 8)).changed == is_changed
@@ -284,7 +286,7 @@ def test_a_slow_path_is_no_dwell():
 
 
 def test_a_path_that_is_too_long_for_its_budget_is_not_searched(monkeypatch):
-    monkeypatch.delattr(solve, "Mender")
+    monkeypatch.delattr(solve, "PathSearch")
     result = repair(gantry(kerb(0.002)), timed(along_x(), 8, count=5_000), time_budget=1e-3)
     assert (result.limit, result.changed) == ("time budget", False)
 

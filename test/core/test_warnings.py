@@ -5,7 +5,7 @@ import pytest
 
 import jte_ros
 from jte_ros import Box, Cylinder, HalfPlane, Mesh, Obstacle, Point, Problem, Trajectory, pose
-from jte_ros.model.shapes import Cells
+from jte_ros.model.shapes import Voxels
 from jte_ros.solve.warnings import problem_warnings
 from support.problems import joint_xml, link_xml, pendulum, robot_xml
 
@@ -28,7 +28,7 @@ def said(robot, **fields):
         (Cylinder(5, 100), (6, 0, 0)),
         (Mesh(CORNERS * 60, FACES), (0.5, 0.5, 0)),
         (HalfPlane(0, -1, 0, 350), (0, 0, 0)),
-        (Cells(CORNERS * 900.0, np.full(4, 0.02)), (0, 0, 0)),
+        (Voxels(CORNERS * 900.0, np.full(4, 0.02)), (0, 0, 0)),
     ],
 )
 def test_obstacle_in_millimetres(swing, shape, xyz):
@@ -45,7 +45,7 @@ def test_obstacle_in_millimetres(swing, shape, xyz):
         (Box((1, 1, 8)), (30, 10, 4)),
         (Mesh(CORNERS * (500, 500, 0), FACES), (-100, -100, -1)),
         (Mesh(CORNERS * (120, 60, 15), FACES), (-20, -20, -1)),
-        (Cells(CORNERS * (200.0, 80.0, 40.0), np.full(4, 0.1)), (-20, -20, 0)),
+        (Voxels(CORNERS * (200.0, 80.0, 40.0), np.full(4, 0.1)), (-20, -20, 0)),
     ],
 )
 def test_floors_walls_and_buildings_are_no_alarm(swing, shape, xyz):
@@ -103,8 +103,8 @@ def test_base_with_only_visual_geometry_reaches_the_result():
 
 def test_the_robots_own_warnings_are_passed_on():
     robot = jte_ros.load_robot(pendulum())
-    robot.warnings = ("a doubt of its reader",)
-    assert said(robot) == "a doubt of its reader"
+    robot.warnings = ("a warning of its reader",)
+    assert said(robot) == "a warning of its reader"
 
 
 def test_continuous_joint_that_goes_the_long_way_round(swing):

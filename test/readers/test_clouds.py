@@ -36,7 +36,7 @@ def test_cubes_of_a_grid_with_a_corner_at_the_origin(tmp_path, name):
 
 
 @pytest.mark.parametrize(
-    "name, data, doubt",
+    "name, data, words",
     [
         ("a.pcd", files.pcd([*POINTS, (1, math.inf, 1)]), "1 of its points"),
         ("a.pcd", files.pcd(POINTS).replace(b"VIEWPOINT 0", b"VIEWPOINT 2"), "VIEWPOINT"),
@@ -44,9 +44,9 @@ def test_cubes_of_a_grid_with_a_corner_at_the_origin(tmp_path, name):
     ],
     ids=["infinite", "viewpoint", "faces"],
 )
-def test_warnings(tmp_path, name, data, doubt):
+def test_warnings(tmp_path, name, data, words):
     (warning,) = read(tmp_path, name, data)[1].warnings
-    assert doubt in warning
+    assert words in warning
 
 
 BROKEN = {

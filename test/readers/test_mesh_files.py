@@ -187,7 +187,7 @@ def test_gltf_buffer_in_a_file_of_its_own_is_a_source(tmp_path):
     assert [source.name for source in notes.sources] == ["box.gltf", "my box.bin"]
 
 
-DOUBTFUL = [
+WITH_WARNINGS = [
     ("cable.obj", OBJ + "v 1 2 3\nl 1 9\n", "lines or points"),
     ("odd.obj", OBJ + "face 1 2 3\n", "not read: 'face'"),
     ("bow_tie.obj", "v 0 0 0\nv 2 2 0\nv 2 0 0\nv 0 1 0\nf 1 2 3 4", "cross themselves"),
@@ -209,9 +209,9 @@ DOUBTFUL = [
 ]
 
 
-@pytest.mark.parametrize("name, data, doubt", named(DOUBTFUL))
-def test_what_is_left_out_gets_a_warning(tmp_path, name, data, doubt):
-    assert doubt in read(tmp_path, name, data)[1][0]
+@pytest.mark.parametrize("name, data, words", named(WITH_WARNINGS))
+def test_what_is_left_out_gets_a_warning(tmp_path, name, data, words):
+    assert words in read(tmp_path, name, data)[1][0]
 
 
 DOUBLING = "".join(

@@ -118,16 +118,16 @@ def test_too_many_triangles_are_refused_before_all_are_read(load, monkeypatch):
 
 
 @pytest.mark.parametrize(
-    "text, doubt",
+    "text, words",
     [
         (f"attached: [{PART[:-1]}, touch_links: [post, plam]}}]", "does not have: plam"),
         (WALL + f"attached: [{PART.replace('part', 'wall')}]", "it is allowed: wall"),
         ("obstacles: [{id: scan, cloud: none.pcd, voxel: 1}]\nallowed: [[arm, scan]]", "is empty"),
     ],
 )
-def test_a_name_without_its_effect_gets_a_warning(load, text, doubt):
+def test_a_name_without_its_effect_gets_a_warning(load, text, words):
     result = jte_ros.compute(load(START + text))
-    assert result.certified and any(doubt in warning for warning in result.warnings)
+    assert result.certified and any(words in warning for warning in result.warnings)
 
 
 @pytest.mark.parametrize("reference", ["home", "arm/home", "[0.25]\ngroup: arm"])

@@ -62,7 +62,7 @@ def test_value_far_outside_the_limits_suggests_degrees(load):
 
 
 @pytest.mark.parametrize(
-    "more, doubt",
+    "more, words",
     [
         ("[0, 0, 90]}]", "if it is in degrees"),
         ("[-7.5, 0, 0]}]", "if it is in degrees"),
@@ -71,10 +71,10 @@ def test_value_far_outside_the_limits_suggests_degrees(load):
         ("[0, 1.5, 90]}]\nangle_unit: degrees", None),
     ],
 )
-def test_rpy_in_the_other_unit_gets_a_warning(load, more, doubt):
+def test_rpy_in_the_other_unit_gets_a_warning(load, more, words):
     problem = load(CLEAN + "obstacles: [{id: ball, sphere: 1, xyz: [0, 0, 2], rpy: " + more)
     warnings = jte_ros.compute(problem).warnings
-    assert ["'ball'" in text and doubt in text for text in warnings] == [True] * bool(doubt)
+    assert ["'ball'" in text and words in text for text in warnings] == [True] * bool(words)
 
 
 def test_capsule_as_an_obstacle(load):

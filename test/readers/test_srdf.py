@@ -24,7 +24,7 @@ def test_srdf_groups_and_collision_rules():
 
 
 @pytest.mark.parametrize(
-    "inside, doubt",
+    "inside, words",
     [
         (
             '<enable_collisions link1="link_1" link2="link6"/>',
@@ -40,9 +40,9 @@ def test_srdf_groups_and_collision_rules():
         ("<enable_colisions/>", "not read: 'enable_colisions'"),
     ],
 )
-def test_name_without_effect_gets_a_warning(inside, doubt):
+def test_name_without_effect_gets_a_warning(inside, words):
     (warning,) = load_robot("gp50", f"<robot>{inside}</robot>").warnings
-    assert doubt in warning
+    assert words in warning
 
 
 def test_virtual_joint_is_a_known_name():

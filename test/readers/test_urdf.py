@@ -214,7 +214,7 @@ def test_capsule_has_its_caps_beyond_its_length():
 
 
 @pytest.mark.parametrize(
-    "text, doubt",
+    "text, words",
     [
         (with_joint('<origin rpy="0 0 90"/>'), "joint 'swing': rpy='0 0 90' looks like degrees"),
         (with_joint('<origin rpy="5 0 0"/>'), "looks like degrees"),
@@ -241,9 +241,9 @@ def test_capsule_has_its_caps_beyond_its_length():
     ],
     ids=lambda value: value if len(value) < 50 else "",
 )
-def test_what_may_not_be_meant_gets_a_warning(text, doubt):
+def test_what_may_not_be_meant_gets_a_warning(text, words):
     (warning,) = load_robot(text).warnings
-    assert re.search(doubt, warning) and "1.1" not in warning
+    assert re.search(words, warning) and "1.1" not in warning
 
 
 @pytest.mark.parametrize(

@@ -7,16 +7,17 @@ from typing import NamedTuple
 
 import numpy as np
 
-from jte_ros.model.joint_limits import GivenLimits, Limits, joint_limits
+from jte_ros.model.joint_limits import GivenLimits, JointLimits, joint_limits
+from jte_ros.model.kinematics import Step
 from jte_ros.model.numbers import Array
 from jte_ros.model.robot import Robot
 from jte_ros.model.spline import Spline, bernstein_basis
 
 _SLACK = {"rad": 1e-3, "m": 1e-4}
-"""Past a limit by less, a value was only rounded, as 3.142 is for a half turn."""
+"""A value that passes a limit by less than this was only rounded, as 3.142 is for a half turn."""
 
 _FAR = 0.5
-"""[rad or m] past a joint's limit."""
+"""[rad or m] A value that passes a limit by more than this is called far outside it."""
 
 _TWO_TURNS = 4 * math.pi
 """[rad] Further than this, even a joint without limits is likely to be in degrees."""
@@ -30,16 +31,14 @@ _INSTANT = 1e-6
 _SHARES = np.linspace(0, 1, 33)
 
 
-class _Joint(NamedTuple):
-    """A moving joint, whose value is `multiplier` times that of a `variable`, plus `offset`."""
+class _LimitedJoint(NamedTuple):
+    """A moving joint. Its `label` in a message also names the joint that it mimics."""
 
     name: str
     label: str
     unit: str
-    limits: Limits
-    variable: int
-    multiplier: float
-    offset: float
+    limits: JointLimits
+    step: Step
 
 
 class _Peak(NamedTuple):
@@ -57,24 +56,25 @@ class LimitCheck:
         for (name, limits), step in zip(joint_limits(robot, given).items(), robot.kinematics.steps):
             leader = robot.joint_names[step.variable]
             label = name if name == leader else f"{name} (which mimics {leader})"
-            drive = step.variable, step.multiplier, step.offset
-            self._joints.append(_Joint(name, label, "rad" if step.turns else "m", limits, *drive))
+            self._joints.append(
+                _LimitedJoint(name, label, "rad" if step.turns else "m", limits, step)
+            )
         # Within these, no variable takes any joint past a limit.
         self._lowest = [-math.inf] * len(robot.joint_names)
         self._highest = [math.inf] * len(robot.joint_names)
-        for joint in (joint for joint in self._joints if joint.multiplier):
-            low, high = sorted((end - joint.offset) / joint.multiplier for end in _range(joint))
-            self._lowest[joint.variable] = max(self._lowest[joint.variable], low)
-            self._highest[joint.variable] = min(self._highest[joint.variable], high)
+        for joint in (joint for joint in self._joints if joint.step.multiplier):
+            low, high = sorted(joint.step.leader_range(*_range(joint)))
+            self._lowest[joint.step.variable] = max(self._lowest[joint.step.variable], low)
+            self._highest[joint.step.variable] = min(self._highest[joint.step.variable], high)
 
     def pose_warnings(self, values: Sequence[float], given: Sequence[int]) -> list[str]:
-        """About the `given` variables, and the joints that mimic them."""
+        """Warnings about the `given` variables, and the joints that mimic them."""
         if all(map(le, self._lowest, values)) and all(map(le, values, self._highest)):
             return []
         found = (
-            _position_warning(joint, joint.multiplier * values[joint.variable] + joint.offset, "")
+            _position_warning(joint, joint.step.amount(values[joint.step.variable]), "")
             for joint in self._joints
-            if joint.variable in given
+            if joint.step.variable in given
         )
         return list(filter(None, found))
 
@@ -82,36 +82,35 @@ class LimitCheck:
         self, start: Sequence[float], given: Sequence[int], columns: Sequence[int], spline: Spline
     ) -> list[str]:
         """Likewise at every instant. The spline moves the variables `columns` from `start`."""
-        found = self.pose_warnings(
-            start, [variable for variable in given if variable not in columns]
-        )
+        still = [variable for variable in given if variable not in columns]
+        found = self.pose_warnings(start, still)
         positions, speeds = list(spline.by_degree()), list(_speeds(spline))
         # A curve stays within its control points, so most joints need no closer look.
         least, most = (_over_all(extreme, spline.controls) for extreme in (np.min, np.max))
         fastest = np.max([0 * least, *(_over_all(np.max, abs(v)) for _, v in speeds)], axis=0)
-        for joint in (joint for joint in self._joints if joint.variable in columns):
-            column = columns.index(joint.variable)
-            ends = (joint.multiplier * end[column] + joint.offset for end in (least, most))
+        for joint in (joint for joint in self._joints if joint.step.variable in columns):
+            column = columns.index(joint.step.variable)
+            ends = (joint.step.amount(end[column]) for end in (least, most))
             if any(_excess(joint, end) > 0 for end in ends):
                 found.append(_curve_warning(joint, positions, column))
-            if abs(joint.multiplier) * fastest[column] > _SPEED_SLACK * joint.limits.speed > 0:
+            if abs(joint.step.multiplier) * fastest[column] > _SPEED_SLACK * joint.limits.speed > 0:
                 found.append(_speed_warning(joint, speeds, column))
         return list(filter(None, found))
 
 
-def _range(joint: _Joint) -> tuple[float, float]:
+def _range(joint: _LimitedJoint) -> tuple[float, float]:
     low, high = joint.limits.lower, joint.limits.upper
     if joint.unit == "rad" and (low, high) == (-math.inf, math.inf):
         return -_TWO_TURNS, _TWO_TURNS
     return low, high
 
 
-def _excess(joint: _Joint, value: float) -> float:
+def _excess(joint: _LimitedJoint, value: float) -> float:
     low, high = _range(joint)
     return max(low - value, value - high)
 
 
-def _position_warning(joint: _Joint, value: float, where: str) -> str:
+def _position_warning(joint: _LimitedJoint, value: float, where: str) -> str:
     (low, high), excess = _range(joint), _excess(joint, value)
     has_limits, is_own = (low, high) == joint.limits[:2], joint.label == joint.name
     if excess <= _SLACK[joint.unit] or not (has_limits or (is_own and excess > _FAR)):
@@ -126,19 +125,16 @@ def _position_warning(joint: _Joint, value: float, where: str) -> str:
     return f"{subject} is {'far ' * is_far}outside [{low:.4g}, {high:.4g}]{past}{hint * is_own}"
 
 
-def _curve_warning(joint: _Joint, curves: Sequence[tuple[Array, Array]], column: int) -> str:
+def _curve_warning(joint: _LimitedJoint, curves: Sequence[tuple[Array, Array]], column: int) -> str:
     peaks = {sign: _peak(curves, column, sign) for sign in (1, -1)}
-    values = {
-        joint.multiplier * sign * peak.value + joint.offset: peak.segment
-        for sign, peak in peaks.items()
-    }
+    values = {joint.step.amount(sign * peak.value): peak.segment for sign, peak in peaks.items()}
     worst = max(values, key=lambda value: _excess(joint, value))
     return _position_warning(joint, worst, f" in segment {values[worst]}")
 
 
-def _speed_warning(joint: _Joint, curves: Sequence[tuple[Array, Array]], column: int) -> str:
+def _speed_warning(joint: _LimitedJoint, curves: Sequence[tuple[Array, Array]], column: int) -> str:
     peak, limit = max(_peak(curves, column, sign) for sign in (1, -1)), joint.limits.speed
-    speed = abs(joint.multiplier) * peak.value
+    speed = abs(joint.step.multiplier) * peak.value
     if speed <= _SPEED_SLACK * limit:
         return ""
     return (
@@ -165,7 +161,7 @@ def _over_all(extreme: Callable[..., Array], controls: Array) -> Array:
 
 
 def _peak(curves: Sequence[tuple[Array, Array]], column: int, sign: int) -> _Peak:
-    """Of one column times a `sign`, by samples of the curves that could pass all their ends."""
+    """The peak of one column times a `sign`. Only curves that could pass every end are sampled."""
     peaks = []
     for indices, controls in curves:
         own = sign * controls[:, :, column]

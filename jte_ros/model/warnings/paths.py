@@ -5,13 +5,13 @@ from collections.abc import Iterable, Iterator
 
 import numpy as np
 
+from jte_ros.errors import listed
 from jte_ros.model.robot import Robot
 from jte_ros.model.spline import Spline
 from jte_ros.model.trajectory import Trajectory, rates_of, spline_of
-from jte_ros.model.warnings.sizes import listed
 
 _HALF_TURN = math.pi + 1e-3
-"""[rad] With room for a half turn that was typed as 3.142."""
+"""[rad] A little over π, which may be typed as 3.142."""
 
 _SLIPS = {
     180 / math.pi: "they may be in degrees, and have been read as radians",
@@ -42,9 +42,8 @@ def _long_ways(robot: Robot, path: Trajectory, spline: Spline) -> Iterator[str]:
     From 3.1 to −3.1 rad, a planner that wraps angles means 0.08 rad, while the proof is for the
     6.2 rad between the numbers.
     """
-    for name, starts, ends in zip(
-        path.joint_names, *spline.controls[:, [0, -1]].transpose(1, 2, 0)
-    ):
+    all_starts, all_ends = spline.controls[:, 0].T, spline.controls[:, -1].T
+    for name, starts, ends in zip(path.joint_names, all_starts, all_ends):
         if robot.joints[name].kind != "continuous":
             continue
         long = np.flatnonzero(np.abs(ends - starts) > _HALF_TURN)

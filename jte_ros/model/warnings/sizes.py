@@ -5,20 +5,21 @@ way. Nothing here is part of a proof.
 """
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from dataclasses import dataclass
-from itertools import product
 
 import numpy as np
 
+from jte_ros.errors import listed
 from jte_ros.model.kinematics import MOVING_KINDS, Joint
 from jte_ros.model.numbers import Array
 from jte_ros.model.poses import IDENTITY, apply
 from jte_ros.model.problem import Problem
 from jte_ros.model.robot import Robot
-from jte_ros.model.shapes import Box, Cells, HalfPlane, Hull, Mesh, Prism, Shape, Sphere
+from jte_ros.model.shapes import Box, HalfPlane, Hull, Mesh, Round, Shape, Sphere, Voxels, solid_of
+from jte_ros.model.solids import CUBE
 
-# Each bound, in metres, is more than a real cell has. In millimetres, it is less.
+# [m] A real cell stays below these bounds, but passes them if it is given in millimetres.
 _FARTHEST_OBSTACLE = 50.0  # Beyond the reach.
 _LONGEST_OBSTACLE = 150.0
 _TALLEST_OBSTACLE = 30.0
@@ -31,8 +32,6 @@ _THICKEST_WALL = 2.0
 
 _SMALLEST_MESH = 3e-3
 """[m] A mesh in metres that is scaled by 0.001 ends up below this."""
-
-_MOST_NAMES = 5
 
 
 @dataclass
@@ -56,7 +55,7 @@ class Arm:
     reach: float = 0.0
 
 
-class Build:
+class Structure:
     """How a robot is put together.
 
     Attributes:
@@ -99,19 +98,24 @@ class Build:
         return self.arms[-1]
 
 
-def size_warnings(problem: Problem, build: Build) -> Iterator[str]:
+Build = Structure  # Until solve/warnings.py has the new name.
+
+
+def size_warnings(problem: Problem, structure: Structure) -> Iterator[str]:
     """Warnings about what is too large, too far or too small to be meant in metres."""
-    if not build.arms:
+    if not structure.arms:
         return
-    links, length = problem.robot.links.values(), max(arm.length for arm in build.arms)
+    links, length = problem.robot.links.values(), max(arm.length for arm in structure.arms)
     still = [(item.id, item.shape, item.pose) for item in problem.obstacles]
     still += [
-        (link.name, shape, build.fixed[link.name] @ pose)
+        (link.name, shape, structure.fixed[link.name] @ pose)
         for link in links
-        if link.name in build.fixed
+        if link.name in structure.fixed
         for shape, pose in link.collisions
     ]
-    moving = [(name, radius) for name, radius in build.radii.items() if name not in build.fixed]
+    moving = [
+        (name, radius) for name, radius in structure.radii.items() if name not in structure.fixed
+    ]
     moving += [(item.id, _radius(item.shape, item.pose)) for item in problem.attached]
     moving += [(f"a point on {p.link}", math.hypot(*p.xyz) + p.radius) for p in problem.points]
 
@@ -122,8 +126,8 @@ def size_warnings(problem: Problem, build: Build) -> Iterator[str]:
         if radius > length + _LONGEST_BODY
     ]
     # A link in millimetres must not hide the obstacles that are in millimetres too.
-    reach = min(max(arm.reach for arm in build.arms), _LONGEST_ARM)
-    shoulders = np.array([arm.shoulder for arm in build.arms])
+    reach = min(max(arm.reach for arm in structure.arms), _LONGEST_ARM)
+    shoulders = np.array([arm.shoulder for arm in structure.arms])
     for name, shape, pose in still:
         if oddity := _oddity(shape, pose, shoulders, reach):
             odd.append(f"{name} {oddity}")
@@ -147,13 +151,6 @@ def size_warnings(problem: Problem, build: Build) -> Iterator[str]:
         )
 
 
-def listed(items: Sequence[str]) -> str:
-    """The first few different items, for a message."""
-    unique = list(dict.fromkeys(items))
-    more = len(unique) - _MOST_NAMES
-    return ", ".join(unique[:_MOST_NAMES]) + (f" and {more} more" if more > 0 else "")
-
-
 def _oddity(shape: Shape, pose: Array, shoulders: Array, reach: float) -> str:
     """What is implausible about a shape that stands still; empty if nothing is."""
     if isinstance(shape, HalfPlane):
@@ -168,8 +165,8 @@ def _oddity(shape: Shape, pose: Array, shoulders: Array, reach: float) -> str:
     sides = bounds[1] - bounds[0]
     if sides.max() <= _TALLEST_OBSTACLE:
         return ""
-    heights = apply(pose, _corners(bounds))[:, 2]
-    if isinstance(shape, Cells):
+    heights = apply(pose, np.where(CUBE < 0, bounds[0], bounds[1]))[:, 2]
+    if isinstance(shape, Voxels):
         too_large = sides.max() > _LONGEST_MAP
     else:
         is_floor = heights.max() <= shoulders[:, 2].min()
@@ -181,30 +178,15 @@ def _oddity(shape: Shape, pose: Array, shoulders: Array, reach: float) -> str:
 
 def _bounds(shape: Shape) -> Array:
     """[m] The least and the greatest corner of a box around a shape, in its own frame."""
-    if isinstance(shape, Mesh):
-        points = shape.vertices
-    elif isinstance(shape, Hull):
-        points = shape.points
-    elif isinstance(shape, Cells):
-        points = shape.centres
-    elif isinstance(shape, Prism):
-        points = np.insert(shape.polygon, 2, shape.length / 2, axis=1)
-        points = np.concatenate([points, points * (1, 1, -1)])
-    elif isinstance(shape, HalfPlane):
-        points = np.zeros((1, 3))
-    else:
-        if isinstance(shape, Box):
-            half = [side / 2 for side in shape.size]
-        else:
-            half = [shape.radius] * 3
-            half[2] = shape.radius if isinstance(shape, Sphere) else shape.length / 2
-        return np.outer((-1, 1), half)
+    if isinstance(shape, Box):
+        return np.outer((-0.5, 0.5), shape.size)
+    if isinstance(shape, Round):
+        return np.outer((-1, 1), [shape.radius, shape.radius, shape.length / 2])
+    if isinstance(shape, Sphere):
+        return np.outer((-1, 1), [shape.radius] * 3)
+    points = shape.vertices if isinstance(shape, Mesh) else solid_of(shape).points.reshape(-1, 3)
     bounds = np.array([(column.min(), column.max()) for column in points.T]).T
     return bounds + np.outer((-1, 1), [shape.radius] * 3) if isinstance(shape, Hull) else bounds
-
-
-def _corners(bounds: Array) -> Array:
-    return np.array(list(product(*bounds.T.tolist())))
 
 
 def _radius(shape: Shape, pose: Array, centre: Array = IDENTITY[:3, 3]) -> float:

@@ -17,7 +17,6 @@ from jte_ros.model.robot import Source
 from jte_ros.model.shapes import Mesh
 from jte_ros.readers.meshes.geometry import Geometry
 from jte_ros.readers.notes import Notes
-from jte_ros.readers.syntax.text import read_bytes
 
 _MODULES = {
     ".stl": "stl",
@@ -45,13 +44,12 @@ def read_mesh(path: Path, scale: Array) -> tuple[Mesh, Notes]:
         if path.suffix.lower() not in _MODULES:
             raise InvalidInputError("only STL, OBJ, DAE, PLY, glTF and GLB meshes are read")
         notes = Notes()
-        data, source = read_bytes(path, limits.MESH_BYTES)
-        notes.cite(source)
+        data = notes.read(path, limits.MESH_BYTES)
         reader = import_module(f"{__name__}.{_MODULES[path.suffix.lower()]}")
         geometry: Geometry = reader.read(data, path.parent, notes)
         if not len(geometry.triangles):
             if path.suffix.lower() == ".stl":
-                raise EmptyMeshError(source)
+                raise EmptyMeshError(notes.sources[0])
             raise InvalidInputError("cannot be read: no triangles were found")
         if not np.all(scale):
             raise InvalidInputError("its scale is zero")

@@ -39,16 +39,15 @@ def read(data: bytes, folder: Path, notes: Notes) -> Geometry:
     for tag in ("library_geometries", "geometry", "library_nodes", "visual_scene", "node"):
         if any(_metres(own) != metres for own in root.iterfind(f".//{tag}/asset/unit")):
             notes.warn("some of its parts have a unit of their own, which is not applied")
-    scene = _Scene(root, notes)
-    geometry = scene.content(
-        scene.target(_child(root, "scene/instance_visual_scene"), "visual_scene")
-    )
+    scene = _Document(root, notes)
+    top = scene.target(_child(root, "scene/instance_visual_scene"), "visual_scene")
+    geometry = scene.content(top)
     if not scene.has_placed_all:
         notes.warn("it has geometry that its scene does not place, which is not checked")
     return geometry.scaled(np.full(3, metres))
 
 
-class _Scene:
+class _Document:
     """Gathers each node's geometry once, however often the node is placed."""
 
     def __init__(self, root: Element, notes: Notes) -> None:
@@ -61,9 +60,8 @@ class _Scene:
 
     @property
     def has_placed_all(self) -> bool:
-        return all(
-            item in self._known for item in self._root.iterfind("library_geometries/geometry")
-        )
+        geometries = self._root.iterfind("library_geometries/geometry")
+        return all(item in self._known for item in geometries)
 
     def target(self, instance: Element, tag: str) -> Element:
         url = instance.get("url", "")

@@ -14,7 +14,7 @@ from jte_ros.model.poses import apply
 from jte_ros.readers.notes import Notes
 
 _STRAY = 0.005
-"""[m] Simplifying a mesh leaves crumbs of lines about this near to the corners that remain."""
+"""[m] Simplifying a mesh leaves stray lines, which lie about this near to its corners."""
 
 _CUBE_STRIDES = np.array([1, 1 << 21, 1 << 42])
 

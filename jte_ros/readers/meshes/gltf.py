@@ -11,12 +11,12 @@ from urllib.parse import unquote
 import numpy as np
 
 from jte_ros import limits
-from jte_ros.errors import InvalidInputError, about, brief
+from jte_ros.errors import MALFORMED, InvalidInputError, about, brief
 from jte_ros.model.numbers import Array
 from jte_ros.model.poses import IDENTITY, pose_from_quaternion
 from jte_ros.readers.meshes.geometry import Geometry, fan, join, strip
 from jte_ros.readers.notes import Notes
-from jte_ros.readers.syntax.text import as_indices, decode, read_bytes
+from jte_ros.readers.syntax.text import as_indices, decode
 
 _COMPONENTS = {5120: "i1", 5121: "u1", 5122: "<i2", 5123: "<u2", 5125: "<u4", 5126: "<f4"}
 _HEADER_BYTES = 12
@@ -29,7 +29,7 @@ _READ_EXTENSIONS = (
     "KHR_texture_",
     "EXT_texture_",
 )
-"""By the start of their names. All but the first concern only the appearance."""
+"""The prefixes of the extensions that may be required. All but the first only affect looks."""
 
 
 def read(data: bytes, folder: Path, notes: Notes) -> Geometry:
@@ -40,18 +40,9 @@ def read(data: bytes, folder: Path, notes: Notes) -> Geometry:
     except InvalidInputError:
         raise
     except KeyError as error:
-        raise InvalidInputError(
-            f"cannot be read: the entry {error} is missing or unknown"
-        ) from None
-    # JSON can hold any value in any place.
-    except (
-        ArithmeticError,
-        AttributeError,
-        LookupError,
-        RecursionError,
-        TypeError,
-        ValueError,
-    ) as error:
+        cause = f"the entry {error} is missing or unknown"
+        raise InvalidInputError(f"cannot be read: {cause}") from None
+    except MALFORMED as error:
         raise InvalidInputError(f"cannot be read: {error}") from None
     notes.warn(
         "it is checked in its own axes, as MoveIt does; Blender and newer RViz turn glTF's y axis "
@@ -167,10 +158,9 @@ class _Document:
             elif uri.startswith("data:"):
                 self._buffers[index] = binascii.a2b_base64(uri.partition(";base64,")[2])
             else:
-                room = limits.MESH_BYTES - sum(map(len, self._buffers.values()))
+                left = limits.MESH_BYTES - sum(map(len, self._buffers.values()))
                 with about(f"buffer {brief(uri)}"):
-                    self._buffers[index], source = read_bytes(self._folder / unquote(uri), room)
-                self._notes.cite(source)
+                    self._buffers[index] = self._notes.read(self._folder / unquote(uri), left)
         return self._buffers[index]
 
 
@@ -181,7 +171,7 @@ def _transform(node: Any) -> Array:
                 "a node has a matrix, and also a translation, rotation or scale"
             )
         return np.array(node["matrix"], float).reshape(4, 4).T
-    matrix = pose_from_quaternion((0, 0, 0), node.get("rotation", (0, 0, 0, 1))).copy()
+    matrix = pose_from_quaternion((0, 0, 0), node.get("rotation", (0, 0, 0, 1)))
     matrix[:3, :3] *= np.array(node.get("scale", (1, 1, 1)), float).reshape(3)
     matrix[:3, 3] = np.array(node.get("translation", (0, 0, 0)), float).reshape(3)
     return matrix

@@ -57,43 +57,33 @@ def read_robot(
     arguments: Mapping[str, str],
 ) -> Robot:
     """As `load_robot`, with a way to find packages."""
-    with files_read() as files:
-        robot = _read_robot(urdf, srdf, packages, arguments)
-    robot.files = files
-    return robot
-
-
-def _read_robot(
-    urdf: "str | PathLike[str] | URDF",
-    srdf: str | PathLike[str] | None,
-    packages: Packages,
-    arguments: Mapping[str, str],
-) -> Robot:
     # These import urdf_parser_py, which a command that loads no robot need not wait for.
     from jte_ros.readers.robots.urdf import build_robot
     from jte_ros.readers.robots.urdf_object import check_object, lost_shape_warnings
     from jte_ros.readers.robots.urdf_xml import parse_urdf
 
     descriptions = []
-    if isinstance(urdf, str | PathLike):
-        with about("URDF" if is_xml(urdf) else urdf):
-            description = _Description(urdf, "urdf", packages, arguments)
-            packages, notes = description.packages, description.notes
-            find = partial(packages.locate, folder=description.folder)
-            robot = build_robot(*parse_urdf(description.root, notes), notes, find)
-        descriptions.append(description)
-    else:
-        with about("URDF"):
-            check_object(urdf, notes := Notes())
-            robot = build_robot(urdf, {}, notes, partial(packages.locate, folder=Path()))
-        robot.warnings += tuple(lost_shape_warnings(robot))
-    if srdf is not None:
-        with about("SRDF" if is_xml(srdf) else srdf):
-            semantics = _Description(srdf, "srdf", packages, arguments)
-            robot.semantics = read_srdf(semantics.root, robot, semantics.notes)
-        robot.sources += tuple(semantics.notes.sources)
-        robot.warnings += tuple(semantics.notes.warnings)
-        descriptions.append(semantics)
+    with files_read() as files:
+        if isinstance(urdf, str | PathLike):
+            with about("URDF" if is_xml(urdf) else urdf):
+                description = _Description(urdf, "urdf", packages, arguments)
+                packages, notes = description.packages, description.notes
+                find = partial(packages.locate, folder=description.folder)
+                robot = build_robot(*parse_urdf(description.root, notes), notes, find)
+            descriptions.append(description)
+        else:
+            with about("URDF"):
+                check_object(urdf, notes := Notes())
+                robot = build_robot(urdf, {}, notes, partial(packages.locate, folder=Path()))
+            robot.warnings += tuple(lost_shape_warnings(robot))
+        if srdf is not None:
+            with about("SRDF" if is_xml(srdf) else srdf):
+                semantics = _Description(srdf, "srdf", packages, arguments)
+                robot.semantics = read_srdf(semantics.root, robot, semantics.notes)
+            robot.sources += tuple(semantics.notes.sources)
+            robot.warnings += tuple(semantics.notes.warnings)
+            descriptions.append(semantics)
+    robot.files = files
     taken = [item.arguments for item in descriptions if item.arguments is not None]
     if arguments and not taken:
         raise InvalidInputError("xacro_args were given, but this is not a xacro file")
@@ -116,7 +106,7 @@ class _Description:
         folder: Where its relative names start from.
         packages: How the packages that it names are found.
         arguments: The names of the arguments that it takes; None unless it is xacro.
-        notes: Its files, and doubts about them.
+        notes: Its files, and warnings about them.
     """
 
     def __init__(
@@ -132,18 +122,17 @@ class _Description:
             self.notes.cite(source_of(f"{kind} text", str(given).encode(errors="replace")))
             self.root = parse_robot_xml(str(given))
             return
-        path = (
-            DATA / f"{BUNDLED}.{kind}" if given == BUNDLED else packages.locate(str(given), Path())
-        )
+        if given == BUNDLED:
+            path = DATA / f"{BUNDLED}.{kind}"
+        else:
+            path = packages.locate(str(given), Path())
+            self.packages = packages.asked_by(path)
         self.folder = path.parent
-        self.packages = packages if given == BUNDLED else packages.asked_by(path)
         text, source = read_text(path)
         self.notes.cite(source)
         self.root = parse_robot_xml(text)
         if path.suffix.lower() == ".xacro" or "<xacro:" in text or _uses_xacro(self.root, kind):
-            from jte_ros.readers.robots.xacro_file import (
-                expand_xacro,
-            )  # A plain URDF need not wait for it.
+            from jte_ros.readers.robots.xacro_file import expand_xacro  # It is slow to import.
 
             text, self.arguments = expand_xacro(path, arguments, self.packages, self.notes)
             self.root = parse_robot_xml(text)

@@ -6,12 +6,11 @@ from collections.abc import Iterator
 from string import whitespace
 from xml.etree.ElementTree import Element
 
-from jte_ros.errors import InvalidInputError, brief
+from jte_ros.errors import InvalidInputError, brief, listed
 from jte_ros.model.kinematics import MULTI_AXIS_KINDS
 from jte_ros.model.numbers import Array
 from jte_ros.model.poses import IDENTITY, pose, pose_from_quaternion
 from jte_ros.model.robot import Contacts, GroupState, Robot, Semantics, VirtualJoint
-from jte_ros.model.warnings.sizes import listed
 from jte_ros.readers.notes import Notes
 from jte_ros.readers.robots.urdf_tags import require_expanded
 from jte_ros.readers.syntax.text import is_number, parse_number
@@ -43,9 +42,8 @@ def read_srdf(root: Element, robot: Robot, notes: Notes) -> Semantics:
     for element in root.iter():  # As srdfdom does.
         element.attrib = {key: text.strip(whitespace) for key, text in element.attrib.items()}
     for what, names in _unknown(root, robot):
-        if distinct := list(dict.fromkeys(names)):
-            more = f" and {len(distinct) - _MOST_NAMES} more" * (len(distinct) > _MOST_NAMES)
-            notes.warn(f"the SRDF {what}: {', '.join(map(brief, distinct[:_MOST_NAMES]))}{more}")
+        if names:
+            notes.warn(f"the SRDF {what}: {listed(names, _MOST_NAMES, brief)}")
     members: dict[str, list[Element]] = {}
     for group in root.findall("group"):
         members.setdefault(group.get("name", ""), []).extend(group)
@@ -63,7 +61,7 @@ def read_srdf(root: Element, robot: Robot, notes: Notes) -> Semantics:
 
 
 def _contacts(root: Element, robot: Robot) -> Contacts:
-    """Only links count. Any other name might be that of an attached object."""
+    """The pairs of links that may touch. Other names are dropped, as an object might have one."""
     freed = [tag.get("link", "") for tag in root.findall("disable_default_collisions")]
     pairs = {
         frozenset((tag.get("link1", ""), tag.get("link2", ""))): allowed
@@ -94,20 +92,14 @@ def _unknown(root: Element, robot: Robot) -> Iterator[tuple[str, list[str]]]:
 
     links = [n for path, keys in _LINK_NAMES.items() for key in keys for n in names(path, key)]
     yield "names links that the robot does not have", [n for n in links if n not in robot.links]
-    joints, known = (
-        names("group/joint") + names("group_state/joint"),
-        {*robot.joints, *names("virtual_joint")},
-    )
+    joints = names("group/joint") + names("group_state/joint")
+    known = {*robot.joints, *names("virtual_joint")}
     yield "names joints that the robot does not have", [n for n in joints if n not in known]
     groups = Counter(names("group"))
-    yield (
-        "names groups that it does not define",
-        [n for n in names("group/group") if n not in groups],
-    )
-    yield (
-        "defines groups twice, so each has the joints of both",
-        [n for n in groups if groups[n] > 1],
-    )
+    undefined = [name for name in names("group/group") if name not in groups]
+    yield "names groups that it does not define", undefined
+    repeated = [name for name, count in groups.items() if count > 1]
+    yield "defines groups twice, so each has the joints of both", repeated
     tags = [tag.tag for tag in root if tag.tag not in _TAGS]
     tags += [tag.tag for tag in root.findall("group/*") if tag.tag not in _MEMBERS]
     yield "has tags that are not read", tags

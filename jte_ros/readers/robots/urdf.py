@@ -17,16 +17,16 @@ from jte_ros.model.numbers import Array, finite, finite_array
 from jte_ros.model.poses import IDENTITY, pose, pose_from_quaternion
 from jte_ros.model.robot import Link, Robot
 from jte_ros.model.shapes import Box, ConvexShape, Cylinder, Sphere, convex_shape
-from jte_ros.readers.angles import look_like_degrees
 from jte_ros.readers.meshes import EmptyMeshError, read_mesh
 from jte_ros.readers.notes import Notes
 from jte_ros.readers.robots.urdf_xml import KINDS, Capsule, QuaternionPose
 from jte_ros.readers.shape_entries import capsule
+from jte_ros.readers.units import look_like_degrees
 
 _Range = tuple[float, float]
 
 _AXIS_SLACK = 1e-5
-"""An axis that is this near to length 1, such as 0.7071 0.7071 0, slides 10 µm amiss in a metre."""
+"""An axis that is this near to length 1, such as 0.7071 0.7071 0, is off by 10 µm in a metre."""
 
 
 def build_robot(

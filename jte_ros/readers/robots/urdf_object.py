@@ -10,9 +10,8 @@ from typing import Any
 
 from urdf_parser_py import urdf
 
-from jte_ros.errors import InvalidInputError, about, brief
+from jte_ros.errors import InvalidInputError, about, brief, listed
 from jte_ros.model.robot import Robot
-from jte_ros.model.warnings.sizes import listed
 from jte_ros.readers.notes import Notes
 from jte_ros.readers.robots.urdf_xml import require_few
 

@@ -14,30 +14,11 @@ from jte_ros import limits
 from jte_ros.errors import InvalidInputError, UnknownNameError
 from jte_ros.model.kinematics import MOVING_KINDS, MULTI_AXIS_KINDS
 from jte_ros.readers.notes import Notes
+from jte_ros.readers.robots import urdf_tags
 from jte_ros.readers.robots.urdf_tags import SHAPES, check_children, check_tree, require_expanded
 from jte_ros.readers.syntax.text import is_number, plain_number
 
 KINDS = (*MOVING_KINDS, "fixed", *MULTI_AXIS_KINDS)
-
-_ATTRIBUTES: dict[str, dict[str, str | None]] = {
-    "parent": {"link": None},
-    "child": {"link": None},
-    "origin": {"xyz": "0 0 0", "rpy": "0 0 0"},
-    "axis": {"xyz": "1 0 0"},
-    "limit": {"lower": "0", "upper": "0", "velocity": "0"},
-    "safety_controller": {"soft_lower_limit": "0", "soft_upper_limit": "0"},
-    "mimic": {"joint": None, "multiplier": "1", "offset": "0"},
-    "box": {"size": None},
-    "sphere": {"radius": None},
-    "cylinder": {"radius": None, "length": None},
-    "capsule": {"radius": None, "length": None},
-    "mesh": {"filename": None, "scale": "1 1 1"},
-}
-"""What is copied of each tag, with its default; None if it is required.
-
-The defaults are written out. urdf_parser_py shares its own between all robots, so a program that
-edits one robot's `rpy` in place changes that of every robot that is parsed later.
-"""
 
 _DEMANDED = {"limit": {"effort": "0"}, "safety_controller": {"k_velocity": "0"}}
 """What urdf_parser_py insists on, and nothing here uses."""
@@ -148,7 +129,7 @@ def _tidy_collision(element: Element, notes: Notes) -> Element:
 
 def _tidy_leaf(element: Element) -> Element:
     tidy = Element(element.tag, _DEMANDED.get(element.tag, {}))
-    for name, default in _ATTRIBUTES[element.tag].items():
+    for name, default in urdf_tags.ATTRIBUTES[element.tag].items():
         text = element.get(name, default)
         if text is None:
             raise InvalidInputError(f"<{element.tag}> lacks the attribute {name}")

@@ -7,14 +7,13 @@ import numpy as np
 from jte_ros import limits
 from jte_ros.errors import InvalidInputError, about
 from jte_ros.model.numbers import Array, finite, finite_array
-from jte_ros.model.shapes import Cells
+from jte_ros.model.shapes import Voxels
 from jte_ros.readers.notes import Notes
 from jte_ros.readers.scans.pcd import read_pcd
 from jte_ros.readers.syntax.ply import positions, read_ply
-from jte_ros.readers.syntax.text import read_bytes
 
 
-def read_cloud(path: Path, voxel: float, scale: Array) -> tuple[Cells | None, Notes]:
+def read_cloud(path: Path, voxel: float, scale: Array) -> tuple[Voxels | None, Notes]:
     """The occupied cubes of a PLY or PCD file, or None if there are none.
 
     The points are scaled first. The grid has sides of `voxel` [m], and a corner at the origin.
@@ -31,14 +30,13 @@ def read_cloud(path: Path, voxel: float, scale: Array) -> tuple[Cells | None, No
         corners = _distinct(np.floor(points / voxel))
         limits.require_at_most(len(corners), limits.CELLS, "occupied cells")
         centres = finite_array((corners + 0.5) * voxel, (-1, 3), "a cell's position")
-        return Cells(centres, finite_array(np.full(len(corners), voxel), (-1,), "voxel")), notes
+        return Voxels(centres, finite_array(np.full(len(corners), voxel), (-1,), "voxel")), notes
 
 
 def _points(path: Path, notes: Notes) -> Array:
     if path.suffix.lower() not in (".ply", ".pcd"):
         raise InvalidInputError("only PLY and PCD clouds are read")
-    data, source = read_bytes(path, limits.MESH_BYTES)
-    notes.cite(source)
+    data = notes.read(path, limits.MESH_BYTES)
     if path.suffix.lower() == ".pcd":
         return read_pcd(data, notes)
     tables = read_ply(data)

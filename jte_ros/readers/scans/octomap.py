@@ -14,9 +14,9 @@ import numpy as np
 from jte_ros import limits
 from jte_ros.errors import InvalidInputError, about, brief
 from jte_ros.model.numbers import Array, finite, finite_array
-from jte_ros.model.shapes import Cells
+from jte_ros.model.shapes import Voxels
 from jte_ros.readers.notes import Notes
-from jte_ros.readers.syntax.text import parse_count, parse_number, read_bytes
+from jte_ros.readers.syntax.text import parse_count, parse_number
 
 _LEVELS = 16
 _OCTANTS = np.array([[octant >> axis & 1 for axis in range(3)] for octant in range(8)], np.int32)
@@ -28,7 +28,6 @@ _RECORD_BYTES = {"OcTree": 5, "1": 5, "OcTreeStamped": 5, "ColorOcTree": 8}
 """In the full form, by the header's id. "1" is an old name for OcTree."""
 
 _HEADER_END = re.compile(rb"^data[ \t\r]*\n", re.M)
-_LONGEST_HEADER = 1 << 16
 
 
 class _Records(NamedTuple):
@@ -47,20 +46,19 @@ class _Records(NamedTuple):
     nodes: int
 
 
-def read_octomap(data: bytes, resolution: float, binary: bool) -> Cells | None:
+def read_octomap(data: bytes, resolution: float, binary: bool) -> Voxels | None:
     """The occupied leaves, or None if there are none. Unknown space counts as free."""
     limits.require_at_most(len(data), limits.OCTOMAP_BYTES, "bytes of octomap")
     return _cells(_binary(data) if binary else _full(data, _RECORD_BYTES["OcTree"]), resolution)
 
 
-def read_octomap_file(path: Path) -> tuple[Cells | None, Notes]:
-    """Likewise from a file, whose first line tells the form."""
+def read_octomap_file(path: Path) -> tuple[Voxels | None, Notes]:
+    """The occupied leaves of a file, whose first line tells the form."""
     with about(f"octomap {path}"):
         notes = Notes()
-        data, source = read_bytes(path, limits.OCTOMAP_BYTES)
-        notes.cite(source)
+        data = notes.read(path, limits.OCTOMAP_BYTES)
         binary = next((form for line, form in _IS_BINARY.items() if data.startswith(line)), None)
-        end = _HEADER_END.search(data, 0, _LONGEST_HEADER)
+        end = _HEADER_END.search(data, 0, limits.HEADER_BYTES)
         if binary is None or end is None:
             raise InvalidInputError("it lacks the header of a .bt or .ot file")
         words = re.sub("#.*", "", data[: end.start()].decode("latin-1")).split()
@@ -104,20 +102,20 @@ def _bits(values: Array) -> Array:
     return np.unpackbits(values, bitorder="little").view(bool)
 
 
-def _cells(records: _Records, resolution: float) -> Cells | None:
+def _cells(records: _Records, resolution: float) -> Voxels | None:
     """Walk down the tree, a whole level at a time. Corners count in the level's own cubes."""
     if finite(resolution, "the resolution") <= 0:
         raise InvalidInputError("the resolution must be above 0")
     count = int(np.count_nonzero(records.filled) + np.count_nonzero(records.occupied))
     limits.require_at_most(count, limits.CELLS, "occupied cells")
-    family = _Family(records.inner)
+    finder = _ChildFinder(records.inner)
     level, corners = np.zeros(1, int), np.zeros((1, 3), np.int32)
     leaves = [corners[:0]] * (_LEVELS + 2)
     for depth in range(_LEVELS + 1):
         leaves[depth] = np.concatenate([leaves[depth], corners[records.occupied[level]]])
         leaves[depth + 1] = _children(corners, records.filled.take(level, axis=0))[1]
         parents, corners = _children(corners, records.inner.take(level, axis=0))
-        level = family.children(level, parents)
+        level = finder.children(level, parents)
     if len(level) or len(leaves.pop()):
         raise InvalidInputError(f"the octomap is deeper than {_LEVELS} levels")
     if not count:
@@ -125,7 +123,7 @@ def _cells(records: _Records, resolution: float) -> Cells | None:
     sides = np.repeat(2.0 ** np.arange(_LEVELS, -1, -1), [len(found) for found in leaves])
     centres = (np.concatenate(leaves) + 0.5) * sides[:, None] - 2 ** (_LEVELS - 1)
     sides = finite_array(sides * resolution, (-1,), "a cell's size")
-    return Cells(finite_array(centres * resolution, (-1, 3), "a cell's position"), sides)
+    return Voxels(finite_array(centres * resolution, (-1, 3), "a cell's position"), sides)
 
 
 def _children(corners: Array, flags: Array) -> tuple[Array, Array]:
@@ -135,7 +133,7 @@ def _children(corners: Array, flags: Array) -> tuple[Array, Array]:
     return parents, 2 * corners.take(parents, axis=0) + _OCTANTS.take(octants, axis=0)
 
 
-class _Family:
+class _ChildFinder:
     """Finds the records of a node's children, without reading the records one by one.
 
     A reader that did so would keep a stack of waiting nodes: each record pops one and pushes its

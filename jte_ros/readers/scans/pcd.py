@@ -12,7 +12,6 @@ from jte_ros.readers.notes import Notes
 from jte_ros.readers.syntax.text import decode, parse_count, parse_numbers
 
 _HEADER_END = re.compile(rb"(?<=[\r\n])[ \t]*DATA[ \t]+(\w+)[ \t]*(\r\n|\n|\r|\Z)")
-_LONGEST_HEADER = 1 << 16
 _FORMS = ("ascii", "binary", "binary_compressed")
 _TYPES = ("F4", "F8", "I1", "I2", "I4", "I8", "U1", "U2", "U4", "U8")
 _NO_VIEWPOINT = [0, 0, 0, 1, 0, 0, 0]
@@ -22,7 +21,7 @@ def read_pcd(data: bytes, notes: Notes) -> Array:
     """The points, shape (n, 3), with NaN where the sensor saw nothing."""
     if b"\0" in data[:4] or not data[:1].isascii():  # A text that was saved in another encoding.
         data = decode(data).encode()
-    end = _HEADER_END.search(data, 0, _LONGEST_HEADER)
+    end = _HEADER_END.search(data, 0, limits.HEADER_BYTES)
     if end is None:
         raise InvalidInputError("it lacks the header of a PCD file")
     form, body = end[1].decode(), data[end.end() :]

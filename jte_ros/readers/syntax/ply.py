@@ -18,22 +18,21 @@ _CODES = {  # As both `struct` and NumPy spell them.
     **{"int64": "q", "uint64": "Q", "float32": "f", "float64": "d"},
 }
 _HEADER_END = re.compile(rb"(?<=[\r\n])[ \t]*end_header[ \t]*(\r\n|\n|\r)")
-_LONGEST_HEADER = 1 << 16
 _CUT_OFF = "it is cut off"
 
 
-class Column(NamedTuple):
+class PropertyValues(NamedTuple):
     """A property's `values` in all rows, end to end, and how many of them each row has."""
 
     values: Array
     sizes: Array
 
 
-Table = dict[str, Column]
+Table = dict[str, PropertyValues]
 
 
 class _Property(NamedTuple):
-    """A column's name, the type of its values and, if each row has a list, that of its length."""
+    """A property's name, the type of its values and, if each row has a list, that of its length."""
 
     name: str
     code: str
@@ -50,7 +49,7 @@ def read_ply(data: bytes) -> dict[str, Table]:
     """The table of each element that has rows."""
     if not data.startswith(b"ply"):  # A text may have been saved in another encoding.
         data = decode(data).lstrip().encode()
-    end = _HEADER_END.search(data, 0, _LONGEST_HEADER)
+    end = _HEADER_END.search(data, 0, limits.HEADER_BYTES)
     if not data.startswith(b"ply") or end is None:
         raise InvalidInputError("it lacks the header of a PLY file")
     form, elements = _header(data[: end.start()])
@@ -125,7 +124,7 @@ def _table(element: _Element, body: bytes, start: int, order: str) -> tuple[Tabl
         if item.length_code and (take(item.length_code, 1) != len(values)).any():
             return _uneven_table(element, body, start, order)
         sizes = np.broadcast_to(len(values), element.rows)
-        table[item.name] = Column(take(item.code, len(values)), sizes)
+        table[item.name] = PropertyValues(take(item.code, len(values)), sizes)
     return table, end
 
 
@@ -140,7 +139,7 @@ def _uneven_table(element: _Element, body: bytes, offset: int, order: str) -> tu
     table = {}
     for item, lists in zip(element.properties, zip(*rows)):
         values = np.array([value for values in lists for value in values], float)
-        table[item.name] = Column(values, np.array([len(values) for values in lists]))
+        table[item.name] = PropertyValues(values, np.array([len(values) for values in lists]))
     return table, offset
 
 

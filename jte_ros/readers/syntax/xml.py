@@ -30,7 +30,7 @@ def parse_xml(text: str, deepest: int = limits.NESTING) -> Element:
 
 
 def well_formed(text: str) -> str:
-    """An XML text, checked against the limits and mended so that a strict parser takes it."""
+    """An XML text, checked against the limits and corrected so that a strict parser takes it."""
     return _parse(text, limits.NESTING)[1]
 
 
@@ -51,7 +51,7 @@ def _parse(text: str, deepest: int) -> tuple[Element, str]:
         try:
             return _Parser(deepest).parse(text), text
         except expat.ExpatError:
-            text = "".join(_mended(text))
+            text = "".join(_corrected(text))
             return _Parser(deepest).parse(text), text
     except (expat.ExpatError, UnicodeError) as error:
         raise InvalidInputError(f"not well-formed XML: {error}") from None
@@ -90,8 +90,8 @@ class _Parser:
         raise InvalidInputError("XML entity definitions are not accepted")
 
 
-def _mended(text: str) -> Iterator[str]:
-    """Mend what urdfdom lets pass, and keep the line numbers.
+def _corrected(text: str) -> Iterator[str]:
+    """Correct the faults that urdfdom lets pass, and keep the line numbers.
 
     That is: `--` in a comment, a bare `&`, `<` in a value, spaces lacking or spare in a tag,
     control characters, and text or end tags outside the top element. An element outside it stays

@@ -1,6 +1,7 @@
-"""What is near the samples of a path, to first order.
+"""The linearised constraints that nearby pairs put on the samples of a path.
 
-A pair with the room d [m] and its gradient g leaves the tolerance d / Σ wᵢ|gᵢ|, also below zero.
+A pair that is d [m] beyond its margin, with the gradient g, leaves the tolerance d / Σ wᵢ|gᵢ|. In
+a collision, that is negative.
 """
 
 from typing import NamedTuple
@@ -11,7 +12,7 @@ from jte_ros.model.numbers import Array
 from jte_ros.proof.deadline import Deadline
 from jte_ros.proof.layout import Layout
 from jte_ros.repair.joints import PathJoints
-from jte_ros.repair.waypoints import Waypoints
+from jte_ros.repair.path import PiecewisePath
 
 _STILL = 1e-9
 """[m/rad] Nothing can help a pair whose distance changes more slowly."""
@@ -24,30 +25,32 @@ class Samples(NamedTuple):
     offsets: Array
 
 
-class Contacts(NamedTuple):
-    """One entry for each near pair at each sample.
+class Constraints(NamedTuple):
+    """One constraint for each near pair at each sample.
 
     Attributes:
         sample: The index of the sample.
-        tolerances: [rad] What the pair leaves there.
-        gradients: Of that, for each of the path's joints. They point across the path: a sample
-            that slid along it would only leave its trouble to the next.
+        values: [rad] The present value of what is constrained.
+        gradients: The gradient of that value, with an entry for each of the path's joints.
     """
 
     sample: Array
-    tolerances: Array
+    values: Array
     gradients: Array
 
 
-def near_contacts(
+def linearise(
     layout: Layout,
     joints: PathJoints,
-    path: Waypoints,
+    path: PiecewisePath,
     samples: Samples,
     reaches: Array,
     deadline: Deadline,
-) -> Contacts | None:
-    """The pairs that leave a sample less than its reach [rad]; or None if time runs out."""
+) -> Constraints | None:
+    """The tolerances of the pairs that leave a sample less than its reach; None if out of time.
+
+    The gradients point across the path. Sliding along it would only pass the problem on.
+    """
     tangents = path.tangents(samples.places)
     table = layout.scene.approaches(
         joints.values(path.at(samples.places)) + samples.offsets,
@@ -60,10 +63,10 @@ def near_contacts(
         return None
     rates = np.abs(table[:, 3:]) @ layout.weights
     table, rates = table[rates > _STILL], rates[rates > _STILL]
-    sample, room, gradients = table[:, 0].astype(int), table[:, 2], table[:, 3:]
-    room = room - (gradients * samples.offsets[sample]).sum(axis=1)
+    sample, slack, gradients = table[:, 0].astype(int), table[:, 2], table[:, 3:]
+    slack = slack - (gradients * samples.offsets[sample]).sum(axis=1)
 
     gradients, tangents = gradients[:, joints.variables], tangents[sample]
     along = (gradients * tangents).sum(axis=1) / np.maximum((tangents**2).sum(axis=1), 1)
     across = gradients - along[:, None] * tangents
-    return Contacts(sample, room / rates, across / rates[:, None])
+    return Constraints(sample, slack / rates, across / rates[:, None])

@@ -10,7 +10,7 @@ from functools import cached_property
 import numpy as np
 
 from jte_ros.model.numbers import Array
-from jte_ros.model.trajectory import Trajectory
+from jte_ros.model.trajectory import Trajectory, rates_of
 
 _AT_REST = 0.01
 """A waypoint with less than this share of the top speed is at rest. MoveIt's ends never have 0."""
@@ -24,7 +24,7 @@ _MOST_DERIVATIVES = {"linear": 0, "cubic": 1, "quintic": 2, "auto": 2}
 
 
 def _hermite(order: int) -> Array:
-    """From derivatives up to an `order` at both ends of a segment to its coefficients of powers."""
+    """The matrix that takes both ends' derivatives, up to `order`, to polynomial coefficients."""
     size = 2 * order + 2
     ends = [
         [math.perm(power, derivative) * time ** max(power - derivative, 0) for power in range(size)]
@@ -34,23 +34,19 @@ def _hermite(order: int) -> Array:
     return np.pad(np.linalg.inv(ends), (0, 6 - size))
 
 
-_HERMITE = np.array([_hermite(order) for order in range(3)])
+def _bezier(degree: int) -> Array:
+    """The matrix that takes a polynomial's coefficients to its Bezier control points."""
+    span = range(degree + 1)
+    return np.array([[math.comb(k, i) / math.comb(degree, i) for i in span] for k in span])
 
-_BEZIER = {
-    n: np.array(
-        [
-            [math.comb(k, power) / math.comb(n, power) for power in range(n + 1)]
-            for k in range(n + 1)
-        ]
-    )
-    for n in (1, 3, 5)
-}
-"""For each degree, from the coefficients of powers to control points."""
+
+_HERMITE = np.array([_hermite(order) for order in range(3)])
+_BEZIER = {degree: _bezier(degree) for degree in (1, 3, 5)}
 
 
 @dataclass(frozen=True, eq=False)
-class Waypoints:
-    """At least two waypoints.
+class PiecewisePath:
+    """At least two waypoints, joined by polynomials.
 
     Attributes:
         states: Positions, velocities and accelerations; shape (3, waypoints, joints).
@@ -65,19 +61,16 @@ class Waypoints:
     curve: str
 
     @staticmethod
-    def of(path: Trajectory, linear: bool = False) -> "Waypoints":
+    def of(path: Trajectory, linear: bool = False) -> "PiecewisePath":
         """A trajectory's waypoints. `linear` overrides its curve."""
-        states = np.zeros((3, len(path.positions), len(path.joint_names)))
-        orders = np.zeros(len(path.positions), dtype=int)
-        for order, rows in enumerate((path.positions, path.velocities, path.accelerations)):
-            for index, row in enumerate(rows):
-                if len(row):
-                    states[order, index], orders[index] = row, order
+        rows = path.positions, path.velocities, path.accelerations
+        states, is_given = zip(*(rates_of(each, len(path.joint_names)) for each in rows))
+        orders = np.sum(is_given[1:], axis=0)
         times = None if path.times is None else np.array(path.times)
-        return Waypoints(states, orders, times, "linear" if linear else path.curve)
+        return PiecewisePath(np.array(states), orders, times, "linear" if linear else path.curve)
 
     def as_trajectory(self, like: Trajectory) -> Trajectory:
-        """With the joints and the curve of another."""
+        """The path as a trajectory, with the joint names and the curve of `like`."""
         positions, velocities, accelerations = (
             [row if order <= given else () for row, given in zip(rows, self.orders)]
             for order, rows in enumerate(self.states)
@@ -92,7 +85,7 @@ class Waypoints:
 
     @property
     def segments(self) -> int:
-        """How many there are, which is also the place of the goal."""
+        """The number of segments, which is also the place of the goal."""
         return len(self.orders) - 1
 
     @cached_property
@@ -146,15 +139,20 @@ class Waypoints:
         return index, places - index
 
     def spread(self, count: int) -> Array:
-        """So many even places in each segment, and the goal. A long path gets fewer in each."""
+        """`count` evenly spaced places in each segment, and the goal. A long path gets fewer."""
         count = max(min(count, _MOST_PLACES // max(self.segments, 1)), 1)
         return np.arange(self.segments * count + 1) / count
+
+    def distances(self, places: Array, norm: float = 2) -> Array:
+        """[rad] How far along the path each place is, measured by the chords between them."""
+        chords = np.linalg.norm(np.diff(self.at(places), axis=0), norm, axis=1)
+        return np.concatenate([[0], np.cumsum(chords)])
 
     def between(self, values: Array, places: Array) -> Array:
         """Interpolate linearly between one number for each waypoint."""
         return np.interp(places, np.arange(len(values)), values)
 
-    def divided(self, places: Array) -> "Waypoints":
+    def divided(self, places: Array) -> "PiecewisePath":
         """The same curve with waypoints at these places, which must include the present ones."""
         index, share = self.split(places)
         orders = np.minimum(self.orders[index], self.orders[index + 1])
@@ -168,16 +166,16 @@ class Waypoints:
         is_old = places % 1 == 0
         states[:, is_old], orders[is_old] = self.states, self.orders
         times = None if self.times is None else self.between(self.times, places)
-        return Waypoints(states, orders, times, self.curve)
+        return PiecewisePath(states, orders, times, self.curve)
 
-    def only(self, kept: Array) -> "Waypoints":
+    def only(self, kept: Array) -> "PiecewisePath":
         """Just the waypoints for which `kept` is true."""
         times = None if self.times is None else self.times[kept]
         return replace(self, states=self.states[:, kept], orders=self.orders[kept], times=times)
 
     @cached_property
     def _coefficients(self) -> Array:
-        """Of the powers of a segment's share; shape (segments, 6, joints)."""
+        """Each segment's polynomial in its share; shape (segments, 6, joints)."""
         ends = [
             rows[end] * self.durations[:, None] ** order
             for order, rows in enumerate(self.states)
