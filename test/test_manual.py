@@ -15,7 +15,7 @@ from support.places import EXAMPLES, ROOT
 
 FILES, POSES, PLANS, REPAIR = (ROOT / f"docs/{n}.md" for n in ("files", "poses", "plans", "repair"))
 SOS, CONSTRAINTS = ROOT / "docs/sos.md", ROOT / "docs/constraints.md"
-NUMBER = r"[-+]?\b\d[\d.]*"
+NUMBER = r"[-+]?\b\d[\d.]*(?:e[-+]\d+)?"
 
 
 @pytest.fixture(autouse=True)
