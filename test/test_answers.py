@@ -66,7 +66,7 @@ def test_each_pair_is_sampled_from_its_own_margin():
 
 
 def test_no_sample_of_a_certified_pose_is_drawn_below_the_margin(drawn):
-    plot.plot_pose(jte_ros.compute(CELL), None)
+    plot.plot_answer(jte_ros.compute(CELL), None)
     axes = drawn[0].axes[1]
     heights = {line.get_label(): np.array(line.get_ydata()) for line in axes.lines}
     assert min(map(min, heights.values())) == heights["margin"][0]
@@ -78,7 +78,7 @@ def test_a_path_is_labelled_max_tolerance_only_where_it_has_that(drawn):
     problem = Problem(robot=gantry(CUBE), reference=[0, 0], obstacles=[wall(0.5)])
     path = Trajectory("x", [[0], [0.1], [0.49]])
     for overall in (False, True):
-        plot.plot_path(jte_ros.compute_trajectory(problem, path, overall=overall), None)
+        plot.plot_answer(jte_ros.compute_trajectory(problem, path, overall=overall), None)
     each, least = (figure.axes[0].get_legend_handles_labels()[1] for figure in drawn)
     assert {"max_tolerance", "limited by wall"} <= set(each)
     assert "at least this; may have more" in least and "max_tolerance" not in least
@@ -86,7 +86,7 @@ def test_a_path_is_labelled_max_tolerance_only_where_it_has_that(drawn):
 
 def test_a_picture_has_the_warnings(drawn):
     path = Trajectory("x", [[0], [-4.4]])
-    plot.plot_path(jte_ros.compute_trajectory(CELL, path), None)
+    plot.plot_answer(jte_ros.compute_trajectory(CELL, path), None)
     assert any("0.4 m past its limit" in text.get_text() for text in drawn[0].texts)
 
 

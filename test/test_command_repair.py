@@ -9,7 +9,7 @@ import pytest
 import yaml
 
 from jte_ros import CertificateError, Trajectory
-from jte_ros.cli import file_repair, main, repair
+from jte_ros.cli import main, repair
 from jte_ros.repair import mender
 from jte_ros.repair.waypoints import Waypoints
 from jte_ros.writers.paths.template import Template
@@ -136,7 +136,7 @@ def test_only_the_proof_of_the_file_decides(jte, monkeypatch):
 
 def test_a_form_that_would_change_the_path_is_refused_before_the_repair(jte, monkeypatch):
     monkeypatch.setattr(Template, "filled", lambda *_: (Path("old").read_bytes()[:-1], []))
-    monkeypatch.delattr(file_repair.Solver, "repair_trajectory")
+    monkeypatch.delattr(repair.Solver, "repair_trajectory")
     status, text = jte()
     assert (status, "other waypoints" in text, Path("new").read_text()) == (2, True, "precious")
 

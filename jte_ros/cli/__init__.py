@@ -18,7 +18,7 @@ _FAILED_WRITES = (errno.ENOSPC, errno.EDQUOT, errno.EFBIG, errno.EIO, errno.EBAD
 def main(arguments: Sequence[str] | None = None) -> int:
     """Run the command. Returns 0 when all is certified, 1 when not, and 2 for invalid input."""
     words = list(sys.argv[1:] if arguments is None else arguments)
-    atexit.register(gc.freeze)  # Spares the exit a search for garbage among all modules.
+    atexit.register(gc.freeze)  # The exit is quicker if it does not look for garbage.
     if hasattr(sys.stdout, "reconfigure"):  # A console's code page may lack a name's letters.
         sys.stdout.reconfigure(errors="backslashreplace")
     try:

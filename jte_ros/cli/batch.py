@@ -4,9 +4,10 @@ import os
 import signal
 import sys
 from collections.abc import Callable, Iterator, Sequence
-from contextlib import AbstractContextManager
+from contextlib import nullcontext
 from pathlib import Path
 from time import perf_counter
+from types import SimpleNamespace
 from typing import Any, TypeVar
 
 Outcome = TypeVar("Outcome")
@@ -15,22 +16,11 @@ _WORTH_WORKERS = 2.0
 """[s] Less work than this is done before other processes would have started."""
 
 
-class _NoBar(AbstractContextManager["_NoBar"]):
-    """Stands in for a bar that nobody would see, as tqdm is slow to import."""
-
-    def __exit__(self, *_: object) -> None:
-        pass
-
-    def update(self) -> None:
-        pass
-
-    clear = update
-
-
 def progress_bar(total: int, unit: str) -> Any:
     """A bar that appears on a terminal, once a run has taken a second."""
     if total < 2 or not sys.stderr.isatty():
-        return _NoBar()
+        # Nobody would see it, and tqdm is slow to import.
+        return nullcontext(SimpleNamespace(update=lambda: None, clear=lambda: None))
     from multiprocessing import parent_process
 
     from tqdm import tqdm

@@ -11,15 +11,17 @@ from jte_ros.cli.batch import progress_bar, run_all
 from jte_ros.errors import CertificateError, InvalidInputError, JteError
 from jte_ros.model.problem import Problem
 from jte_ros.model.trajectory import Trajectory
+from jte_ros.readers.packages import DATA
 from jte_ros.readers.paths.load import load_trajectory
 from jte_ros.readers.problem_file import load_problem
 from jte_ros.readers.syntax.text import files_read
-from jte_ros.report import text
 from jte_ros.report.formats import printable
 from jte_ros.report.json_keys import as_json
+from jte_ros.report.text import as_text, repair_as_text
 from jte_ros.solve import solver
 from jte_ros.solve.results import (
     Answer,
+    RepairResult,
     Result,
     Status,
     TrajectoryResult,
@@ -28,22 +30,29 @@ from jte_ros.solve.results import (
 )
 from jte_ros.writers.staging import check_outputs
 
+Job = Callable[..., Answer]
+"""Reads a file, asks the solver, and saves what the options ask for."""
+
 
 def compute(options: Namespace) -> int:
     """`jte compute`."""
-    return _answer_all(_pose_job, options.problems, options, typical=0.05)
+    return _answer_all(_pose_job, Result, options.problems, options, typical=0.05)
 
 
 def trajectory(options: Namespace) -> int:
     """`jte trajectory`."""
-    return _answer_all(_path_job, options.paths, options, typical=0.2)
+    return _answer_all(_path_job, TrajectoryResult, options.paths, options, typical=0.2)
 
 
 def repair(options: Namespace) -> int:
     """`jte repair`."""
-    from jte_ros.cli.repair import run  # Only this command needs the writers of paths.
+    from jte_ros.cli.repair import repair_job  # Only this command needs the writers of paths.
 
-    return run(options)
+    answer, required = _answer(repair_job, TrajectoryResult, options, options.path), None
+    if isinstance(answer, RepairResult):
+        required = answer.wanted if options.require is None else options.require
+    output = str(options.output) if answer.certified else None
+    return _print(answer, options, required, file=str(options.path), output=output)
 
 
 def verify(options: Namespace) -> int:
@@ -77,9 +86,21 @@ def verify(options: Namespace) -> int:
 
 def paper(options: Namespace) -> int:
     """`jte paper`."""
-    from jte_ros.cli.paper import run
+    from jte_ros.report.paper import TABLE_I, experiments_as_text, run_experiment
 
-    return run(options)
+    check_outputs([options.plot])
+    experiments = [
+        run_experiment(case, load_problem(DATA / "paper" / f"{case}.yaml")) for case in TABLE_I
+    ]
+    if failed := [item for item in experiments if not item.sos.certified]:
+        print(f"{failed[0].case}: {failed[0].sos.message}")
+        return 1
+    print(experiments_as_text(experiments))
+    if options.plot:
+        from jte_ros.report.plots.paper import plot_samples  # Matplotlib is slow to import.
+
+        plot_samples(experiments, options.plot)
+    return 0
 
 
 def node(options: Namespace) -> int:
@@ -95,83 +116,83 @@ def node(options: Namespace) -> int:
 
 
 def _answer_all(
-    job: Callable[[Namespace, Path], Answer],
-    files: Sequence[Path],
-    options: Namespace,
-    typical: float,
+    job: Job, kind: type[Answer], files: Sequence[Path], options: Namespace, typical: float
 ) -> int:
     if len(files) > 1 and (options.certificate or options.plot):
         raise InvalidInputError("--certificate and --plot take one file at a time")
-    status = 0
-    for answer, file in zip(run_all(partial(job, options), files, typical), files):
-        passes = answer.certified and answer.tolerance >= (options.require or 0.0)
-        if options.json:
-            line = {"file": str(file)} | as_json(answer)
-            if options.require is not None:
-                line |= {"required": options.require, "meets_required": passes}
-            print(json.dumps(line), flush=True)
-        else:
-            words = text.as_text(answer)
-            if answer.certified and not passes:
-                words += f"\n\nnot enough: {options.require:g} rad is required"
-            heading = printable(f"== {file}") + "\n" if len(files) > 1 else ""
-            print(heading + words, end="\n\n" if heading else "\n", flush=True)
-        status = max(status, 2 if answer.status is Status.INVALID else int(not passes))
+    status, has_headings = 0, len(files) > 1 and not options.json
+    for answer, file in zip(run_all(partial(_answer, job, kind, options), files, typical), files):
+        if has_headings:
+            print(printable(f"== {file}"))
+        status = max(status, _print(answer, options, options.require, file=str(file)))
+        if has_headings:
+            print(flush=True)
     return status
 
 
-def _pose_job(options: Namespace, file: Path) -> Result:
+def _answer(job: Job, kind: type[Answer], options: Namespace, file: Path) -> Answer:
+    """Run a job. If its input is bad, the answer is an invalid one of that `kind`."""
+    settings = {name: getattr(options, name) for name in ("method", "precision", "time_budget")}
     try:
-        with files_read() as inputs:
-            problem = load_problem(file)
-        check_outputs([options.certificate, options.plot], inputs)
-        result = solver.compute(problem, widen=options.widen, **_settings(options))
-        if options.plot:
-            from jte_ros.report.plots.answers import plot_pose  # Matplotlib is slow to import.
-
-            plot_pose(result, options.plot)
-        return without_question(with_warnings(result, *_certify(result, options)))
+        answer = without_question(job(options, file, **settings))
     except JteError as error:
-        return Result(status=Status.INVALID, message=str(error), method=options.method)
+        return kind(status=Status.INVALID, message=str(error), method=options.method)
+    outputs = filter(None, (getattr(options, "output", None), options.certificate))
+    unwritten = [f"nothing is proved, so {output} was not written" for output in outputs]
+    return answer if answer.certified else with_warnings(answer, *unwritten)
 
 
-def _path_job(options: Namespace, file: Path) -> TrajectoryResult:
-    try:
-        with files_read() as inputs:
-            problem = load_problem(options.problem)
-            waypoints = _load_path(file, problem, options)
-        check_outputs([options.certificate, options.plot], inputs)
-        with progress_bar(len(waypoints.positions) - 1, "segment") as bar:
-            result = solver.compute_trajectory(
-                problem,
-                waypoints,
-                overall=options.overall,
-                progress=bar.update,
-                **_settings(options),
-            )
-        if options.plot:
-            from jte_ros.report.plots.answers import plot_path
+def _print(answer: Answer, options: Namespace, required: float | None, **files: str | None) -> int:
+    """Returns 0 if the `required` tolerance [rad] is proved, 1 if not, and 2 for invalid input.
 
-            plot_path(result, options.plot)
-        return without_question(with_warnings(result, *_certify(result, options)))
-    except JteError as error:
-        return TrajectoryResult(status=Status.INVALID, message=str(error), method=options.method)
+    `files` are the first keys of the JSON.
+    """
+    passes = answer.certified and answer.tolerance >= (required or 0.0)
+    if options.json:
+        keys = {} if required is None else {"required": required, "meets_required": passes}
+        text = json.dumps(files | as_json(answer) | keys)
+    elif isinstance(answer, RepairResult):
+        text = repair_as_text(answer, files["output"])
+    else:
+        text = as_text(answer)
+    if answer.certified and not passes and not options.json:
+        text += f"\n\nnot enough: {required:g} rad is required"
+        text += "; the best path was written" * isinstance(answer, RepairResult)
+    print(text, flush=True)
+    return 2 if answer.status is Status.INVALID else int(not passes)
+
+
+def _pose_job(options: Namespace, file: Path, **settings: Any) -> Answer:
+    with files_read() as inputs:
+        problem = load_problem(file)
+    check_outputs([options.certificate, options.plot], inputs)
+    return _saved(solver.compute(problem, widen=options.widen, **settings), options)
+
+
+def _path_job(options: Namespace, file: Path, **settings: Any) -> Answer:
+    with files_read() as inputs:
+        problem = load_problem(options.problem)
+        path = _load_path(file, problem, options)
+    check_outputs([options.certificate, options.plot], inputs)
+    with progress_bar(len(path.positions) - 1, "segment") as bar:
+        result = solver.compute_trajectory(
+            problem, path, overall=options.overall, progress=bar.update, **settings
+        )
+    return _saved(result, options)
 
 
 def _load_path(file: Path, problem: Problem, options: Namespace) -> Trajectory:
     return load_trajectory(file, problem, angle_unit=options.angle_unit, curve=options.curve)
 
 
-def _settings(options: Namespace) -> dict[str, Any]:
-    return {name: getattr(options, name) for name in ("method", "precision", "time_budget")}
+def _saved(result: Result | TrajectoryResult, options: Namespace) -> Answer:
+    """Save the picture and the certificate, if they are wanted."""
+    if options.plot:
+        from jte_ros.report.plots.answers import plot_answer  # Matplotlib is slow to import.
 
-
-def _certify(result: Result | TrajectoryResult, options: Namespace) -> tuple[str, ...]:
-    """Save a certificate if one is wanted. Returns a warning if there can be none."""
-    if options.certificate and not result.certified:
-        return (f"nothing is proved, so {options.certificate} was not written",)
-    if options.certificate:
+        plot_answer(result, options.plot)
+    if options.certificate and result.certified:
         from jte_ros.certificates.save import save_certificate
 
         save_certificate(result, options.certificate)
-    return ()
+    return result

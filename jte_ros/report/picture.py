@@ -18,7 +18,7 @@ from jte_ros.proof.question import Question, path_question
 from jte_ros.proof.region import Curve, Values, point_on
 from jte_ros.report.formats import printable, rounded_down
 from jte_ros.report.samples import EndEffector, Sample, proved_box
-from jte_ros.report.surfaces import plane_patch, triangles_of
+from jte_ros.report.surfaces import triangles_of
 from jte_ros.solve.results import Answer, RepairResult, TrajectoryResult, question_of
 
 _MOST_TRACK_POINTS = 2_000
@@ -41,26 +41,11 @@ class Role(Enum):
 
 
 class Solid(NamedTuple):
-    """A part, whose shape is at `pose`."""
+    """A part, whose shape is at `pose`. The module `surfaces` gives its triangles."""
 
     role: Role
     part: Part
     pose: Array
-
-    def triangles(self, most: int) -> Array:
-        """Its surface, of shape (n, 3, 3). Past `most`, a mesh is thinned out."""
-        return triangles_of(self.part.solid, self.pose, most)
-
-
-class Plane(NamedTuple):
-    """The boundary of a half plane."""
-
-    role: Role
-    part: Part
-
-    def corners(self, near: Array, half: float) -> Array:
-        """Those of a square on it, which faces the point `near` and has sides of twice `half`."""
-        return plane_patch(self.part, near, half)
 
 
 class Points(NamedTuple):
@@ -83,7 +68,7 @@ class Label(NamedTuple):
     height: float
 
 
-Item = Solid | Plane | Points | Label
+Item = Solid | Points | Label
 
 
 class Picture(NamedTuple):
@@ -132,8 +117,8 @@ def picture_of(
     size = max(float(np.linalg.norm(joints - top, axis=1).max()), 0.2)
 
     items = [Points(Role.ARM, tip.chain(values)), *_cell(answer, question, frames, tip)]
-    bodies = [item for item in items if isinstance(item, Solid) and item.role is Role.WITNESS]
-    focus = bodies[-1].triangles(1_000).mean(axis=(0, 1)) if bodies else top
+    body = {item.role: item for item in items if isinstance(item, Solid)}.get(Role.WITNESS)
+    focus = triangles_of(body.part, body.pose, 1_000).mean(axis=(0, 1)) if body else top
     if isinstance(answer, TrajectoryResult):
         items += _tracks(answer, before, tip, points_per_segment)
     elif answer.certified:
@@ -170,7 +155,7 @@ def _cell(answer: Answer, question: Question, frames: Array, tip: EndEffector) -
             yield Solid(role, part, moved[part.frame] @ part.pose_in_frame)
     for part in (item.part for item in layout.problem.obstacles):
         role = Role.LIMITING if part.name == obstacle else Role.OBSTACLE
-        yield Solid(role, part, part.pose) if part.normal is None else Plane(role, part)
+        yield Solid(role, part, part.pose)
 
 
 def _tightest(result: TrajectoryResult) -> Values:

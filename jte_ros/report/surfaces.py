@@ -17,8 +17,9 @@ _FACES = {3: [(0, 1, 2)], 6: [(0, 2, 1), (3, 4, 5), *_PRISM_WALLS]}
 """The faces of a piece, by its number of corners."""
 
 
-def triangles_of(solid: Convex | Pieces, pose: Array, most: int) -> Array:
+def triangles_of(part: Part, pose: Array, most: int) -> Array:
     """[m] Triangles in the root frame, shape (n, 3, 3). Past `most`, a mesh is thinned out."""
+    solid = part.solid
     if isinstance(solid, Pieces):
         corners = solid.corners(slice(1)).shape[1]
         faces = _outward_faces(CUBE) if corners == 8 else np.array(_FACES[corners])

@@ -98,7 +98,7 @@ def _column(answer: TrajectoryResult, clearance: float | None) -> tuple[str, ...
 
 
 def _clearances(result: Result, least: float) -> str:
-    """The limiting pair's first. The least is often that of two links which never meet."""
+    """The limiting pair comes first, as the least is often that of two links which never meet."""
     if result.limiting is None or result.limiting_clearance is None:
         return f"{least:.6g} m, the least of all pairs"
     text = f"{result.limiting_clearance:.6g} m from {' to '.join(result.limiting)}"
@@ -113,21 +113,21 @@ def is_lower_bound(segment: SegmentResult) -> bool:
 
 
 def _limit(segment: SegmentResult) -> str:
-    if is_lower_bound(segment) and not segment.limiting:
-        return "(may have more)"
-    return " against ".join(segment.limiting or ())
+    if segment.limiting:
+        return " against ".join(segment.limiting)
+    return "(may have more)" if is_lower_bound(segment) else ""
 
 
 def _path_lines(result: TrajectoryResult) -> list[str]:
-    def rank(item: tuple[int, SegmentResult]) -> tuple[bool, bool, float]:
-        index, segment = item
-        is_clear = segment.status is not Status.IN_COLLISION
-        return index != result.tightest_segment, is_clear, segment.tolerance
+    def rank(index: int) -> tuple[bool, bool, float]:
+        is_clear = result.segments[index].status is not Status.IN_COLLISION
+        return index != result.tightest_segment, is_clear, result.segments[index].tolerance
 
-    by_tolerance = sorted(enumerate(result.segments), key=rank)
+    tightest = set(sorted(range(len(result.segments)), key=rank)[:_MOST_SEGMENT_ROWS])
     rows = [
-        (str(index), s.status.value, rounded_down(s.tolerance), _limit(s))
-        for index, s in sorted(by_tolerance[:_MOST_SEGMENT_ROWS], key=lambda item: item[0])
+        (str(index), segment.status.value, rounded_down(segment.tolerance), _limit(segment))
+        for index, segment in enumerate(result.segments)
+        if index in tightest
     ]
     lines = ["", *table([("segment", "status", "tolerance", "limited by"), *rows])]
     if len(rows) < len(result.segments):

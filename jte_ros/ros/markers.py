@@ -13,7 +13,8 @@ from jte_ros.model.numbers import Array
 from jte_ros.model.poses import quaternion_of
 from jte_ros.model.shapes import Box, Cylinder, Sphere
 from jte_ros.model.solids import CUBE
-from jte_ros.report.picture import Label, Picture, Plane, Points, Role, Solid
+from jte_ros.report.picture import Label, Picture, Points, Role, Solid
+from jte_ros.report.surfaces import plane_patch, triangles_of
 
 _RED, _WHITE = (1.0, 0.15, 0.15), (1.0, 1.0, 1.0)
 _STYLES = {
@@ -50,10 +51,10 @@ class Drawing:
         """Add a picture's markers."""
         for item in picture.items:
             match item:
+                case Solid(_, part) if part.normal is not None:
+                    self._plane(item, picture)
                 case Solid():
                     self._solid(item)
-                case Plane():
-                    self._plane(item, picture)
                 case Points(Role.BOX, corners):
                     self._box(corners, picture.size)
                 case Points(role) if role in _FINENESS:
@@ -71,15 +72,15 @@ class Drawing:
             case Cylinder(radius=radius, length=length):
                 kind, sides = Marker.CYLINDER, np.array([2 * radius, 2 * radius, length])
             case _:
-                corners = solid.triangles(_MOST_TRIANGLES).reshape(-1, 3)
+                corners = triangles_of(solid.part, solid.pose, _MOST_TRIANGLES).reshape(-1, 3)
                 self._add(solid.role, Marker.TRIANGLE_LIST).points = [*map(_point, corners)]
                 return
         pose = self._add(solid.role, kind, sides if sides.all() else np.maximum(sides, 0.03)).pose
         pose.position, turn = _point(solid.pose[:3, 3]), pose.orientation
         turn.x, turn.y, turn.z, turn.w = quaternion_of(solid.pose)
 
-    def _plane(self, plane: Plane, picture: Picture) -> None:
-        corners = plane.corners(picture.focus, picture.size / 4)
+    def _plane(self, plane: Solid, picture: Picture) -> None:
+        corners = plane_patch(plane.part, picture.focus, picture.size / 4)
         patch = self._add(plane.role, Marker.TRIANGLE_LIST, namespace="half_planes")
         patch.points = [_point(corners[i]) for i in (0, 1, 2, 0, 2, 3, 2, 1, 0, 3, 2, 0)]
         self._outline(plane.role, "half_planes", corners[[0, 1, 1, 2, 2, 3, 3, 0]], picture.size)

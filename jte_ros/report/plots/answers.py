@@ -37,8 +37,13 @@ _LINES = {
 }
 
 
-def plot_pose(result: Result, path: Path) -> None:
-    """Draw the arm, obstacles and witness, and the slack at samples in the proved box."""
+def plot_answer(result: Result | TrajectoryResult, path: Path) -> None:
+    """Save the figure of a pose or a path."""
+    save(_pose_figure(result) if isinstance(result, Result) else _path_figure(result), path)
+
+
+def _pose_figure(result: Result) -> Figure:
+    """Draw the arm, obstacles and witness, and the clearances of samples in the box."""
     figure, measured = _figure(result, 12, 5.5), []
     if result.certified and result.pairs:
         measured = list(samples(result, _SAMPLES, _SAMPLING_SECONDS, result.limiting))
@@ -46,10 +51,10 @@ def plot_pose(result: Result, path: Path) -> None:
     _draw_pose(figure.add_subplot(grid[0], projection="3d"), result, measured)
     if measured:
         _draw_slack(figure.add_subplot(grid[1]), result, measured)
-    save(figure, path)
+    return figure
 
 
-def plot_path(result: TrajectoryResult, path: Path) -> None:
+def _path_figure(result: TrajectoryResult) -> Figure:
     """Draw each segment's tolerance over its time, coloured by the obstacle that limits it."""
     figure = _figure(result, 10, 4.5)
     axes = figure.add_subplot()
@@ -75,11 +80,11 @@ def plot_path(result: TrajectoryResult, path: Path) -> None:
     axes.set(xlabel="time [s]" if is_timed else "waypoint", ylabel="proved tolerance [rad]")
     axes.set(xlim=(times[0], times[-1]), ylim=(0, top))
     axes.legend(loc="upper left", bbox_to_anchor=(1, 1))
-    save(figure, path)
+    return figure
 
 
 def _figure(answer: Answer, width: float, height: float) -> Figure:
-    """With the answer above it and its warnings below, as a picture is often passed on alone."""
+    """A picture is often passed on alone, so the answer stands above it and its warnings below."""
     notes = [f"warning: {text[:_LONGEST_WARNING]}" for text in answer.warnings[:_MOST_WARNINGS]]
     if more := len(answer.warnings[_MOST_WARNINGS:]):
         notes.append(f"and {more} more")

@@ -12,7 +12,8 @@ from mpl_toolkits.mplot3d.art3d import Poly3DCollection
 from jte_ros.errors import InvalidInputError
 from jte_ros.model.numbers import Array
 from jte_ros.report.formats import printable
-from jte_ros.report.picture import Picture, Plane, Role, Solid
+from jte_ros.report.picture import Picture, Role, Solid
+from jte_ros.report.surfaces import plane_patch, triangles_of
 from jte_ros.solve.results import Answer, TrajectoryResult, question_of
 from jte_ros.writers.staging import staged
 
@@ -30,14 +31,18 @@ _STYLES = {
 def draw_cell(axes: Any, picture: Picture, answer: Answer, in_view: Sequence[Array] = ()) -> None:
     """Draw an answer's solids and half planes, and a legend. Points [m] can be kept `in_view`."""
     solids = [item for item in picture.items if isinstance(item, Solid) and item.role in _STYLES]
-    surfaces = [(solid.role, solid.triangles(_STYLES[solid.role][2])) for solid in solids]
+    surfaces = [
+        (role, triangles_of(part, pose, _STYLES[role][2]))
+        for role, part, pose in solids
+        if part.normal is None
+    ]
     arm = [triangles[:, 0] for role, triangles in surfaces if role is Role.ARM]
     extent = np.vstack([picture.joints, *arm, *in_view])
     centre = (extent.min(axis=0) + extent.max(axis=0)) / 2
     half = max(0.6 * np.ptp(extent, axis=0).max(), 0.1)
-    for plane in (item for item in picture.items if isinstance(item, Plane)):
-        corners = plane.corners(picture.focus, half / 2)
-        surfaces.append((plane.role, corners[[(0, 1, 2), (0, 2, 3)], :]))
+    for role, part, _ in (solid for solid in solids if solid.part.normal is not None):
+        corners = plane_patch(part, picture.focus, half / 2)
+        surfaces.append((role, corners[[(0, 1, 2), (0, 2, 3)], :]))
     _draw_surfaces(axes, surfaces)
     if answer.limiting:
         label = literal(answer.limiting.obstacle)
