@@ -1,11 +1,11 @@
 """An object of a MoveIt scene, from a message or a `.scene` file, and the obstacles it makes."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Collection, Mapping
 from dataclasses import dataclass, field, replace
 
 from jte_ros.model.numbers import Array
 from jte_ros.model.poses import apply, inverse
-from jte_ros.model.problem import Obstacle
+from jte_ros.model.problem import Attachment, Obstacle
 from jte_ros.model.robot import Robot
 from jte_ros.model.shapes import HalfPlane, Shape
 
@@ -17,7 +17,10 @@ PLANE_SIGN_WARNING = (
 
 @dataclass(frozen=True, eq=False)
 class SceneObject:
-    """Shapes and subframes, each with a pose in the object, which has a `pose` of its own."""
+    """Shapes and subframes, each with a pose in the object, which has a `pose` of its own.
+
+    That pose is in the world's frame, or in a link's while the object is attached to it.
+    """
 
     id: str
     pose: Array
@@ -32,6 +35,21 @@ class SceneObject:
     def offset_planes(self) -> "SceneObject":
         """The object with only those shapes to which that convention matters."""
         return replace(self, shapes=tuple(s for s in self.shapes if _is_offset_plane(s[0])))
+
+    def attached(self, link_in_world: Array) -> "SceneObject":
+        """The object as a link picks it up: it stays in place, and its pose is now in the link."""
+        return replace(self, pose=inverse(link_in_world) @ self.pose)
+
+    def detached(self, link_in_world: Array) -> "SceneObject":
+        """The object as a link lets go of it: it stays in place, and its pose is in the world."""
+        return replace(self, pose=link_in_world @ self.pose)
+
+    def attachments(self, link: str, touch_links: Collection[str]) -> list[Attachment]:
+        """Its shapes on the link to which it is attached."""
+        return [
+            Attachment(self.id, link, shape, self.pose @ shape_in_object, touch_links)
+            for shape, shape_in_object in self.shapes
+        ]
 
     def obstacles(
         self, model_in_root: Array, robot: Robot, moveit_sign: bool, warn: Callable[[str], None]

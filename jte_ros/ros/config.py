@@ -1,13 +1,13 @@
-"""The node's parameters: their defaults, meanings and ranges, and the checks on their values."""
+"""The node's parameters, in typed groups. Each is declared once, with its default and its check."""
 
 import math
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass
-from typing import Any
+from dataclasses import dataclass, field, fields, replace
+from typing import Any, NamedTuple
 
 from jte_ros import limits
 from jte_ros.errors import InvalidInputError, UnknownNameError, about, brief
-from jte_ros.model.joint_limits import GivenLimits, own_limits
+from jte_ros.model.joint_limits import GivenLimits
 from jte_ros.model.numbers import non_negative
 from jte_ros.model.problem import LINK_MESHES, Obstacle, Point
 from jte_ros.model.robot import Robot
@@ -16,14 +16,11 @@ from jte_ros.model.trajectory import CURVES
 from jte_ros.readers.syntax.text import parse_number
 from jte_ros.solve.settings import FOR_PATHS, FOR_POSES, PRECISIONS, known_method
 
-Config = Mapping[str, Any]
-"""Each parameter's checked value, by name."""
-
 JOINT_LIMITS = "robot_description_planning.joint_limits."
 """MoveIt's parameters go on with a joint's name, a dot, and a key of `joint_limits.yaml`."""
 
 
-def _half_planes(values: list[float]) -> list[Obstacle]:
+def _planes(values: list[float]) -> list[Obstacle]:
     if len(values) % 4:
         raise InvalidInputError(f"each half plane takes 4 numbers, but there are {len(values)}")
     limits.require_at_most(len(values) // 4, limits.SHAPES, "half planes")
@@ -89,104 +86,209 @@ def _typed(value: Any, kind: type) -> Any:
     return kind(value)
 
 
+def _spec(*arguments: Any, **options: Any) -> Any:
+    """A field that the parameter of the same name sets. The arguments are those of `Spec`."""
+    spec = Spec(*arguments, **options)
+    return field(default_factory=lambda: spec.check(spec.default), metadata={"spec": spec})
+
+
 _SECONDS, _ANGLE, _SOME_ANGLE = (1e-6, 3600.0), (0.0, math.pi), (1e-6, math.pi)
 
-SPECS = {
-    "robot_description": Spec("", "The URDF as text. If empty, its latched topic is used"),
-    "robot_description_semantic": Spec("", "The SRDF as text. If empty, its latched topic is used"),
-    "robot": Spec("gp50", "Until a description arrives: gp50, a URDF or xacro file, or '' to wait"),
-    "srdf": Spec("", "Until an SRDF arrives: an SRDF file, or gp50"),
-    "package_paths": Spec([], "Folders that hold packages, searched before the ament index"),
-    "method": Spec(FOR_POSES.method, "sos or bernstein", convert=known_method),
-    "precision": Spec(FOR_POSES.precision, "Stop within this share of the witness", PRECISIONS),
-    "time_budget": Spec(2.0, "[s] Then answer with the best proved value", _SECONDS),
-    "margin": Spec(0.0, "[m] Clearance to keep", (0.0, 100.0)),
-    "self_margin": Spec(-1.0, "[m] The same between links. Negative: as margin", (-1.0, 100.0)),
-    "link_meshes": Spec("hull", "hull, or exact for true triangles", convert=_one_of(LINK_MESHES)),
-    "max_tolerance": Spec(0.5, "[rad] Where the search stops", (1e-9, 3.1416)),
-    "group": Spec("", "An SRDF group: only its joints may deviate"),
-    "joints": Spec([], "The joints that may deviate, if there is no group. Empty: all"),
-    "weights": Spec([], "'joint weight': it may deviate by weight * tolerance", convert=_weights),
-    "links": Spec([], "The links whose shapes are checked. Empty: all that a joint moves"),
-    "points": Spec([], "'link [x y z [radius]]': further checked bodies", convert=_points),
-    "points_only": Spec(False, "Check no link shapes"),
-    "half_planes": Spec(
-        [],
-        "a, b, c, d for each: safe where ax + by + cz + d >= 0",
-        None,
-        _half_planes,
-        numeric=True,
-    ),
-    "scene_file": Spec("", "A MoveIt .scene file whose objects are always obstacles"),
-    "follow_moveit": Spec(False, "Refuse until move_group's whole scene is known", read_only=True),
-    "ignore_objects": Spec([], "Ids of scene objects to leave out, such as <octomap>"),
-    "moveit_plane_sign": Spec(
+
+@dataclass(frozen=True)
+class RobotSettings:
+    """Where the robot comes from."""
+
+    robot_description: str = _spec("", "The URDF as text. If empty, its latched topic is used")
+    robot_description_semantic: str = _spec(
+        "", "The SRDF as text. If empty, its latched topic is used"
+    )
+    robot: str = _spec(
+        "gp50", "Until a description arrives: gp50, a URDF or xacro file, or '' to wait"
+    )
+    srdf: str = _spec("", "Until an SRDF arrives: an SRDF file, or gp50")
+    package_paths: Sequence[str] = _spec(
+        [], "Folders that hold packages, searched before the ament index"
+    )
+
+
+@dataclass(frozen=True)
+class SceneSettings:
+    """Where the scene comes from. `moveit_plane_sign` is None until the user gives it."""
+
+    scene_file: str = _spec("", "A MoveIt .scene file whose objects are always obstacles")
+    follow_moveit: bool = _spec(
+        False, "Refuse until move_group's whole scene is known", read_only=True
+    )
+    ignore_objects: Sequence[str] = _spec(
+        [], "Ids of scene objects to leave out, such as <octomap>"
+    )
+    moveit_plane_sign: bool | None = _spec(
         False, "Read scene planes as ax + by + cz = d, as MoveIt does. If not set, beside it: both"
-    ),
-    "scene_timeout": Spec(5.0, "[s] A request waits this long for the current scene", _SECONDS),
-    "joint_state_timeout": Spec(1.0, "[s] An older joint state is stale. 0: never", (0.0, 3600.0)),
-    "trajectory.method": Spec(FOR_PATHS.method, "As method, for paths", convert=known_method),
-    "trajectory.precision": Spec(FOR_PATHS.precision, "As precision, for paths", PRECISIONS),
-    "trajectory.time_budget": Spec(30.0, "[s] For a whole path", _SECONDS),
-    "trajectory.curve": Spec(
+    )
+
+
+@dataclass(frozen=True)
+class Timeouts:
+    """How long the node waits for its inputs, and trusts them."""
+
+    scene_timeout: float = _spec(
+        5.0, "[s] A request waits this long for the current scene", _SECONDS
+    )
+    joint_state_timeout: float = _spec(
+        1.0, "[s] An older joint state is stale. 0: never", (0.0, 3600.0)
+    )
+
+
+@dataclass(frozen=True, eq=False)
+class ProblemSettings:
+    """What is checked against what. The parameters under JOINT_LIMITS make `joint_limits`."""
+
+    margin: float = _spec(0.0, "[m] Clearance to keep", (0.0, 100.0))
+    self_margin: float = _spec(
+        -1.0, "[m] The same between links. Negative: as margin", (-1.0, 100.0)
+    )
+    link_meshes: str = _spec(
+        "hull", "hull, or exact for true triangles", convert=_one_of(LINK_MESHES)
+    )
+    max_tolerance: float = _spec(0.5, "[rad] Where the search stops", (1e-9, 3.1416))
+    group: str = _spec("", "An SRDF group: only its joints may deviate")
+    joints: Sequence[str] = _spec(
+        [], "The joints that may deviate, if there is no group. Empty: all"
+    )
+    weights: Mapping[str, float] = _spec(
+        [], "'joint weight': it may deviate by weight * tolerance", convert=_weights
+    )
+    links: Sequence[str] = _spec(
+        [], "The links whose shapes are checked. Empty: all that a joint moves"
+    )
+    points: Sequence[Point] = _spec(
+        [], "'link [x y z [radius]]': further checked bodies", convert=_points
+    )
+    points_only: bool = _spec(False, "Check no link shapes")
+    half_planes: Sequence[Obstacle] = _spec(
+        [], "a, b, c, d for each: safe where ax + by + cz + d >= 0", None, _planes, numeric=True
+    )
+    joint_limits: GivenLimits = field(default_factory=dict)
+
+
+@dataclass(frozen=True)
+class SolveSettings:
+    """How to solve, where a request does not say. As they stand, they are for poses."""
+
+    method: str = _spec(FOR_POSES.method, "sos or bernstein", convert=known_method)
+    precision: float = _spec(
+        FOR_POSES.precision, "Stop within this share of the witness", PRECISIONS
+    )
+    time_budget: float = _spec(2.0, "[s] Then answer with the best proved value", _SECONDS)
+
+
+@dataclass(frozen=True)
+class PathSettings(SolveSettings):
+    """How to read a path and solve for it."""
+
+    method: str = _spec(FOR_PATHS.method, "As method, for paths", convert=known_method)
+    precision: float = _spec(FOR_PATHS.precision, "As precision, for paths", PRECISIONS)
+    time_budget: float = _spec(30.0, "[s] For a whole path", _SECONDS)
+    curve: str = _spec(
         "auto", "What the controller draws: auto, linear, cubic or quintic", convert=_one_of(CURVES)
-    ),
-    "trajectory.follow_planned_path": Spec(False, "Draw each plan on display_planned_path"),
-    "monitor.enabled": Spec(False, "Publish the current state's tolerance, and diagnostics"),
-    "monitor.rate": Spec(25.0, "[Hz] At most this often", (0.1, 1000.0)),
-    "monitor.method": Spec("bernstein", "As method, for the monitor", convert=known_method),
-    "monitor.precision": Spec(0.01, "As precision, for the monitor", PRECISIONS),
-    "monitor.time_budget": Spec(0.1, "[s] For one state", _SECONDS),
-    "monitor.scene_timeout": Spec(2.0, "[s] The monitor refuses an older scene", (0.5, 3600.0)),
-    "monitor.warn_below": Spec(0.02, "[rad] A smaller tolerance is a warning", _ANGLE),
-    "monitor.error_below": Spec(0.005, "[rad] A smaller tolerance is an error", _ANGLE),
-    "gate.controllers": Spec([], "The controllers to stand before", read_only=True),
-    "gate.required": Spec(0.005, "[rad] The least tolerance that a goal must have", _SOME_ANGLE),
-    "gate.still": Spec(0.002, "[rad] A joint that stays within this has not moved", _SOME_ANGLE),
-    "gate.time_budget": Spec(5.0, "[s] For each proof or repair", _SECONDS),
-    "gate.controller_timeout": Spec(
+    )
+    follow_planned_path: bool = _spec(False, "Draw each plan on display_planned_path")
+
+
+@dataclass(frozen=True)
+class MonitorSettings(SolveSettings):
+    """How to follow the tolerance of the current joint state."""
+
+    enabled: bool = _spec(False, "Publish the current state's tolerance, and diagnostics")
+    rate: float = _spec(25.0, "[Hz] At most this often", (0.1, 1000.0))
+    method: str = _spec("bernstein", "As method, for the monitor", convert=known_method)
+    precision: float = _spec(0.01, "As precision, for the monitor", PRECISIONS)
+    time_budget: float = _spec(0.1, "[s] For one state", _SECONDS)
+    scene_timeout: float = _spec(2.0, "[s] The monitor refuses an older scene", (0.5, 3600.0))
+    warn_below: float = _spec(0.02, "[rad] A smaller tolerance is a warning", _ANGLE)
+    error_below: float = _spec(0.005, "[rad] A smaller tolerance is an error", _ANGLE)
+
+
+@dataclass(frozen=True)
+class GateSettings:
+    """Which goals the gate forwards, and when it stops them."""
+
+    controllers: Sequence[str] = _spec([], "The controllers to stand before", read_only=True)
+    required: float = _spec(0.005, "[rad] The least tolerance that a goal must have", _SOME_ANGLE)
+    still: float = _spec(0.002, "[rad] A joint that stays within this has not moved", _SOME_ANGLE)
+    time_budget: float = _spec(5.0, "[s] For each proof or repair", _SECONDS)
+    controller_timeout: float = _spec(
         2.0, "[s] For the controller to appear, answer, or bring the arm to rest", _SECONDS
-    ),
-    "gate.stall_timeout": Spec(5.0, "[s] An overdue run may make no progress this long", _SECONDS),
-    "gate.fill_tolerances": Spec(False, "Put the proved tolerance where a goal gives none"),
-    "gate.repair": Spec(False, "Mend a path that has less than gate.required"),
-    "gate.max_deviation": Spec(0.1, "[rad or m] How far a repair may move a joint", _SOME_ANGLE),
-    "gate.max_slowdown": Spec(
+    )
+    stall_timeout: float = _spec(5.0, "[s] An overdue run may make no progress this long", _SECONDS)
+    fill_tolerances: bool = _spec(False, "Put the proved tolerance where a goal gives none")
+    repair: bool = _spec(False, "Mend a path that has less than gate.required")
+    max_deviation: float = _spec(0.1, "[rad or m] How far a repair may move a joint", _SOME_ANGLE)
+    max_slowdown: float = _spec(
         1.2, "A repair may last this many times as long, + 0.25 s", (1.0, 1e3)
-    ),
-    "markers.enabled": Spec(True, "Draw the answer to each request"),
-    "markers.samples": Spec(500, "Points in the end effector's cloud", (0, limits.SAMPLES)),
-    "markers.end_effector": Spec("", "The link to draw. Empty: the first point, or the arm's tip"),
+    )
+
+
+@dataclass(frozen=True)
+class MarkerSettings:
+    """What to draw for RViz."""
+
+    enabled: bool = _spec(True, "Draw the answer to each request")
+    samples: int = _spec(500, "Points in the end effector's cloud", (0, limits.SAMPLES))
+    end_effector: str = _spec("", "The link to draw. Empty: the first point, or the arm's tip")
+
+
+class Config(NamedTuple):
+    """All of the settings. A group stays the very same object until one of its values is set."""
+
+    robot: RobotSettings = RobotSettings()
+    scene: SceneSettings = SceneSettings()
+    timeouts: Timeouts = Timeouts()
+    problem: ProblemSettings = ProblemSettings()
+    pose: SolveSettings = SolveSettings()
+    path: PathSettings = PathSettings()
+    monitor: MonitorSettings = MonitorSettings()
+    gate: GateSettings = GateSettings()
+    markers: MarkerSettings = MarkerSettings()
+
+    def updated(self, values: Mapping[str, Any]) -> "Config":
+        """With new values by parameter name, which are checked. Other names are passed over."""
+        groups: list[Any] = [*self]
+        for index, group in enumerate(groups):
+            changes = {}
+            for name, key, spec in _parameters_of(group):
+                if name in values:
+                    with about(f"parameter {name}"):
+                        changes[key] = spec.check(values[name])
+            if changes:
+                groups[index] = replace(group, **changes)
+        return Config(*groups)
+
+    def check_names(self, robot: Robot) -> None:
+        """Check that the joints, links and group that the settings name exist."""
+        problem = self.problem
+        for joint in (*problem.joints, *problem.weights):
+            robot.variable(joint)
+        links = [*problem.links, *(point.link for point in problem.points)]
+        for link in filter(None, (*links, self.markers.end_effector)):
+            robot.require_link(link)
+        if problem.group:
+            robot.group(problem.group)
+
+
+_PREFIXES = {
+    PathSettings: "trajectory.",
+    MonitorSettings: "monitor.",
+    GateSettings: "gate.",
+    MarkerSettings: "markers.",
 }
 
 
-def checked(values: Mapping[str, Any]) -> dict[str, Any]:
-    """Check the values of our own parameters, and pass over any others."""
-    config = {}
-    for name in values.keys() & SPECS.keys():
-        with about(f"parameter {name}"):
-            config[name] = SPECS[name].check(values[name])
-    moveits = {name: value for name, value in values.items() if name.startswith(JOINT_LIMITS)}
-    own_limits(given_limits(moveits))
-    return config | moveits
+def _parameters_of(group: Any) -> list[tuple[str, str, Spec]]:
+    """Each parameter's name, its field's name, and its spec."""
+    prefix = _PREFIXES.get(type(group), "")
+    return [(prefix + f.name, f.name, f.metadata["spec"]) for f in fields(group) if f.metadata]
 
 
-def given_limits(config: Config) -> GivenLimits:
-    """MoveIt's joint limits among some parameters, as a problem takes them."""
-    entries: dict[str, dict[str, Any]] = {}
-    for name, value in config.items():
-        if name.startswith(JOINT_LIMITS) and value is not None:
-            joint, _, key = name.removeprefix(JOINT_LIMITS).rpartition(".")
-            entries.setdefault(joint, {})[key] = value
-    return entries
-
-
-def check_names(config: Config, robot: Robot) -> None:
-    """Check that the joints, links and group in some parameters exist."""
-    for joint in (*config.get("joints", ()), *config.get("weights", ())):
-        robot.variable(joint)
-    links = [*config.get("links", ()), *(point.link for point in config.get("points", ()))]
-    for link in filter(None, (*links, config.get("markers.end_effector"))):
-        robot.require_link(link)
-    if config.get("group"):
-        robot.group(config["group"])
+SPECS = {name: spec for group in Config() for name, _, spec in _parameters_of(group)}

@@ -1,7 +1,6 @@
 """Drawing the latest answers, off the path of the responses."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
 from threading import Event
 from time import monotonic
 
@@ -9,12 +8,11 @@ from rclpy.node import Node
 from visualization_msgs.msg import MarkerArray
 
 from jte_ros.errors import InvalidInputError
-from jte_ros.model.robot import Robot
 from jte_ros.model.trajectory import Trajectory
 from jte_ros.report.picture import picture_of
 from jte_ros.report.samples import Sample, samples
-from jte_ros.ros.answers import Reply
-from jte_ros.ros.inputs import LATCHED, Snapshot
+from jte_ros.ros.config import MarkerSettings
+from jte_ros.ros.inputs import LATCHED
 from jte_ros.ros.log import Log
 from jte_ros.ros.markers import Drawing
 from jte_ros.ros.workers import Background, LatestOnly
@@ -22,15 +20,6 @@ from jte_ros.solve.results import Answer, Result
 
 _SAMPLING_SECONDS = 2.0
 _COURTESY_SECONDS = 0.5
-
-
-@dataclass(frozen=True)
-class MarkerSettings:
-    """The parameters under `markers.`."""
-
-    enabled: bool
-    samples: int
-    end_effector: str
 
 
 class Display:
@@ -80,22 +69,3 @@ class Display:
                 cloud.append(sample)
                 self._idle.wait(max(until - monotonic(), 0.0))
         return cloud
-
-    def show(self, snapshot: Snapshot, replies: Sequence[Reply]) -> None:
-        """As `draw`, for replies."""
-        self.show_later(snapshot, lambda: replies)
-
-    def show_later(self, snapshot: Snapshot, find: Callable[[], Sequence[Reply]]) -> None:
-        """As `draw_later`, for replies."""
-        names = ("enabled", "samples", "end_effector")
-        settings = MarkerSettings(*(snapshot.config[f"markers.{name}"] for name in names))
-        frame = snapshot.robot.root if isinstance(snapshot.robot, Robot) else "world"
-
-        def submit() -> None:
-            replies = find()
-            first = replies[0] if replies else None
-            words = (first.caption, first.is_alarm, first.original) if first else ("", False, None)
-            self.draw_later(lambda: [reply.answer for reply in replies], settings, frame, *words)
-
-        if settings.enabled:
-            self._worker.submit(submit)

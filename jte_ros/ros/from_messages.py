@@ -10,8 +10,8 @@ from jte_ros.errors import InvalidInputError
 from jte_ros.model.numbers import Array
 from jte_ros.model.poses import IDENTITY, pose_from_quaternion
 from jte_ros.model.robot import Contacts
-from jte_ros.model.shapes import HalfPlane
 from jte_ros.model.trajectory import Trajectory
+from jte_ros.readers.paths.points import Point, read_points
 from jte_ros.ros.joint_states import NANOSECONDS, nanoseconds
 
 
@@ -34,11 +34,6 @@ def _pose(xyz: tuple[float, ...], xyzw: tuple[float, ...]) -> Array:
 def is_identity(pose: Array) -> bool:
     """Whether a pose is exactly the identity, which MoveIt takes for "not set"."""
     return bool((pose == IDENTITY).all())
-
-
-def half_plane_of(message: Any) -> HalfPlane:
-    """A shape_msgs/Plane."""
-    return HalfPlane(*message.coef.tolist())
 
 
 def contacts_of(message: Any) -> Contacts | None:
@@ -75,15 +70,13 @@ def unique(items: Sequence[tuple[str, float]]) -> dict[str, float]:
 
 
 def trajectory_of(message: Any, curve: str) -> Trajectory:
-    """A trajectory_msgs/JointTrajectory. One whose times are all zero has not been timed yet."""
-    points = message.points
-    limits.require_at_most(len(points), limits.WAYPOINTS, "waypoints")
-    times = [nanoseconds(point.time_from_start) / NANOSECONDS for point in points]
-    return Trajectory(
-        list(message.joint_names),
-        [point.positions for point in points],
-        times if any(times) or len(times) == 1 else None,
-        [] if curve == "linear" else [point.velocities for point in points],
-        [] if curve == "linear" else [point.accelerations for point in points],
-        curve,
-    )
+    """A trajectory_msgs/JointTrajectory, for a controller that draws `curve`."""
+    positions, velocities, accelerations, times = read_points(message.points, _point)
+    if curve == "linear":
+        velocities = accelerations = []
+    return Trajectory(list(message.joint_names), positions, times, velocities, accelerations, curve)
+
+
+def _point(_: int, point: Any) -> Point:
+    time = nanoseconds(point.time_from_start) / NANOSECONDS
+    return point.positions, point.velocities, point.accelerations, time

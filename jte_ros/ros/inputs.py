@@ -1,11 +1,12 @@
-"""Everything that the node knows, gathered from parameters and topics into snapshots."""
+"""Everything that the node knows, gathered from its parameters and topics."""
 
 import math
-from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Callable, Mapping
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 from time import monotonic
+from typing import Any
 
 from rclpy.clock import JumpThreshold
 from rclpy.duration import Duration
@@ -21,43 +22,22 @@ from jte_ros.readers.packages import locate
 from jte_ros.readers.robots.load import is_xml, load_robot
 from jte_ros.readers.scene_file import read_scene
 from jte_ros.ros import parameters
-from jte_ros.ros.config import Config, check_names
-from jte_ros.ros.joint_states import Moment, Reading, merged
+from jte_ros.ros.cell import Cell, solver_cache
+from jte_ros.ros.config import Config, RobotSettings, SceneSettings
+from jte_ros.ros.joint_states import JointStates, Reading, merged
 from jte_ros.ros.log import Log
-from jte_ros.ros.problems import Problems
 from jte_ros.ros.scene.follower import KnownScene, SceneFollower
-from jte_ros.ros.scene.view import SceneView, Setup
+from jte_ros.ros.scene.view import Setup
 from jte_ros.ros.workers import Background
 
 LATCHED = QoSProfile(depth=1, durability=DurabilityPolicy.TRANSIENT_LOCAL)
 
-_DESCRIPTIONS = {"robot_description": "robot", "robot_description_semantic": "srdf"}
-"""Each description's parameter and topic, and the parameter that names a file instead."""
-
-
-@dataclass(frozen=True)
-class Snapshot:
-    """One consistent state of all inputs.
-
-    Attributes:
-        robot: The robot, or why there is none.
-        scene: The same object for as long as the scene and the robot stay the same.
-        lacking: Why `scene` is not the whole, current scene; empty if it is.
-        moment: When it was taken, with the joint states of then.
-        problems: Those that have been prepared, which all snapshots share.
-    """
-
-    config: Config
-    robot: Robot | str
-    scene: SceneView
-    lacking: str
-    moment: Moment
-    warnings: Sequence[str]
-    problems: Problems
+_URDF, _SRDF = "robot_description", "robot_description_semantic"
+"""Each names a topic, and the parameter that takes its place."""
 
 
 class Inputs:
-    """Takes in parameters and topics on the executor's thread; any thread may take a snapshot.
+    """Takes in parameters and topics on the executor's thread, and tells of the cell.
 
     Attributes:
         config: The parameters as they are now.
@@ -66,25 +46,22 @@ class Inputs:
 
     def __init__(self, node: Node, log: Log, background: Background) -> None:
         self._clock, self._log = node.get_clock(), log
-        has_sign = parameters.is_given(node, "moveit_plane_sign")
         self.config = config = parameters.declare(node)
         self._warnings = parameters.misspelt(node)
         for warning in self._warnings:
             log.warn_once(warning)
-        self._problems = Problems()
+        self._solvers = solver_cache()
         self._published: dict[str, str] = {}
         self._readings: Mapping[str, Reading] = {}
         self._is_watched = False
         self.on_state: Callable[[], None] = lambda: None
 
-        sign = config["moveit_plane_sign"] if has_sign else None
-        setup = Setup(self._try_robot(), _scene_file(config), config["ignore_objects"], sign)
-        strict = config["follow_moveit"]
-        self._scene = SceneFollower(node, log, background, setup, strict, self.moment)
+        setup = Setup(self._try_robot(), _scene_file(config.scene, config.robot), config.scene)
+        self._scene = SceneFollower(node, log, background, setup, self.states)
         self._schedule()
 
         parameters.watch(node, self._reconfigure)
-        for topic in _DESCRIPTIONS:
+        for topic in (_URDF, _SRDF):
             node.create_subscription(String, topic, partial(self._on_description, topic), LATCHED)
         # Best effort matches every publisher, and a lost state is soon replaced.
         lossy = QoSProfile(depth=20, reliability=ReliabilityPolicy.BEST_EFFORT)
@@ -97,28 +74,27 @@ class Inputs:
         self._jumps.unregister()
         self._scene.close()
 
-    def for_request(self) -> Callable[[], Snapshot]:
+    def for_request(self) -> Callable[[], Cell]:
         """Take the parameters and the joint state now, on the executor's thread.
 
         Returns:
             A function for another thread, which waits for a scene that is at least as new.
         """
-        config, moment, as_of = self.config, self.moment(), self._scene.ask()
-        return lambda: self._snapshot(
-            config, moment, self._scene.wait(as_of, config["scene_timeout"])
-        )
+        config, states, as_of = self.config, self.states(), self._scene.ask()
+        timeout = config.timeouts.scene_timeout
+        return lambda: self._cell(config, self._scene.wait(as_of, timeout), states)
 
-    def for_monitor(self) -> Snapshot:
-        """The inputs as they are now, without waiting. A scene that is too old lacks."""
-        config, known, moment = self.config, self._scene.known, self.moment()
-        if not known.lacking and moment.steady - known.as_of > config["monitor.scene_timeout"]:
-            bound = f"monitor.scene_timeout ({config['monitor.scene_timeout']:g} s)"
+    def cell(self) -> Cell:
+        """The cell as it is now, without waiting. A scene that is too old is unusable."""
+        config, known, states = self.config, self._scene.known, self.states()
+        if not known.lacking and states.steady - known.as_of > config.monitor.scene_timeout:
+            bound = f"monitor.scene_timeout ({config.monitor.scene_timeout:g} s)"
             known = replace(known, lacking=f"it is older than {bound}: {self._scene.delay}")
-        return self._snapshot(config, moment, known)
+        return self._cell(config, known, states)
 
     def catch_up(self) -> None:
         """Give the scene time to become new enough for a monitor that has been off."""
-        bound = self.config["monitor.scene_timeout"]
+        bound = self.config.monitor.scene_timeout
         self._scene.wait(monotonic() - bound / 2, bound)
 
     def keep_fresh(self, is_needed: bool) -> None:
@@ -126,21 +102,19 @@ class Inputs:
         self._is_watched = is_needed
         self._schedule()
 
-    def moment(self) -> Moment:
+    def states(self) -> JointStates:
         """The joint state as it is now."""
-        timeout = self.config["joint_state_timeout"]
-        return Moment(self._readings, self._clock.now().nanoseconds, monotonic(), timeout)
+        timeout = self.config.timeouts.joint_state_timeout
+        return JointStates(self._readings, self._clock.now().nanoseconds, monotonic(), timeout)
 
     def _schedule(self) -> None:
         """A watched scene is fetched at a third of its bound, to leave time for the fetch."""
-        is_watched = self._is_watched or self.config["monitor.enabled"]
-        bound = self.config["monitor.scene_timeout"] if is_watched else math.inf
+        is_watched = self._is_watched or self.config.monitor.enabled
+        bound = self.config.monitor.scene_timeout if is_watched else math.inf
         self._scene.schedule.refresh = bound / 3
 
-    def _snapshot(self, config: Config, moment: Moment, known: KnownScene) -> Snapshot:
-        return Snapshot(
-            config, known.robot, known.view, known.lacking, moment, self._warnings, self._problems
-        )
+    def _cell(self, config: Config, known: KnownScene, states: JointStates) -> Cell:
+        return Cell(config.problem, known, states, self._warnings, self._solvers)
 
     def _on_joint_state(self, message: JointState) -> None:
         self._readings = merged(self._readings, message, self._clock.now().nanoseconds, monotonic())
@@ -148,55 +122,54 @@ class Inputs:
 
     def _on_jump(self, _: object) -> None:
         """Forget the readings, which would look fresh when the clock reaches their time again."""
-        if self.config["joint_state_timeout"]:
+        if self.config.timeouts.joint_state_timeout:
             self._readings = {}
 
     def _on_description(self, topic: str, message: String) -> None:
         if message.data != self._published.get(topic):
             self._published[topic] = message.data
-            if not self.config[topic]:
+            given = self.config.robot
+            urdf, srdf = given.robot_description, given.robot_description_semantic
+            if not (urdf if topic == _URDF else srdf):
                 self._scene.setup = replace(self._scene.setup, robot=self._try_robot())
 
-    def _reconfigure(self, changes: Config) -> None:
+    def _reconfigure(self, changes: Mapping[str, Any]) -> None:
         """Load all that the changes need, and only then apply any of them."""
-        config, setup = {**self.config, **changes}, self._scene.setup
-        if changes.keys() & {*_DESCRIPTIONS, *_DESCRIPTIONS.values(), "package_paths"}:
-            setup = replace(setup, robot=self._load_robot(config))
-        if isinstance(setup.robot, Robot):
-            check_names(changes, setup.robot)
-        if "scene_file" in changes:
-            setup = replace(setup, extra=_scene_file(config))
-        if "ignore_objects" in changes:
-            setup = replace(setup, ignored=config["ignore_objects"])
-        if "moveit_plane_sign" in changes:
-            setup = replace(setup, moveit_sign=config["moveit_plane_sign"])
+        config, setup = self.config.updated(changes), self._scene.setup
+        if config.robot is not self.config.robot:
+            setup = replace(setup, robot=self._load_robot(config.robot))
+        if isinstance(setup.robot, Robot):  # Only the new names, as old ones may await a robot.
+            Config().updated(changes).check_names(setup.robot)
+        if config.scene is not self.config.scene:
+            setup = replace(setup, settings=config.scene)
+        if "scene_file" in changes:  # It is read again even if its name is the same.
+            setup = replace(setup, extra=_scene_file(config.scene, config.robot))
         self._scene.setup, self.config = setup, config
         self._schedule()
 
     def _try_robot(self) -> Robot | str:
         try:
-            return self._load_robot(self.config)
+            return self._load_robot(self.config.robot)
         except Exception as error:  # Whatever the cause, the old robot must not stay.
             self._log.error(f"the robot cannot be loaded: {error}")
             return f"the robot cannot be loaded: {error}"
 
-    def _load_robot(self, config: Config) -> Robot | str:
-        descriptions = []
-        for name, fallback in _DESCRIPTIONS.items():
-            text = config[name] or self._published.get(name)
-            if text is not None and not is_xml(text):
-                raise InvalidInputError(f"{name} is not XML")
-            descriptions.append(text or config[fallback])
-        urdf, srdf = descriptions
+    def _load_robot(self, settings: RobotSettings) -> Robot | str:
+        urdf = self._description(_URDF, settings.robot_description) or settings.robot
+        srdf = self._description(_SRDF, settings.robot_description_semantic) or settings.srdf
         if not urdf:
             return "no robot_description has arrived"
-        robot = load_robot(urdf, srdf or None, package_paths=config["package_paths"])
+        robot = load_robot(urdf, srdf or None, package_paths=settings.package_paths)
         self._log.info(f"robot {robot.name}: {', '.join(robot.joint_names)}")
         return robot
 
+    def _description(self, topic: str, parameter: str) -> str | None:
+        text = parameter or self._published.get(topic)
+        if text is not None and not is_xml(text):
+            raise InvalidInputError(f"{topic} is not XML")
+        return text
 
-def _scene_file(config: Config) -> list[SceneObject]:
-    folders = [Path(folder) for folder in config["package_paths"]]
-    return (
-        read_scene(locate(config["scene_file"], Path(), folders))[0] if config["scene_file"] else []
-    )
+
+def _scene_file(scene: SceneSettings, robot: RobotSettings) -> list[SceneObject]:
+    folders = [Path(folder) for folder in robot.package_paths]
+    return read_scene(locate(scene.scene_file, Path(), folders))[0] if scene.scene_file else []

@@ -1,7 +1,7 @@
 """The current joint state, merged from partial messages."""
 
 import math
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from itertools import repeat
 from typing import Any, NamedTuple
@@ -30,7 +30,7 @@ class Reading(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Moment:
+class JointStates:
     """The latest reading of each joint, as of a time.
 
     Attributes:
@@ -45,7 +45,7 @@ class Moment:
     timeout: float = 0.0
 
     def reading(self, position: float) -> Reading:
-        """A position that is learnt at this moment."""
+        """A position that is learnt now."""
         return Reading(position, self.now, self.now, self.steady)
 
     def problem_with(self, reading: Reading | None) -> str:
@@ -72,9 +72,15 @@ class Moment:
         joints = ", ".join(name for name, cause in causes.items() if cause == first)
         return first and f"the joint state of {joints} is {first}"
 
-    def stamp(self, names: Sequence[str]) -> int:
-        """[ns] The time of the oldest of some readings, or else of this moment."""
-        return min((self.readings[name].stamp for name in names), default=0) or self.now
+    def positions(self, names: Iterable[str]) -> dict[str, float]:
+        """Those of some joints' positions that can be used."""
+        usable = (name for name in names if not self.problem_with(self.readings.get(name)))
+        return {name: self.readings[name].position for name in usable}
+
+    def stamp(self, names: Iterable[str]) -> int:
+        """[ns] The time of the oldest usable reading of some joints, or else `now`."""
+        stamps = (self.readings[name].stamp for name in self.positions(names))
+        return min(stamps, default=0) or self.now
 
 
 def merged(

@@ -3,7 +3,7 @@
 from functools import lru_cache
 from typing import Any
 
-from jte_ros.report.text import printable
+from jte_ros.report.formats import printable
 
 
 class Log:
@@ -22,5 +22,5 @@ class Log:
         self._logger.error(printable(text))
 
     def warn(self, text: str) -> None:
-        """Log a doubt, even if it has been logged before."""
+        """Log a warning, even if it has been logged before."""
         self._logger.warning(printable(text))

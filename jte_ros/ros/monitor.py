@@ -6,10 +6,13 @@ from diagnostic_msgs.msg import DiagnosticArray, DiagnosticStatus, KeyValue
 from rclpy.node import Node
 
 from jte_ros.msg import Tolerance
-from jte_ros.ros.answers import Reply, answer_pose
-from jte_ros.ros.inputs import Inputs, Snapshot
+from jte_ros.ros.answers import answer_pose
+from jte_ros.ros.config import MonitorSettings
+from jte_ros.ros.inputs import Inputs
+from jte_ros.ros.refusals import Refusal
 from jte_ros.ros.to_messages import time_message, tolerance_message
 from jte_ros.ros.workers import Background
+from jte_ros.solve.results import Answer
 from jte_ros.srv import ComputeTolerance
 
 _IDLE_SECONDS = 0.1
@@ -17,7 +20,7 @@ _DIAGNOSTICS_SECONDS = 0.2
 
 
 class Monitor:
-    """Has a thread of its own and no queue: each round takes the newest snapshot."""
+    """Has a thread of its own and no queue: each round takes the newest state."""
 
     def __init__(self, node: Node, inputs: Inputs, background: Background) -> None:
         self._inputs, self._name = inputs, node.get_fully_qualified_name()
@@ -29,9 +32,9 @@ class Monitor:
         background.loop(self._step)
 
     def _step(self) -> None:
-        config = self._inputs.config
-        period = 1 / config["monitor.rate"]
-        if not config["monitor.enabled"]:
+        settings = self._inputs.config.monitor
+        period = 1 / settings.rate
+        if not settings.enabled:
             self._running = False
             sleep(_IDLE_SECONDS)
         elif not self._running:
@@ -41,11 +44,14 @@ class Monitor:
             sleep(min(wait, _IDLE_SECONDS))
         else:  # Keep to the beat, and make up for a few late rounds but no more.
             self._round = max(self._round + period, monotonic() - 4 * period)
-            self._publish(self._call(self._inputs.for_monitor))
+            self._publish(settings)
 
-    def _publish(self, snapshot: Snapshot) -> None:
-        reply = answer_pose(snapshot, self._request, prefix="monitor.")
-        message, level = tolerance_message(reply), _level(reply, snapshot)
+    def _publish(self, settings: MonitorSettings) -> None:
+        cell = self._call(self._inputs.cell)
+        answer = answer_pose(cell, settings, self._request)
+        robot = None if isinstance(answer, Refusal) else cell.scene.robot
+        message = tolerance_message(answer, cell.states.stamp(robot.joint_names if robot else ()))
+        level = _level(answer, settings)
         self._call(self._tolerances.publish, message)
         if level == self._level and monotonic() < self._reported + _DIAGNOSTICS_SECONDS:
             return
@@ -55,18 +61,17 @@ class Monitor:
             level=level,
             name=f"{self._name}: joint tolerance",
             message=message.message,
-            hardware_id=reply.layout.robot.name if reply.layout else "",
+            hardware_id=robot.name if robot else "",
             values=[KeyValue(key=key, value=str(getattr(message, key))) for key in keys],
         )
         array = DiagnosticArray(status=[status])
-        array.header.stamp = time_message(snapshot.moment.now)
+        array.header.stamp = time_message(cell.states.now)
         self._call(self._diagnostics.publish, array)
 
 
-def _level(reply: Reply, snapshot: Snapshot) -> bytes:
-    answer, config = reply.answer, snapshot.config
-    if not answer.certified or answer.tolerance < config["monitor.error_below"]:
+def _level(answer: Answer, settings: MonitorSettings) -> bytes:
+    if not answer.certified or answer.tolerance < settings.error_below:
         return DiagnosticStatus.ERROR
-    if not answer.pairs or answer.tolerance < config["monitor.warn_below"]:
+    if not answer.pairs or answer.tolerance < settings.warn_below:
         return DiagnosticStatus.WARN
     return DiagnosticStatus.OK

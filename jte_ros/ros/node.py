@@ -1,8 +1,6 @@
 """The node: it wires inputs to answers, and answers to responses and markers."""
 
 from collections.abc import Callable
-from functools import partial
-from importlib import import_module
 from importlib.util import find_spec
 from typing import TYPE_CHECKING, Any
 
@@ -13,16 +11,17 @@ from rclpy.task import Future
 
 from jte_ros.errors import InvalidInputError
 from jte_ros.msg import Status as Code
-from jte_ros.ros.answers import Reply, answer_path, answer_plan, answer_pose, refusal
-from jte_ros.ros.config import Config
+from jte_ros.ros.answers import answer_path, answer_plan, answer_pose, answer_repair
 from jte_ros.ros.display import Display
-from jte_ros.ros.inputs import Inputs, Snapshot
+from jte_ros.ros.inputs import Inputs
 from jte_ros.ros.log import Log
 from jte_ros.ros.monitor import Monitor
-from jte_ros.ros.repairs import answer_repair
+from jte_ros.ros.refusals import Refusal
 from jte_ros.ros.scene.follower import HAS_MOVEIT
 from jte_ros.ros.to_messages import path_response, pose_response, repair_response
 from jte_ros.ros.workers import MOST_PENDING, Background, LatestOnly, RequestPool
+from jte_ros.solve.results import Answer
+from jte_ros.solve.solver import preload
 from jte_ros.srv import ComputeTolerance, ComputeTrajectoryTolerance, RepairTrajectory
 
 if TYPE_CHECKING:
@@ -40,11 +39,12 @@ class ToleranceNode(Node):
         self._log = Log(self.get_logger())
         self._background = background = Background()
         self._inputs = Inputs(self, self._log, background)
-        _preload(self._inputs.config)
+        config = self._inputs.config
+        preload({config.pose.method, config.path.method, config.monitor.method}, config.gate.repair)
         self._pool, self._planner = RequestPool(background), LatestOnly(background)
         self._display = Display(self, self._log, self._pool.idle, background)
         Monitor(self, self._inputs, background)
-        self._gate = self._open_gate() if self._inputs.config["gate.controllers"] else None
+        self._gate = self._open_gate() if config.gate.controllers else None
         self._serve(ComputeTolerance, "~/compute_tolerance", answer_pose, pose_response)
         self._serve(
             ComputeTrajectoryTolerance, "~/compute_trajectory_tolerance", answer_path, path_response
@@ -73,46 +73,38 @@ class ToleranceNode(Node):
         return Gate(self, self._inputs, self._display, self._log, self._background)
 
     def _serve(
-        self,
-        kind: type,
-        name: str,
-        answer: Callable[[Snapshot, Any], Reply],
-        write: Callable[[Reply], Any],
+        self, kind: type, name: str, solve: Callable[..., Answer], write: Callable[..., Any]
     ) -> None:
         """Offer a service whose callback awaits the pool, and so leaves the executor free."""
         call = self._background.call
 
-        def work(take_snapshot: Callable[[], Snapshot], request: Any, response: Future) -> None:
-            snapshot = take_snapshot()
-            reply = answer(snapshot, request)
-            call(response.set_result, write(reply))
-            call(self.executor.wake)
-            for warning in reply.answer.warnings:
-                call(self._log.warn_once, warning)
-            self._display.show(snapshot, [reply])
-
         async def respond(request: Any, _: Any) -> Any:
+            config, wait_for_cell = self._inputs.config, self._inputs.for_request()
+            settings = config.pose if kind is ComputeTolerance else config.path
             response = Future(executor=self.executor)
-            if self._pool.submit(partial(work, self._inputs.for_request(), request, response)):
+
+            def work() -> None:
+                cell = wait_for_cell()
+                answer = solve(cell, settings, request)
+                call(response.set_result, write(answer, request))
+                call(self.executor.wake)
+                for warning in answer.warnings:
+                    call(self._log.warn_once, warning)
+                self._display.draw([answer], config.markers, cell.frame)
+
+            if self._pool.submit(work):
                 return await response
             cause = f"busy: {MOST_PENDING} requests are pending"
-            return write(refusal(Code.BUSY, cause, self._inputs.for_monitor()))
+            return write(Refusal(code=Code.BUSY, message=cause), request)
 
         group = ReentrantCallbackGroup()
         self.create_service(kind, name, respond, qos_profile=_REQUESTS, callback_group=group)
 
-    def _on_plan(self, message: Any) -> None:
-        if self._inputs.config["trajectory.follow_planned_path"]:
-            self._planner.submit(partial(self._draw_plan, self._inputs.for_request(), message))
+    def _on_plan(self, plan: Any) -> None:
+        def work() -> None:
+            cell = wait_for_cell()
+            self._display.draw(answer_plan(cell, config.path, plan), config.markers, cell.frame)
 
-    def _draw_plan(self, take_snapshot: Callable[[], Snapshot], plan: Any) -> None:
-        snapshot = take_snapshot()
-        self._display.show(snapshot, answer_plan(snapshot, plan))
-
-
-def _preload(config: Config) -> None:
-    """Import now what is slow to import and will be needed, so that no answer's budget pays."""
-    if "sos" in (config["method"], config["trajectory.method"], config["monitor.method"]):
-        import_module("scipy.optimize")
-    if config["gate.repair"]:
-        import_module("jte_ros.solve.repair")
+        if (config := self._inputs.config).path.follow_planned_path:
+            wait_for_cell = self._inputs.for_request()
+            self._planner.submit(work)

@@ -1,7 +1,8 @@
 """Declaring the parameters of `config` on a node."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from copy import copy
+from dataclasses import replace
 from difflib import get_close_matches
 from typing import Any
 
@@ -15,41 +16,31 @@ from rclpy.exceptions import ParameterException
 from rclpy.node import Node
 
 from jte_ros.errors import InvalidInputError
-from jte_ros.ros.config import JOINT_LIMITS, SPECS, Config, Spec, checked
-
-
-def is_given(node: Node, name: str) -> bool:
-    """Whether the user gave a value to a parameter that is not declared yet."""
-    value = node.declare_parameter(name, None, ParameterDescriptor(dynamic_typing=True)).value
-    if node.has_parameter(name):
-        node.undeclare_parameter(name)
-    return value is not None
+from jte_ros.model.joint_limits import GivenLimits, own_limits
+from jte_ros.ros.config import JOINT_LIMITS, SPECS, Config, Spec
 
 
 def declare(node: Node) -> Config:
     """Declare every parameter, and return their checked values."""
-    values = {}
+    values, has_sign = {}, "moveit_plane_sign" in _given_names(node)
     for name, spec in SPECS.items():
         try:
             values[name] = node.declare_parameter(name, spec.default, _descriptor(spec)).value
         except ParameterException as error:
             raise InvalidInputError(f"parameter {name}: {error.args[0]}") from None
-    # Their names depend on the robot, which may come later. So just the given ones are declared.
-    descriptor = ParameterDescriptor(
-        description="As in MoveIt's joint_limits.yaml", dynamic_typing=True, read_only=True
+    config = Config().updated(values)
+    return config._replace(
+        scene=config.scene if has_sign else replace(config.scene, moveit_plane_sign=None),
+        problem=replace(config.problem, joint_limits=_declare_joint_limits(node)),
     )
-    for name in _given_names(node):
-        if name.startswith(JOINT_LIMITS):
-            values[name] = node.declare_parameter(name, None, copy(descriptor)).value
-    return checked(values)
 
 
-def watch(node: Node, apply: Callable[[Config], None]) -> None:
-    """Pass changes to `apply`. If they fail a check, or it raises, they are rejected whole."""
+def watch(node: Node, apply: Callable[[Mapping[str, Any]], None]) -> None:
+    """Pass changes to `apply`, by name. If it raises, they are rejected whole."""
 
     def on_set(parameters: list[Any]) -> SetParametersResult:
         try:
-            apply(checked({parameter.name: parameter.value for parameter in parameters}))
+            apply({parameter.name: parameter.value for parameter in parameters})
         except Exception as error:  # rclpy would leave the caller without an answer.
             return SetParametersResult(successful=False, reason=str(error))
         return SetParametersResult(successful=True)
@@ -65,6 +56,21 @@ def misspelt(node: Node) -> list[str]:
         if not name.startswith("robot_description_")  # MoveIt's kinematics and limits.
         for nearest in get_close_matches(name, SPECS, n=1, cutoff=0.85)
     ]
+
+
+def _declare_joint_limits(node: Node) -> GivenLimits:
+    """Their names depend on the robot, which may come later, so only given ones are declared."""
+    descriptor = ParameterDescriptor(
+        description="As in MoveIt's joint_limits.yaml", dynamic_typing=True, read_only=True
+    )
+    entries: dict[str, dict[str, Any]] = {}
+    for name in _given_names(node):
+        if name.startswith(JOINT_LIMITS):
+            joint, _, key = name.removeprefix(JOINT_LIMITS).rpartition(".")
+            if (value := node.declare_parameter(name, None, copy(descriptor)).value) is not None:
+                entries.setdefault(joint, {})[key] = value
+    own_limits(entries)  # This refuses a bad one at the start.
+    return entries
 
 
 def _given_names(node: Node) -> set[str]:

@@ -1,4 +1,4 @@
-"""From replies to ROS messages.
+"""From answers to ROS messages. Each `_response` takes an answer and its request.
 
 Every number passes through float(): rclpy sends an int in a float64 field as garbage.
 """
@@ -12,15 +12,15 @@ from trajectory_msgs.msg import JointTrajectory, JointTrajectoryPoint
 from jte_ros.model.trajectory import Trajectory
 from jte_ros.msg import NlpReport, Tolerance
 from jte_ros.report.text import summary
-from jte_ros.ros.answers import Reply, code_of
 from jte_ros.ros.joint_states import NANOSECONDS
+from jte_ros.ros.refusals import code_of
 from jte_ros.solve.results import Answer, RepairResult, Result, TrajectoryResult
 from jte_ros.srv import ComputeTolerance, ComputeTrajectoryTolerance, RepairTrajectory
 
 
-def pose_response(reply: Reply) -> ComputeTolerance.Response:
+def pose_response(result: Answer, _: Any) -> ComputeTolerance.Response:
     """The response for a pose."""
-    result, response = reply.answer, _detailed(ComputeTolerance.Response(clearance=math.nan), reply)
+    response = _detailed(ComputeTolerance.Response(clearance=math.nan), result)
     response.nlp = _nlp_message(result)
     if isinstance(result, Result):
         response.joint_names = list(result.lower)
@@ -30,14 +30,14 @@ def pose_response(reply: Reply) -> ComputeTolerance.Response:
     return response
 
 
-def path_response(reply: Reply) -> ComputeTrajectoryTolerance.Response:
+def path_response(result: Answer, _: Any) -> ComputeTrajectoryTolerance.Response:
     """The response for a path."""
-    return _for_path(ComputeTrajectoryTolerance.Response(nlp=_nlp_message(reply.answer)), reply)
+    return _for_path(ComputeTrajectoryTolerance.Response(nlp=_nlp_message(result)), result)
 
 
-def repair_response(reply: Reply) -> RepairTrajectory.Response:
+def repair_response(result: Answer, request: Any) -> RepairTrajectory.Response:
     """The response for a repair. A path that is not proved is not handed out."""
-    result, response = reply.answer, _for_path(RepairTrajectory.Response(), reply)
+    response = _for_path(RepairTrajectory.Response(), result)
     response.clearance = response.clearance_before = response.duration_ratio = math.nan
     if isinstance(result, RepairResult):
         response.reached, response.limit = bool(result.tolerance >= result.wanted), result.limit
@@ -48,15 +48,17 @@ def repair_response(reply: Reply) -> RepairTrajectory.Response:
         response.length_ratio = float(result.length_ratio)
         response.duration_ratio = _number(result.duration_ratio, math.nan)
         if result.certified:
-            response.trajectory = reply.message
+            old = request.trajectory
+            response.trajectory = trajectory_message(result.trajectory) if result.changed else old
+            response.trajectory.header = old.header
     return response
 
 
-def _for_path(response: Any, reply: Reply) -> Any:
-    result, response.tightest_time = reply.answer, math.nan
-    _detailed(response, reply)
+def _for_path(response: Any, result: Answer) -> Any:
+    response.tightest_time = math.nan
+    _detailed(response, result)
     if isinstance(result, TrajectoryResult):
-        response.segments = [_fill(Tolerance(), item, code_of(item)) for item in result.segments]
+        response.segments = [_fill(Tolerance(), item) for item in result.segments]
         response.joint_names = list(result.path_tolerance)
         response.path_tolerance = [float(value) for value in result.path_tolerance.values()]
         response.tightest_segment = result.tightest_segment
@@ -64,10 +66,10 @@ def _for_path(response: Any, reply: Reply) -> Any:
     return response
 
 
-def tolerance_message(reply: Reply) -> Tolerance:
-    """What the monitor publishes."""
-    message = _fill(Tolerance(), reply.answer, reply.code)
-    message.header.stamp = time_message(reply.stamp)
+def tolerance_message(answer: Answer, stamp: int) -> Tolerance:
+    """What the monitor publishes for the joint state of a time [ns]."""
+    message = _fill(Tolerance(), answer)
+    message.header.stamp = time_message(stamp)
     return message
 
 
@@ -98,21 +100,21 @@ def trajectory_message(path: Trajectory) -> JointTrajectory:
     return JointTrajectory(joint_names=list(path.joint_names), points=points)
 
 
-def _fill(message: Any, answer: Answer, code: int) -> Any:
-    message.success, message.status.code, message.message = answer.certified, code, summary(answer)
-    message.tolerance = float(answer.tolerance)
+def _fill(message: Any, answer: Answer) -> Any:
+    message.success, message.status.code = answer.certified, code_of(answer)
+    message.message, message.tolerance = summary(answer), float(answer.tolerance)
     message.upper_bound = _number(answer.upper_bound, math.inf)
     message.limiting_body, message.limiting_obstacle = answer.limiting or ("", "")
     return message
 
 
-def _detailed(response: Any, reply: Reply) -> Any:
-    answer, witness = reply.answer, reply.answer.witness or {}
+def _detailed(response: Any, answer: Answer) -> Any:
+    witness = answer.witness or {}
     response.warnings, response.checked_bodies = list(answer.warnings), list(answer.bodies)
     response.witness.name = list(witness)
     response.witness.position = [float(value) for value in witness.values()]
     response.method, response.seconds = answer.method, float(answer.seconds)
-    return _fill(response, answer, reply.code)
+    return _fill(response, answer)
 
 
 def _nlp_message(answer: Answer) -> NlpReport:

@@ -8,9 +8,9 @@ import pytest
 from jte_ros import Trajectory
 from jte_ros.model.trajectory import segment_curves
 from jte_ros.proof.region import point_on
-from jte_ros.ros.gate.course import Course, course_of, jump_allowance, remainder
+from jte_ros.ros.gate.motion import Motion, jump_allowance, motion_of, remainder
 from jte_ros.ros.gate.tube import Tube
-from jte_ros.ros.joint_states import Moment, Reading
+from jte_ros.ros.joint_states import JointStates, Reading
 from jte_ros.ros.to_messages import time_message
 from support.gate import simulated, timed
 from support.problems import JOINTS
@@ -36,14 +36,14 @@ def as_path(points):
 
 
 @pytest.mark.parametrize("curve, fields", [("auto", 3), ("linear", 1)])
-def test_course_and_its_remainder_are_what_the_controller_draws(gp50, rng, curve, fields):
+def test_motion_and_its_remainder_are_what_the_controller_draws(gp50, rng, curve, fields):
     names, now = [JOINTS[4], JOINTS[0], JOINTS[2]], 50 * 10**9
     for wait in (0, 0.5) * 5:
         points, (state, speed) = random_points(rng, start=0.25), rng.uniform(-1, 1, (2, 3))
         readings = {n: Reading(q, now, now, 0.0, v) for n, q, v in zip(names, state, speed)}
         message = timed(names, *((time, *rows) for time, rows in points))
         message.header.stamp = time_message(int(wait and now + wait * 1e9))
-        path = course_of(message, gp50, Moment(readings, now), curve).path
+        path = motion_of(message, gp50, JointStates(readings, now), curve).path
         drawn = [(0.0, [state, speed, 0 * speed]), *((t + wait, r[:fields]) for t, r in points)]
         cut = rng.uniform(0, path.times[-1])
         for time in rng.uniform(0, path.times[-1], 8):
@@ -103,6 +103,6 @@ def test_jump_allowance_is_the_distance_of_the_furthest_corner(rng):
     corners = np.array(list(np.ndindex(2, 2, 2)))[:, None] * step
     line = np.linspace(0, 1, 2001)[:, None] * step
     furthest = np.abs((corners - line) / WEIGHTS).max(axis=2).min(axis=1).max()
-    assert jump_allowance(Course(None, path, True, ()), WEIGHTS) == pytest.approx(
+    assert jump_allowance(Motion(None, path, True, ()), WEIGHTS) == pytest.approx(
         furthest, abs=1e-3
     )

@@ -7,11 +7,10 @@ from rclpy.executors import SingleThreadedExecutor
 from std_msgs.msg import String
 
 from jte_ros import limits
-from jte_ros.ros.answers import prepare
+from jte_ros.ros.cell import Overrides
 from jte_ros.ros.inputs import Inputs
-from jte_ros.ros.joint_states import Moment
+from jte_ros.ros.joint_states import JointStates
 from jte_ros.ros.log import Log
-from jte_ros.ros.problems import Question
 from jte_ros.ros.scene import follower, inbox, objects
 from jte_ros.ros.scene.keeper import Topic
 from jte_ros.ros.workers import Background
@@ -38,7 +37,7 @@ class Inside(Peer):
         super().close()
         self._inputs.close()
 
-    def snapshot(self):
+    def cell(self):
         return self._on_executor(self._inputs.for_request)()
 
     def be_discovered(self):
@@ -69,13 +68,13 @@ def test_what_is_unchanged_stays_the_very_same_across_fetches(parsed_maps):
         move_group.apply(crate(3), ball_at("ball", 2))
         move_group.attach(attachment(ball_at("tool", 1, frame="arm")))
         move_group.sense(octomap(at(9)))
-        eventually(lambda: not node.snapshot().lacking and move_group.calls)
-        first = node.snapshot().scene
+        eventually(lambda: not node.cell().scene.lacking and move_group.calls)
+        first = node.cell().scene.view
         calls = len(move_group.calls)
-        assert node.snapshot().scene is first and len(move_group.calls) > calls
+        assert node.cell().scene.view is first and len(move_group.calls) > calls
 
         move_group.apply(crate(4))
-        before, after = by_id(first), by_id(node.snapshot().scene)
+        before, after = by_id(first), by_id(node.cell().scene.view)
         same = {name for name in before if after[name] is before[name]}
         assert same == {"ball", "tool", "<octomap>"}
         assert after["crate"].shape is before["crate"].shape
@@ -84,16 +83,16 @@ def test_what_is_unchanged_stays_the_very_same_across_fetches(parsed_maps):
 
 def test_prepared_problem_is_kept_and_a_change_rebuilds_only_its_own_object():
     def prepared():
-        return prepare(node.snapshot(), Question())
+        return node.cell().solver(Overrides())
 
-    def compiled(problem):
-        return {part.name: part.compiled for part in problem.layout.parts}
+    def compiled(solver):
+        return {part.name: part.compiled for part in solver._layout.parts}
 
     crate = thing("crate", mesh(*meshes.box((1, 1, 1))), pose=at(3))
     with Inside(follow_moveit=True) as node, MoveGroup(node.namespace) as move_group:
         move_group.apply(crate, ball_at("ball", 2))
         move_group.sense(octomap(at(9)))
-        eventually(lambda: not node.snapshot().lacking and move_group.calls)
+        eventually(lambda: not node.cell().scene.lacking and move_group.calls)
         first = prepared()
         assert prepared() is first
         move_group.apply(ball_at("ball", 2.5))
@@ -106,11 +105,11 @@ def test_scene_that_is_sent_again_on_a_topic_keeps_its_view():
     scene = full(ball_at("a", 2), allowed_collision_matrix=matrix(["a", "b"], [("a", "b")]))
     with Inside() as node:
         node.publish("planning_scene", scene)
-        first = node.snapshot().scene
+        first = node.cell().scene.view
         node.publish("planning_scene", scene)
-        assert node.snapshot().scene is first and list(by_id(first)) == ["a"]
+        assert node.cell().scene.view is first and list(by_id(first)) == ["a"]
         node.publish("planning_scene", diff(allowed_collision_matrix=matrix(["a", "b"])))
-        second = node.snapshot().scene
+        second = node.cell().scene.view
         assert second is not first and second.obstacles[0] is first.obstacles[0]
 
 
@@ -118,7 +117,7 @@ def test_scene_that_is_sent_again_on_a_topic_keeps_its_view():
 def test_plane_sign_that_is_given_at_the_start_counts_as_chosen(given, count):
     with Inside(follow_moveit=True, **given) as node:
         node.publish("monitored_planning_scene", full(thing("wall", plane(0, 1, 0, 2))))
-        assert len(node.snapshot().scene.obstacles) == count
+        assert len(node.cell().scene.view.obstacles) == count
 
 
 def test_attached_meshes_count_in_the_total_of_triangles(monkeypatch):
@@ -131,12 +130,12 @@ def test_attached_meshes_count_in_the_total_of_triangles(monkeypatch):
             "planning_scene",
             diff(crate("a"), attached=[attachment(thing("b", *crate("a").meshes, frame="arm"))]),
         )
-        assert not node.snapshot().scene.faults
+        assert not node.cell().scene.view.faults
         node.publish("planning_scene", diff(crate("c")))
-        (fault,) = node.snapshot().scene.faults
+        (fault,) = node.cell().scene.view.faults
         assert "no room for 'c': too many triangles" in fault
         node.publish("planning_scene", full(crate("c")))
-        assert not node.snapshot().scene.faults
+        assert not node.cell().scene.view.faults
 
 
 def test_messages_past_the_queues_bound_spoil_the_scene_until_a_full_one(monkeypatch):
@@ -144,17 +143,17 @@ def test_messages_past_the_queues_bound_spoil_the_scene_until_a_full_one(monkeyp
         with monkeypatch.context() as patch:
             patch.setattr(inbox, "_MOST_BYTES", -1)
             node.publish("planning_scene", diff(ball_at("a", 2)))
-            assert "too fast" in node.snapshot().lacking
+            assert "too fast" in node.cell().scene.lacking
         node.publish("planning_scene", diff(ball_at("b", 2)))
-        assert "too fast" in node.snapshot().lacking
+        assert "too fast" in node.cell().scene.lacking
         node.publish("planning_scene", full())
-        assert not node.snapshot().lacking
+        assert not node.cell().scene.lacking
 
 
 def test_cannot_follow_without_moveit_msgs(monkeypatch):
     monkeypatch.setattr(follower, "HAS_MOVEIT", False)
     with Inside(follow_moveit=True) as node:
-        assert "moveit_msgs is not installed" in node.snapshot().lacking
+        assert "moveit_msgs is not installed" in node.cell().scene.lacking
 
 
 @pytest.mark.parametrize("count, lost", [(9, False), (30, True)])
@@ -162,7 +161,7 @@ def test_inbox_is_complete_only_after_its_backlog_and_notices_an_overrun(count, 
     node = new_node(new_namespace(), "jte")
     executor = SingleThreadedExecutor(context=node.context)
     executor.add_node(node)
-    queue = inbox.Inbox(node, [Topic("words", String, print, depth=10)], Moment, dict)
+    queue = inbox.Inbox(node, [Topic("words", String, print, depth=10)], JointStates, dict)
     publisher = node.create_publisher(String, "words", 100)
     eventually(publisher.get_subscription_count)
     for number in range(count):

@@ -2,5 +2,5 @@
 
 `table` reads spreadsheets and PlotJuggler's exports, with `columns` and `rows`. `messages` reads
 ROS messages, which `echo` and `rostopic` take from what ROS's tools printed, with `fields`,
-`legs` and `start`.
+`points`, `legs` and `start`.
 """

@@ -1,5 +1,6 @@
 """Waypoints from trajectory messages, or from a recording of joint states."""
 
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -9,6 +10,7 @@ from jte_ros.errors import InvalidInputError, about, brief
 from jte_ros.model.problem import Problem
 from jte_ros.readers.paths import fields
 from jte_ros.readers.paths.legs import joined
+from jte_ros.readers.paths.points import Point, read_points
 from jte_ros.readers.paths.start import read_start
 from jte_ros.readers.paths.waypoints import Waypoints
 
@@ -89,18 +91,18 @@ def _leg(value: Any) -> Waypoints:
     names, points = fields.names(message, "joint_names"), fields.items(message, "points")
     if not names or not points:
         raise InvalidInputError("a trajectory needs joint_names and points")
-    limits.require_at_most(len(points), limits.WAYPOINTS, "waypoints")
     limits.require_at_most(len(names), limits.LINKS, "joints")
-    positions, velocities, accelerations, times = [], [], [], []
-    for index, item in enumerate(points):
+
+    def read(index: int, item: Any) -> Point:
         with about(f"points[{index}]"):
             point = fields.mapping(item, _POINT)
-            positions.append(fields.row(point, "positions", len(names)))
-            velocities.append(fields.row(point, "velocities", len(names), optional=True))
-            accelerations.append(fields.row(point, "accelerations", len(names), optional=True))
+            row = partial(fields.row, point, count=len(names), optional=True)
+            motion = row("positions", optional=False), row("velocities"), row("accelerations")
             if point.get("time_from_start") is None and index and "time_from_start" in points[0]:
                 raise InvalidInputError("it has no time_from_start; is the file cut short?")
-            times.append(float(fields.seconds(point.get("time_from_start"), "time_from_start")))
+            return *motion, float(fields.seconds(point.get("time_from_start"), "time_from_start"))
+
+    positions, velocities, accelerations, times = read_points(points, read)
     return Waypoints(names, np.array(positions), velocities, accelerations, times)
 
 

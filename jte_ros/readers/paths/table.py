@@ -10,11 +10,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from jte_ros.errors import InvalidInputError, UnknownNameError, brief
+from jte_ros.errors import InvalidInputError, UnknownNameError, brief, listed
 from jte_ros.model.numbers import Array
 from jte_ros.model.problem import Problem
 from jte_ros.model.robot import Robot
-from jte_ros.model.warnings.sizes import listed
 from jte_ros.readers import units
 from jte_ros.readers.paths.columns import MOTION, PLOTJUGGLER_TIME, Column, Role
 from jte_ros.readers.paths.rows import Sheet, is_value

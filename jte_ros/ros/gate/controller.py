@@ -22,14 +22,14 @@ _SEND, _RESULT = (
 )
 _SERVICES = {_SEND: "send_goal", _RESULT: "get_result", CancelGoal: "cancel_goal"}
 
-_MOST_ORDERS = 16
+_MOST_GOALS = 16
 """A goal that was given up is still cancelled if the controller wakes before this many more."""
 
 _DISCOVERY_SECONDS = 1.0
 """A controller that we have just found may not know us yet, and DDS would then lose its answer."""
 
 
-class Order:
+class SentGoal:
     """One goal at the controller.
 
     Attributes:
@@ -92,7 +92,7 @@ class Controller:
             kind: node.create_client(kind, f"{self.action}/_action/{service}")
             for kind, service in _SERVICES.items()
         }
-        self._orders: deque[Order] = deque()
+        self._goals: deque[SentGoal] = deque()
         self._relay: Callable[[Any], None] = lambda _: None
         feedback = FollowJointTrajectory.Impl.FeedbackMessage
         node.create_subscription(feedback, f"{self.action}/_action/feedback", self._on_feedback, 10)
@@ -112,14 +112,14 @@ class Controller:
         """Whether it has been there for long enough to be sent a goal."""
         return self.is_there() and monotonic() > self._missed + _DISCOVERY_SECONDS
 
-    def send(self, goal: Any, relay: Callable[[Any], None]) -> Order:
+    def send(self, goal: Any, relay: Callable[[Any], None]) -> SentGoal:
         """Send a goal, whose feedback goes to `relay`."""
-        if len(self._orders) >= _MOST_ORDERS:
-            self._orders.popleft().forget()
-        self._orders.append(Order(self._clients, goal, self._notify))
+        if len(self._goals) >= _MOST_GOALS:
+            self._goals.popleft().forget()
+        self._goals.append(SentGoal(self._clients, goal, self._notify))
         self._relay = relay
-        return self._orders[-1]
+        return self._goals[-1]
 
     def _on_feedback(self, message: Any) -> None:
-        if self._orders and bytes(message.goal_id.uuid) == bytes(self._orders[-1].id.uuid):
+        if self._goals and bytes(message.goal_id.uuid) == bytes(self._goals[-1].id.uuid):
             self._relay(message.feedback)

@@ -7,7 +7,7 @@ from control_msgs.action import FollowJointTrajectory
 
 from jte_ros.errors import JteError
 from jte_ros.msg import GateReport
-from jte_ros.ros.answers import Reply
+from jte_ros.ros.gate.proofs import Proof
 
 Result = FollowJointTrajectory.Result
 
@@ -22,11 +22,11 @@ class Ending(NamedTuple):
 
 
 class GateError(JteError):
-    """Ends a goal. `reply` is the proof that fell short, if that is the cause."""
+    """Ends a goal. `proof` is the one that fell short, if that is the cause."""
 
-    def __init__(self, outcome: int, code: int, cause: str, reply: Reply | None = None) -> None:
+    def __init__(self, outcome: int, code: int, cause: str, proof: Proof | None = None) -> None:
         super().__init__(cause)
-        self.outcome, self.code, self.reply = outcome, code, reply
+        self.outcome, self.code, self.proof = outcome, code, proof
 
     def ending(self) -> Ending:
         """The goal is aborted with the cause, unless its caller has cancelled it."""
@@ -46,14 +46,14 @@ WORDS = {
 }
 
 
-def refused(cause: str, code: int = Result.INVALID_GOAL, reply: Reply | None = None) -> GateError:
+def refused(cause: str, code: int = Result.INVALID_GOAL, proof: Proof | None = None) -> GateError:
     """The goal is not forwarded."""
-    return GateError(GateReport.REFUSED, code, cause, reply)
+    return GateError(GateReport.REFUSED, code, cause, proof)
 
 
-def stopped(cause: str, reply: Reply | None = None) -> GateError:
+def stopped(cause: str, proof: Proof | None = None) -> GateError:
     """The run is no longer proved."""
-    return GateError(GateReport.STOPPED, Result.PATH_TOLERANCE_VIOLATED, cause, reply)
+    return GateError(GateReport.STOPPED, Result.PATH_TOLERANCE_VIOLATED, cause, proof)
 
 
 def failed(cause: str, code: int = Result.INVALID_GOAL) -> GateError:

@@ -1,52 +1,48 @@
 """What became of a goal, as a message and for RViz."""
 
 import math
-from dataclasses import replace
 
 from jte_ros.msg import GateReport
-from jte_ros.msg import Status as Code
-from jte_ros.report.text import rounded_down
-from jte_ros.ros.answers import Reply, refusal
-from jte_ros.ros.gate.cover import widened
+from jte_ros.report.formats import rounded_down
+from jte_ros.ros.config import MarkerSettings
+from jte_ros.ros.display import Display
 from jte_ros.ros.gate.endings import WORDS
 from jte_ros.ros.gate.run import Run
-from jte_ros.ros.inputs import Snapshot
 from jte_ros.ros.to_messages import time_message
-from jte_ros.solve.results import TrajectoryResult
-from jte_ros.solve.verdict import NO_OBSTACLES
+from jte_ros.solve.results import NO_OBSTACLES, Answer, TrajectoryResult
 
 _COLOURING_SECONDS = 0.5
-"""For finding each stretch's own tolerance, by which the path is coloured."""
+"""For finding each segment's own tolerance, by which the path is coloured."""
 
 
-def report_of(run: Run, now: Snapshot) -> GateReport:
-    """The report on a run that has ended."""
+def report_of(run: Run, required: float, now: int) -> GateReport:
+    """The report on a run that has ended `now` [ns]."""
     assert run.ending
     report = GateReport(
         controller=run.controller.name,
         outcome=run.ending.outcome,
         forwarded=run.watch is not None,
-        required=float(now.config["gate.required"]),
+        required=float(required),
         tightest_time=math.nan,
         seconds=float(run.seconds),
     )
-    report.header.stamp = time_message(now.moment.now)
+    report.header.stamp = time_message(now)
     parts = [f"{WORDS[run.ending.outcome]}: {run.ending.cause}".rstrip(": ")]
-    if run.passage and run.watch:
-        passage, result = run.passage, run.passage.cover.result
+    if run.approved and run.watch:
+        approved, result = run.approved, run.approved.proof.result
         _describe(report, result)
-        report.tolerance = float(passage.tolerance)
-        report.warnings += [*passage.course.notes, *[NO_OBSTACLES] * (not result.pairs)]
+        report.tolerance = float(approved.tolerance)
+        report.warnings += [*approved.motion.notes, *[NO_OBSTACLES] * (not result.pairs)]
         report.deviation, report.delay = float(run.watch.deviation), float(run.watch.delay)
-        if passage.repaired_by is not None:
-            report.repaired, report.repair_deviation = True, float(passage.repaired_by)
-            parts.append(repair_note(passage.repaired_by))
+        if approved.original:
+            report.repaired, report.repair_deviation = True, float(approved.repaired_by)
+            parts.append(repair_note(approved.repaired_by))
         parts.append(
             f"proved {rounded_down(report.tolerance)} rad, largest deviation "
             f"{report.deviation:.6f} rad, delay {report.delay:.2f} s"
         )
-    elif run.error and run.error.reply and isinstance(run.error.reply.answer, TrajectoryResult):
-        _describe(report, run.error.reply.answer)
+    elif run.error and run.error.proof:
+        _describe(report, run.error.proof.result)
     report.message = "; ".join(parts)
     return report
 
@@ -56,11 +52,18 @@ def is_alarm(report: GateReport) -> bool:
     return report.outcome in (GateReport.REFUSED, GateReport.STOPPED, GateReport.FAILED)
 
 
-def picture_of(run: Run, report: GateReport, now: Snapshot) -> list[Reply]:
-    """The proof that fell short, or else the one that the goal ran by, with the report's words."""
-    proof = (run.error and run.error.reply) or (run.passage and run.passage.cover.reply)
-    reply = widened(proof, _COLOURING_SECONDS)[0] if proof else refusal(Code.INVALID, "", now)
-    return [replace(reply, caption=report.message, is_alarm=is_alarm(report))]
+def draw(
+    display: Display, run: Run, report: GateReport, markers: MarkerSettings, frame: str
+) -> None:
+    """Draw the proof that fell short, or else the one that the goal ran by, with the report."""
+    proof, original = run.error.proof if run.error else None, None
+    if not proof and run.approved:
+        proof, original = run.approved.proof, run.approved.original
+
+    def find() -> list[Answer | str]:
+        return [proof.refined(_COLOURING_SECONDS).result if proof else ""]
+
+    display.draw_later(find, markers, frame, report.message, is_alarm(report), original)
 
 
 def repair_note(deviation: float) -> str:

@@ -6,7 +6,6 @@ from collections.abc import Iterable, Mapping
 
 from jte_ros.model.robot import Robot
 from jte_ros.model.selection import PRISMATIC_WEIGHT
-from jte_ros.ros.gate.course import is_periodic
 from jte_ros.ros.joint_states import Reading
 
 _REST_SECONDS = 0.05
@@ -16,7 +15,7 @@ _MOST_STATES = 256
 """Enough for that long at several kilohertz."""
 
 
-class Rest:
+class RestDetector:
     """Remembers the latest joint states."""
 
     def __init__(self) -> None:
@@ -39,6 +38,13 @@ class Rest:
             if reading.steady <= newest.steady - _REST_SECONDS:
                 break
         return travel
+
+
+def is_periodic(robot: Robot, name: str) -> bool:
+    """Whether a whole turn of a joint leaves the robot as it was. With a mimic, it may not."""
+    variable = robot.variable(name)
+    driven = sum(step.variable == variable for step in robot.kinematics.steps)
+    return robot.joints[name].kind == "continuous" and driven == 1
 
 
 def unit(robot: Robot, name: str) -> float:

@@ -17,10 +17,10 @@ from jte_ros.msg import GateReport
 from jte_ros.ros.display import Display
 from jte_ros.ros.gate import endings
 from jte_ros.ros.gate.controller import Controller
-from jte_ros.ros.gate.reports import is_alarm, picture_of, repair_note, report_of
-from jte_ros.ros.gate.run import Lane, Run
+from jte_ros.ros.gate.proofs import expiring
+from jte_ros.ros.gate.reports import draw, is_alarm, repair_note, report_of
+from jte_ros.ros.gate.run import Run, SharedState
 from jte_ros.ros.gate.waiting import Waiting
-from jte_ros.ros.gate.watch import timed
 from jte_ros.ros.inputs import Inputs
 from jte_ros.ros.log import Log
 from jte_ros.ros.workers import Background
@@ -49,24 +49,24 @@ class Gate:
     ) -> None:
         self._node, self._inputs, self._display, self._log = node, inputs, display, log
         self._waiting = Waiting(node, background)
-        self._lane = Lane(inputs, self._waiting)
+        self._shared = SharedState(inputs, self._waiting)
         self._reports = node.create_publisher(GateReport, "~/gate_report", _REPORTS)
         self._runs: dict[bytes, Run] = {}  # By goal id, from acceptance to result.
         self._accepted: Run | None = None
         self._is_closing, self._last_result = False, -math.inf
         self._actions: set[str] = set()
         inputs.on_state = self._on_state
-        for name in inputs.config["gate.controllers"]:
+        for name in inputs.config.gate.controllers:
             self._serve(name)
 
     def wind_down(self) -> bool:
         """End every goal. Returns whether their callers have had their results."""
-        self._is_closing, lane = True, self._lane
-        for run in list(lane.queue):
+        self._is_closing, shared = True, self._shared
+        for run in list(shared.queue):
             run.halt(endings.refused("the gate is shutting down"))
-        if lane.running:
-            lane.running.halt(endings.stopped("the gate is shutting down"))
-        is_busy = lane.queue or lane.running or self._runs
+        if shared.running:
+            shared.running.halt(endings.stopped("the gate is shutting down"))
+        is_busy = shared.queue or shared.running or self._runs
         return not is_busy and monotonic() > self._last_result + _FAREWELL_SECONDS
 
     def _serve(self, name: str) -> None:
@@ -104,15 +104,15 @@ class Gate:
         """
         if self._is_closing:  # Or a caller that retries would keep the node from leaving.
             return GoalResponse.REJECT
-        lane = self._lane
-        is_alone = not (lane.queue or lane.running)
-        run = Run(lane, controller, goal)
-        if len(lane.queue) > _MOST_WAITING:
+        shared = self._shared
+        is_alone = not (shared.queue or shared.running)
+        run = Run(shared, controller, goal)
+        if len(shared.queue) > _MOST_WAITING:
             run.halt(endings.refused(f"busy: {_MOST_WAITING} goals are waiting"))
         self._inputs.keep_fresh(True)
         self._node.executor.create_task(self._carry_out, run)
         if is_alone:
-            await self._waiting.until(lambda: run.passage or run.ending, _ACCEPTANCE_SECONDS)
+            await self._waiting.until(lambda: run.approved or run.ending, _ACCEPTANCE_SECONDS)
         self._accepted = run  # rclpy goes straight on to `_on_accepted`.
         return GoalResponse.ACCEPT
 
@@ -131,11 +131,11 @@ class Gate:
         return CancelResponse.ACCEPT
 
     def _on_state(self) -> None:
-        lane, now = self._lane, timed(self._inputs.for_monitor())
-        if lane.running:
-            lane.running.check_state(now)
-        lane.rest.note(now.moment.readings)
-        if lane.queue:
+        shared, states = self._shared, expiring(self._inputs.states())
+        if shared.running:
+            shared.running.check_state(states)
+        shared.rest.note(states.readings)
+        if shared.queue:
             self._waiting.notify()
 
     async def _execute(self, handle: Any) -> Any:
@@ -144,8 +144,8 @@ class Gate:
         assert run.ending
         del self._runs[bytes(handle.goal_id.uuid)]
         self._last_result, result = monotonic(), run.ending.result
-        if run.watch and run.passage and run.passage.repaired_by is not None:
-            note = repair_note(run.passage.repaired_by)
+        if run.watch and run.approved and run.approved.original:
+            note = repair_note(run.approved.repaired_by)
             result.error_string = "; ".join(filter(None, (result.error_string, note)))
         # From here on, rclpy 10 would send an empty result at the first `await`.
         if run.ending.status == GoalStatus.STATUS_SUCCEEDED:
@@ -158,9 +158,9 @@ class Gate:
 
     async def _carry_out(self, run: Run) -> None:
         await run.carry_out()
-        self._last_result, now = monotonic(), self._inputs.for_monitor()
-        self._inputs.keep_fresh(bool(self._lane.queue or self._lane.running))
-        report = report_of(run, now)
+        self._last_result, config, cell = monotonic(), self._inputs.config, self._inputs.cell()
+        self._inputs.keep_fresh(bool(self._shared.queue or self._shared.running))
+        report = report_of(run, config.gate.required, cell.states.now)
         self._reports.publish(report)
         say = self._log.warn if is_alarm(report) else self._log.info
         say(f"{report.controller}: {report.message}")
@@ -168,4 +168,4 @@ class Gate:
             self._log.warn_once(warning)
 
         # Drawing waits until now, so that it never competes with the watch of its own goal.
-        self._display.show_later(now, partial(picture_of, run, report, now))
+        draw(self._display, run, report, config.markers, cell.frame)

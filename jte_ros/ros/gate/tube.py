@@ -12,6 +12,7 @@ from typing import NamedTuple
 import numpy as np
 
 from jte_ros.model.numbers import Array
+from jte_ros.model.spline import bernstein_basis
 from jte_ros.model.trajectory import Trajectory, segment_curves
 
 _STRAY, _STRAY_SHARE = 1e-4, 0.01
@@ -21,16 +22,16 @@ _MOST_CHORDS = 1024
 """For one segment. If they stray further for being so few, the tube is the narrower."""
 
 _AS_NEAR = 1e-3
-"""[rad] Places whose distances differ by less cannot be told apart through a sensor's noise."""
+"""[rad] Points whose distances differ by less cannot be told apart through a sensor's noise."""
 
 
-class Place(NamedTuple):
-    """The part of a path that is nearest to a state.
+class NearestPoint(NamedTuple):
+    """The point of a path that is nearest to a state.
 
     Attributes:
         distance: [rad]
         tolerance: [rad] what is proved there.
-        is_inside: Whether the state is in the tube of that part.
+        is_inside: Whether the state is in the tube there.
         earliest: [s] the first time at which the path is about as near.
         latest: [s] the last such time.
     """
@@ -67,7 +68,9 @@ class Tube:
         )
         self._end_times = np.append(self._times[1:], times[-1])
 
-    def nearest(self, state: Array, since: float = -math.inf, until: float = math.inf) -> Place:
+    def nearest(
+        self, state: Array, since: float = -math.inf, until: float = math.inf
+    ) -> NearestPoint:
         """Search the path from one time [s] to about another."""
         first = max(int(np.searchsorted(self._times, since, "right")) - 1, 0)
         window = slice(first, max(int(np.searchsorted(self._times, until, "right")), first + 1))
@@ -94,7 +97,7 @@ class Tube:
         )
         chord, distance = first + near[best], float(distances[best])
         is_inside = bool(distance <= self._reaches[chord])
-        return Place(distance, float(self._tolerances[chord]), is_inside, earliest, latest)
+        return NearestPoint(distance, float(self._tolerances[chord]), is_inside, earliest, latest)
 
     def holds(self, state: Array) -> bool:
         """Whether a state is in the tube of any part of the path, which need not be the nearest."""
@@ -122,10 +125,9 @@ def _chords(controls: Array, tolerance: float, start: float, end: float) -> tupl
     for_accuracy = math.sqrt(bend / (8 * min(_STRAY, _STRAY_SHARE * tolerance)))
     for_turns = np.abs(np.diff(controls, axis=0)).max(initial=0.0) * degree  # 1 rad each at most.
     count = min(max(math.ceil(max(for_accuracy, for_turns)), 1), _MOST_CHORDS)
-    shares, powers = np.arange(count + 1)[:, None] / count, np.arange(degree + 1)
-    binomials = np.array([math.comb(degree, power) for power in range(degree + 1)])
-    points = (binomials * shares**powers * (1 - shares) ** (degree - powers)) @ controls
-    times, tolerances = start + shares[:-1, 0] * (end - start), np.full(count, tolerance)
+    shares = np.arange(count + 1) / count
+    points = bernstein_basis(degree, shares) @ controls
+    times, tolerances = start + shares[:-1] * (end - start), np.full(count, tolerance)
     return points[:-1], points[1:], times, tolerances, tolerances - bend / (8 * count**2)
 
 

@@ -11,7 +11,7 @@ from typing import Any
 from rclpy.node import Node
 
 from jte_ros.model.robot import Robot
-from jte_ros.ros.joint_states import Moment
+from jte_ros.ros.joint_states import JointStates
 from jte_ros.ros.log import Log
 from jte_ros.ros.scene.inbox import Batch, Inbox
 from jte_ros.ros.scene.keeper import SceneKeeper
@@ -31,6 +31,8 @@ class KnownScene:
     """A view, and the robot that it is for.
 
     Attributes:
+        robot: The robot, or why there is none.
+        view: The same object for as long as the scene and the robot stay the same.
         as_of: [s, monotonic] every change before this time is in the view.
         lacking: Why the view is not the whole scene; empty if it is.
     """
@@ -60,13 +62,13 @@ class SceneFollower:
         log: Log,
         background: Background,
         setup: Setup,
-        strict: bool,
-        moment: Callable[[], Moment],
+        states: Callable[[], JointStates],
     ) -> None:
-        """If `strict`, the input topics are ignored, and the scene lacks without a publisher."""
+        """With `follow_moveit`, the input topics are ignored, and only a whole scene will do."""
         self.setup, self.schedule = setup, Schedule()
         self.known, self.delay = KnownScene(setup.robot), _READING
-        self._strict, self._moment, self._call = strict, moment, background.call
+        strict = setup.settings.follow_moveit
+        self._strict, self._states, self._call = strict, states, background.call
         self._keeper = SceneKeeper(self._warner(log))
         self._viewer = Viewer(self._warner(log))
         self._viewed: Setup | None = None  # The setup of the last view; None asks for another.
@@ -79,10 +81,10 @@ class SceneFollower:
 
             self._move_group = MoveGroup(node)
             topics = [OUTPUT] if strict else [OUTPUT, *INPUTS]
-            self._inbox = Inbox(node, topics, moment, self._move_group.publishers)
+            self._inbox = Inbox(node, topics, states, self._move_group.publishers)
             missing = "no full planning scene has arrived from move_group"
         else:
-            self._inbox = Inbox(node, [], moment, dict)
+            self._inbox = Inbox(node, [], states, dict)
             missing = "moveit_msgs is not installed, so the node is not following a planning scene"
             log.warn_once(missing)
         self._keeper.lacking = missing if strict else ""
@@ -122,8 +124,8 @@ class SceneFollower:
             self._change_servers(servers, left_unanswered=is_asked)
         if not servers:
             self._follow_topics(setup, batch.complete_until)
-        elif doubt := self._doubt(servers):
-            self._publish(KnownScene(setup.robot, self.known.view, batch.complete_until, doubt))
+        elif ambiguity := self._ambiguity(servers):
+            self._publish(KnownScene(setup.robot, self.known.view, batch.complete_until, ambiguity))
         else:
             self._follow_service(setup, batch.complete_until)
 
@@ -162,7 +164,7 @@ class SceneFollower:
         self._publish(KnownScene(setup.robot, view, complete_until, keeper.lacking))
 
     def _follow_service(self, setup: Setup, complete_until: float) -> None:
-        """Begin a call if one is due, and listen for a moment to any that is open."""
+        """Begin a call if one is due, and listen briefly to any that is open."""
         move_group, schedule, known = self._move_group, self.schedule, self.known.as_of
         if not move_group.is_asked:
             if setup is not self._viewed:
@@ -173,9 +175,9 @@ class SceneFollower:
         if not move_group.is_asked:
             schedule.begin(with_objects)
         self.delay = f"{self._servers[0]} has not answered on {move_group.service}"
-        if fetched := self._call(move_group.fetch, complete_until, with_objects):
+        if call := self._call(move_group.fetch, complete_until, with_objects):
             self.delay = _READING
-            self._adopt(setup, *fetched)
+            self._adopt(setup, call.future.result().scene, call.as_of, call.with_objects)
 
     def _adopt(self, setup: Setup, scene: Any, as_of: float, with_objects: bool) -> None:
         keeper, schedule, known = self._keeper, self.schedule, self.known.as_of
@@ -188,13 +190,13 @@ class SceneFollower:
             schedule.distrust()
             return
         meshes = [mesh for item in scene.world.collision_objects for mesh in item.meshes]
-        keeper.adopt(scene, self._call(self._moment), with_objects)
+        keeper.adopt(scene, self._call(self._states), with_objects)
         if not with_objects:  # They are known only as far as announcements reach.
             as_of = max(known, as_of - ANNOUNCEMENT_LAG)
         self._publish(KnownScene(setup.robot, self._view(setup), as_of, keeper.lacking))
         schedule.end(sum(len(mesh.triangles) for mesh in meshes) if with_objects else None)
 
-    def _doubt(self, servers: list[str]) -> str:
+    def _ambiguity(self, servers: list[str]) -> str:
         """Why the service's answer might be another program's scene."""
         service = self._move_group.service
         is_move_group = any("move_group" in name.rpartition("/")[2] for name in servers)

@@ -12,7 +12,7 @@ from jte_ros.model.poses import IDENTITY, inverse
 from jte_ros.model.robot import Robot
 from jte_ros.model.scene_object import SceneObject
 from jte_ros.ros import from_messages as read
-from jte_ros.ros.joint_states import Moment, Reading
+from jte_ros.ros.joint_states import JointStates, Reading
 
 Located = tuple[str | None, Array]
 """A pose in a link, or with None for the link, in the model frame."""
@@ -26,12 +26,12 @@ class Frames:
     Attributes:
         model_frame: The name of the frame in which the world is kept.
         root_pose: The robot's root link in that frame. A virtual joint may move it.
-        moment: When the message that is being applied came, with the joint states of then.
+        states: The joint states of the time when the message that is being applied came.
     """
 
     def __init__(self, robot: Robot) -> None:
         self._robot, self.model_frame, self.root_pose = robot, robot.root, IDENTITY
-        self.moment = Moment()
+        self.states = JointStates()
         self._stated: dict[str, Reading] = {}
         self._fixed: dict[str, Array] = {}
         self._virtual = robot.semantics.virtual_joint if robot.semantics else None
@@ -43,7 +43,7 @@ class Frames:
     def set_joints(self, positions: Mapping[str, float]) -> None:
         """Take a scene's own values for those joints that the robot has."""
         for name in positions.keys() & self._robot.joint_names:
-            self._stated[name] = self.moment.reading(positions[name])
+            self._stated[name] = self.states.reading(positions[name])
 
     def set_mobile_joints(self, message: Any) -> None:
         """Apply a MultiDOFJointState. Without an SRDF, it also tells the model frame."""
@@ -94,27 +94,28 @@ class Frames:
         """A pose in another link, or in the model frame, at the current joint values."""
         if link == located[0]:
             return located[1]
-        kinematics, root = self._robot.kinematics, self._robot.root
-        ends = [kinematics.mounts[end or root][0] for end in (link, located[0])]
+        target, source = self.poses(link, located[0])
+        return inverse(target) @ source @ located[1]
+
+    def poses(self, start: str | None, end: str | None) -> list[Array]:
+        """Two links in the model frame, which is None. Only the joints between them are set."""
+        kinematics, links = self._robot.kinematics, (start, end)
+        first, last = (kinematics.mounts[link or self._robot.root][0] for link in links)
         values = np.zeros(len(kinematics.variables))
-        for step in kinematics.chain(ends[0], ends[1]).steps:
+        for step in kinematics.chain(first, last).steps:
             values[step.variable] = self._position(kinematics.variables[step.variable])
         frames = self.root_pose @ kinematics.frames(values)
-        target, source = (
-            IDENTITY if end is None else kinematics.link_pose(end, frames)
-            for end in (link, located[0])
-        )
-        return inverse(target) @ source @ located[1]
+        return [IDENTITY if link is None else kinematics.link_pose(link, frames) for link in links]
 
     def _position(self, joint: str) -> float:
         """The message's own value; else the joint state, or an earlier message's, if fresh."""
-        moment, stated = self.moment, self._stated.get(joint)
-        if stated and stated.steady == moment.steady:
+        states, stated = self.states, self._stated.get(joint)
+        if stated and stated.steady == states.steady:
             readings = [stated]
         else:
-            readings = [reading for reading in (moment.readings.get(joint), stated) if reading]
+            readings = [reading for reading in (states.readings.get(joint), stated) if reading]
         for reading in readings:
-            if not moment.problem_with(reading):
+            if not states.problem_with(reading):
                 return reading.position
-        cause = moment.problem_with(readings[0] if readings else None)
+        cause = states.problem_with(readings[0] if readings else None)
         raise InvalidInputError(f"its place depends on {joint}, whose state was {cause}")

@@ -11,7 +11,7 @@ from typing import Any, NamedTuple
 from rclpy.clock import Clock, ClockType
 from rclpy.node import Node
 
-from jte_ros.ros.joint_states import Moment
+from jte_ros.ros.joint_states import JointStates
 from jte_ros.ros.scene.keeper import Publishers, Topic, Update
 
 _TICK_SECONDS = 0.1
@@ -58,11 +58,11 @@ class Inbox:
         self,
         node: Node,
         topics: Sequence[Topic],
-        moment: Callable[[], Moment],
+        states: Callable[[], JointStates],
         publishers: Callable[[], Publishers],
     ) -> None:
-        """Messages are filed with the `moment`, and scene monitors' with their `publishers`."""
-        self._moment, self._publishers = moment, publishers
+        """Messages are kept with the joint `states`, and monitored scenes with `publishers`."""
+        self._states, self._publishers = states, publishers
         self._queues = [_Queue(topic) for topic in topics]
         self._changed = Condition()
         self._updates: list[Update] = []
@@ -96,7 +96,7 @@ class Inbox:
         queue.taken_since_empty += 1
         self._begin_round()
         publishers = {} if topic.is_input else self._publishers()
-        update = Update(topic, data, self._moment(), publishers)
+        update = Update(topic, data, self._states(), publishers)
         with self._changed:
             # The middleware drops messages without a word, but only from a queue that is full.
             overrun = queue.taken_since_empty >= topic.depth

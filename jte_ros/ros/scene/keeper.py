@@ -7,9 +7,9 @@ from rclpy.serialization import deserialize_message
 
 from jte_ros.model.robot import Robot
 from jte_ros.model.shapes import Prism
-from jte_ros.ros.joint_states import Moment
+from jte_ros.ros.joint_states import JointStates
 from jte_ros.ros.scene.objects import OCTOMAP
-from jte_ros.ros.scene.state import Attached, Entry, Fault, Scene
+from jte_ros.ros.scene.state import Attached, Entry, Fault, SceneState
 
 _MOST_REMEMBERED = 64
 _MOST_REMEMBERED_BYTES = 32 << 20
@@ -20,24 +20,24 @@ Publishers = Mapping[bytes, str]
 
 
 class Topic(NamedTuple):
-    """A topic, its type, the `Scene` method that applies it, and the depth of its queue.
+    """A topic, its type, the `SceneState` method that applies it, and the depth of its queue.
 
     An input is one that programs write and move_group reads.
     """
 
     name: str
     kind: type
-    apply: Callable[[Scene, Any], None]
+    apply: Callable[[SceneState, Any], None]
     depth: int
     is_input: bool = True
 
 
 class Update(NamedTuple):
-    """A serialised message, when it came, and for a monitored scene, who may have sent it."""
+    """A serialised message, with the joint states and possible senders of when it came."""
 
     topic: Topic
     data: bytes
-    moment: Moment
+    states: JointStates
     publishers: Publishers
 
     def message(self) -> Any:
@@ -55,7 +55,7 @@ class SceneKeeper:
     """
 
     def __init__(self, warn: Callable[[str], None]) -> None:
-        self.scene: Scene | None = None
+        self.scene: SceneState | None = None
         self.lacking = ""
         self.owner: Publishers = {}
         self._warn = warn
@@ -65,7 +65,7 @@ class SceneKeeper:
 
     def set_robot(self, robot: Robot) -> None:
         """Start again with another robot, whose frames may place the same objects elsewhere."""
-        old, self.scene, self._fetched = self.scene, Scene(robot, self._warn), None
+        old, self.scene, self._fetched = self.scene, SceneState(robot, self._warn), None
         if self._history is None:
             self.lacking = "the robot changed, and no full planning scene has arrived since"
             self._unconfirmed &= {*old.world, *old.attached} if old else set()
@@ -103,7 +103,7 @@ class SceneKeeper:
         names = {item.id for item in message.world.collision_objects}
         return self._fetched is not None and self._fetched.keys() == names
 
-    def adopt(self, message: Any, moment: Moment, with_objects: bool) -> None:
+    def adopt(self, message: Any, states: JointStates, with_objects: bool) -> None:
         """Take move_group's scene for ours, but keep the inputs that it has dropped.
 
         Without objects, the message only lists them, and those that it last sent stay.
@@ -112,16 +112,16 @@ class SceneKeeper:
         if (old := self.scene) is None:
             return
         self._history = None
-        self.scene = scene = Scene(old.robot, self._warn)
+        self.scene = scene = SceneState(old.robot, self._warn)
         if not with_objects:
             message.world.collision_objects = []
-        self._try(Scene.apply_scene, scene, message, moment)
+        self._try(SceneState.apply_scene, scene, message, states)
         if with_objects:
             self._fetched = {name: item for name, item in scene.world.items() if name != OCTOMAP}
         scene.world = {**(self._fetched or {}), **scene.world}
         self._keep_dropped_inputs(old, scene)
 
-    def _keep_dropped_inputs(self, old: Scene, scene: Scene) -> None:
+    def _keep_dropped_inputs(self, old: SceneState, scene: SceneState) -> None:
         inputs = self._unconfirmed - {OCTOMAP}
         self._unconfirmed = {
             name
@@ -148,11 +148,11 @@ class SceneKeeper:
             self.lose(f"a message on {update.topic.name} could not be read ({error!r})")
             return None
 
-    def _apply(self, scene: Scene, update: Update, message: Any) -> None:
+    def _apply(self, scene: SceneState, update: Update, message: Any) -> None:
         # Any MoveIt program publishes a full scene of its own, which knows nothing of the inputs.
         may_be_foreign = _is_full(message) and not update.topic.is_input
         before = (dict(scene.world), dict(scene.attached)) if may_be_foreign else None
-        self._try(update.topic.apply, scene, message, update.moment)
+        self._try(update.topic.apply, scene, message, update.states)
         if update.topic.is_input:
             self._unconfirmed |= scene.stored
         else:
@@ -163,16 +163,20 @@ class SceneKeeper:
             self._unconfirmed &= {*scene.world, *scene.attached}
 
     def _restore(
-        self, scene: Scene, world: dict[str, Entry], attached: dict[str, Attached]
+        self, scene: SceneState, world: dict[str, Entry], attached: dict[str, Attached]
     ) -> None:
         scene.world.update({n: item for n, item in world.items() if n in self._unconfirmed})
         scene.attached.update({n: item for n, item in attached.items() if n in self._unconfirmed})
 
     def _try(
-        self, apply: Callable[[Scene, Any], None], scene: Scene, message: Any, moment: Moment
+        self,
+        apply: Callable[[SceneState, Any], None],
+        scene: SceneState,
+        message: Any,
+        states: JointStates,
     ) -> None:
         scene.stored.clear()
-        scene.frames.moment = moment
+        scene.frames.states = states
         try:
             apply(scene, message)
         except Exception as error:  # Half applied: the scene cannot be trusted any more.

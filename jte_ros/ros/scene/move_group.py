@@ -15,15 +15,19 @@ from rclpy.executors import SingleThreadedExecutor
 from rclpy.node import Node
 
 from jte_ros.ros.scene.keeper import Publishers, Topic
-from jte_ros.ros.scene.state import Scene
+from jte_ros.ros.scene.state import SceneState
 
 # The larger a topic's messages tend to be, the fewer of them may wait in the middleware.
-OUTPUT = Topic("monitored_planning_scene", PlanningScene, Scene.apply_scene, 100, is_input=False)
+OUTPUT = Topic(
+    "monitored_planning_scene", PlanningScene, SceneState.apply_scene, 100, is_input=False
+)
 INPUTS = (
-    Topic("planning_scene", PlanningScene, Scene.apply_scene, 1_000),
-    Topic("planning_scene_world", PlanningSceneWorld, Scene.apply_world, 1_000),
-    Topic("collision_object", CollisionObject, Scene.apply_object, 10_000),
-    Topic("attached_collision_object", AttachedCollisionObject, Scene.apply_attachment, 10_000),
+    Topic("planning_scene", PlanningScene, SceneState.apply_scene, 1_000),
+    Topic("planning_scene_world", PlanningSceneWorld, SceneState.apply_world, 1_000),
+    Topic("collision_object", CollisionObject, SceneState.apply_object, 10_000),
+    Topic(
+        "attached_collision_object", AttachedCollisionObject, SceneState.apply_attachment, 10_000
+    ),
 )
 
 # The bits of PlanningSceneComponents. None means all; naming the transforms would make move_group
@@ -39,15 +43,9 @@ _MOST_OPEN_CALLS = 4
 _LISTEN_SECONDS = 0.1
 
 
-class Fetched(NamedTuple):
-    """A PlanningScene, which is no older than `as_of` [s, monotonic]."""
+class Call(NamedTuple):
+    """One call for the scene, whose answer is no older than `as_of` [s, monotonic]."""
 
-    scene: Any
-    as_of: float
-    with_objects: bool
-
-
-class _Call(NamedTuple):
     future: Any
     as_of: float
     with_objects: bool
@@ -75,7 +73,7 @@ class MoveGroup:
         self._client = self._node.create_client(GetPlanningScene, self.service)
         self._executor = SingleThreadedExecutor(context=node.context)
         self._executor.add_node(self._node)
-        self._calls: list[_Call] = []
+        self._calls: list[Call] = []
         self._servers: list[str] = []
         self._nodes: list[tuple[str, str]] = []
 
@@ -103,20 +101,20 @@ class MoveGroup:
             self._forget(len(self._calls))
         return servers
 
-    def fetch(self, as_of: float, with_objects: bool) -> Fetched | None:
-        """Ask, unless a recent call is open, and listen briefly. `as_of` is a time in the past."""
+    def fetch(self, as_of: float, with_objects: bool) -> Call | None:
+        """Ask, unless a recent call is open, and wait briefly for one that is answered."""
         calls, now = self._calls, monotonic()
         if not calls or now - calls[-1].sent > _PATIENCE_SECONDS * len(calls):
             self._forget(len(calls) + 1 - _MOST_OPEN_CALLS)
             request = GetPlanningScene.Request()
             request.components.components = _EVERYTHING if with_objects else _ALL_BUT_GEOMETRY
-            calls.append(_Call(self._client.call_async(request), as_of, with_objects, now))
+            calls.append(Call(self._client.call_async(request), as_of, with_objects, now))
         while monotonic() < now + _LISTEN_SECONDS:
             self._executor.spin_once(timeout_sec=_LISTEN_SECONDS)
             for count, call in enumerate(calls, start=1):
                 if call.future.done():
                     self._forget(count)
-                    return Fetched(call.future.result().scene, call.as_of, call.with_objects)
+                    return call
         return None
 
     def _forget(self, count: int) -> None:

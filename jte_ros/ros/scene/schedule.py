@@ -48,7 +48,7 @@ class Schedule:
         """Note a message on any of the scene's topics."""
         self.is_behind = True
         if update.topic.is_input:
-            self._last_input = update.moment.steady
+            self._last_input = update.states.steady
         if not self._objects_changed:
             self._objects_changed = update.topic.is_input or _changes_objects(update)
 

@@ -47,7 +47,7 @@ class Attached(NamedTuple):
     touch_links: frozenset[str]
 
 
-class Scene:
+class SceneState:
     """The state of a planning scene. Poses are in the model frame.
 
     Attributes:
@@ -190,7 +190,7 @@ class Scene:
             taken = self.world.get(item.id, Fault("it has no shapes, and is not in the world"))
             if isinstance(taken, Fault):
                 return taken
-            return replace(taken, pose=self.frames.seen_from(link, (None, taken.pose)))
+            return taken.attached(self.frames.poses(link, None)[0])
         new = object_of(item, self._frame(item.header.frame_id, link))
         if item.operation == ADD or item.id not in self.attached:
             return new
@@ -213,7 +213,7 @@ class Scene:
     def _released(self, link: str, entry: Entry) -> Entry:
         if isinstance(entry, Fault):
             return entry
-        return replace(entry, pose=self.frames.seen_from(None, (link, entry.pose)))
+        return entry.detached(self.frames.poses(None, link)[1])
 
     def _remove(self, names: list[str]) -> None:
         gone = {name for name in names if self.world.pop(name, None)}

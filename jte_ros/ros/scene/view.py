@@ -1,6 +1,6 @@
 """An immutable view of a planning scene, in the terms of a problem."""
 
-from collections.abc import Callable, Collection, Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
@@ -9,7 +9,8 @@ from jte_ros.model.problem import Attachment, Obstacle
 from jte_ros.model.robot import Contacts, Robot
 from jte_ros.model.scene_object import PLANE_SIGN_WARNING, SceneObject
 from jte_ros.readers.notes import Notes
-from jte_ros.ros.scene.state import Attached, Entry, Fault, Scene
+from jte_ros.ros.config import SceneSettings
+from jte_ros.ros.scene.state import Attached, Entry, Fault, SceneState
 
 _BOTH_SIGNS = (False, True)
 
@@ -21,14 +22,11 @@ class Setup:
     Attributes:
         robot: The robot, or why there is none.
         extra: The objects of `scene_file`.
-        ignored: The ids of objects to leave out.
-        moveit_sign: Whether to read planes as MoveIt does; None if the user has not said.
     """
 
     robot: Robot | str
     extra: Sequence[SceneObject]
-    ignored: Collection[str]
-    moveit_sign: bool | None
+    settings: SceneSettings
 
 
 @dataclass(frozen=True, eq=False)
@@ -57,13 +55,14 @@ class Viewer:
         self._last = SceneView()
 
     def view(
-        self, scene: Scene, setup: Setup, beside_moveit: bool, notes: Sequence[str] = ()
+        self, scene: SceneState, setup: Setup, beside_moveit: bool, notes: Sequence[str] = ()
     ) -> SceneView:
         """View a scene. The `notes` go among the warnings."""
         same_robot, self._robot = scene.robot is self._robot, scene.robot
         known, self._converted = self._converted if same_robot else {}, {}
-        own_signs: tuple[bool, ...] = (bool(setup.moveit_sign),)
-        scene_signs = _BOTH_SIGNS if beside_moveit and setup.moveit_sign is None else own_signs
+        sign = setup.settings.moveit_plane_sign
+        own_signs: tuple[bool, ...] = (bool(sign),)
+        scene_signs = _BOTH_SIGNS if beside_moveit and sign is None else own_signs
         items: list[tuple[str, Entry | Attached, tuple[bool, ...]]] = [
             *((name, item, scene_signs) for name, item in scene.world.items()),
             *((item.id, item, own_signs) for item in setup.extra),
@@ -74,7 +73,7 @@ class Viewer:
         faults = [f"{subject}: {fault.cause}" for subject, fault in scene.faults.items()]
         warnings, root_pose = list(notes), scene.frames.root_pose.tobytes()
         for name, item, signs in items:
-            if name in setup.ignored:
+            if name in setup.settings.ignore_objects:
                 warnings.append(f"scene object {name!r} is left out by ignore_objects")
                 continue
             has_sign = isinstance(item, SceneObject) and item.has_offset_plane
@@ -104,17 +103,15 @@ class _Converted(NamedTuple):
     warnings: Sequence[str] = ()
 
 
-def _convert(item: Entry | Attached, scene: Scene, signs: Sequence[bool]) -> _Converted | Fault:
+def _convert(
+    item: Entry | Attached, scene: SceneState, signs: Sequence[bool]
+) -> _Converted | Fault:
     entry = item.entry if isinstance(item, Attached) else item
     if isinstance(entry, Fault):
         return entry
     try:
         if isinstance(item, Attached):
-            attachments = [
-                Attachment(entry.id, item.link, s, entry.pose @ p, item.touch_links)
-                for s, p in entry.shapes
-            ]
-            return _Converted(attachments)
+            return _Converted(entry.attachments(item.link, item.touch_links))
         model_in_root, robot, notes = inverse(scene.frames.root_pose), scene.robot, Notes()
         obstacles = entry.obstacles(model_in_root, robot, signs[0], notes.warn)
         for sign in signs[1:]:

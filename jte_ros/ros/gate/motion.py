@@ -18,11 +18,12 @@ from builtin_interfaces.msg import Time
 from jte_ros.errors import InvalidInputError
 from jte_ros.model.numbers import Array
 from jte_ros.model.robot import Robot
+from jte_ros.model.spline import bernstein_basis
 from jte_ros.model.trajectory import Trajectory, segment_curves
-from jte_ros.proof.region import point_on
 from jte_ros.ros.from_messages import trajectory_of
 from jte_ros.ros.gate.endings import Result, refused
-from jte_ros.ros.joint_states import NANOSECONDS, Moment, Reading, nanoseconds
+from jte_ros.ros.gate.rest import is_periodic
+from jte_ros.ros.joint_states import NANOSECONDS, JointStates, Reading, nanoseconds
 from jte_ros.ros.to_messages import duration_message
 
 _OLDEST_SECONDS = 0.5
@@ -35,7 +36,7 @@ _JUMP_SECONDS = 1e-6
 """A path's times must increase, so a jump takes this long."""
 
 
-class Course(NamedTuple):
+class Motion(NamedTuple):
     """What to send, and what will then run.
 
     Attributes:
@@ -51,8 +52,8 @@ class Course(NamedTuple):
     notes: Sequence[str]
 
 
-def course_of(message: Any, robot: Robot, moment: Moment, curve: str) -> Course:
-    """The course of a JointTrajectory from a state, for a controller that draws `curve`."""
+def motion_of(message: Any, robot: Robot, states: JointStates, curve: str) -> Motion:
+    """The motion of a JointTrajectory from a state, for a controller that draws `curve`."""
     for name in message.joint_names:
         try:
             robot.variable(name)
@@ -62,10 +63,10 @@ def course_of(message: Any, robot: Robot, moment: Moment, curve: str) -> Course:
     if any(later <= earlier for earlier, later in pairwise([-1, *times])):
         raise InvalidInputError("the times of its points must increase, from 0 or later")
     path = _as_drawn(message, curve)
-    if complaint := moment.complaint(message.joint_names):
+    if complaint := states.complaint(message.joint_names):
         raise refused(complaint)
 
-    wait, notes = _wait(message, moment.now), []
+    wait, notes = _wait(message, states.now), []
     if (end := (times[-1] + wait) / NANOSECONDS) > _LONGEST_SECONDS:
         raise InvalidInputError(
             f"it would end only in {end:.3g} s; is it stamped by another clock?"
@@ -73,7 +74,7 @@ def course_of(message: Any, robot: Robot, moment: Moment, curve: str) -> Course:
     if nanoseconds(message.header.stamp):
         notes.append("a goal's stamp is cleared, and the wait for it is added to the points' times")
     is_at_once = times[0] + wait == 0
-    turns = _whole_turns(path, robot, moment.readings, is_at_once)
+    turns = _whole_turns(path, robot, states.readings, is_at_once)
     if turns.any():
         notes.append(
             "a continuous joint's angles are shifted by whole turns, to start at its state"
@@ -82,26 +83,26 @@ def course_of(message: Any, robot: Robot, moment: Moment, curve: str) -> Course:
         message = _rewritten(message, wait, turns)
         path = _as_drawn(message, curve)
 
-    start = [moment.readings[name] for name in path.joint_names]
+    start = [states.readings[name] for name in path.joint_names]
     state = [reading.position for reading in start]
     if is_at_once and state == list(path.positions[0]):
-        return Course(message, path, False, notes)
+        return Motion(message, path, False, notes)
     if is_at_once:
-        return Course(message, _from(-_JUMP_SECONDS, [state], path, 0), True, notes)
+        return Motion(message, _from(-_JUMP_SECONDS, [state], path, 0), True, notes)
     fields = [state, [reading.velocity for reading in start], [0.0] * len(start)]
     count = 1 + bool(len(path.velocities[0])) + bool(len(path.accelerations[0]))
-    return Course(message, _from(0.0, fields[:count], path, 0), False, notes)
+    return Motion(message, _from(0.0, fields[:count], path, 0), False, notes)
 
 
-def jump_allowance(course: Course, weights: Array) -> float:
+def jump_allowance(motion: Motion, weights: Array) -> float:
     """[rad] How far the arm may get from the straight line of a jump.
 
     After a step, each joint moves at its own pace, anywhere in the box between the two poses. The
     corner that is furthest from the diagonal is set by the two longest sides.
     """
-    if not course.jumps or len(weights) < 2:
+    if not motion.jumps or len(weights) < 2:
         return 0.0
-    step = np.subtract(course.path.positions[1], course.path.positions[0])
+    step = np.subtract(motion.path.positions[1], motion.path.positions[0])
     second, longest = np.sort(np.abs(step) / weights)[-2:]
     return float(second * longest / (second + longest))
 
@@ -115,18 +116,11 @@ def remainder(path: Trajectory, time: float) -> Trajectory:
     if after == len(times):
         return Trajectory(path.joint_names, path.positions[-1:], times[-1:])
     controls, duration = segment_curves(path)[after - 1], times[after] - times[after - 1]
-    fields = []
+    fields, share = [], np.array([(time - times[after - 1]) / duration])
     for _ in range(len(controls) // 2):  # Each two control points call for one more derivative.
-        fields.append(point_on(controls.tolist(), (time - times[after - 1]) / duration))
+        fields.append(bernstein_basis(len(controls) - 1, share)[0] @ controls)
         controls = np.diff(controls, axis=0) * (len(controls) - 1) / duration
     return _from(time, fields, path, after)
-
-
-def is_periodic(robot: Robot, name: str) -> bool:
-    """Whether a whole turn of a joint leaves the robot as it was. With a mimic, it may not."""
-    variable = robot.variable(name)
-    driven = sum(step.variable == variable for step in robot.kinematics.steps)
-    return robot.joints[name].kind == "continuous" and driven == 1
 
 
 def _as_drawn(message: Any, curve: str) -> Trajectory:
