@@ -127,9 +127,9 @@ class Scene:
         """The frame and normal of the best single plane for a cell, and the gap that it leaves."""
 
     def clearance(
-        self, values: _Values, precision: float, seconds: float, ample: float
+        self, values: _Values, precision: float, seconds: float, cutoff: float
     ) -> float | None:
-        """The least distance of any pair, but at most `ample`; or None if time runs out.
+        """The least distance of any pair, but at most `cutoff`; or None if time runs out.
 
         A part that lies inside a solid mesh has the distance 0.
         """

@@ -29,14 +29,14 @@ class Ray {
 
   bool may_meet(const Ball& ball) const {
     const Vec3 centre = axes_.undo(ball.centre - start_);
-    const double reach = ball.radius + slack(ball.centre, ball.radius);
+    const double reach = ball.radius + rounding(ball.centre, ball.radius);
     return centre.z >= -reach && centre.x * centre.x + centre.y * centre.y <= reach * reach;
   }
 
   bool may_meet(const Box& box) const {
     const Vec3 start = box.pose.undo(start_);
     const Vec3 way = box.pose.rotation.undo(axes_.z);
-    const Vec3 half = box.half + slack(box.pose.shift, length(box.half)) * Vec3{1, 1, 1};
+    const Vec3 half = box.half + rounding(box.pose.shift, length(box.half)) * Vec3{1, 1, 1};
     const Vec3 slope = absolute(way);
     const Vec3 aside = absolute(cross(way, start));
     return dot(start, way) <= dot(half, slope) && aside.x <= half.y * slope.z + half.z * slope.y &&
@@ -57,7 +57,7 @@ class Ray {
     int rights = 0;
     double area = 0;
     double volume = 0;
-    double doubt = kUnderflow;
+    double uncertainty = kUnderflow;
     for (Index k = 0; k < 3; ++k) {
       const Vec3& a = corners[(k + 1) % 3];
       const Vec3& b = corners[(k + 2) % 3];
@@ -67,26 +67,26 @@ class Ray {
       rights += turn < -error ? 1 : 0;
       area += turn;
       volume += turn * corners[k].z;
-      doubt += error * std::abs(corners[k].z);
+      uncertainty += error * std::abs(corners[k].z);
     }
     if (lefts > 0 && rights > 0) return Crossing{};
-    if (lefts + rights < 3 || !(std::abs(volume) > doubt)) return std::nullopt;
+    if (lefts + rights < 3 || !(std::abs(volume) > uncertainty)) return std::nullopt;
     const double distance = volume / area;
     return distance < 0 ? Crossing{} : Crossing{lefts > 0 ? 1 : -1, distance};
   }
 
  private:
   /// [m] Far more than rounding moves something of this `size` at this `centre`.
-  double slack(const Vec3& centre, double size) const {
-    constexpr double kSlack = 1e-12;
-    return kSlack * (1 + size + dot(absolute(centre) + absolute(start_), {1, 1, 1}));
+  double rounding(const Vec3& centre, double size) const {
+    constexpr double kShare = 1e-12;
+    return kShare * (1 + size + dot(absolute(centre) + absolute(start_), {1, 1, 1}));
   }
 
   Vec3 start_;
   Rotation axes_;  // The ray runs along z.
 };
 
-/// A start from which so many rays are all in doubt lies on a surface.
+/// If rounding leaves this many rays from one point undecided, the point lies on a surface.
 inline constexpr Index kMostRays = 8;
 
 }  // namespace jte

@@ -57,7 +57,7 @@ inline std::vector<Edge> rims_of(std::vector<Edge> edges) {
 /// Where several triangles meet in one edge, joins each to the next one behind it that runs the
 /// other way. Those two bound one wedge of material, so bodies that touch stay separate sheets.
 inline void join_around(const std::vector<Edge>& uses, const std::vector<Triangle>& triangles,
-                        const std::vector<Vec3>& points, Groups& sheets) {
+                        const std::vector<Vec3>& points, DisjointSets& sheets) {
   constexpr double kFlush = 1e-4;  // [rad] Faces that are nearer lie on each other, face to face.
   const auto [low, high] = uses.front().ends();
   const Rotation axes = toward(unit(points[high] - points[low]));
@@ -86,7 +86,7 @@ inline void join_around(const std::vector<Edge>& uses, const std::vector<Triangl
 
 /// Joins triangles into `sheets`, and returns the rims. A sheet's leader owns its rim.
 inline std::vector<Edge> join_sheets(const std::vector<Triangle>& triangles,
-                                     const std::vector<Vec3>& points, Groups& sheets) {
+                                     const std::vector<Vec3>& points, DisjointSets& sheets) {
   constexpr Index kMostUses = 16;  // With more, an edge is left on the rims of its triangles.
   std::vector<Edge> edges;
   edges.reserve(3 * triangles.size());

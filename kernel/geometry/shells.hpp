@@ -163,7 +163,7 @@ class ShellFinder {
 
   const std::vector<Triangle>* triangles_;
   const std::vector<Vec3>* points_;
-  Groups groups_;
+  DisjointSets groups_;
   std::vector<Edge> rims_;     // Of the groups that are still open, in the order of their leaders.
   std::vector<double> areas_;  // [m²] Twice each group's, by its leader.
   std::map<Index, std::vector<Triangle>> patches_;  // Likewise.

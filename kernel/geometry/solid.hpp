@@ -80,14 +80,14 @@ class Solid {
 
   /// Triangles, and after them the patches that close their volumes.
   ///
-  /// A mesh on the robot has an `outline`: the corners of a hull to try first, as `Sieve` has left
-  /// them. Such a mesh is *carried*, and a shell of it is filled whichever way it faces.
+  /// A mesh on the robot has an `outline`: the corners of a hull to try first, as `HullFilter` has
+  /// left them. Such a mesh is *carried*, and a shell of it is filled whichever way it faces.
   static Solid mesh(const std::vector<Vec3>& corners, const std::vector<Vec3>& outline) {
     check(corners);
     PatchedMesh mesh = patched(corners, !outline.empty());
     Solid solid(Pieces{std::move(mesh.corners), 3, {}});
     for (const Index given : solid.order_) {
-      if (mesh.leads[given]) solid.leads_.push_back(solid.volumes_.size());
+      if (mesh.is_representative[given]) solid.representatives_.push_back(solid.volumes_.size());
       solid.volumes_.push_back(mesh.volumes[given]);
       (mesh.volumes[given] == kNoVolume ? solid.has_open_surface_ : solid.has_volumes_) = true;
     }
@@ -118,11 +118,11 @@ class Solid {
   bool is_carried() const { return is_carried_; }
   Volume volume_of(Index triangle) const { return volumes_[triangle]; }
 
-  /// Whether one of these pieces stands for all that are connected to it. Each piece is connected
-  /// to one that does.
-  bool has_lead(Span span) const {
-    const auto lead = std::lower_bound(leads_.begin(), leads_.end(), span.first);
-    return leads_.empty() || (lead != leads_.end() && *lead < span.last);
+  /// Whether one of these pieces is the representative of its connected component.
+  bool has_representative(Span span) const {
+    const auto first =
+        std::lower_bound(representatives_.begin(), representatives_.end(), span.first);
+    return representatives_.empty() || (first != representatives_.end() && *first < span.last);
   }
 
   /// The points of the pieces that were given from `first` on, in the order in which they were.
@@ -232,8 +232,8 @@ class Solid {
   std::vector<Index> order_;
   std::vector<Node> nodes_;
   std::vector<Box> boxes_;
-  std::vector<Volume> volumes_;  // For each triangle of a mesh.
-  std::vector<Index> leads_;     // Of a mesh, in order. In other solids, each piece is one.
+  std::vector<Volume> volumes_;         // For each triangle of a mesh.
+  std::vector<Index> representatives_;  // Sorted. Empty if each piece is its own.
   bool has_volumes_ = false, has_open_surface_ = false, is_carried_ = false;
   Discs discs_;
   SupportTable table_;

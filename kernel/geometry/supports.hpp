@@ -96,7 +96,7 @@ class SupportTable {
   };
 
   /// A square of tiles on one face.
-  struct Patch {
+  struct Square {
     Index face, row, column, size;
   };
 
@@ -113,9 +113,9 @@ class SupportTable {
     return std::array<Vec3, 3>{{{main, u, v}, {v, main, u}, {u, v, main}}}[face / 2];
   }
 
-  /// Those of `points` that can be lowest somewhere in a patch.
-  std::vector<Vec3> contenders(const Patch& patch, std::vector<Vec3> points) const {
-    const auto [face, row, column, size] = patch;
+  /// Those of `points` that can be lowest somewhere in a square.
+  std::vector<Vec3> contenders(const Square& square, std::vector<Vec3> points) const {
+    const auto [face, row, column, size] = square;
     const std::array<Vec3, 4> corners{
         direction(face, row, column), direction(face, row + size, column),
         direction(face, row, column + size), direction(face, row + size, column + size)};
@@ -133,9 +133,9 @@ class SupportTable {
   }
 
   // NOLINTNEXTLINE(misc-no-recursion): each call halves a side of at most kMostTilesPerSide.
-  void fill(const Patch& patch, const std::vector<Vec3>& candidates) {
-    const auto [face, row, column, size] = patch;
-    const std::vector<Vec3> points = contenders(patch, candidates);
+  void fill(const Square& square, const std::vector<Vec3>& candidates) {
+    const auto [face, row, column, size] = square;
+    const std::vector<Vec3> points = contenders(square, candidates);
     if (size > 1 && points.size() > kFewPoints) {
       const Index half = size / 2;
       for (const Index r : {row, row + half}) {

@@ -140,7 +140,7 @@ struct Box {
   Vec3 half;
 
   /// From the box's nearest point to `point`, along the box's axes. Zero inside the box.
-  Vec3 escape(const Vec3& point) const {
+  Vec3 offset_to(const Vec3& point) const {
     const Vec3 local = pose.undo(point);
     return local - least(greatest(local, -half), half);
   }

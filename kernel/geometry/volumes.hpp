@@ -17,9 +17,9 @@ inline constexpr Volume kNoVolume = 0;
 
 /// A mesh whose volumes are closed exactly.
 struct PatchedMesh {
-  std::vector<Vec3> corners;    ///< Three for each triangle. The patches come last.
-  std::vector<Volume> volumes;  ///< For each triangle, the one that it bounds.
-  std::vector<bool> leads;      ///< Whether it is the first of those that its corners connect.
+  std::vector<Vec3> corners;            ///< Three for each triangle. The patches come last.
+  std::vector<Volume> volumes;          ///< For each triangle, the one that it bounds.
+  std::vector<bool> is_representative;  ///< Whether it is the first of its connected component.
 };
 
 /// A shell with its patches, and its measures.
@@ -140,14 +140,14 @@ inline PatchedMesh patched(const std::vector<Vec3>& corners, bool carried) {
   constexpr Index kWorkPerTriangle = 100;
   const std::vector<Index> firsts = weld(corners);
   std::vector<Triangle> triangles;
-  Groups connected(corners.size());
+  DisjointSets connected(corners.size());
   for (Index k = 0; k < corners.size(); k += 3) {
     triangles.push_back({firsts[k], firsts[k + 1], firsts[k + 2]});
     for (const Index corner : triangles.back()) connected.join(corner, firsts[k]);
   }
   PatchedMesh mesh{corners, std::vector<Volume>(triangles.size(), kNoVolume), {}};
   for (Index k = 0; k < corners.size(); k += 3)
-    mesh.leads.push_back(connected.leader(firsts[k]) == k);
+    mesh.is_representative.push_back(connected.leader(firsts[k]) == k);
 
   const std::vector<Shell> shells = ShellFinder(triangles, corners).find();
   std::vector<ClosedShell> closed;
@@ -163,7 +163,7 @@ inline PatchedMesh patched(const std::vector<Vec3>& corners, bool carried) {
     for (const auto& [a, b, c] : shells[k].patches) {
       mesh.corners.insert(mesh.corners.end(), {corners[a], corners[b], corners[c]});
       mesh.volumes.push_back(volume);
-      mesh.leads.push_back(false);
+      mesh.is_representative.push_back(false);
     }
   }
   return mesh;

@@ -74,10 +74,12 @@ inline std::vector<Index> snap(const std::vector<Vec3>& points, double reach) {
   return targets;
 }
 
-/// Groups of indices that can be joined.
-class Groups {
+/// A union-find structure. The leader of a set is its least index.
+class DisjointSets {
  public:
-  explicit Groups(Index count) : leaders_(count) { std::iota(leaders_.begin(), leaders_.end(), 0); }
+  explicit DisjointSets(Index count) : leaders_(count) {
+    std::iota(leaders_.begin(), leaders_.end(), 0);
+  }
 
   Index leader(Index member) {
     while (leaders_[member] != member) member = leaders_[member] = leaders_[leaders_[member]];

@@ -33,10 +33,10 @@ struct Nesting {
   }
 };
 
-/// Walks through the hierarchies of solids, for as long as a `share` of a budget lasts.
-class Walker {
+/// Traverses the bounding volume hierarchies of solids, for as long as a `share` of a budget lasts.
+class Traversal {
  public:
-  Walker(Budget& budget, double share) : budget_(&budget), share_(share) {}
+  Traversal(Budget& budget, double share) : budget_(&budget), share_(share) {}
 
   /// Whether a walk was cut short. No later one takes a step.
   bool is_late() const { return is_late_; }
@@ -51,10 +51,10 @@ class Walker {
         (frames[outer.frame] * outer.pose).inverse() * frames[inner.frame] * inner.pose;
     const Solid& solid = *inner.solid;
     const auto is_near = [&](const Vec3& point, double reach) {
-      return !(length(outer.solid->bounds().escape(pose * point)) > reach);
+      return !(length(outer.solid->bounds().offset_to(pose * point)) > reach);
     };
     const auto matters = [&](const Node& node) {
-      return solid.has_lead(node.span) && is_near(node.ball.centre, node.ball.radius);
+      return solid.has_representative(node.span) && is_near(node.ball.centre, node.ball.radius);
     };
     walk(solid, matters, [&](Index piece) {
       const Vec3& point = solid.pieces().points[piece * solid.pieces().corners];
@@ -77,7 +77,7 @@ class Walker {
 
  private:
   static constexpr Index kFreeSteps = 100'000;  // A few milliseconds, so always allowed.
-  static constexpr Index kStepsPerLook = 1024;  // At the clock.
+  static constexpr Index kStepsPerLook = 1024;  // Between two readings of the clock.
 
   template <class Test, class Visit>
   void walk(const Solid& solid, const Test& matters, const Visit& visit) {
@@ -109,10 +109,10 @@ class Walker {
 /// Keeps the worst case among the pairs that it is shown.
 class ContainmentTest {
  public:
-  ContainmentTest(const Scene& scene, Budget& budget) : scene_(&scene), walker_(budget, 1) {}
+  ContainmentTest(const Scene& scene, Budget& budget) : scene_(&scene), traversal_(budget, 1) {}
 
   Containment worst() const {
-    return walker_.is_late() ? std::max(worst_, Containment::kOutOfTime) : worst_;
+    return traversal_.is_late() ? std::max(worst_, Containment::kOutOfTime) : worst_;
   }
   /// The pair with the worst case.
   const Nesting& nesting() const { return nesting_; }
@@ -122,7 +122,7 @@ class ContainmentTest {
     for (const Nesting nesting : {Nesting{pair, true}, Nesting{pair, false}}) {
       const Part& outer = nesting.outer(*scene_);
       if (!outer.solid->has_volumes() || worst() >= Containment::kOutOfTime) continue;
-      walker_.visit_points(nesting.inner(*scene_), outer, frames, [&](const Vec3& point) {
+      traversal_.visit_points(nesting.inner(*scene_), outer, frames, [&](const Vec3& point) {
         if (worst_ == Containment::kInside) return;
         const Containment found = containment_of(point, *outer.solid);
         if (found > worst_) nesting_ = nesting;
@@ -137,12 +137,14 @@ class ContainmentTest {
     for (Index number = 0; number < kMostRays; ++number) {
       bool is_certain = true;
       signs_.clear();
-      walker_.visit_crossings(Ray(point, number), mesh, [&](Volume volume, const auto& crossing) {
-        if (volume == kNoVolume) return;
-        is_certain = is_certain && crossing;
-        if (crossing && crossing->sign != 0) signs_.emplace_back(volume, crossing->sign);
-      });
-      if (walker_.is_late()) return Containment::kOutOfTime;
+      traversal_.visit_crossings(Ray(point, number), mesh,
+                                 [&](Volume volume, const auto& crossing) {
+                                   if (volume == kNoVolume) return;
+                                   is_certain = is_certain && crossing;
+                                   if (crossing && crossing->sign != 0)
+                                     signs_.emplace_back(volume, crossing->sign);
+                                 });
+      if (traversal_.is_late()) return Containment::kOutOfTime;
       if (is_certain) return is_wound_around(mesh) ? Containment::kInside : Containment::kOutside;
     }
     return Containment::kOnSurface;
@@ -162,7 +164,7 @@ class ContainmentTest {
   }
 
   const Scene* scene_;
-  Walker walker_;
+  Traversal traversal_;
   std::vector<std::pair<Volume, int>> signs_;
   Containment worst_ = Containment::kOutside;
   Nesting nesting_;

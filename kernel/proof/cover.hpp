@@ -1,9 +1,9 @@
 // The list of what is left to prove. Every tolerance that the kernel returns comes from here.
 //
 // A cover begins with one open cell for each pair and stretch. A cell leaves the list in only four
-// ways: the screen or a plane clears it, its two halves replace it, or the box shrinks away from
-// it. So once the list is empty, all surfaces keep their margin in the box, whatever a search has
-// advised. The proof stands if, besides, no part lies within another.
+// ways: the broad phase or a plane clears it, its two halves replace it, or the box shrinks away
+// from it. So once the list is empty, all surfaces keep their margin in the box, whatever a search
+// has suggested. The proof stands if, besides, no part lies within another.
 #pragma once
 
 #include <optional>
@@ -14,11 +14,11 @@
 
 namespace jte {
 
-/// Stand for the pieces of either part, where a variable is expected.
+/// A cut may be along the pieces of either part. These stand for them in place of a variable.
 inline constexpr Index kBodyPieces = kTime - 1, kOtherPieces = kTime - 2;
 
 /// What a search notes on an open cell. It has no bearing on the proof.
-struct Advice {
+struct Hint {
   double rank = 0;  ///< The lowest is taken first, and among equals the newest.
   Plane plane;      ///< To try first.
   int cuts = 0;     ///< How many cuts of the joints or the time led here.
@@ -35,36 +35,38 @@ struct Record {
 
 class Cover {
  public:
-  /// For all pairs in one box of a domain. `advise(screen, pair)` gives the first advice.
-  template <class Advise>
-  Cover(const Domain& domain, double tolerance, const Advise& advise)
+  /// For all pairs in one box of a domain. `hint_for(index, pair)` gives the first hint for a pair
+  /// around one of its stretches.
+  template <class FirstHint>
+  Cover(const Domain& domain, double tolerance, const FirstHint& hint_for)
       : scene_(&domain.scene()),
         family_(domain.family()),
         tolerance_(tolerance),
         box_(family_.at(tolerance)),
         containment_(domain.containment()) {
     require(is_size(tolerance), "a tolerance must be finite, and not negative");
-    const std::vector<Screen>& screens = domain.screens();
-    for (Index screen = 0; screen < screens.size(); ++screen) {
+    const std::vector<BroadPhase>& broad_phases = domain.broad_phases();
+    for (Index broad_phase = 0; broad_phase < broad_phases.size(); ++broad_phase) {
       for (Index pair = 0; pair < scene_->pairs().size(); ++pair) {
-        const double screened = screens[screen].tolerance(pair);
-        if (screened >= tolerance) continue;
-        open({{pair}, screens[screen].stretch(), box_}, advise(screen, pair), screened);
+        const double broad_tolerance = broad_phases[broad_phase].tolerance(pair);
+        if (broad_tolerance >= tolerance) continue;
+        open({{pair}, broad_phases[broad_phase].stretch(), box_}, hint_for(broad_phase, pair),
+             broad_tolerance);
       }
     }
   }
 
   /// For one cell, with a record of every step. Single pieces have no inside, so containment is
   /// tested only if the cell has all pieces of its pair.
-  Cover(const Scene& scene, const Cell& cell, const Advice& advice, Budget& budget)
+  Cover(const Scene& scene, const Cell& cell, const Hint& hint, Budget& budget)
       : scene_(&scene),
         family_{cell.offsets, Values(cell.offsets.size())},
         box_(cell.offsets),
         is_recording_(true) {
-    open(cell, advice, -kInfinity);
-    if (cell.match.body != Solid::kRoot || cell.match.other != Solid::kRoot) return;
+    open(cell, hint, -kInfinity);
+    if (cell.nodes.body != Solid::kRoot || cell.nodes.other != Solid::kRoot) return;
     ContainmentTest test(scene, budget);
-    test.add(cell.match.pair, scene.tree().frames(start_of(*cell.stretch, cell.offsets)));
+    test.add(cell.nodes.pair, scene.tree().frames(start_of(*cell.stretch, cell.offsets)));
     containment_ = test.worst();
   }
 
@@ -87,14 +89,14 @@ class Cover {
   bool next() {
     separations_ = {};
     if (!current_) current_ = take();
-    while (current_ && (current_->screened >= tolerance_ || !clip(current_->cell.offsets)))
+    while (current_ && (current_->broad_tolerance >= tolerance_ || !clip(current_->cell.offsets)))
       current_ = take();
     return is_open();
   }
 
   bool is_open() const { return current_.has_value(); }
   const Cell& cell() const { return current().cell; }
-  const Advice& advice() const { return current().advice; }
+  const Hint& hint() const { return current().hint; }
 
   /// The bound on the current cell, for planes in one anchor.
   const Separation& separation(Index anchor) {
@@ -107,7 +109,7 @@ class Cover {
   Gap attempt(Plane plane, double spare = 0) {
     const Separation& bound = separation(plane.anchor);
     Gap gap = bound.gap(plane.normal, rows_, spare);
-    if (gap.distance >= scene_->margin(cell().match.pair)) {
+    if (gap.distance >= scene_->margin(cell().nodes.pair)) {
       plane.normal = bound.normal_for(plane.normal);
       if (is_recording_) records_.push_back({current().number, std::nullopt, 0, 0, plane});
       current_.reset();
@@ -116,7 +118,7 @@ class Cover {
   }
 
   /// Replaces the current cell by its halves `along` a variable, the time, or a part's pieces.
-  void cut(Index along, const Advice& low_advice, const Advice& high_advice) {
+  void cut(Index along, const Hint& low_hint, const Hint& high_hint) {
     Cell low = cell();
     Cell high = low;
     double at = 0;
@@ -125,32 +127,32 @@ class Cover {
       low.stretch = halves[0];
       high.stretch = halves[1];
     } else if (along == kBodyPieces || along == kOtherPieces) {
-      const auto halves = divided(*scene_, low.match, along == kBodyPieces);
-      low.match = halves[0];
-      high.match = halves[1];
-      const Side side = (along == kBodyPieces ? body_of : other_of)(*scene_, high.match);
+      const auto halves = divided(*scene_, low.nodes, along == kBodyPieces);
+      low.nodes = halves[0];
+      high.nodes = halves[1];
+      const Side side = (along == kBodyPieces ? body_of : other_of)(*scene_, high.nodes);
       at = static_cast<double>(side.node->span.first);
     } else {
       at = low.offsets.at(along).middle();
       low.offsets[along].upper = high.offsets[along].lower = at;
     }
     if (is_recording_) records_.push_back({current().number, along, at, opened_, {}});
-    const double screened = current().screened;
-    open(std::move(low), low_advice, screened);
-    open(std::move(high), high_advice, screened);
+    const double broad_tolerance = current().broad_tolerance;
+    open(std::move(low), low_hint, broad_tolerance);
+    open(std::move(high), high_hint, broad_tolerance);
     current_.reset();
   }
 
  private:
   struct Open {
     Cell cell;
-    Advice advice;
-    double screened;  // [rad] What the screen has proved for it.
+    Hint hint;
+    double broad_tolerance;  // [rad] What the broad phase has proved.
     Index number;
   };
 
   static bool is_later(const Open& a, const Open& b) {
-    return a.advice.rank == b.advice.rank ? a.number < b.number : a.advice.rank > b.advice.rank;
+    return a.hint.rank == b.hint.rank ? a.number < b.number : a.hint.rank > b.hint.rank;
   }
 
   const Open& current() const {
@@ -158,8 +160,8 @@ class Cover {
     return *current_;
   }
 
-  void open(Cell cell, const Advice& advice, double screened) {
-    waiting_.push_back({std::move(cell), advice, screened, opened_++});
+  void open(Cell cell, const Hint& hint, double broad_tolerance) {
+    waiting_.push_back({std::move(cell), hint, broad_tolerance, opened_++});
     std::push_heap(waiting_.begin(), waiting_.end(), is_later);
   }
 
@@ -182,7 +184,7 @@ class Cover {
   }
 
   const Scene* scene_;
-  Family family_;
+  BoxFamily family_;
   double tolerance_ = 0;
   Offsets box_;
   Containment containment_ = Containment::kOutside;

@@ -24,8 +24,8 @@ inline double reach_from(Index first, const Chain& chain, const Ball& ball, cons
   return reach;
 }
 
-/// What a joint adds to the factor by which rounding grows.
-inline double roughness(const Drive& drive, const Values& values) {
+/// One joint's term in the factor by which rounding errors can grow along a chain.
+inline double rounding_growth(const Drive& drive, const Values& values) {
   return 1 + std::abs(drive.multiplier * values[drive.variable]) + std::abs(drive.offset);
 }
 
@@ -34,7 +34,7 @@ inline double allowance(const Chain& chain, const Ball& ball, const JointBox& bo
   double extent = reach_from(0, chain, ball, box);
   if (!chain.steps.empty()) extent += chain.steps.front().length;
   double angles = 0;
-  for (const Step& step : chain.steps) angles += roughness(step.drive, box.middle);
+  for (const Step& step : chain.steps) angles += rounding_growth(step.drive, box.middle);
   return kRounding * (1 + extent) * (1 + angles);
 }
 

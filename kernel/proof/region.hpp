@@ -75,7 +75,7 @@ struct Range {
 using Offsets = std::vector<Range>;
 
 /// The boxes that one proof may be about: `base`, grown by `weights` times a tolerance.
-struct Family {
+struct BoxFamily {
   Offsets base;
   Values weights;
 

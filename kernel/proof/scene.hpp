@@ -1,5 +1,5 @@
-// The question that the kernel answers: solids on the frames of a tree, and the pairs of them that
-// must stay apart. A scene never changes, so any number of threads may use it at once.
+// A scene: solids on the frames of a tree, and the pairs of them that must stay apart. It never
+// changes, so any number of threads may use it at once.
 #pragma once
 
 #include <map>
@@ -81,7 +81,7 @@ class Scene {
   const Part& other(Index pair) const { return parts_[pairs_[pair].other]; }
   double margin(Index pair) const { return pairs_[pair].margin; }
   const Route& route(Index pair) const { return routes_[route_of_[pair]]; }
-  /// Those in which one part could lie within a mesh without touching it.
+  /// The pairs in which one part could lie within a mesh without touching it.
   const std::vector<Index>& pairs_with_volumes() const { return pairs_with_volumes_; }
 
  private:
@@ -113,11 +113,11 @@ class Scene {
 };
 
 /// A pair, narrowed to one node of each part's solid.
-struct Match {
+struct NodePair {
   Index pair = 0, body = Solid::kRoot, other = Solid::kRoot;
 };
 
-/// One side of a match: the convex set of a node.
+/// One side of a node pair: the convex set of a node.
 struct Side {
   const Part* part;
   const Node* node;
@@ -126,23 +126,23 @@ struct Side {
   Vec3 lowest(const Vec3& normal) const { return part->solid->lowest(*node, normal); }
 };
 
-inline Side body_of(const Scene& scene, const Match& match) {
-  const Part& part = scene.body(match.pair);
-  return {&part, &part.solid->node(match.body)};
+inline Side body_of(const Scene& scene, const NodePair& nodes) {
+  const Part& part = scene.body(nodes.pair);
+  return {&part, &part.solid->node(nodes.body)};
 }
 
-inline Side other_of(const Scene& scene, const Match& match) {
-  const Part& part = scene.other(match.pair);
-  return {&part, &part.solid->node(match.other)};
+inline Side other_of(const Scene& scene, const NodePair& nodes) {
+  const Part& part = scene.other(nodes.pair);
+  return {&part, &part.solid->node(nodes.other)};
 }
 
-/// The two matches into which the pieces of the body, or else of the other part, divide one.
-inline std::array<Match, 2> divided(const Scene& scene, const Match& match, bool body) {
-  const Node& node = *(body ? body_of(scene, match) : other_of(scene, match)).node;
+/// Splits a node pair in two, by the pieces of the body or else by those of the other part.
+inline std::array<NodePair, 2> divided(const Scene& scene, const NodePair& nodes, bool body) {
+  const Node& node = *(body ? body_of(scene, nodes) : other_of(scene, nodes)).node;
   if (node.is_single()) throw std::logic_error("a single piece cannot be divided");
   const Index low = node.low;
-  if (body) return {{{match.pair, low, match.other}, {match.pair, low + 1, match.other}}};
-  return {{{match.pair, match.body, low}, {match.pair, match.body, low + 1}}};
+  if (body) return {{{nodes.pair, low, nodes.other}, {nodes.pair, low + 1, nodes.other}}};
+  return {{{nodes.pair, nodes.body, low}, {nodes.pair, nodes.body, low + 1}}};
 }
 
 }  // namespace jte

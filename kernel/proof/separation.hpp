@@ -13,7 +13,7 @@
 
 namespace jte {
 
-/// Stands for the time along a curve, where a variable is expected.
+/// The index that stands for the time along a curve, in place of a variable's.
 inline constexpr Index kTime = std::numeric_limits<Index>::max();
 
 /// Each shared variable doubles the work.
@@ -25,7 +25,7 @@ struct TooManyShared : std::runtime_error {
 
 /// Some of a pair's pieces, at all `offsets` around all points of a stretch.
 struct Cell {
-  Match match;
+  NodePair nodes;
   SharedStretch stretch;
   Offsets offsets;
 };
@@ -55,12 +55,12 @@ class Separation {
 
   /// For planes that are fixed in one anchor.
   Separation(const Scene& scene, const Cell& cell, Index anchor)
-      : own_normal_(scene.other(cell.match.pair).normal) {
+      : own_normal_(scene.other(cell.nodes.pair).normal) {
     require(anchor == 0 || !own_normal_, "a half plane is fixed in its own frame");
-    const Route& route = scene.route(cell.match.pair);
+    const Route& route = scene.route(cell.nodes.pair);
     const Anchor& from = route.anchors.at(anchor);
-    const Side body = body_of(scene, cell.match);
-    const Side other = other_of(scene, cell.match);
+    const Side body = body_of(scene, cell.nodes);
+    const Side other = other_of(scene, cell.nodes);
     for (const Index variable : route.shared) {
       if (cell.offsets[variable].radius() > 0) shared_.push_back({variable, 0});
     }

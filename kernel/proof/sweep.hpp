@@ -18,13 +18,14 @@ namespace jte {
 /// that it can reach.
 inline constexpr double kWideArc = 0.8960553845713439;
 
+/// The corners of that triangle: the two ends of the arc, and where their tangents meet.
 enum Corner : std::uint8_t { kLow, kHigh, kApex };
 
 /// A lower bound on a height, and where it is attained.
 struct Lowest {
   double height = 0;
-  double crowding = 0;          ///< What it has lost by giving up rows that were too many.
-  double waived = 0;            ///< What it has lost by giving up rows to save time.
+  double crowding = 0;          ///< What it has lost by dropping rows beyond the limit.
+  double waived = 0;            ///< What it has lost by dropping rows to save time.
   Vec3 point;                   ///< Of the convex set, after the last level's motion.
   Vec3 image;                   ///< Where the corners take that point.
   std::vector<Corner> corners;  ///< For each level.
@@ -34,7 +35,7 @@ struct Lowest {
 struct Row {
   Vec3 normal;
   double offset = 0;
-  double lead = 0;  ///< Its value at the centre of what the later levels can reach.
+  double at_centre = 0;  ///< Its value at the centre of what the later levels can reach.
   std::uint32_t parent = 0;
   Corner corner = kLow;
 };
@@ -122,7 +123,7 @@ class Sweep {
 
  private:
   static constexpr double kTie = 1e-13;       // [m] Far less than a level adds to the allowance.
-  static constexpr Index kMostRows = 729;     // More are given up, at a price.
+  static constexpr Index kMostRows = 729;     // Dropping the others lowers the bound.
   static constexpr double kLevelShare = 0.6;  // Of what is still to spare.
 
   static Level level_of(const Step& step, const JointBox& box) {
@@ -151,11 +152,11 @@ class Sweep {
     return {level.step->fixed * centre, level.rest.radius * level.stretch + std::sqrt(spread)};
   }
 
-  static bool by_lead(const Row& a, const Row& b) { return a.lead < b.lead; }
+  static bool by_centre(const Row& a, const Row& b) { return a.at_centre < b.at_centre; }
 
-  /// Whether a row lies above a `better` one all over a ball, at whose centre both have their lead.
+  /// Whether a row lies above a `better` one all over a ball.
   static bool is_dominated(const Row& row, const Row& better, const Ball& ball) {
-    const double above = row.lead - better.lead + kTie;
+    const double above = row.at_centre - better.at_centre + kTie;
     return above * above >= ball.radius * ball.radius * squared(row.normal - better.normal);
   }
 
@@ -171,7 +172,7 @@ class Sweep {
       const double raised = offset + normal.z * level.corners[k].slide;
       siblings[k] = {turned, raised, raised + dot(turned, level.rest.centre),
                      static_cast<std::uint32_t>(parent), static_cast<Corner>(k)};
-      best = by_lead(siblings[k], siblings[best]) ? k : best;
+      best = by_centre(siblings[k], siblings[best]) ? k : best;
     }
     for (Index k = 0; k < level.count; ++k) {
       if (k == best || !is_dominated(siblings[k], siblings[best], level.rest))
@@ -181,14 +182,14 @@ class Sweep {
 
   /// How far a row can lie below a `better` one, anywhere in that ball.
   static double undercut(const Row& row, const Row& better, const Ball& ball) {
-    return ball.radius * length(row.normal - better.normal) - (row.lead - better.lead);
+    return ball.radius * length(row.normal - better.normal) - (row.at_centre - better.at_centre);
   }
 
   /// Of the rows from `first` on, puts the best one first, and drops those that undercut it by no
   /// more than is `allowed`. Returns the most that a dropped one does.
   static double prune(const Ball& ball, Index first, std::vector<Row>& rows, double allowed) {
     const auto begin = rows.begin() + static_cast<std::ptrdiff_t>(first);
-    std::iter_swap(begin, std::min_element(begin, rows.end(), by_lead));
+    std::iter_swap(begin, std::min_element(begin, rows.end(), by_centre));
     double loss = 0;
     Index kept = first + 1;
     for (Index k = first + 1; k < rows.size(); ++k) {
@@ -206,9 +207,10 @@ class Sweep {
   /// After `prune`, drops the rows that are too many. Returns the most that one undercuts the best.
   static double thin_out(const Ball& ball, Index first, std::vector<Row>& rows) {
     const auto begin = rows.begin() + static_cast<std::ptrdiff_t>(first);
-    for (auto row = begin + 1; row != rows.end(); ++row) row->lead = -undercut(*row, *begin, ball);
-    std::nth_element(begin + 1, begin + kMostRows, rows.end(), by_lead);
-    const double loss = std::max(-begin[kMostRows].lead, 0.0);
+    for (auto row = begin + 1; row != rows.end(); ++row)
+      row->at_centre = -undercut(*row, *begin, ball);
+    std::nth_element(begin + 1, begin + kMostRows, rows.end(), by_centre);
+    const double loss = std::max(-begin[kMostRows].at_centre, 0.0);
     rows.resize(first + kMostRows);
     return loss;
   }

@@ -7,7 +7,7 @@
 #include <array>
 #include <stdexcept>
 
-#include "search/places.hpp"
+#include "search/witness.hpp"
 
 namespace jte::python {
 

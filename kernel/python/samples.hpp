@@ -21,9 +21,9 @@ inline std::vector<Values> rows_of(const Array& array, const Tree& tree) {
 
 inline pybind11::object approaches(const Scene& scene, const Array& points, const Array& tangents,
                                    const Values& weights, const Values& reaches, double seconds) {
-  const std::vector<Values> places = rows_of(points, scene.tree());
+  const std::vector<Values> rows = rows_of(points, scene.tree());
   const std::vector<Values> ways = rows_of(tangents, scene.tree());
-  require(ways.size() == places.size() && reaches.size() == places.size(),
+  require(ways.size() == rows.size() && reaches.size() == rows.size(),
           "each point needs a tangent and a reach");
   checked(weights, scene.tree());
   Values table;
@@ -31,10 +31,10 @@ inline pybind11::object approaches(const Scene& scene, const Array& points, cons
   {
     Unlocked unlocked;
     Budget budget = unlocked.budget(seconds);
-    for (Index k = 0; k < places.size() && is_whole; ++k) {
-      ApproachSearch search(scene, places[k], ways[k], weights);
-      for (const auto& [pair, room, gradient] : search.within(reaches[k])) {
-        table.insert(table.end(), {static_cast<double>(k), static_cast<double>(pair), room});
+    for (Index k = 0; k < rows.size() && is_whole; ++k) {
+      ApproachSearch search(scene, rows[k], ways[k], weights);
+      for (const auto& [pair, slack, gradient] : search.within(reaches[k])) {
+        table.insert(table.end(), {static_cast<double>(k), static_cast<double>(pair), slack});
         table.insert(table.end(), gradient.begin(), gradient.end());
       }
       is_whole = budget.allows();
@@ -46,7 +46,7 @@ inline pybind11::object approaches(const Scene& scene, const Array& points, cons
 }
 
 inline std::optional<double> clearance(const Scene& scene, const Values& values, double precision,
-                                       double seconds, double ample) {
+                                       double seconds, double cutoff) {
   const Curve pose{checked(values, scene.tree())};
   Unlocked unlocked;
   Budget budget = unlocked.budget(seconds);
@@ -54,7 +54,7 @@ inline std::optional<double> clearance(const Scene& scene, const Values& values,
   if (domain.containment() == Containment::kOutOfTime) return std::nullopt;
   if (domain.containment() == Containment::kInside) return 0;
   const std::optional<Clearance> nearest =
-      ClearanceSearch(scene, domain.screens().front(), precision, ample).run(budget);
+      ClearanceSearch(scene, domain.broad_phases().front(), precision, cutoff).run(budget);
   return nearest ? std::optional(nearest->distance) : std::nullopt;
 }
 

@@ -15,9 +15,9 @@ inline Cell cell_of(const Scene& scene, const CellRow& row) {
   const auto& [pair, body, other, curve, lower, upper] = row;
   require(pair < scene.pairs().size(), "the scene has no such pair");
   check(curve, scene.tree());
-  const Match match{pair, scene.body(pair).solid->find({body.first, body.second}),
-                    scene.other(pair).solid->find({other.first, other.second})};
-  return {match, std::make_shared<const Stretch>(curve), offsets_of(lower, upper, scene.tree())};
+  const NodePair nodes{pair, scene.body(pair).solid->find({body.first, body.second}),
+                       scene.other(pair).solid->find({other.first, other.second})};
+  return {nodes, std::make_shared<const Stretch>(curve), offsets_of(lower, upper, scene.tree())};
 }
 
 inline pybind11::tuple row_of(const Scene& scene, Index pair, const Plane& plane) {
@@ -39,10 +39,10 @@ inline pybind11::tuple row_of(const Scene& scene, Index pair, const Record& reco
 
 inline pybind11::object row_of(const Scene& scene, const std::optional<Witness>& witness) {
   if (!witness) return pybind11::none();
-  const auto& [distance, place, match] = *witness;
-  return pybind11::make_tuple(distance, place.segment, place.time, place.offset, match.pair,
-                              body_of(scene, match).node->span.first,
-                              other_of(scene, match).node->span.first);
+  const auto& [distance, perturbation, nodes] = *witness;
+  return pybind11::make_tuple(
+      distance, perturbation.segment, perturbation.time, perturbation.offset, nodes.pair,
+      body_of(scene, nodes).node->span.first, other_of(scene, nodes).node->span.first);
 }
 
 inline pybind11::object enclosure_in(const Finding& found) {
@@ -58,16 +58,16 @@ inline pybind11::tuple search(const Scene& scene, std::vector<Curve> curves, con
           "there is nothing to search");
   require(std::all_of(weights.begin(), weights.end(), is_size), "a weight is negative");
   for (const Curve& curve : curves) check(curve, scene.tree());
-  const Question question{std::move(curves), checked(weights, scene.tree()), cap, precision,
-                          wants_clearance};
+  const Query query{std::move(curves), checked(weights, scene.tree()), cap, precision,
+                    wants_clearance};
   Finding found;
   {
     Unlocked unlocked;
     Budget budget = unlocked.budget(seconds, poll);
-    found = Search(scene, question, budget).run();
+    found = ToleranceSearch(scene, query, budget).run();
   }
   return pybind11::make_tuple(found.tolerance, found.aim, row_of(scene, found.witness),
-                              found.obstinate, found.clearance, enclosure_in(found),
+                              found.undecided, found.clearance, enclosure_in(found),
                               found.timed_out);
 }
 
@@ -81,7 +81,7 @@ inline pybind11::object evidence(const Scene& scene, const CellRow& row, double 
   }
   if (!records) return pybind11::none();
   pybind11::list rows;
-  for (const Record& record : *records) rows.append(row_of(scene, cell.match.pair, record));
+  for (const Record& record : *records) rows.append(row_of(scene, cell.nodes.pair, record));
   return std::move(rows);
 }
 
@@ -111,7 +111,7 @@ inline void bind_scene(pybind11::module_& module) {
            [](const Scene& scene, const CellRow& row) {
              const Cell cell = cell_of(scene, row);
              const auto [plane, gap] = widest_plane(scene, cell);
-             return pybind11::make_tuple(row_of(scene, cell.match.pair, plane), gap);
+             return pybind11::make_tuple(row_of(scene, cell.nodes.pair, plane), gap);
            })
       .def("clearance", &clearance)
       .def("approaches", &approaches);

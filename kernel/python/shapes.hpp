@@ -7,7 +7,7 @@
 #include "proof/sweep.hpp"
 #include "python/convert.hpp"
 #include "python/unlocked.hpp"
-#include "search/corners.hpp"
+#include "search/quickhull.hpp"
 
 namespace jte::python {
 

@@ -1,18 +1,18 @@
-// Where pairs come near each other at one point of a path, and how the joints change that.
+// The near pairs at one point of a path, with their distances and the gradients of those.
 // Repair's optimiser steers by these. Nothing here is proved.
 #pragma once
 
 #include <memory>
 #include <utility>
 
-#include "search/escape.hpp"
+#include "search/penetration.hpp"
 
 namespace jte {
 
 struct Approach {
   Index pair = 0;
-  double room = 0;  ///< [m] The distance less the margin; in overlap, less than that by the depth.
-  Values gradient;  ///< [m/rad] Of the room, for each variable.
+  double slack = 0;  ///< [m] The distance less the margin; a depth counts as negative.
+  Values gradient;   ///< [m/rad] The slack's derivative for each variable.
 };
 
 class ApproachSearch {
@@ -23,26 +23,27 @@ class ApproachSearch {
         values_(std::move(values)),
         tangent_(std::move(tangent)),
         weights_(&weights),
-        screen_(scene, std::make_shared<const Stretch>(Curve{values_}),
-                {Offsets(weights.size()), weights}),
+        broad_phase_(scene, std::make_shared<const Stretch>(Curve{values_}),
+                     {Offsets(weights.size()), weights}),
         velocities_(weights.size()) {}
 
-  /// All that may limit the tolerance to less than `reach` [rad], to first order.
+  /// The contacts that may limit the tolerance to less than `reach` [rad], to first order.
   std::vector<Approach> within(double reach) {
     std::vector<Approach> approaches;
     for (Index pair = 0; pair < scene_->pairs().size(); ++pair) {
-      if (screen_.tolerance(pair) >= reach) continue;
-      const Posture posture(*scene_, pair, screen_);
-      const std::vector<Contact> contacts = contacts_of(pair, posture, reach * screen_.rate(pair));
+      if (broad_phase_.tolerance(pair) >= reach) continue;
+      const PairPose poses(*scene_, pair, broad_phase_);
+      const std::vector<Contact> contacts =
+          contacts_of(pair, poses, reach * broad_phase_.rate(pair));
       for (const Contact& contact : contacts) {
         move_point(pair, contact.point);
-        Approach approach{pair, contact.room, {}};
+        Approach approach{pair, contact.slack, {}};
         double rate = 0;
         for (Index v = 0; v < velocities_.size(); ++v) {
           approach.gradient.push_back(dot(velocities_[v], contact.normal));
           rate += (*weights_)[v] * std::abs(approach.gradient.back());
         }
-        if (contact.room < reach * rate) approaches.push_back(std::move(approach));
+        if (contact.slack < reach * rate) approaches.push_back(std::move(approach));
       }
     }
     return approaches;
@@ -51,39 +52,39 @@ class ApproachSearch {
  private:
   static constexpr double kPrecision = 1e-3, kRough = 0.1;  // For single pieces, and for nodes.
   static constexpr double kSameSide = 0.7;    // The least cosine between normals of one side.
-  static constexpr double kSmear = 0.15;      // [rad] Along the tangent, to either side.
+  static constexpr double kSweep = 0.15;      // [rad] Along the tangent, to either side.
   static constexpr Index kMostOverlaps = 48;  // Enough pieces to tell the way out.
   static constexpr int kMostSteps = 4000;     // For one pair.
 
   struct Candidate {
-    Match match;
+    NodePair nodes;
     Contact contact;
   };
 
-  /// The nearest contact on each side of the body, up to a room of `ample`; or else the way out.
-  std::vector<Contact> contacts_of(Index pair, const Posture& posture, double ample) {
-    const auto measured = [&](const Match& match, const Vec3& guess) {
-      const double precision = is_single(*scene_, match) ? kPrecision : kRough;
-      return Candidate{match, posture.contact(match, guess, precision, ample)};
+  /// The nearest contact on each side of the body, up to a slack of `cutoff`; or else the way out.
+  std::vector<Contact> contacts_of(Index pair, const PairPose& poses, double cutoff) {
+    const auto measured = [&](const NodePair& nodes, const Vec3& guess) {
+      const double precision = is_single(*scene_, nodes) ? kPrecision : kRough;
+      return Candidate{nodes, poses.contact(nodes, guess, precision, cutoff)};
     };
-    const double touching = kTouch - taken_by(*scene_, pair);
+    const double touching = kTouch - required_distance(*scene_, pair);
     std::vector<Contact> sides;
-    std::vector<Match> overlaps;
-    std::vector<Candidate> pending{measured({pair}, posture.guess({pair}))};
+    std::vector<NodePair> overlaps;
+    std::vector<Candidate> pending{measured({pair}, poses.guess({pair}))};
     for (int step = 0; step < kMostSteps && !pending.empty(); ++step) {
-      const auto [match, contact] = pending.back();
+      const auto [nodes, contact] = pending.back();
       pending.pop_back();
-      const bool may_overlap = contact.least_room <= touching && !scene_->other(pair).normal;
-      if (contact.least_room >= ample) continue;
+      const bool may_overlap = contact.least_slack <= touching && !scene_->other(pair).normal;
+      if (contact.least_slack >= cutoff) continue;
       if (!may_overlap && (!overlaps.empty() || is_hidden(contact, sides))) continue;
-      if (!is_single(*scene_, match)) {
-        const auto [low, high] = divided(*scene_, match, body_is_bulkier(*scene_, match));
+      if (!is_single(*scene_, nodes)) {
+        const auto [low, high] = divided(*scene_, nodes, body_is_bulkier(*scene_, nodes));
         Candidate near = measured(low, contact.normal);
         Candidate far = measured(high, contact.normal);
-        if (far.contact.room < near.contact.room) std::swap(near, far);
+        if (far.contact.slack < near.contact.slack) std::swap(near, far);
         pending.insert(pending.end(), {far, near});
-      } else if (may_overlap && contact.room <= touching) {
-        overlaps.push_back(match);
+      } else if (may_overlap && contact.slack <= touching) {
+        overlaps.push_back(nodes);
         move_point(pair, contact.point);
         if (overlaps.size() == kMostOverlaps) break;
       } else {
@@ -91,20 +92,20 @@ class ApproachSearch {
       }
     }
     if (overlaps.empty()) return sides;
-    return {Escape(*scene_, posture, std::move(overlaps), smear()).shortest()};
+    return {Penetration(*scene_, poses, std::move(overlaps), motion()).shortest()};
   }
 
   /// Whether a contact that is about as near has been found on the same side.
   static bool is_hidden(const Contact& contact, const std::vector<Contact>& sides) {
     return std::any_of(sides.begin(), sides.end(), [&](const Contact& side) {
       return dot(side.normal, contact.normal) > kSameSide &&
-             side.room <= contact.least_room + kRough * std::abs(contact.least_room);
+             side.slack <= contact.least_slack + kRough * std::abs(contact.least_slack);
     });
   }
 
   static void add_side(const Contact& contact, std::vector<Contact>& sides) {
     const auto is_behind = [&](const Contact& side) {
-      return dot(side.normal, contact.normal) > kSameSide && side.room > contact.room;
+      return dot(side.normal, contact.normal) > kSameSide && side.slack > contact.slack;
     };
     sides.erase(std::remove_if(sides.begin(), sides.end(), is_behind), sides.end());
     sides.push_back(contact);
@@ -112,22 +113,22 @@ class ApproachSearch {
 
   /// Finds how fast each variable moves a point of a pair's body.
   void move_point(Index pair, const Vec3& point) {
-    linkage_.place(scene_->route(pair).chain(), values_);
-    linkage_.find_velocities(point, velocities_);
+    jacobian_.move_to(scene_->route(pair).chain(), values_);
+    jacobian_.find_velocities(point, velocities_);
   }
 
   /// [m] How the point that was last moved travels along the path.
-  Vec3 smear() const {
+  Vec3 motion() const {
     Vec3 sum;
     for (Index v = 0; v < velocities_.size(); ++v) sum = sum + tangent_[v] * velocities_[v];
-    return kSmear * sum;
+    return kSweep * sum;
   }
 
   const Scene* scene_;
   Values values_, tangent_;
   const Values* weights_;
-  Screen screen_;
-  Linkage linkage_;
+  BroadPhase broad_phase_;
+  Jacobian jacobian_;
   std::vector<Vec3> velocities_;
 };
 

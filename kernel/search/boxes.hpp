@@ -4,7 +4,7 @@
 #include <optional>
 
 #include "proof/budget.hpp"
-#include "search/guide.hpp"
+#include "search/refinement.hpp"
 
 namespace jte {
 
@@ -12,9 +12,9 @@ namespace jte {
 /// Returns whether it is proved.
 template <class Test>
 bool finish(Cover& cover, const Test& may_go_on, bool was_proved = false) {
-  Guide guide(cover, was_proved);
+  Refiner refiner(cover, was_proved);
   while (cover.next()) {
-    if (!may_go_on() || guide.work()) return false;
+    if (!may_go_on() || refiner.step()) return false;
   }
   return cover.is_proved();
 }
@@ -25,19 +25,19 @@ inline bool clears(const Scene& scene, const Curve& curve, const Offsets& offset
                    Budget& budget) {
   const Domain domain(scene, {curve}, {offsets, Values(offsets.size())}, budget);
   if (domain.containment() != Containment::kOutside) return false;
-  Cover cover(domain, 0, [&](Index screen, Index pair) {
-    return first_advice(scene, domain.screens()[screen], {pair});
+  Cover cover(domain, 0, [&](Index broad_phase, Index pair) {
+    return first_hint(scene, domain.broad_phases()[broad_phase], {pair});
   });
-  return finish(cover, [&] { return budget.allows() && cover.advice().cuts <= most_cuts; });
+  return finish(cover, [&] { return budget.allows() && cover.hint().cuts <= most_cuts; });
 }
 
 /// The first plane to try on a cell, from the middle of it.
 inline Plane first_plane(const Scene& scene, const Cell& cell, Index anchor = 0) {
   constexpr double kRough = 1e-2;
   const Values middle = bounding_box(*cell.stretch, cell.offsets).middle;
-  const Route& route = scene.route(cell.match.pair);
-  const Posture posture(scene, cell.match.pair, pose_of(route.chain(), middle));
-  const Vec3 normal = posture.contact(cell.match, posture.guess(cell.match), kRough).normal;
+  const Route& route = scene.route(cell.nodes.pair);
+  const PairPose poses(scene, cell.nodes.pair, pose_of(route.chain(), middle));
+  const Vec3 normal = poses.contact(cell.nodes, poses.guess(cell.nodes), kRough).normal;
   return {anchor, pose_of(route.anchors[anchor].to_other, middle).rotation * normal};
 }
 
@@ -52,8 +52,8 @@ inline std::optional<std::vector<Record>> evidence_for(const Scene& scene, const
 /// The one plane, fixed to either part, that leaves the widest gap over a cell; and that gap [m].
 inline std::pair<Plane, double> widest_plane(const Scene& scene, const Cell& cell) {
   constexpr double kPrecision = 1e-2;  // Of what the gap has to spare, or lacks.
-  const double margin = scene.margin(cell.match.pair);
-  const bool has_own = scene.other(cell.match.pair).normal.has_value();
+  const double margin = scene.margin(cell.nodes.pair);
+  const bool has_own = scene.other(cell.nodes.pair).normal.has_value();
   std::pair<Plane, double> best{{}, -kInfinity};
   std::vector<Row> rows;
   for (Index anchor = 0; anchor < (has_own ? 1 : 2); ++anchor) {

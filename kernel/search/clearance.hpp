@@ -11,32 +11,32 @@ namespace jte {
 
 struct Clearance {
   double distance = kInfinity;  ///< [m] Zero or less in overlap.
-  Match match;
+  NodePair nodes;
 };
 
 /// Takes the pairs nearest first, and within one, finishes the nearer half of the pieces first.
 class ClearanceSearch {
  public:
-  /// In the middle of a screen's stretch, to within a share `precision`. It stops at `ample` [m].
-  ClearanceSearch(const Scene& scene, const Screen& screen, double precision,
-                  double ample = kInfinity)
-      : scene_(&scene), screen_(&screen), precision_(precision), best_{ample, {}} {}
+  /// Measures in the middle of the stretch, to within a share `precision`, up to `cutoff` [m].
+  ClearanceSearch(const Scene& scene, const BroadPhase& broad_phase, double precision,
+                  double cutoff = kInfinity)
+      : scene_(&scene), broad_phase_(&broad_phase), precision_(precision), best_{cutoff, {}} {}
 
   /// Nothing, if the `share` of the time runs out.
   std::optional<Clearance> run(Budget& budget, double share = 1) {
     std::vector<std::pair<double, Index>> pairs;
     pairs.reserve(scene_->pairs().size());
     for (Index pair = 0; pair < scene_->pairs().size(); ++pair)
-      pairs.emplace_back(-screen_->gap(pair), pair);
+      pairs.emplace_back(-broad_phase_->gap(pair), pair);
     std::make_heap(pairs.begin(), pairs.end());
     for (Index steps = 0; !pairs.empty() && may_be_nearer(-pairs.front().first); pairs.pop_back()) {
       std::pop_heap(pairs.begin(), pairs.end());
-      const Match whole{pairs.back().second};
-      const Posture posture(*scene_, whole.pair, *screen_);
-      measure(posture, whole, posture.guess(whole));
+      const NodePair whole{pairs.back().second};
+      const PairPose poses(*scene_, whole.pair, *broad_phase_);
+      measure(poses, whole, poses.guess(whole));
       while (!pending_.empty()) {
         if (++steps > kFreeSteps && !budget.allows(share)) return std::nullopt;
-        divide_next(posture);
+        divide_next(poses);
       }
     }
     return best_;
@@ -48,7 +48,7 @@ class ClearanceSearch {
 
   struct Candidate {
     double least;  // [m] A lower bound on the distance.
-    Match match;
+    NodePair nodes;
     Vec3 normal;
   };
 
@@ -56,25 +56,26 @@ class ClearanceSearch {
     return best_.distance > 0 && least < best_.distance * (1 - precision_);
   }
 
-  void measure(const Posture& posture, const Match& match, const Vec3& guess) {
-    const bool single = is_single(*scene_, match);
-    const double margin = scene_->margin(match.pair);
+  void measure(const PairPose& poses, const NodePair& nodes, const Vec3& guess) {
+    const bool single = is_single(*scene_, nodes);
+    const double margin = scene_->margin(nodes.pair);
     const Contact contact =
-        posture.contact(match, guess, single ? precision_ : kRough, best_.distance - margin);
-    if (!single) pending_.push_back({contact.least_room + margin, match, contact.normal});
-    if (single && contact.room + margin < best_.distance) best_ = {contact.room + margin, match};
+        poses.contact(nodes, guess, single ? precision_ : kRough, best_.distance - margin);
+    if (!single) pending_.push_back({contact.least_slack + margin, nodes, contact.normal});
+    if (single && contact.slack + margin < best_.distance) best_ = {contact.slack + margin, nodes};
   }
 
-  void divide_next(const Posture& posture) {
+  void divide_next(const PairPose& poses) {
     const Candidate next = pending_.back();
     pending_.pop_back();
     if (!may_be_nearer(next.least)) return;
     const Index before = pending_.size();
-    for (const Match& half : divided(*scene_, next.match, body_is_bulkier(*scene_, next.match))) {
-      measure(posture, half, next.normal);
+    for (const NodePair& half :
+         divided(*scene_, next.nodes, body_is_bulkier(*scene_, next.nodes))) {
+      measure(poses, half, next.normal);
     }
     const auto rank = [&](const Candidate& half) {
-      return std::pair(half.least, posture.ball_gap(half.match));
+      return std::pair(half.least, poses.ball_gap(half.nodes));
     };
     if (pending_.size() == before + 2 && rank(pending_[before]) < rank(pending_.back())) {
       std::swap(pending_[before], pending_.back());
@@ -82,7 +83,7 @@ class ClearanceSearch {
   }
 
   const Scene* scene_;
-  const Screen* screen_;
+  const BroadPhase* broad_phase_;
   double precision_;
   std::vector<Candidate> pending_;
   Clearance best_;

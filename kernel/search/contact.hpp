@@ -3,7 +3,7 @@
 
 #include <array>
 
-#include "proof/screen.hpp"
+#include "proof/broad_phase.hpp"
 #include "search/gjk.hpp"
 
 namespace jte {
@@ -13,16 +13,16 @@ inline constexpr double kTouch = 1e-9;
 
 /// Where two convex sets are nearest. Vectors are in the other part's frame.
 struct Contact {
-  double room = kInfinity;  ///< [m] The distance of two real points, less the margin.
-  double least_room = 0;    ///< [m] A lower bound on the same for all points.
-  Vec3 point;               ///< Of the body, before it is grown by its radius.
-  Vec3 normal;              ///< From the other part to the body.
+  double slack = kInfinity;  ///< [m] The distance of two real points, less the margin.
+  double least_slack = 0;    ///< [m] A lower bound on the same for all points.
+  Vec3 point;                ///< Of the body, before it is grown by its radius.
+  Vec3 normal;               ///< From the other part to the body.
 
-  bool is_broken() const { return room <= kTouch; }
+  bool is_broken() const { return slack <= kTouch; }
 };
 
 /// [m] How far apart a pair's convex sets must be: by their radii and their margin.
-inline double taken_by(const Scene& scene, Index pair) {
+inline double required_distance(const Scene& scene, Index pair) {
   return scene.body(pair).radius + scene.other(pair).radius + scene.margin(pair);
 }
 
@@ -35,31 +35,32 @@ inline Pose pose_of(const Chain& chain, const Values& values) {
 }
 
 /// The poses of a pair's two solids, in the other part's frame.
-class Posture {
+class PairPose {
  public:
-  Posture(const Scene& scene, Index pair, const Pose& body_frame)
+  PairPose(const Scene& scene, Index pair, const Pose& body_frame)
       : scene_(&scene), body_(body_frame * scene.body(pair).pose), other_(scene.other(pair).pose) {}
 
-  /// In the middle of a screen's stretch.
-  Posture(const Scene& scene, Index pair, const Screen& screen)
-      : Posture(scene, pair, between(scene.other(pair).frame, scene.body(pair).frame, screen)) {}
+  /// In the middle of a broad phase's stretch.
+  PairPose(const Scene& scene, Index pair, const BroadPhase& broad_phase)
+      : PairPose(scene, pair,
+                 between(scene.other(pair).frame, scene.body(pair).frame, broad_phase)) {}
 
-  /// A direction that roughly separates a match: from the larger one's box to the smaller one.
-  Vec3 guess(const Match& match) const {
-    const Side body = body_of(*scene_, match);
-    const Side other = other_of(*scene_, match);
+  /// A direction that roughly separates two nodes: from the larger one's box to the smaller one.
+  Vec3 guess(const NodePair& nodes) const {
+    const Side body = body_of(*scene_, nodes);
+    const Side other = other_of(*scene_, nodes);
     const Vec3 from = other_ * other.node->ball.centre;
     const Vec3 to = body_ * body.node->ball.centre;
     const Box& box = other.part->solid->bounds();
-    const Vec3 escape = box.escape(other_.undo(to));
-    if (squared(escape) == 0 || match.other != Solid::kRoot) return unit(to - from);
-    return unit(other_.rotation * (box.pose.rotation * escape));
+    const Vec3 offset = box.offset_to(other_.undo(to));
+    if (squared(offset) == 0 || nodes.other != Solid::kRoot) return unit(to - from);
+    return unit(other_.rotation * (box.pose.rotation * offset));
   }
 
-  /// [m] The distance between the balls around a match.
-  double ball_gap(const Match& match) const {
-    const Ball& body = body_of(*scene_, match).node->ball;
-    const Ball& other = other_of(*scene_, match).node->ball;
+  /// [m] The distance between the balls around two nodes.
+  double ball_gap(const NodePair& nodes) const {
+    const Ball& body = body_of(*scene_, nodes).node->ball;
+    const Ball& other = other_of(*scene_, nodes).node->ball;
     return length(body_ * body.centre - other_ * other.centre) - body.radius - other.radius;
   }
 
@@ -71,32 +72,32 @@ class Posture {
     return other_ * other.lowest(-other_.rotation.undo(down));
   }
 
-  /// Finds the room to within a share `precision` of it, or just that it is more than `ample`.
-  Contact contact(const Match& match, const Vec3& guess, double precision,
-                  double ample = kInfinity) const {
-    const Side body = body_of(*scene_, match);
-    const Side other = other_of(*scene_, match);
-    const double taken = taken_by(*scene_, match.pair);
+  /// Finds the slack to within a share `precision` of it, or just that it is more than `cutoff`.
+  Contact contact(const NodePair& nodes, const Vec3& guess, double precision,
+                  double cutoff = kInfinity) const {
+    const Side body = body_of(*scene_, nodes);
+    const Side other = other_of(*scene_, nodes);
+    const double required = required_distance(*scene_, nodes.pair);
     if (const auto& normal = other.part->normal) {
       const Vec3 point = body_point(body, *normal);
-      const double room = dot(point - other_point(other, *normal), *normal) - taken;
-      return {room, room, point, *normal};
+      const double slack = dot(point - other_point(other, *normal), *normal) - required;
+      return {slack, slack, point, *normal};
     }
     CallLog points;
     const auto support = [&](const Vec3& down, Index call) {
       return points.note(call, body_point(body, down)) - other_point(other, down);
     };
     const Nearest found = nearest(support, guess, [&](const Nearest& so_far) {
-      return so_far.upper - so_far.lower <= precision * std::abs(so_far.upper - taken) ||
-             so_far.lower - taken > ample;
+      return so_far.upper - so_far.lower <= precision * std::abs(so_far.upper - required) ||
+             so_far.lower - required > cutoff;
     });
     const Vec3 point = points.mixed(found.simplex);
-    return {found.upper - taken, std::max(found.lower, 0.0) - taken, point, found.direction};
+    return {found.upper - required, std::max(found.lower, 0.0) - required, point, found.direction};
   }
 
  private:
-  static Pose between(Index start, Index end, const Screen& screen) {
-    const std::vector<Pose>& frames = screen.frames();
+  static Pose between(Index start, Index end, const BroadPhase& broad_phase) {
+    const std::vector<Pose>& frames = broad_phase.frames();
     return start == 0 ? frames[end] : frames[start].inverse() * frames[end];
   }
 
@@ -104,11 +105,11 @@ class Posture {
   Pose body_, other_;
 };
 
-/// The joints between a pair at one configuration, in the other part's frame.
-class Linkage {
+/// The Jacobian of the chain between a pair at one configuration, in the other part's frame.
+class Jacobian {
  public:
   /// Moves to some joint values, and returns the pose of the body's frame.
-  Pose place(const Chain& chain, const Values& values) {
+  Pose move_to(const Chain& chain, const Values& values) {
     axes_.clear();
     Pose pose;
     for (const Step& step : chain.steps) {
@@ -142,13 +143,13 @@ inline double bulk(const Side& side) {
   return side.node->ball.radius * (side.node->form == Form::kTable ? kSnug : 1);
 }
 
-inline bool is_single(const Scene& scene, const Match& match) {
-  return body_of(scene, match).node->is_single() && other_of(scene, match).node->is_single();
+inline bool is_single(const Scene& scene, const NodePair& nodes) {
+  return body_of(scene, nodes).node->is_single() && other_of(scene, nodes).node->is_single();
 }
 
 /// Whether it is the body's pieces that are best divided next.
-inline bool body_is_bulkier(const Scene& scene, const Match& match) {
-  return bulk(body_of(scene, match)) > bulk(other_of(scene, match));
+inline bool body_is_bulkier(const Scene& scene, const NodePair& nodes) {
+  return bulk(body_of(scene, nodes)) > bulk(other_of(scene, nodes));
 }
 
 }  // namespace jte

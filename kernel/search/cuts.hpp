@@ -1,8 +1,9 @@
-// Why no plane cleared a cell, and so where to probe it and where to cut it.
+// Estimates why no plane cleared a cell, and from that where to probe it and where to cut it.
 //
-// The swept hull comes nearer than the shapes do for three reasons: a variable's slope differs
-// among the corners that are mixed, an apex stands out from its arc, or a shared variable sags. On
-// a long chain, the bound may also have had too many rows to keep.
+// The bound is lower than the true distance for three reasons. The convex hull of the swept shape
+// fills in its hollows, where a variable's slope differs from one corner to another. The triangle
+// around a joint's arc reaches beyond the arc at its apex. And the sag of each shared variable
+// is subtracted. On a long chain, the bound may also have had to drop rows.
 #pragma once
 
 #include "search/contact.hpp"
@@ -10,7 +11,7 @@
 
 namespace jte {
 
-/// Lists have an entry for each variable, and one more for the time.
+/// What is wrong with a cell. Each list has an entry for each variable, and one more for the time.
 struct Diagnosis {
   Plane plane;
   Values worst;       ///< Where in the cell the pair is likely nearest; the sides are at ±1.

@@ -1,4 +1,4 @@
-// Two convex pieces near one probe, with the joints taken to shift the body without turning it.
+// A linear model of two convex pieces near one probe: joints shift the body without turning it.
 //
 // Offsets are size · weights · unit, where each entry of the unit lies within ±1. In this model,
 // all units within some bounds sweep the body over a convex set. GJK on that set finds the unit
@@ -10,28 +10,28 @@
 namespace jte {
 
 /// Where to probe. The entries of `unit` are for the variables, and then one for the time.
-struct Aim {
+struct Iterate {
   double size = 0;
   Values unit;
 };
 
 class LinearModel {
  public:
-  /// What the model expects at the aim that it advises.
-  struct Forecast {
-    Aim aim;
-    double room = 0;  ///< [m] Above zero only if the limit comes first.
-    double rate = 0;  ///< [m/rad] How fast the room shrinks with the size.
+  /// What the model expects at the iterate that it proposes.
+  struct Prediction {
+    Iterate iterate;
+    double slack = 0;  ///< [m] Above zero only if the limit comes first.
+    double rate = 0;   ///< [m/rad] How fast the slack shrinks with the size.
   };
 
   /// `velocities` are by size · unit for the variables, and by unit for the time. The probe was
-  /// `at` an aim, and each entry of the unit may change within its `bounds`.
-  LinearModel(const Scene& scene, const Match& match, const Posture& posture, const Aim& at,
+  /// `at` an iterate, and each entry of the unit may change within its `bounds`.
+  LinearModel(const Scene& scene, const NodePair& nodes, const PairPose& poses, const Iterate& at,
               const std::vector<Vec3>& velocities, const Offsets& bounds)
-      : body_(body_of(scene, match)),
-        other_(other_of(scene, match)),
-        taken_(taken_by(scene, match.pair)),
-        posture_(&posture),
+      : body_(body_of(scene, nodes)),
+        other_(other_of(scene, nodes)),
+        required_(required_distance(scene, nodes.pair)),
+        poses_(&poses),
         at_(&at),
         velocities_(&velocities),
         bounds_(&bounds) {}
@@ -45,21 +45,22 @@ class LinearModel {
     constexpr double kPoints = 6;
     inside_ = (1 / kPoints) * sum;
     pull_ = depth / (body_.node->ball.radius + other_.node->ball.radius + 2 * depth + kTouch);
-    taken_ = other_.part->normal ? taken_ - depth : std::max(taken_ - depth, taken_ / 2);
+    required_ =
+        other_.part->normal ? required_ - depth : std::max(required_ - depth, required_ / 2);
   }
 
   /// The least size up to `limit` at which the pieces touch, by Newton steps from below.
-  Forecast first_contact(Vec3 normal, double limit, double accuracy) const {
+  Prediction first_contact(Vec3 normal, double limit, double accuracy) const {
     double size = kStart * at_->size;
     Reach reach = reach_at(size, normal);
-    if (reach.room <= 0 && size > 0) reach = reach_at(size = 0, normal);
+    if (reach.slack <= 0 && size > 0) reach = reach_at(size = 0, normal);
     double rate = 0;
-    for (int step = 0; step < kMostSteps && reach.room > 0; ++step) {
+    for (int step = 0; step < kMostSteps && reach.slack > 0; ++step) {
       rate = -dot(reach.normal, sweep(reach.normal, 1) - sweep(reach.normal, 0));
-      const double next = rate > 0 ? std::min(size + reach.room / rate, limit) : size;
+      const double next = rate > 0 ? std::min(size + reach.slack / rate, limit) : size;
       const bool is_settled = next - size <= accuracy * next;
       if (is_settled) {
-        reach.room -= rate * (next - size);
+        reach.slack -= rate * (next - size);
         size = next;
         break;
       }
@@ -67,23 +68,23 @@ class LinearModel {
       size = next < limit ? next - accuracy / 2 * (next - size) : limit;
       reach = reach_at(size, reach.normal);
     }
-    return {{size, unit_of(reach)}, reach.room, rate};
+    return {{size, unit_of(reach)}, reach.slack, rate};
   }
 
  private:
   static constexpr double kStart = 0.9;  // Of the probe's size.
   static constexpr int kMostSteps = 12;
-  static constexpr double kPrecision = 3e-3;  // Of the room.
+  static constexpr double kPrecision = 3e-3;  // Of the slack.
 
   /// How near the swept set comes, and the directions whose lowest points mix its nearest one.
   struct Reach {
-    double room;
+    double slack;
     Vec3 normal;
     Simplex directions;
   };
 
   Vec3 difference(const Vec3& down) const {
-    return posture_->body_point(body_, down) - posture_->other_point(other_, down);
+    return poses_->body_point(body_, down) - poses_->other_point(other_, down);
   }
 
   double lowest_unit(Index v, const Vec3& down) const {
@@ -105,7 +106,8 @@ class LinearModel {
 
   Reach reach_at(double size, const Vec3& guess) const {
     if (const auto& own = other_.part->normal) {
-      return {dot(difference(*own) + sweep(*own, size), *own) - taken_, *own, {{{{1, *own}}}, 1}};
+      return {
+          dot(difference(*own) + sweep(*own, size), *own) - required_, *own, {{{{1, *own}}}, 1}};
     }
     CallLog directions;
     const auto support = [&](const Vec3& down, Index call) {
@@ -113,13 +115,13 @@ class LinearModel {
       return point + pull_ * (inside_ - point) + sweep(down, size);
     };
     Nearest found = nearest(support, guess, [&](const Nearest& so_far) {
-      return so_far.upper - so_far.lower <= kPrecision * (so_far.upper - taken_) ||
-             so_far.upper <= taken_;
+      return so_far.upper - so_far.lower <= kPrecision * (so_far.upper - required_) ||
+             so_far.upper <= required_;
     });
     for (Index k = 0; k < found.simplex.size; ++k) {
       found.simplex.terms[k].point = directions[found.simplex.terms[k].call];
     }
-    return {found.overlaps() ? 0 : found.upper - taken_, found.direction, found.simplex};
+    return {found.overlaps() ? 0 : found.upper - required_, found.direction, found.simplex};
   }
 
   Values unit_of(const Reach& reach) const {
@@ -135,9 +137,9 @@ class LinearModel {
   }
 
   Side body_, other_;
-  double taken_;
-  const Posture* posture_;
-  const Aim* at_;
+  double required_;
+  const PairPose* poses_;
+  const Iterate* at_;
   const std::vector<Vec3>* velocities_;
   const Offsets* bounds_;
   Vec3 inside_;      // A point of the pieces' difference, away from its boundary.

@@ -4,8 +4,8 @@
 #include <utility>
 
 #include "proof/cover.hpp"
+#include "search/gap_estimate.hpp"
 #include "search/gjk.hpp"
-#include "search/glance.hpp"
 
 namespace jte {
 
@@ -13,7 +13,7 @@ namespace jte {
 struct Attempts {
   Plane best;                  ///< The one with the widest gap.
   double widest = -kInfinity;  ///< [m] That gap.
-  std::vector<Gap> gaps;       ///< For each.
+  std::vector<Gap> gaps;       ///< The gap of each plane.
   Simplex mixture;             ///< Mixes their corners into a point of the hull that is too near.
 };
 
@@ -41,16 +41,16 @@ Attempts turn_plane(const Plane& guess, const Attempt& attempt, const Enough& is
 }
 
 /// Attempts planes on a cover's current cell, until one clears it or none in this anchor can.
-/// A plane that fails at a glance is spared the bound.
-inline Attempts separate(Cover& cover, const Plane& guess, Glancer& glancer) {
-  constexpr double kSpareShare = 0.9;  // The glance may have missed the worst corner.
-  const Index pair = cover.cell().match.pair;
+/// The bound is computed only for a plane whose greedy estimate keeps the margin.
+inline Attempts separate(Cover& cover, const Plane& guess, GapEstimator& estimator) {
+  constexpr double kSpareShare = 0.9;  // The estimate may have missed the worst corner.
+  const Index pair = cover.cell().nodes.pair;
   const double margin = cover.scene().margin(pair);
   const std::optional<Vec3>& own = cover.scene().other(pair).normal;
   const auto attempt = [&](const Plane& plane) {
-    Gap glance = glancer.gap(cover.separation(plane.anchor), plane.normal);
-    if (glance.distance < margin) return glance;
-    Gap rough = cover.attempt(plane, kSpareShare * (glance.distance - margin));
+    Gap estimate = estimator.gap(cover.separation(plane.anchor), plane.normal);
+    if (estimate.distance < margin) return estimate;
+    Gap rough = cover.attempt(plane, kSpareShare * (estimate.distance - margin));
     rough.distance += rough.body.waived + rough.other.waived;
     return cover.is_open() && rough.distance >= margin ? cover.attempt(plane) : std::move(rough);
   };

@@ -10,13 +10,13 @@ namespace jte {
 
 /// Whether more than two thirds of the rays from a point first meet an open surface from behind.
 /// For a mesh that is carried, either side counts. A flat sheet stays below a half.
-inline bool is_surrounded(const Vec3& point, const Solid& mesh, Walker& walker) {
+inline bool is_surrounded(const Vec3& point, const Solid& mesh, Traversal& traversal) {
   constexpr Index kRays = 96;
   constexpr Index kLeeway = 4;  // So many misses past a third of the rays so far end the count.
   Index misses = 0;
   for (Index number = 0; number < kRays; ++number) {
     Crossing first{0, kInfinity};
-    walker.visit_crossings(Ray(point, number), mesh, [&](Volume volume, const auto& crossing) {
+    traversal.visit_crossings(Ray(point, number), mesh, [&](Volume volume, const auto& crossing) {
       const bool is_hit = volume == kNoVolume && crossing && crossing->sign != 0;
       if (is_hit && crossing->distance < first.distance) first = *crossing;
     });
@@ -31,16 +31,16 @@ inline std::optional<Nesting> find_surrounded(const Scene& scene, const std::vec
                                               Budget& budget, double share) {
   const auto is_open = [](const Part& part) { return part.solid->has_open_surface(); };
   if (std::none_of(scene.parts().begin(), scene.parts().end(), is_open)) return std::nullopt;
-  Walker walker(budget, share);
-  for (Index segment = 0; segment < curves.size() && !walker.is_late(); ++segment) {
+  Traversal traversal(budget, share);
+  for (Index segment = 0; segment < curves.size() && !traversal.is_late(); ++segment) {
     const std::vector<Pose> frames = scene.tree().frames(curves[segment].front());
     for (Index pair = 0; pair < scene.pairs().size(); ++pair) {
       for (const Nesting nesting : {Nesting{pair, true}, Nesting{pair, false}}) {
         const Part& outer = nesting.outer(scene);
         if (!is_open(outer)) continue;
         bool is_found = false;
-        walker.visit_points(nesting.inner(scene), outer, frames, [&](const Vec3& point) {
-          is_found = is_found || is_surrounded(point, *outer.solid, walker);
+        traversal.visit_points(nesting.inner(scene), outer, frames, [&](const Vec3& point) {
+          is_found = is_found || is_surrounded(point, *outer.solid, traversal);
         });
         if (is_found) return nesting;
       }

@@ -1,4 +1,4 @@
-// A cheap proved tolerance for every pair at once, around one stretch.
+// The broad phase: a cheap proved tolerance for every pair at once, around one stretch.
 //
 // Move the joints away from the middle one at a time, from the root outward. While a joint moves,
 // those after it are still in the middle, so a point is as far from its axis as it is there. The
@@ -14,9 +14,9 @@
 
 namespace jte {
 
-class Screen {
+class BroadPhase {
  public:
-  Screen(const Scene& scene, SharedStretch stretch, const Family& family)
+  BroadPhase(const Scene& scene, SharedStretch stretch, const BoxFamily& family)
       : stretch_(std::move(stretch)) {
     const JointBox box = bounding_box(*stretch_, family.base);
     frames_ = scene.tree().frames(box.middle);
@@ -30,7 +30,7 @@ class Screen {
                       joint.drive.turns,
                       joint.parent,
                       {joint.drive.swing(box.radii), joint.drive.swing(family.weights)}});
-      angles += roughness(joint.drive, box.middle);
+      angles += rounding_growth(joint.drive, box.middle);
       extent = std::max(extent, length(frame.shift));
     }
     std::vector<Placed> placed;
@@ -49,10 +49,10 @@ class Screen {
                                       travel_of(other.ball, scene.other(pair).frame, fork, axes);
       const double rounding = kRounding * (1 + extent + body.extent + other.extent) * (1 + angles);
       const double gap = gap_between(body, other, scene.other(pair)) - scene.body(pair).radius;
-      const double room = gap - scene.margin(pair) - rounding - travel.base * kUpward;
+      const double slack = gap - scene.margin(pair) - rounding - travel.base * kUpward;
       const double rate = std::max(travel.rate * kUpward, kStill);
-      // A lack of room must stay below zero, even where the quotient would underflow.
-      entries_.push_back({gap, rate, room >= 0 ? room / rate : std::min(-kStill, room / rate)});
+      // A negative slack must stay below zero, even where the quotient would underflow.
+      entries_.push_back({gap, rate, slack >= 0 ? slack / rate : std::min(-kStill, slack / rate)});
     }
   }
 
@@ -87,7 +87,7 @@ class Screen {
     Travel swing;
   };
 
-  /// What holds a part's solid, in the root frame.
+  /// The bounding volumes of a part's solid, in the root frame.
   struct Placed {
     Ball ball;
     Box box;
@@ -103,7 +103,7 @@ class Screen {
     return {ball, box, length(ball.centre) + ball.radius, travel_of(ball, part.frame, 0, axes)};
   }
 
-  /// Of a ball on `frame`, as seen from the frame `fork` above it.
+  /// The travel of a ball on `frame`, as seen from the frame `fork` above it.
   static Travel travel_of(const Ball& ball, Index frame, Index fork,
                           const std::vector<Axis>& axes) {
     Travel travel;
@@ -116,7 +116,7 @@ class Screen {
     return travel;
   }
 
-  /// Without the body's radius.
+  /// A lower bound on the distance of two parts, before the body's radius is taken off.
   static double gap_between(const Placed& body, const Placed& other, const Part& part) {
     if (part.normal) {
       const Vec3 corner = lowest_of_box(body.box, *part.normal);
@@ -125,7 +125,7 @@ class Screen {
     // Take the ball of whichever is smaller, and the box of the larger.
     const Placed& small = body.ball.radius < other.ball.radius ? body : other;
     const Placed& large = &small == &body ? other : body;
-    return length(large.box.escape(small.ball.centre)) - small.ball.radius - part.radius;
+    return length(large.box.offset_to(small.ball.centre)) - small.ball.radius - part.radius;
   }
 
   SharedStretch stretch_;
@@ -133,16 +133,17 @@ class Screen {
   std::vector<Entry> entries_;
 };
 
-/// Screens for stretches that together make up all `curves`. A long curve is halved first, as the
-/// screen would clear little around it.
-inline std::vector<Screen> screens_along(const Scene& scene, const std::vector<Curve>& curves,
-                                         const Family& family) {
+/// The broad phase of each of some stretches that together make up all `curves`. A long curve is
+/// halved first, as the broad phase would clear little around it.
+inline std::vector<BroadPhase> broad_phases_along(const Scene& scene,
+                                                  const std::vector<Curve>& curves,
+                                                  const BoxFamily& family) {
   constexpr double kShort = 0.25;        // [rad] The sum of a stretch's radii.
   constexpr double kMostStretches = 64;  // For one curve.
   constexpr double kMostEntries = 1e6;   // For one curve: stretches times pairs.
   const double briefest =
       std::max(1 / kMostStretches, static_cast<double>(scene.pairs().size()) / kMostEntries);
-  std::vector<Screen> screens;
+  std::vector<BroadPhase> broad_phases;
   for (Index segment = 0; segment < curves.size(); ++segment) {
     std::vector<SharedStretch> pending{std::make_shared<const Stretch>(curves[segment], segment)};
     while (!pending.empty()) {
@@ -153,11 +154,11 @@ inline std::vector<Screen> screens_along(const Scene& scene, const std::vector<C
         const auto [early, late] = halves_of(*stretch);
         pending.insert(pending.end(), {late, early});
       } else {
-        screens.emplace_back(scene, stretch, family);
+        broad_phases.emplace_back(scene, stretch, family);
       }
     }
   }
-  return screens;
+  return broad_phases;
 }
 
 }  // namespace jte

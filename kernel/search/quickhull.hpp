@@ -2,13 +2,13 @@
 //
 // A polytope grows from a tetrahedron. Each point belongs to the facet that lies in its direction
 // from the centre. A point beneath its facet is a mixture of the centre and that facet's corners,
-// which the sieve checks. Of the points above a facet, the highest becomes a corner.
+// which the filter checks. Of the points above a facet, the highest becomes a corner.
 #pragma once
 
 #include <deque>
 #include <utility>
 
-#include "geometry/sieve.hpp"
+#include "geometry/hull_filter.hpp"
 #include "search/polytope.hpp"
 
 namespace jte {
@@ -16,11 +16,11 @@ namespace jte {
 class Quickhull {
  public:
   explicit Quickhull(const std::vector<Vec3>& points)
-      : sieve_(points),
+      : filter_(points),
         count_(points.size()),
-        places_(points),
-        start_(span_tetrahedron(places_)),
-        polytope_(places_, start_) {}
+        scaled_(points),
+        start_(span_tetrahedron(scaled_)),
+        polytope_(scaled_, start_) {}
 
   /// Few of the points, whose hull is shown to hold all the others.
   std::vector<Vec3> corners() {
@@ -38,13 +38,13 @@ class Quickhull {
           if (point != apex) assign(point, growth.made);
         }
       }
-      for (const Index point : growth.swallowed) sift(point, facet_toward(point, growth.made));
+      for (const Index point : growth.swallowed) offer(point, facet_toward(point, growth.made));
     }
-    return sieve_.kept();
+    return filter_.kept();
   }
 
  private:
-  static constexpr double kThinnest = Sieve::kMostError / 10;  // [m] Less is no depth at all.
+  static constexpr double kThinnest = HullFilter::kMostError / 10;  // [m] Less is no depth at all.
   static constexpr double kCornerShare = 0.25;  // Of each first corner, in the centre.
 
   /// Picks four points that lie far apart. Then it moves the origin to their mean, and scales space
@@ -52,7 +52,7 @@ class Quickhull {
   /// most of its rounding.
   ///
   /// Where the points have no depth, a copy of the first of the four is added, and set off from it.
-  /// The sieve takes that copy for its original.
+  /// The filter takes that copy for its original.
   static std::array<Index, 4> span_tetrahedron(std::vector<Vec3>& points) {
     std::array<Index, 4> corners{farthest(points, points.front(), {})};
     const Vec3 first = points[corners[0]];
@@ -100,12 +100,12 @@ class Quickhull {
     return best.second;
   }
 
-  Index original(Index place) const { return place < count_ ? place : start_[0]; }
+  Index original(Index index) const { return index < count_ ? index : start_[0]; }
 
   Index highest_above(Index index) const {
     const Facet& facet = polytope_.facets()[index];
     return *std::max_element(above_[index].begin(), above_[index].end(), [&](Index a, Index b) {
-      return facet.height(places_[a]) < facet.height(places_[b]);
+      return facet.height(scaled_[a]) < facet.height(scaled_[b]);
     });
   }
 
@@ -113,7 +113,7 @@ class Quickhull {
   Index facet_toward(Index point, const std::vector<Index>& facets) const {
     std::pair<double, Index> best{-kInfinity, facets.front()};
     for (const Index facet : facets) {
-      const Vec3 weights = polytope_.facets()[facet].weights(places_[point]);
+      const Vec3 weights = polytope_.facets()[facet].weights(scaled_[point]);
       const double least = std::min({weights.x, weights.y, weights.z});
       if (least >= 0) return facet;
       if (least > best.first) best = {least, facet};
@@ -121,23 +121,23 @@ class Quickhull {
     return best.second;
   }
 
-  /// Lists a point above one of some facets, or else offers it to the sieve.
+  /// Lists a point above one of some facets, or else offers it to the filter.
   void assign(Index point, const std::vector<Index>& facets) {
     const Index facet = facet_toward(point, facets);
-    if (polytope_.facets()[facet].height(places_[point]) > Polytope::kFlush) {
+    if (polytope_.facets()[facet].height(scaled_[point]) > Polytope::kFlush) {
       if (above_[facet].empty()) pending_.push_back(facet);
       above_[facet].push_back(point);
     } else {
-      sift(point, facet);
+      offer(point, facet);
     }
   }
 
-  /// Offers a point to the sieve, as a mixture of a facet's corners and the centre.
-  void sift(Index point, Index index) {
+  /// Offers a point to the filter, as a mixture of a facet's corners and the centre.
+  void offer(Index point, Index index) {
     const Facet& facet = polytope_.facets()[index];
-    const auto [a, b, c] = greatest(facet.weights(places_[point]), {});
+    const auto [a, b, c] = greatest(facet.weights(scaled_[point]), {});
     const double central = kCornerShare * std::max(1 - a - b - c, 0.0);
-    sieve_.try_drop(
+    filter_.try_drop(
         original(point),
         std::array{Share{original(facet.corners[0]), a}, Share{original(facet.corners[1]), b},
                    Share{original(facet.corners[2]), c}, Share{original(start_[0]), central},
@@ -145,9 +145,9 @@ class Quickhull {
                    Share{original(start_[3]), central}});
   }
 
-  Sieve sieve_;
+  HullFilter filter_;
   Index count_;               // Of the points, without copies.
-  std::vector<Vec3> places_;  // The points, moved and scaled; and then the copies.
+  std::vector<Vec3> scaled_;  // The points, moved and scaled; and then the copies.
   std::array<Index, 4> start_;
   Polytope polytope_;
   std::vector<std::vector<Index>> above_;  // For each facet.

@@ -1,7 +1,7 @@
 // Thinning out points without shrinking their convex hull.
 //
-// A point is dropped only as a mixture of others that are still kept. So whatever a search
-// proposes, a failure only keeps a point too many.
+// A point is dropped only as a convex combination of others that are still kept. So whatever a
+// search proposes, a failure only keeps a point too many.
 #pragma once
 
 #include <utility>
@@ -16,16 +16,16 @@ struct Share {
   double weight = 0;
 };
 
-class Sieve {
+class HullFilter {
  public:
   /// [m] No dropped point lies farther from the hull of the kept ones. That is a hundredth of the
   /// least allowance for rounding.
   static constexpr double kMostError = 1e-12;
 
-  explicit Sieve(std::vector<Vec3> points)
+  explicit HullFilter(std::vector<Vec3> points)
       : points_(std::move(points)), is_kept_(points_.size(), true), errors_(points_.size()) {}
 
-  /// Drops a point if the `shares` mix it.
+  /// Drops a point if the `shares` give it as a convex combination.
   template <class Shares>
   void try_drop(Index point, const Shares& shares) {
     Vec3 miss;

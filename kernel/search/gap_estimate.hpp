@@ -1,5 +1,5 @@
-// A quick guess at the corners where a Bernstein bound is attained. The gap there is at least the
-// bound, so a plane that fails at a glance cannot clear its cell.
+// A greedy guess at the corners where a Bernstein bound is attained. The gap at those corners is at
+// least the bound. So if even this estimate is below the margin, the plane cannot clear its cell.
 #pragma once
 
 #include <utility>
@@ -8,7 +8,7 @@
 
 namespace jte {
 
-class Glancer {
+class GapEstimator {
  public:
   Gap gap(const Separation& separation, const Vec3& normal) {
     Gap least;

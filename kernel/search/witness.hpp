@@ -1,4 +1,4 @@
-// Places beside a curve, and witnesses.
+// Perturbations of a path, and the witnesses among them.
 #pragma once
 
 #include <array>
@@ -12,18 +12,18 @@ namespace jte {
 inline constexpr Index kMostControlPoints = 6;
 
 /// The joint values `offset` away from the point of a segment at some `time`, from 0 to 1.
-struct Place {
+struct Perturbation {
   Index segment = 0;
   double time = 0;
   Values offset;
 };
 
-/// A place at which two pieces break their margin, and its weighted `distance` [rad] from the
-/// curve.
+/// A perturbation at which two pieces break their margin, and its weighted `distance` [rad] from
+/// the curve.
 struct Witness {
   double distance = 0;
-  Place place;
-  Match match;
+  Perturbation perturbation;
+  NodePair nodes;
 };
 
 /// [rad] The least tolerance whose box holds an offset.
