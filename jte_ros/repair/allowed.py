@@ -14,9 +14,9 @@ import numpy as np
 from jte_ros.model.numbers import Array
 from jte_ros.model.parts import Part
 from jte_ros.model.poses import apply
-from jte_ros.model.problem import Problem, point_part
+from jte_ros.model.problem import point_part
 from jte_ros.model.robot import Robot
-from jte_ros.model.shapes import ConvexShape, Mesh, Sphere, convex_shape, exact_shape
+from jte_ros.model.shapes import Mesh, Sphere, convex_shape
 from jte_ros.proof.deadline import Deadline
 from jte_ros.proof.findings import SMALLEST, search
 from jte_ros.proof.layout import Layout, Pair
@@ -164,10 +164,10 @@ def _unchecked(layout: Layout, weights: Sequence[float]) -> Iterator[Pair]:
         return any(weights[step.variable] for step in robot.kinematics.chain(*frames).steps)
 
     carried = [
-        _mounted(problem, item.id, item.link, convex_shape(item.shape), item.pose)
+        layout._mount(item.id, item.link, convex_shape(item.shape), item.pose)
         for item in problem.attached
     ]
-    bodies = [part for link in layout.links for part in _link_parts(problem, link)]
+    bodies = [part for link in layout.links for part in layout._parts_of(link)]
     bodies += [*carried, *(point_part(robot, point) for point in problem.points)]
     for body in bodies:
         for obstacle in problem.obstacles:
@@ -178,7 +178,7 @@ def _unchecked(layout: Layout, weights: Sequence[float]) -> Iterator[Pair]:
     for number, body in enumerate(carried):
         own = body.name, body.link or ""
         links = [link for link in robot.links if is_wanted(own, (link, link))]
-        others = [part for link in links for part in _link_parts(problem, link)]
+        others = [part for link in links for part in layout._parts_of(link)]
         others += [part for part in carried[:number] if is_wanted(own, (part.name, part.link))]
         yield from (Pair(body, other, 0.0) for other in others)
 
@@ -191,18 +191,6 @@ def _middle(body: Part, robot: Robot) -> Part:
     points, place = body.solid.points.reshape(-1, 3), body.pose.copy()
     place[:3, 3] = apply(body.pose, (points.min(axis=0) + points.max(axis=0)) / 2)
     return robot.mount(body.name, body.link or "", Sphere(0.0), place)
-
-
-def _link_parts(problem: Problem, link: str) -> list[Part]:
-    hulls = problem.robot.parts(link)  # This refuses a link that could not be read.
-    if problem.link_meshes == "hull":
-        return hulls
-    return [_mounted(problem, link, link, *item) for item in problem.robot.links[link].collisions]
-
-
-def _mounted(problem: Problem, name: str, link: str, shape: ConvexShape, pose: Array) -> Part:
-    solid = exact_shape(shape) if problem.link_meshes == "exact" else shape
-    return Part.place(name, link, solid, pose, problem.robot.kinematics.mounts[link])
 
 
 def _with_pairs(layout: Layout, pairs: list[Pair]) -> Layout:

@@ -7,7 +7,7 @@ from functools import cache
 from typing import NamedTuple
 
 import numpy as np
-from scipy.linalg import blas, solveh_banded
+from scipy.linalg import blas
 
 from jte_ros.model.numbers import Array
 
@@ -53,11 +53,6 @@ class BandedRows(NamedTuple):
 def band_times(band: Array, x: Array) -> Array:
     """The product of a symmetric matrix and a vector."""
     return blas.dsbmv(len(band) - 1, 1.0, band, x, lower=1)
-
-
-def band_solve(band: Array, right: Array) -> Array:
-    """Solve a linear system whose matrix is positive definite."""
-    return solveh_banded(band, right, lower=True, check_finite=False)
 
 
 @cache

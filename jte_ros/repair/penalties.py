@@ -3,9 +3,10 @@
 from typing import NamedTuple
 
 import numpy as np
+from scipy.linalg import solveh_banded
 
 from jte_ros.model.numbers import Array
-from jte_ros.repair.banded import BandedRows, band_solve, band_times
+from jte_ros.repair.banded import BandedRows, band_times
 
 _HALVINGS = 8
 _DEFINITE = 1 + 1e-11
@@ -78,7 +79,8 @@ class PenaltyProblem(NamedTuple):
         band = self.band + rows.gram(weights.sum(axis=0), size)
         band[0] = _DEFINITE * band[0] + bound_weights * state.is_held
         linear = self.linear + rows.transposed_times(forces.sum(axis=0), size)
-        return band_solve(band, linear + bound_weights * state.is_held * state.inside)
+        linear += bound_weights * state.is_held * state.inside
+        return solveh_banded(band, linear, lower=True, check_finite=False)
 
 
 class _State(NamedTuple):

@@ -175,17 +175,14 @@ class World:
     def _move(self, poses: tuple[Traversal, ...], name: str, sense: int) -> Move:
         """Chains share their moves, and with them what is remembered of each."""
         if (poses, name, sense) not in self._moves:
-            fixed = self._product(poses)
-            self._moves[poses, name, sense] = self._new_move(fixed, self._joints[name], sense)
+            joint = self._joints[name]
+            turns, axis = joint["type"] == "revolute", numbers(joint["axis"], 3) * sense
+            fixed, generator = self._product(poses), _generator(axis / axis.norm(), turns)
+            multiplier, offset = numbers(joint["multiplier"]), numbers(joint["offset"])
+            variable = self.variables.index(joint["variable"])
+            move = Move(fixed, generator, turns, variable, multiplier, offset)
+            self._moves[poses, name, sense] = move
         return self._moves[poses, name, sense]
-
-    def _new_move(self, fixed: Interval, joint: dict[str, Any], sense: int) -> Move:
-        turns = joint["type"] == "revolute"
-        axis = numbers(joint["axis"], 3) * sense
-        generator = _generator(axis / axis.norm(), turns)
-        multiplier, offset = numbers(joint["multiplier"]), numbers(joint["offset"])
-        variable = self.variables.index(joint["variable"])
-        return Move(fixed, generator, turns, variable, multiplier, offset)
 
 
 def _check_joint(joint: dict[str, Any], variables: list[str]) -> None:
