@@ -10,8 +10,8 @@ import yaml
 
 from jte_ros import CertificateError, Trajectory
 from jte_ros.cli import main, repair
-from jte_ros.repair import mender
-from jte_ros.repair.waypoints import Waypoints
+from jte_ros.repair import search
+from jte_ros.repair.path import PiecewisePath
 from jte_ros.writers.paths.template import Template
 from support.places import EXAMPLES
 
@@ -127,8 +127,8 @@ def test_nothing_is_written_for_a_goal_in_collision(jte):
 
 
 def test_only_the_proof_of_the_file_decides(jte, monkeypatch):
-    colliding = Waypoints.of(Trajectory(NAMES, [ROWS[0], [-0.1, 0.6, -0.3], ROWS[2]]))
-    monkeypatch.setattr(mender.Mender, "mend", lambda *_: mender.Mended(colliding))
+    colliding = PiecewisePath.of(Trajectory(NAMES, [ROWS[0], [-0.1, 0.6, -0.3], ROWS[2]]))
+    monkeypatch.setattr(search.PathSearch, "run", lambda *_: search.Proposal(colliding))
     status, line = jte("--json")
     assert (status, line["changed"], "no better way" in line["message"]) == (1, False, True)
     assert Path("new").read_bytes() == Path("old").read_bytes()
