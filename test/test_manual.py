@@ -3,8 +3,10 @@
 import json
 import re
 import shutil
+from pathlib import Path
 
 import pytest
+import yaml
 
 import jte_ros
 from jte_ros.cli import main
@@ -15,6 +17,7 @@ from support.places import EXAMPLES, ROOT
 
 FILES, POSES, PLANS, REPAIR = (ROOT / f"docs/{n}.md" for n in ("files", "poses", "plans", "repair"))
 SOS, CONSTRAINTS = ROOT / "docs/sos.md", ROOT / "docs/constraints.md"
+DEVELOPMENT = ROOT / "docs/development.md"
 NUMBER = r"[-+]?\b\d[\d.]*(?:e[-+]\d+)?"
 
 
@@ -79,6 +82,52 @@ def test_links_lead_somewhere(page):
         if anchor:
             headings = re.findall(r"^#+ (.*)", target.read_text("utf-8"), re.M)
             assert anchor in [re.sub(r"[^\w -]", "", h).lower().replace(" ", "-") for h in headings]
+
+
+def hashes(text):
+    """Words of 7 to 40 hexadecimal digits, unless they are the decimals of a number."""
+    return re.findall(r"(?<![\w.])(?=[a-f]*\d)[0-9a-f]{7,40}\b", text)
+
+
+def test_a_hash_is_told_from_numbers_and_words():
+    assert hashes("at 1234567, `0a1b2c3` and not 0.0773649, 1,000,000 or defaced") == [
+        "1234567",
+        "0a1b2c3",
+    ]
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_no_page_cites_a_commit(page):
+    if page.name == "benchmarks.md" and hashes(page.read_text("utf-8")):
+        pytest.xfail("its figures are being measured again")
+    assert hashes(page.read_text("utf-8")) == []
+
+
+def test_every_path_in_the_page_on_development_exists():
+    """A path starts at the root or in jte_ros/, as the page says."""
+    names = {word for span in quoted(DEVELOPMENT) for word in span.split()}
+    paths = {name for name in names if re.search(r"^(?!\.\./)[\w.].*/|\.(py|hpp|txt|xml)$", name)}
+    assert {"kernel/proof/", "sos/gram.py", "package.xml", ".ci/run"} <= paths
+    bases = ROOT, ROOT / "jte_ros"
+    assert {path for path in paths if not any((base / path).exists() for base in bases)} == set()
+
+
+def test_the_readmes_answer_is_that_of_its_call():
+    """test/ros makes the call itself, where the ros2 command is installed."""
+    ((*_, request),) = commands(PAGES[0], "ros2 service call")
+    (settings,) = yaml.safe_load((ROOT / "config/gp50.yaml").read_text()).values()
+    planes = settings["ros__parameters"]["half_planes"]
+    problem = {
+        "robot": "gp50",
+        "reference": yaml.safe_load(request)["reference"]["position"],
+        "links": [],
+        "points": [{"link": link} for link in settings["ros__parameters"]["points"]],
+        "half_planes": [planes[start : start + 4] for start in range(0, len(planes), 4)],
+    }
+    Path("readme.json").write_text(json.dumps(problem))
+    result = jte_ros.compute(jte_ros.load_problem("readme.json"))
+    shown = re.search(r"tolerance (\S+) rad proved", blocks(PAGES[0], "text")[0])[1]
+    assert float(shown) == pytest.approx(result.tolerance, abs=2e-6)
 
 
 def test_the_readme_lists_every_page():
