@@ -8,8 +8,8 @@ import numpy as np
 import pytest
 import yaml
 
-from jte_ros import CertificateError, Trajectory
-from jte_ros.cli import main, repair
+from jte_ros import CertificateError, Solver, Trajectory
+from jte_ros.cli import main
 from jte_ros.repair import search
 from jte_ros.repair.path import PiecewisePath
 from jte_ros.writers.paths.template import Template
@@ -136,7 +136,7 @@ def test_only_the_proof_of_the_file_decides(jte, monkeypatch):
 
 def test_a_form_that_would_change_the_path_is_refused_before_the_repair(jte, monkeypatch):
     monkeypatch.setattr(Template, "filled", lambda *_: (Path("old").read_bytes()[:-1], []))
-    monkeypatch.delattr(repair.Solver, "repair_trajectory")
+    monkeypatch.delattr(Solver, "repair_trajectory")
     status, text = jte()
     assert (status, "other waypoints" in text, Path("new").read_text()) == (2, True, "precious")
 
@@ -145,7 +145,7 @@ def test_a_certificate_that_fails_leaves_the_files_as_they_were(jte, monkeypatch
     def fail(*_):
         raise CertificateError("not found again")
 
-    monkeypatch.setattr(repair, "save_certificate", fail)
+    monkeypatch.setattr("jte_ros.certificates.save.save_certificate", fail)
     assert jte("--certificate", "proof.json", tolerance=0.001)[0] == 2
     assert (Path("new").read_text(), Path("proof.json").exists()) == ("precious", False)
 

@@ -28,7 +28,7 @@ from jte_ros.solve.results import (
     with_warnings,
     without_question,
 )
-from jte_ros.writers.staging import check_outputs
+from jte_ros.writers.staging import check_outputs, staged
 
 Job = Callable[..., Answer]
 """Reads a file, asks the solver, and saves what the options ask for."""
@@ -46,9 +46,7 @@ def trajectory(options: Namespace) -> int:
 
 def repair(options: Namespace) -> int:
     """`jte repair`."""
-    from jte_ros.cli.repair import repair_job  # Only this command needs the writers of paths.
-
-    answer, required = _answer(repair_job, TrajectoryResult, options, options.path), None
+    answer, required = _answer(_repair_job, TrajectoryResult, options, options.path), None
     if isinstance(answer, RepairResult):
         required = answer.wanted if options.require is None else options.require
     output = str(options.output) if answer.certified else None
@@ -179,6 +177,31 @@ def _path_job(options: Namespace, file: Path, **settings: Any) -> Answer:
             problem, path, overall=options.overall, progress=bar.update, **settings
         )
     return _saved(result, options)
+
+
+def _repair_job(options: Namespace, file: Path, **settings: Any) -> Answer:
+    """The new path is put in place last, so that an error leaves its file as it was."""
+    from jte_ros.writers.rewriter import Rewriter  # Only this command needs the writers of paths.
+
+    with files_read() as inputs:
+        problem = load_problem(options.problem)
+    check_outputs([options.output, options.certificate, options.plot], inputs)
+    check_outputs([options.certificate, options.plot], [file])
+    rewriter = Rewriter(file, options.output.name, problem, options.angle_unit, options.curve)
+    result = solver.Solver(problem).repair_trajectory(
+        rewriter.old.trajectory,
+        tolerance=options.tolerance,
+        max_deviation=options.max_deviation,
+        rounding=rewriter.rounded,
+        fixed=rewriter.fixed_joints,
+        **settings,
+    )
+    new, losses = rewriter.latest if result.changed else (rewriter.old, [])
+    if not result.certified:
+        return _saved(result, options)
+    with staged(options.output) as draft:
+        draft.write_bytes(new.data)
+        return _saved(with_warnings(result, *losses), options)
 
 
 def _load_path(file: Path, problem: Problem, options: Namespace) -> Trajectory:

@@ -18,6 +18,7 @@ from jte_ros.report.samples import Sample, samples
 from jte_ros.report.text import is_lower_bound, status_words, summary
 from jte_ros.solve.results import (
     Answer,
+    RepairResult,
     Result,
     SegmentResult,
     Status,
@@ -38,8 +39,13 @@ _LINES = {
 
 
 def plot_answer(result: Result | TrajectoryResult, path: Path) -> None:
-    """Save the figure of a pose or a path."""
-    save(_pose_figure(result) if isinstance(result, Result) else _path_figure(result), path)
+    """Save the figure of a pose, a path or a repair."""
+    if isinstance(result, RepairResult):
+        from jte_ros.report.plots.repair import repair_figure  # It brings SciPy, which is slow.
+
+        save(repair_figure(result), path)
+    else:
+        save(_pose_figure(result) if isinstance(result, Result) else _path_figure(result), path)
 
 
 def _pose_figure(result: Result) -> Figure:

@@ -1,7 +1,6 @@
 """The figure of a repair: the tool's two tracks in the cell, and both tolerances over time."""
 
 from dataclasses import replace
-from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -9,7 +8,7 @@ from matplotlib.figure import Figure
 
 from jte_ros.model.numbers import Array
 from jte_ros.report.picture import Points, Role, picture_of
-from jte_ros.report.plots.axes import WITNESS, draw_cell, literal, save, segment_ends
+from jte_ros.report.plots.axes import WITNESS, draw_cell, literal, segment_ends
 from jte_ros.report.text import summary, tolerance_or_status
 from jte_ros.solve.repair import SURVEYED
 from jte_ros.solve.results import RepairResult, TrajectoryResult, question_of
@@ -18,14 +17,14 @@ _OLD, _NEW = WITNESS, "tab:green"
 _POINTS_PER_SEGMENT = 100
 
 
-def plot_repair(result: RepairResult, path: Path) -> None:
+def repair_figure(result: RepairResult) -> Figure:
     """Draw the old path beside the new one."""
     figure = Figure(figsize=(12, 5.5), constrained_layout=True)
     figure.suptitle(literal(summary(result)), wrap=True)
     grid = figure.add_gridspec(1, 2, wspace=0.1)
     _draw_tracks(figure.add_subplot(grid[0], projection="3d"), result)
     _draw_tolerances(figure.add_subplot(grid[1]), result)
-    save(figure, path)
+    return figure
 
 
 def _draw_tracks(axes: Any, result: RepairResult) -> None:
