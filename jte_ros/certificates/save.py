@@ -16,10 +16,9 @@ from jte_ros.proof.layout import Layout
 from jte_ros.proof.question import PathQuestion
 from jte_ros.proof.region import Cell
 from jte_ros.solve.results import RepairResult, Result, TrajectoryResult, question_of
-from jte_ros.verifier import bounds
+from jte_ros.verifier import bounds, cover
 from jte_ros.verifier.budget import Budget
 from jte_ros.verifier.check import digest_of
-from jte_ros.verifier.cover import PairChecker, Scope
 from jte_ros.verifier.document import FORMAT
 from jte_ros.verifier.interval import Interval
 from jte_ros.verifier.world import World
@@ -71,10 +70,10 @@ class _Rehearsal:
     def accepts(self, leaf: Tree, cell: Cell) -> bool:
         body, other = self._layout.indices[cell.pair]
         margin = Interval(self._layout.pairs[cell.pair].margin)
-        checker = PairChecker(self._world, body, other, margin, VERSION, Budget(math.inf))
-        values = bounds.Cell(Interval(cell.curve), Interval(cell.lower, cell.upper))
+        checker = cover.PairChecker(self._world, body, other, margin, VERSION, Budget(math.inf))
+        values = bounds.Region(Interval(cell.curve), Interval(cell.lower, cell.upper))
         try:
-            checker.check_leaf(leaf, Scope(values, range(*cell.body), range(*cell.other)))
+            checker.check_leaf(leaf, cover.Cell(values, range(*cell.body), range(*cell.other)))
         except CertificateError:
             return False
         return True

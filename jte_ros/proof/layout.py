@@ -46,9 +46,9 @@ class Layout(Prepared):
         self.self_margin = problem.margin if problem.self_margin is None else problem.self_margin
 
         self._link_parts: dict[str, list[Part]] = {}
-        rigid = [part for link in self.links for part in self._parts_of(link)]
+        rigid = [part for link in self.links for part in self.parts_of(link)]
         carried = [
-            self._mount(a.id, a.link, convex_shape(a.shape), a.pose) for a in problem.attached
+            self.mount(a.id, a.link, convex_shape(a.shape), a.pose) for a in problem.attached
         ]
         shapes = [shape for link in self.links for shape, _ in robot.links[link].collisions]
         shapes += [convex_shape(item.shape) for item in problem.attached]
@@ -91,18 +91,20 @@ class Layout(Prepared):
         """Joint values by name, which must place every part."""
         return configuration(self.robot, named, self.needed)
 
-    def _mount(self, name: str, link: str, shape: ConvexShape, pose: Array) -> Part:
+    def mount(self, name: str, link: str, shape: ConvexShape, pose: Array) -> Part:
+        """Put a shape on a link, as its hull or its triangles, whichever the problem checks."""
         is_exact = self.problem.link_meshes == "exact"
         mount = self.kinematics.mounts[link]
         return Part.place(name, link, exact_shape(shape) if is_exact else shape, pose, mount)
 
-    def _parts_of(self, link: str) -> list[Part]:
+    def parts_of(self, link: str) -> list[Part]:
+        """A link's collision shapes, likewise."""
         hulls = self.robot.parts(link)  # This refuses a link that could not be read.
         if self.problem.link_meshes == "hull":
             return hulls
         if link not in self._link_parts:
             placed = self.robot.links[link].collisions
-            self._link_parts[link] = [self._mount(link, link, *item) for item in placed]
+            self._link_parts[link] = [self.mount(link, link, *item) for item in placed]
         return self._link_parts[link]
 
     def _padded(self, part: Part, shape: ConvexShape) -> Part:
@@ -111,7 +113,7 @@ class Layout(Prepared):
         padding = self.problem.link_padding.get(link, 0.0)
         if scale == 1 and padding == 0:
             return part
-        return self._mount(part.name, link, padded(shape, scale, padding), part.pose)
+        return self.mount(part.name, link, padded(shape, scale, padding), part.pose)
 
     def _world_pairs(
         self, bodies: list[Part], world: list[Part], may_touch: _MayTouch
@@ -138,7 +140,7 @@ class Layout(Prepared):
                 if frame != body.frame
                 and link not in touch.get(body, ())
                 and not may_touch(body.name, link)
-                for part in self._parts_of(link)
+                for part in self.parts_of(link)
             ]
             if body in touch:
                 others += [

@@ -164,10 +164,10 @@ def _unchecked(layout: Layout, weights: Sequence[float]) -> Iterator[Pair]:
         return any(weights[step.variable] for step in robot.kinematics.chain(*frames).steps)
 
     carried = [
-        layout._mount(item.id, item.link, convex_shape(item.shape), item.pose)
+        layout.mount(item.id, item.link, convex_shape(item.shape), item.pose)
         for item in problem.attached
     ]
-    bodies = [part for link in layout.links for part in layout._parts_of(link)]
+    bodies = [part for link in layout.links for part in layout.parts_of(link)]
     bodies += [*carried, *(point_part(robot, point) for point in problem.points)]
     for body in bodies:
         for obstacle in problem.obstacles:
@@ -178,7 +178,7 @@ def _unchecked(layout: Layout, weights: Sequence[float]) -> Iterator[Pair]:
     for number, body in enumerate(carried):
         own = body.name, body.link or ""
         links = [link for link in robot.links if is_wanted(own, (link, link))]
-        others = [part for link in links for part in layout._parts_of(link)]
+        others = [part for link in links for part in layout.parts_of(link)]
         others += [part for part in carried[:number] if is_wanted(own, (part.name, part.link))]
         yield from (Pair(body, other, 0.0) for other in others)
 

@@ -6,6 +6,7 @@ from functools import cached_property
 from jte_ros.model.problem import Problem
 from jte_ros.model.shapes import Hull
 from jte_ros.model.warnings.limits import LimitCheck
+from jte_ros.model.warnings.problems import allowed_warnings, problem_warnings
 from jte_ros.proof.deadline import Deadline
 from jte_ros.proof.findings import SMALLEST, search
 from jte_ros.proof.layout import Layout
@@ -13,7 +14,6 @@ from jte_ros.solve.pairs import PairGroups
 from jte_ros.solve.results import Status
 from jte_ros.solve.settings import PRECISIONS
 from jte_ros.solve.verdict import Verdict
-from jte_ros.solve.warnings import allowed_warnings, problem_warnings
 
 
 class PreparedProblem:
@@ -27,7 +27,9 @@ class PreparedProblem:
         self.layout.scene  # noqa: B018 (built now, rather than within some solve's budget)
         self.pairs = PairGroups(self.layout)
         self.limits = LimitCheck(problem.robot, problem.joint_limits)
-        self.warnings = (*problem_warnings(problem), *allowed_warnings(self.layout))
+        checked = ((pair.body.name, pair.other.name) for pair in self.layout.pairs)
+        unchecked = allowed_warnings(problem, self.layout.bodies, checked)
+        self.warnings = (*problem_warnings(problem), *unchecked)
 
     def explained(self, verdict: Verdict, deadline: Deadline) -> Verdict:
         """Say so, if a collision is only that of convex hulls."""

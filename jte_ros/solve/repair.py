@@ -43,7 +43,7 @@ _LEEWAY = 1e-6
 """[rad or m] Where the old curve is past a joint limit, rounded times may add this much."""
 
 
-class Goal(NamedTuple):
+class RepairOptions(NamedTuple):
     """What a repair is asked for. `Solver.repair_trajectory` explains the fields."""
 
     tolerance: float
@@ -53,10 +53,16 @@ class Goal(NamedTuple):
 
 
 def solve_repair(
-    prepared: PreparedProblem, old: PathQuestion, settings: Settings, started: float, goal: Goal
+    prepared: PreparedProblem,
+    old: PathQuestion,
+    settings: Settings,
+    started: float,
+    options: RepairOptions,
 ) -> RepairResult:
     """Answer for a repaired path. The time counts from `started`."""
-    result = _Repair(prepared, old, settings, Deadline(started + settings.time_budget), goal).run()
+    result = _Repair(
+        prepared, old, settings, Deadline(started + settings.time_budget), options
+    ).run()
     return replace(result, seconds=perf_counter() - started)
 
 
@@ -67,19 +73,19 @@ class _Repair:
         old: PathQuestion,
         settings: Settings,
         deadline: Deadline,
-        goal: Goal,
+        options: RepairOptions,
     ) -> None:
-        wanted, cap = finite(goal.tolerance, "tolerance"), old.layout.problem.max_tolerance
+        wanted, cap = finite(options.tolerance, "tolerance"), old.layout.problem.max_tolerance
         if not 0 < wanted <= cap:
             raise InvalidInputError(
                 f"tolerance must be above 0 and at most max_tolerance, {cap:g}, not {wanted:g}"
             )
-        bound = goal.max_deviation
+        bound = options.max_deviation
         self.max_deviation = math.inf if bound is None else non_negative(bound, "max_deviation")
         self.prepared, self.settings, self.deadline = prepared, settings, deadline
         self.question, self.trajectory, self.linear = old, old.trajectory, old.linear
-        self.wanted, self.rounding, self._layout = wanted, goal.rounding, old.layout
-        self._joints = PathJoints(old.layout, old.trajectory, old.start, goal.fixed)
+        self.wanted, self.rounding, self._layout = wanted, options.rounding, old.layout
+        self._joints = PathJoints(old.layout, old.trajectory, old.start, options.fixed)
         self._old = PiecewisePath.of(old.trajectory, old.linear)
         self._runnable = with_time_to_move(old.trajectory)
 

@@ -36,9 +36,6 @@ class Region(NamedTuple):
         return Interval(self.curve.lo.min(axis=0), self.curve.hi.max(axis=0)) + self.offsets
 
 
-Cell = Region  # Until certificates/save.py has the new name.
-
-
 def separation(
     body: Side, other: Side, normal: Interval, region: Region, budget: Budget, most_rows: int
 ) -> Interval:

@@ -23,9 +23,6 @@ class Cell(NamedTuple):
     pieces: range
 
 
-Scope = Cell  # Until certificates/save.py has the new name.
-
-
 @dataclass(frozen=True)
 class PairChecker:
     """The check that the parts `body` and `other` stay `margin` [m] apart."""

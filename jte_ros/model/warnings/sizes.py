@@ -98,9 +98,6 @@ class Structure:
         return self.arms[-1]
 
 
-Build = Structure  # Until solve/warnings.py has the new name.
-
-
 def size_warnings(problem: Problem, structure: Structure) -> Iterator[str]:
     """Warnings about what is too large, too far or too small to be meant in metres."""
     if not structure.arms:
