@@ -73,7 +73,7 @@ class PathJoints:
         ]
 
     def values(self, positions: Array) -> Array:
-        """BandedRows of positions, as rows with a value for every variable."""
+        """Rows of positions, as rows with a value for every variable."""
         values = self._start[None].repeat(len(positions), axis=0)
         values[:, self.variables] = positions
         return values

@@ -5,7 +5,6 @@ from collections.abc import Callable, Collection
 from dataclasses import fields, replace
 from functools import partial
 from time import perf_counter
-from typing import NamedTuple
 
 import numpy as np
 
@@ -43,60 +42,43 @@ _LEEWAY = 1e-6
 """[rad or m] Where the old curve is past a joint limit, rounded times may add this much."""
 
 
-class RepairOptions(NamedTuple):
-    """What a repair is asked for. `Solver.repair_trajectory` explains the fields."""
+class Repair:
+    """One repair of the `old` path. `Solver.repair_trajectory` explains the arguments."""
 
-    tolerance: float
-    max_deviation: float | None
-    rounding: Callable[[Trajectory], Trajectory]
-    fixed: Collection[str]
-
-
-def solve_repair(
-    prepared: PreparedProblem,
-    old: PathQuestion,
-    settings: Settings,
-    started: float,
-    options: RepairOptions,
-) -> RepairResult:
-    """Answer for a repaired path. The time counts from `started`."""
-    result = _Repair(
-        prepared, old, settings, Deadline(started + settings.time_budget), options
-    ).run()
-    return replace(result, seconds=perf_counter() - started)
-
-
-class _Repair:
     def __init__(
         self,
         prepared: PreparedProblem,
         old: PathQuestion,
         settings: Settings,
-        deadline: Deadline,
-        options: RepairOptions,
+        started: float,
+        tolerance: float,
+        max_deviation: float | None,
+        rounding: Callable[[Trajectory], Trajectory],
+        fixed: Collection[str],
     ) -> None:
-        wanted, cap = finite(options.tolerance, "tolerance"), old.layout.problem.max_tolerance
+        wanted, cap = finite(tolerance, "tolerance"), old.layout.problem.max_tolerance
         if not 0 < wanted <= cap:
             raise InvalidInputError(
                 f"tolerance must be above 0 and at most max_tolerance, {cap:g}, not {wanted:g}"
             )
-        bound = options.max_deviation
-        self.max_deviation = math.inf if bound is None else non_negative(bound, "max_deviation")
-        self.prepared, self.settings, self.deadline = prepared, settings, deadline
+        bound = math.inf if max_deviation is None else non_negative(max_deviation, "max_deviation")
+        self.prepared, self.settings, self._layout = prepared, settings, old.layout
+        self.started, self.deadline = started, Deadline(started + settings.time_budget)
         self.question, self.trajectory, self.linear = old, old.trajectory, old.linear
-        self.wanted, self.rounding, self._layout = wanted, options.rounding, old.layout
-        self._joints = PathJoints(old.layout, old.trajectory, old.start, options.fixed)
+        self.wanted, self.max_deviation, self.rounding = wanted, bound, rounding
+        self._joints = PathJoints(old.layout, old.trajectory, old.start, fixed)
         self._old = PiecewisePath.of(old.trajectory, old.linear)
         self._runnable = with_time_to_move(old.trajectory)
 
     def run(self) -> RepairResult:
+        """The answer for the best path that is proved in time."""
         before = self._proved(self.question, self.deadline.share(_FIRST_PROOF))
         result = _result(before, before, self.wanted)
         if before.tolerance < self.wanted:
             result = self._repaired(result)
         problem = self._layout.problem
         result = with_warnings(result, *unused_limits(problem.robot, problem.joint_limits))
-        return self._measured(result)
+        return replace(self._measured(result), seconds=perf_counter() - self.started)
 
     def _repaired(self, unchanged: RepairResult) -> RepairResult:
         deadline = self.deadline.share(_SEARCH)

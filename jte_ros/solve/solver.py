@@ -139,12 +139,12 @@ class Solver:
             rounding: What your file or message will make of a path. Its outcome is what is proved.
             fixed: Joints of the path that must not be moved.
         """
-        from jte_ros.solve.repair import RepairOptions, solve_repair  # SciPy is slow to import.
+        from jte_ros.solve.repair import Repair  # SciPy is slow to import.
 
         settings, started = self._begin(method, precision, time_budget)
         question = path_question(self._layout, trajectory, linear, reference)
-        options = RepairOptions(tolerance, max_deviation, rounding, fixed)
-        return solve_repair(self._prepared, question, settings, started, options)
+        options = tolerance, max_deviation, rounding, fixed
+        return Repair(self._prepared, question, settings, started, *options).run()
 
     def clears(
         self,
