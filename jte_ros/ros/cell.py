@@ -59,21 +59,10 @@ class Overrides(NamedTuple):
         """The group, or else the joints, that may deviate. With neither, all may."""
         group, joints = self.group, self.joints
         if not (group or joints):
-            group, joints = settings.group, tuple(settings.joints)
+            group, joints = settings.group, settings.joints
         if group and joints:
             raise InvalidInputError("give `group` or `joints`, not both")
         return group, joints
-
-
-SolverCache = Callable[[ProblemSettings, Robot, SceneView], Callable[[Overrides], Solver]]
-
-
-def solver_cache() -> SolverCache:
-    """Keeps the solvers for the latest settings, robot and scene. Any thread may ask.
-
-    After a change, the shapes that are still there keep what was prepared for them.
-    """
-    return lru_cache(1)(lambda *cell: lru_cache(_MOST_KEPT)(partial(_new_solver, *cell)))
 
 
 class Cell(NamedTuple):
@@ -83,7 +72,6 @@ class Cell(NamedTuple):
     scene: KnownScene
     states: JointStates
     warnings: Sequence[str]
-    solvers: SolverCache
 
     @property
     def frame(self) -> str:
@@ -102,7 +90,16 @@ class Cell(NamedTuple):
 
     def solver(self, overrides: Overrides) -> Solver:
         """A solver whose problem has no reference."""
-        return self.solvers(self.settings, self.usable_robot(), self.scene.view)(overrides)
+        return _solvers(self.settings, self.usable_robot(), self.scene.view)(overrides)
+
+
+@lru_cache(maxsize=1)
+def _solvers(*cell: Any) -> Callable[[Overrides], Solver]:
+    """Keeps the solvers for the latest settings, robot and scene. Any thread may ask.
+
+    After a change, the shapes that are still there keep what was prepared for them.
+    """
+    return lru_cache(_MOST_KEPT)(partial(_new_solver, *cell))
 
 
 def _new_solver(

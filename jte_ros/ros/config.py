@@ -1,5 +1,7 @@
 """The node's parameters, in typed groups. Each is declared once, with its default and its check."""
 
+# ruff: noqa: RUF009 (`_spec` makes a field, not a default that instances would share)
+
 import math
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, fields, replace
@@ -16,11 +18,13 @@ from jte_ros.model.trajectory import CURVES
 from jte_ros.readers.syntax.text import parse_number
 from jte_ros.solve.settings import FOR_PATHS, FOR_POSES, PRECISIONS, known_method
 
+Names = tuple[str, ...]
+
 JOINT_LIMITS = "robot_description_planning.joint_limits."
 """MoveIt's parameters go on with a joint's name, a dot, and a key of `joint_limits.yaml`."""
 
 
-def _planes(values: list[float]) -> list[Obstacle]:
+def _planes(values: Sequence[float]) -> list[Obstacle]:
     if len(values) % 4:
         raise InvalidInputError(f"each half plane takes 4 numbers, but there are {len(values)}")
     limits.require_at_most(len(values) // 4, limits.SHAPES, "half planes")
@@ -35,12 +39,12 @@ def _entry(text: str, counts: tuple[int, ...], form: str) -> tuple[str, list[flo
     return name, [parse_number(word, brief(text)) for word in words]
 
 
-def _weights(entries: list[str]) -> dict[str, float]:
+def _weights(entries: Names) -> dict[str, float]:
     parsed = [_entry(entry, (1,), "'joint weight'") for entry in entries]
     return {name: non_negative(numbers[0], f"the weight of {name!r}") for name, numbers in parsed}
 
 
-def _points(entries: list[str]) -> list[Point]:
+def _points(entries: Names) -> list[Point]:
     parsed = [_entry(entry, (0, 3, 4), "'link [x y z [radius]]'") for entry in entries]
     return [Point(link, numbers[:3] or (0, 0, 0), *numbers[3:]) for link, numbers in parsed]
 
@@ -70,8 +74,8 @@ class Spec:
         if isinstance(self.default, list):
             if isinstance(value, str | int | float):
                 raise InvalidInputError(f"must be a list, not {brief(value)}")
-            items = [_typed(item, float if self.numeric else str) for item in value or ()]
-            return self.convert(items)
+            kind = float if self.numeric else str
+            return self.convert(tuple(_typed(item, kind) for item in value or ()))
         value = _typed(value, type(self.default))
         if self.bounds and not self.bounds[0] <= value <= self.bounds[1]:
             raise InvalidInputError(
@@ -107,9 +111,7 @@ class RobotSettings:
         "gp50", "Until a description arrives: gp50, a URDF or xacro file, or '' to wait"
     )
     srdf: str = _spec("", "Until an SRDF arrives: an SRDF file, or gp50")
-    package_paths: Sequence[str] = _spec(
-        [], "Folders that hold packages, searched before the ament index"
-    )
+    package_paths: Names = _spec([], "Folders that hold packages, searched before the ament index")
 
 
 @dataclass(frozen=True)
@@ -120,9 +122,7 @@ class SceneSettings:
     follow_moveit: bool = _spec(
         False, "Refuse until move_group's whole scene is known", read_only=True
     )
-    ignore_objects: Sequence[str] = _spec(
-        [], "Ids of scene objects to leave out, such as <octomap>"
-    )
+    ignore_objects: Names = _spec([], "Ids of scene objects to leave out, such as <octomap>")
     moveit_plane_sign: bool | None = _spec(
         False, "Read scene planes as ax + by + cz = d, as MoveIt does. If not set, beside it: both"
     )
@@ -153,15 +153,11 @@ class ProblemSettings:
     )
     max_tolerance: float = _spec(0.5, "[rad] Where the search stops", (1e-9, 3.1416))
     group: str = _spec("", "An SRDF group: only its joints may deviate")
-    joints: Sequence[str] = _spec(
-        [], "The joints that may deviate, if there is no group. Empty: all"
-    )
+    joints: Names = _spec([], "The joints that may deviate, if there is no group. Empty: all")
     weights: Mapping[str, float] = _spec(
         [], "'joint weight': it may deviate by weight * tolerance", convert=_weights
     )
-    links: Sequence[str] = _spec(
-        [], "The links whose shapes are checked. Empty: all that a joint moves"
-    )
+    links: Names = _spec([], "The links whose shapes are checked. Empty: all that a joint moves")
     points: Sequence[Point] = _spec(
         [], "'link [x y z [radius]]': further checked bodies", convert=_points
     )
@@ -214,7 +210,7 @@ class MonitorSettings(SolveSettings):
 class GateSettings:
     """Which goals the gate forwards, and when it stops them."""
 
-    controllers: Sequence[str] = _spec([], "The controllers to stand before", read_only=True)
+    controllers: Names = _spec([], "The controllers to stand before", read_only=True)
     required: float = _spec(0.005, "[rad] The least tolerance that a goal must have", _SOME_ANGLE)
     still: float = _spec(0.002, "[rad] A joint that stays within this has not moved", _SOME_ANGLE)
     time_budget: float = _spec(5.0, "[s] For each proof or repair", _SECONDS)

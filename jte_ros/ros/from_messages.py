@@ -11,8 +11,8 @@ from jte_ros.model.numbers import Array
 from jte_ros.model.poses import IDENTITY, pose_from_quaternion
 from jte_ros.model.robot import Contacts
 from jte_ros.model.trajectory import Trajectory
-from jte_ros.readers.paths.points import Point, read_points
-from jte_ros.ros.joint_states import NANOSECONDS, nanoseconds
+from jte_ros.readers.paths.points import NANOSECONDS, Point, read_points
+from jte_ros.ros.joint_states import nanoseconds
 
 
 def pose_of(message: Any) -> Array:

@@ -22,11 +22,11 @@ from jte_ros.readers.packages import locate
 from jte_ros.readers.robots.load import is_xml, load_robot
 from jte_ros.readers.scene_file import read_scene
 from jte_ros.ros import parameters
-from jte_ros.ros.cell import Cell, solver_cache
+from jte_ros.ros.cell import Cell
 from jte_ros.ros.config import Config, RobotSettings, SceneSettings
 from jte_ros.ros.joint_states import JointStates, Reading, merged
 from jte_ros.ros.log import Log
-from jte_ros.ros.scene.follower import KnownScene, SceneFollower
+from jte_ros.ros.scene.follower import SceneFollower
 from jte_ros.ros.scene.view import Setup
 from jte_ros.ros.workers import Background
 
@@ -50,7 +50,6 @@ class Inputs:
         self._warnings = parameters.misspelt(node)
         for warning in self._warnings:
             log.warn_once(warning)
-        self._solvers = solver_cache()
         self._published: dict[str, str] = {}
         self._readings: Mapping[str, Reading] = {}
         self._is_watched = False
@@ -81,8 +80,8 @@ class Inputs:
             A function for another thread, which waits for a scene that is at least as new.
         """
         config, states, as_of = self.config, self.states(), self._scene.ask()
-        timeout = config.timeouts.scene_timeout
-        return lambda: self._cell(config, self._scene.wait(as_of, timeout), states)
+        wait = partial(self._scene.wait, as_of, config.timeouts.scene_timeout)
+        return lambda: Cell(config.problem, wait(), states, self._warnings)
 
     def cell(self) -> Cell:
         """The cell as it is now, without waiting. A scene that is too old is unusable."""
@@ -90,7 +89,7 @@ class Inputs:
         if not known.lacking and states.steady - known.as_of > config.monitor.scene_timeout:
             bound = f"monitor.scene_timeout ({config.monitor.scene_timeout:g} s)"
             known = replace(known, lacking=f"it is older than {bound}: {self._scene.delay}")
-        return self._cell(config, known, states)
+        return Cell(config.problem, known, states, self._warnings)
 
     def catch_up(self) -> None:
         """Give the scene time to become new enough for a monitor that has been off."""
@@ -112,9 +111,6 @@ class Inputs:
         is_watched = self._is_watched or self.config.monitor.enabled
         bound = self.config.monitor.scene_timeout if is_watched else math.inf
         self._scene.schedule.refresh = bound / 3
-
-    def _cell(self, config: Config, known: KnownScene, states: JointStates) -> Cell:
-        return Cell(config.problem, known, states, self._warnings, self._solvers)
 
     def _on_joint_state(self, message: JointState) -> None:
         self._readings = merged(self._readings, message, self._clock.now().nanoseconds, monotonic())

@@ -7,8 +7,7 @@ from itertools import repeat
 from typing import Any, NamedTuple
 
 from jte_ros import limits
-
-NANOSECONDS = 10**9
+from jte_ros.readers.paths.points import NANOSECONDS
 
 
 class Reading(NamedTuple):

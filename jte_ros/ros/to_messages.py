@@ -11,8 +11,8 @@ from trajectory_msgs.msg import JointTrajectory, JointTrajectoryPoint
 
 from jte_ros.model.trajectory import Trajectory
 from jte_ros.msg import NlpReport, Tolerance
+from jte_ros.readers.paths.points import NANOSECONDS
 from jte_ros.report.text import summary
-from jte_ros.ros.joint_states import NANOSECONDS
 from jte_ros.ros.refusals import code_of
 from jte_ros.solve.results import Answer, RepairResult, Result, TrajectoryResult
 from jte_ros.srv import ComputeTolerance, ComputeTrajectoryTolerance, RepairTrajectory

@@ -7,7 +7,7 @@ from rclpy.executors import SingleThreadedExecutor
 from std_msgs.msg import String
 
 from jte_ros import limits
-from jte_ros.ros.cell import Overrides
+from jte_ros.ros.cell import Overrides, _solvers
 from jte_ros.ros.inputs import Inputs
 from jte_ros.ros.joint_states import JointStates
 from jte_ros.ros.log import Log
@@ -36,6 +36,7 @@ class Inside(Peer):
         self._background.close()
         super().close()
         self._inputs.close()
+        _solvers.cache_clear()  # Or the next test would find this one's shapes still in use.
 
     def cell(self):
         return self._on_executor(self._inputs.for_request)()

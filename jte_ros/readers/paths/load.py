@@ -51,22 +51,16 @@ def load_trajectory(
     Raises:
         InvalidInputError: The file is missing, cannot be used or is ambiguous.
     """
-    return read_path_file(path, problem, angle_unit, curve).trajectory
-
-
-def read_path_file(
-    path: str | PathLike[str], problem: Problem, angle_unit: str | None, curve: str
-) -> PathFile:
-    """As `load_trajectory`, but it keeps the form."""
     with about(path):
-        data, source = read_bytes(Path(path), limits.TEXT_BYTES)
-        return parse_path_file(data, source.name, problem, angle_unit, curve, Path(path).absolute())
+        data, source = read_bytes(file := Path(path), limits.TEXT_BYTES)
+        parsed = parse_path_file(data, source.name, problem, angle_unit, curve, file.absolute())
+    return parsed.trajectory
 
 
 def parse_path_file(
     data: bytes, name: str, problem: Problem, angle_unit: str | None, curve: str, *files: Path
 ) -> PathFile:
-    """Likewise, for the bytes that a file of this `name` will have, or that `files` have."""
+    """As `load_trajectory`, for the bytes of a file of this `name`, which may be among `files`."""
     limits.require_at_most(len(data), limits.TEXT_BYTES, "bytes")
     form: TableForm | list[Any]
     if printed := read_messages(text := decode(data)):

@@ -6,6 +6,8 @@ from typing import Any
 from jte_ros import limits
 from jte_ros.model.numbers import Array
 
+NANOSECONDS = 10**9
+
 Point = tuple[Array, Array, Array, float]
 """Its positions, velocities, accelerations and time [s]."""
 

@@ -20,10 +20,11 @@ from jte_ros.model.numbers import Array
 from jte_ros.model.robot import Robot
 from jte_ros.model.spline import bernstein_basis
 from jte_ros.model.trajectory import Trajectory, segment_curves
+from jte_ros.readers.paths.points import NANOSECONDS
 from jte_ros.ros.from_messages import trajectory_of
 from jte_ros.ros.gate.endings import Result, refused
 from jte_ros.ros.gate.rest import is_periodic
-from jte_ros.ros.joint_states import NANOSECONDS, JointStates, Reading, nanoseconds
+from jte_ros.ros.joint_states import JointStates, Reading, nanoseconds
 from jte_ros.ros.to_messages import duration_message
 
 _OLDEST_SECONDS = 0.5

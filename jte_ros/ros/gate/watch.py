@@ -6,13 +6,14 @@ from functools import partial
 import numpy as np
 
 from jte_ros.msg import GateReport
+from jte_ros.readers.paths.points import NANOSECONDS
 from jte_ros.report.formats import rounded_down
 from jte_ros.ros.gate.admission import prove_remainder, refine
 from jte_ros.ros.gate.endings import GateError, Result, stopped
 from jte_ros.ros.gate.proofs import Proof, Prover
 from jte_ros.ros.gate.rest import gap
 from jte_ros.ros.gate.waiting import Waiting
-from jte_ros.ros.joint_states import NANOSECONDS, JointStates
+from jte_ros.ros.joint_states import JointStates
 
 _EARLY_SECONDS = 0.1
 """An arm is looked for no further ahead of its time, so a path may pass the same place twice."""

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
+from functools import partial
 from importlib.util import find_spec
 from threading import Condition
 from time import monotonic
@@ -69,8 +70,8 @@ class SceneFollower:
         self.known, self.delay = KnownScene(setup.robot), _READING
         strict = setup.settings.follow_moveit
         self._strict, self._states, self._call = strict, states, background.call
-        self._keeper = SceneKeeper(self._warner(log))
-        self._viewer = Viewer(self._warner(log))
+        warn = partial(background.call, log.warn_once)
+        self._keeper, self._viewer = SceneKeeper(warn), Viewer(warn)
         self._viewed: Setup | None = None  # The setup of the last view; None asks for another.
         self._changed = Condition()
         self._seen = -math.inf  # The inbox wakes the thread when it is complete for longer.
@@ -109,9 +110,6 @@ class SceneFollower:
                 return self.known
         cause = f"it was not up to date within scene_timeout ({timeout:g} s): {self.delay}"
         return KnownScene(self.setup.robot, lacking=cause)
-
-    def _warner(self, log: Log) -> Callable[[str], None]:
-        return lambda text: self._call(log.warn_once, text)
 
     def _step(self) -> None:
         """Apply what has come, see who serves the scene, and publish what is then known."""

@@ -2,9 +2,6 @@
 
 from collections.abc import Iterable
 
-NANOSECONDS = 10**9
-"""In a second."""
-
 _SURE_DIGITS = 15
 """A double keeps so many through a change of unit."""
 

@@ -5,8 +5,8 @@ from typing import Any, NamedTuple
 from jte_ros.errors import InvalidInputError
 from jte_ros.readers.paths import fields
 from jte_ros.readers.paths.messages import is_joint_state
+from jte_ros.readers.paths.points import NANOSECONDS
 from jte_ros.readers.paths.waypoints import Waypoints
-from jte_ros.writers.paths.cells import NANOSECONDS
 
 _NO_EFFORTS = "the efforts describe the old motion, and are left out"
 

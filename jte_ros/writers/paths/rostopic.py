@@ -4,8 +4,9 @@ import re
 from collections.abc import Iterator
 from typing import Any
 
+from jte_ros.readers.paths.points import NANOSECONDS
 from jte_ros.readers.paths.rostopic import RECEIVED, Printout
-from jte_ros.writers.paths.cells import NANOSECONDS, number_cell
+from jte_ros.writers.paths.cells import number_cell
 from jte_ros.writers.paths.messages import NewFields
 
 _POINTS = re.compile(r"(field\.(\w+\.)*?points)\d", re.I)

@@ -5,11 +5,12 @@ from decimal import Decimal
 
 from jte_ros.errors import brief
 from jte_ros.readers.paths.columns import MOTION, Column, Role
+from jte_ros.readers.paths.points import NANOSECONDS
 from jte_ros.readers.paths.rows import counts_rows
 from jte_ros.readers.paths.table import CALENDAR, TableForm
 from jte_ros.readers.paths.waypoints import Waypoints
 from jte_ros.readers.syntax.text import parse_number
-from jte_ros.writers.paths.cells import NANOSECONDS, line_of, number_cell
+from jte_ros.writers.paths.cells import line_of, number_cell
 
 _MOST_LISTED = 5
 
