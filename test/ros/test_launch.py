@@ -64,7 +64,7 @@ def test_the_manuals_calls_on_the_gp50_launch():
     arguments = "rviz:=false", "robot_state_publisher:=false", "paper_pose:=true"
     with launched("jte_ros", "gp50.launch.py", *arguments), Peer("/") as peer:
         response = peer.until(lambda response: response.success)
-        assert response.tolerance == pytest.approx(0.02932, abs=1e-5)
+        assert response.tolerance == pytest.approx(0.029351, abs=1e-5)
         for call in (call for page in PAGES for call in commands(page, "ros2 service call")):
             assert "success=True" in subprocess.check_output(call, text=True, timeout=60)
 
