@@ -6,6 +6,7 @@ sampled for the worst. The depth is an estimate, but the place that is named rea
 
 import math
 from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
@@ -17,10 +18,10 @@ from jte_ros.proof.layout import Layout
 from jte_ros.proof.question import Question
 from jte_ros.proof.region import Curve, Values, point_on
 from jte_ros.solve.pairs import PairGroups
-from jte_ros.solve.results import Limiting, Status
+from jte_ros.solve.results import A, Limiting, Status
 from jte_ros.solve.settings import PRECISIONS
 from jte_ros.solve.survey import batches_of
-from jte_ros.solve.verdict import Verdict, collision_message
+from jte_ros.solve.verdict import collision_message
 
 _MOST_WITNESSES, _MOST_SAMPLES, _SAMPLES_IN_A_SEGMENT = 32, 128, 8
 _ZOOMS, _ZOOM_SAMPLES = 3, 6
@@ -52,11 +53,12 @@ class Crash(NamedTuple):
     pair: int
     may_touch: bool = False
 
-    def verdict(self, question: Question, old: Verdict, subject: str) -> Verdict:
+    def verdict(self, question: Question, old: A, subject: str) -> A:
         """The `old` verdict of a collision, told of this place instead."""
         pair = question.layout.pairs[self.pair]
         message = collision_message(question.layout, pair, subject, self.distance)
-        return old._replace(
+        return replace(
+            old,
             status=Status.IN_COLLISION,
             message=message + "; it may be worse elsewhere" * self.may_touch,
             witness=question.by_name(self.values),
@@ -100,24 +102,24 @@ def worst_crash(
     return sampler.worst._replace(may_touch=is_open)
 
 
+@dataclass
 class _Sampler:
     """Keeps the worst of the places that it has measured.
 
     A *place* counts the segments of a list of indices: 1.5 is the middle of the second.
     """
 
-    def __init__(
-        self, layout: Layout, curves: Sequence[Curve], known: Crash, deadline: Deadline
-    ) -> None:
-        self._layout, self._curves, self.deadline = layout, curves, deadline
-        self.worst = known
+    layout: Layout
+    curves: Sequence[Curve]
+    worst: Crash
+    deadline: Deadline
 
     def measure(self, segment: int, share: float) -> None:
         if self.deadline.has_passed():
             return
-        values, pairs = point_on(self._curves[segment], share), self._layout.pairs
+        values, pairs = point_on(self.curves[segment], share), self.layout.pairs
         still, weights = np.zeros((1, len(values))), [1.0] * len(values)
-        rows = self._layout.scene.approaches(
+        rows = self.layout.scene.approaches(
             np.array([values]), still, weights, [10 * SMALLEST], self.deadline.seconds_left()
         )
         for _, pair, slack in () if rows is None else rows[:, :3].tolist():
@@ -143,13 +145,11 @@ class _Sampler:
         for batch in batches_of(len(indices), bare):
             if self.deadline.has_passed():
                 break
-            curves = [self._curves[indices[number]] for number in batch]
+            curves = [self.curves[indices[number]] for number in batch]
             finding = search(bare, curves, PRECISIONS[1], self.deadline, cap=10 * SMALLEST)
             if finding.collides and (witness := finding.witness):
-                segment, values = (
-                    indices[batch[witness.segment]],
-                    witness.values(curves[witness.segment]),
-                )
+                segment = indices[batch[witness.segment]]
+                values = witness.values(self.curves[segment])
                 self.worst = Crash(0.0, segment, witness.time, values, witness.pair)
                 self.measure(segment, witness.time)
                 return True

@@ -1,16 +1,14 @@
 """What an answer says of a part that lies within a mesh, or that meets one of its holes."""
 
 from jte_ros.model.solids import Pieces
-from jte_ros.proof.findings import Finding
+from jte_ros.proof.findings import Enclosed, Finding
 from jte_ros.proof.layout import Layout
 
 
-def enclosure_message(layout: Layout, finding: Finding) -> str:
+def enclosure_message(layout: Layout, enclosed: Enclosed) -> str:
     """The cause of a collision with the inside of a solid mesh."""
-    assert finding.enclosed
-    other = layout.pairs[finding.enclosed.pair].other
-    inner, outer = _enclosed_names(layout, finding)
-    is_obstacle = finding.enclosed.is_body and other.link is None
+    inner, outer = _enclosed_names(layout, enclosed)
+    is_obstacle = enclosed.is_body and layout.pairs[enclosed.pair].other.link is None
     hint = "; if it is an enclosure, turn its faces inward" if is_obstacle else ""
     return f"in collision: {inner} is inside the mesh {outer}{hint}"
 
@@ -21,7 +19,7 @@ def enclosure_warnings(layout: Layout, finding: Finding) -> tuple[str, ...]:
         return _patch_warnings(layout, finding)
     if finding.enclosed.is_closed:
         return ()
-    inner, outer = _enclosed_names(layout, finding)
+    inner, outer = _enclosed_names(layout, finding.enclosed)
     return (
         f"{inner} lies within the mesh {outer}, which is not closed and so counts as a surface; "
         "if it is meant to be solid, close its holes",
@@ -43,8 +41,7 @@ def _patch_warnings(layout: Layout, finding: Finding) -> tuple[str, ...]:
     )
 
 
-def _enclosed_names(layout: Layout, finding: Finding) -> tuple[str, str]:
+def _enclosed_names(layout: Layout, enclosed: Enclosed) -> tuple[str, str]:
     """The inner part's name, and the outer's."""
-    assert finding.enclosed
-    body, other, _ = layout.pairs[finding.enclosed.pair]
-    return (body.name, other.name) if finding.enclosed.is_body else (other.name, body.name)
+    body, other, _ = layout.pairs[enclosed.pair]
+    return (body.name, other.name) if enclosed.is_body else (other.name, body.name)

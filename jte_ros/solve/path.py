@@ -11,10 +11,9 @@ from jte_ros.proof.findings import search
 from jte_ros.proof.question import PathQuestion
 from jte_ros.solve.crash import worst_crash
 from jte_ros.solve.prepared import PreparedProblem
-from jte_ros.solve.results import SegmentResult, Status, TrajectoryResult, question_of
+from jte_ros.solve.results import SegmentResult, Status, TrajectoryResult, extended, question_of
 from jte_ros.solve.settings import Settings
 from jte_ros.solve.survey import Segment, Survey
-from jte_ros.solve.verdict import Verdict
 
 HELD_TOLERANCE = 1e-12
 """[rad or m] A held joint's path tolerance. The allowance for rounding covers it."""
@@ -51,10 +50,10 @@ def solve_path(
     first = tightest = min(range(len(results)), key=lambda index: _rank(results[index]))
     if segments[first].finding and enough == math.inf:
         tightest, results[tightest] = _worst_collision(prepared, survey, segments, first)
-    verdict = Verdict.of(results[tightest])._replace(timed_out=any(r.timed_out for r in results))
+    verdict = results[tightest]
 
     radii, claims = {}, []
-    if verdict.status is Status.CERTIFIED:
+    if verdict.certified:
         weights = {n: layout.weights[column] for n, column in zip(trajectory.joint_names, columns)}
         radii = {
             n: max(weight * verdict.tolerance, HELD_TOLERANCE) for n, weight in weights.items()
@@ -64,13 +63,12 @@ def solve_path(
         claims = [segment.claim for segment in segments if segment.claim]
     else:
         earlier = f"; segment {first} is in collision too" * (first < tightest)
-        verdict = verdict._replace(message=f"segment {tightest}: {verdict.message}{earlier}")
-    return TrajectoryResult(
-        **verdict._asdict(),
-        bodies=layout.bodies,
-        pairs=len(layout.pairs),
+        verdict = replace(verdict, message=f"segment {tightest}: {verdict.message}{earlier}")
+    return extended(
+        verdict,
+        TrajectoryResult,
+        timed_out=any(result.timed_out for result in results),
         warnings=tuple(warnings),
-        time=results[tightest].time,
         segments=tuple(results),
         tightest_segment=tightest,
         path_tolerance=radii,
@@ -102,11 +100,11 @@ def _worst_collision(
     """The segment that goes deepest, and its answer there. The `first` one is known to collide."""
     unproved = {index: s.finding for index, s in enumerate(segments) if s.claim is None}
     path, index, result = survey.path, first, segments[first].result
-    verdict = Verdict.of(result)
     if crash := worst_crash(prepared.pairs, path.curves, unproved, survey.deadline):
-        index, verdict = crash.segment, crash.verdict(path, verdict, "path")
-        result = replace(segments[index].result, time=path.time_at(index, crash.share))
-    return index, replace(result, **prepared.explained(verdict, survey.deadline)._asdict())
+        index, time = crash.segment, path.time_at(crash.segment, crash.share)
+        result = crash.verdict(path, result, "path")
+        result = replace(result, time=time, seconds=segments[index].result.seconds)
+    return index, prepared.explained(result, survey.deadline)
 
 
 def _rank(result: SegmentResult) -> tuple[bool, float, bool]:

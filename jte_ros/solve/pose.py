@@ -1,6 +1,7 @@
 """The tolerance of one pose."""
 
 import math
+from dataclasses import replace
 from operator import add
 from time import perf_counter
 
@@ -13,7 +14,7 @@ from jte_ros.solve.crash import worst_crash
 from jte_ros.solve.enclosure import enclosure_warnings
 from jte_ros.solve.pairs import clearance
 from jte_ros.solve.prepared import PreparedProblem
-from jte_ros.solve.results import Result
+from jte_ros.solve.results import Result, extended
 from jte_ros.solve.settings import Settings
 from jte_ros.solve.verdict import judge
 
@@ -44,14 +45,13 @@ def solve_pose(
         wide, is_finished = widened(layout, claim, deadline)
         claim, gain = wide, _volume_ratio(wide.region, claim.region)
         if not (is_finished or verdict.timed_out):
-            verdict = verdict._replace(timed_out=True, message="the time budget ended the widening")
+            verdict = replace(verdict, timed_out=True, message="the time budget ended the widening")
     if claim:
         lower = question.by_name(list(map(add, values, claim.region.lower)))
         upper = question.by_name(list(map(add, values, claim.region.upper)))
-    return Result(
-        **prepared.explained(verdict, deadline)._asdict(),
-        bodies=layout.bodies,
-        pairs=len(layout.pairs),
+    return extended(
+        prepared.explained(verdict, deadline),
+        Result,
         warnings=(
             *prepared.warnings,
             *prepared.limits.pose_warnings(values, question.given),

@@ -11,9 +11,8 @@ from jte_ros.proof.deadline import Deadline
 from jte_ros.proof.findings import SMALLEST, search
 from jte_ros.proof.layout import Layout
 from jte_ros.solve.pairs import PairGroups
-from jte_ros.solve.results import Status
+from jte_ros.solve.results import A, Status
 from jte_ros.solve.settings import PRECISIONS
-from jte_ros.solve.verdict import Verdict
 
 
 class PreparedProblem:
@@ -31,7 +30,7 @@ class PreparedProblem:
         unchecked = allowed_warnings(problem, self.layout.bodies, checked)
         self.warnings = (*problem_warnings(problem), *unchecked)
 
-    def explained(self, verdict: Verdict, deadline: Deadline) -> Verdict:
+    def explained(self, verdict: A, deadline: Deadline) -> A:
         """Say so, if a collision is only that of convex hulls."""
         if verdict.status is not Status.IN_COLLISION or deadline.has_passed():
             return verdict
@@ -44,7 +43,7 @@ class PreparedProblem:
         if not finding.tolerance:
             return verdict
         hint = "only a convex hull touches there, not the mesh itself: set link_meshes to exact"
-        return verdict._replace(message=f"{verdict.message}; {hint}")
+        return replace(verdict, message=f"{verdict.message}; {hint}")
 
     @cached_property
     def _exact(self) -> Layout:

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable, Collection
-from dataclasses import fields, replace
+from dataclasses import replace
 from functools import partial
 from time import perf_counter
 
@@ -213,6 +213,7 @@ class Repair:
 
 
 def _result(answer: TrajectoryResult, before: TrajectoryResult, wanted: float) -> RepairResult:
-    known = {item.name: getattr(answer, item.name) for item in fields(TrajectoryResult)}
     path = question_of(answer).trajectory
-    return RepairResult(**known, trajectory=path, changed=False, before=before, wanted=wanted)
+    return RepairResult(
+        **vars(answer), trajectory=path, changed=False, before=before, wanted=wanted
+    )

@@ -203,6 +203,11 @@ def question_of(answer: Answer) -> Question:
     return answer._question
 
 
+def extended(answer: Answer, kind: type[A], **fields: Any) -> A:
+    """The same answer as a `kind` that has further fields. Those given here win."""
+    return kind(**vars(answer) | fields)
+
+
 def without_question(answer: A) -> A:
     """Just the numbers and words, which are cheap to send to another process."""
     return replace(answer, _question=None, _claims=())

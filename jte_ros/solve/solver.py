@@ -164,9 +164,8 @@ class Solver:
         self, lower: Reference, upper: Reference, *, time_budget: float = FOR_POSES.time_budget
     ) -> bool:
         """True only if all joint values from `lower` to `upper` are proved clear."""
-        return boxes.clears_box(
-            self._layout, lower, upper, Deadline.after(positive_budget(time_budget))
-        )
+        deadline = Deadline.after(positive_budget(time_budget))
+        return boxes.clears_box(self._layout, lower, upper, deadline)
 
     def near_pairs(
         self, reference: Reference | None = None, *, reach: float

@@ -17,10 +17,10 @@ from jte_ros.proof.findings import Finding, search
 from jte_ros.proof.layout import Layout
 from jte_ros.proof.question import PathQuestion
 from jte_ros.solve.enclosure import enclosure_warnings
-from jte_ros.solve.results import SegmentResult, Status
+from jte_ros.solve.results import SegmentResult, Status, extended
 from jte_ros.solve.settings import Settings
 from jte_ros.solve.threads import Check, core_count, map_on_cores
-from jte_ros.solve.verdict import Verdict, judge
+from jte_ros.solve.verdict import judge
 
 _LARGEST_BATCH = 64
 _MOST_PAIRS_IN_A_BATCH = 60_000
@@ -68,15 +68,15 @@ class Survey:
         count = len(batches_of(total, self.path.layout)) if self.overall else total
 
         def finished(number: int) -> None:
-            for _ in range(number, total, count) if progress else ():
-                progress and progress()
+            if progress:
+                for _ in range(number, total, count):
+                    progress()
 
         def job(number: int, check: Check) -> list[Segment]:
             # One hard batch may take more than its share, but not the others' time.
             rounds = max((count - number) / cores, 1)
-            return self._search(
-                range(number, total, count), self.deadline.share(rounds**-0.5), check
-            )
+            deadline = self.deadline.share(rounds**-0.5)
+            return self._search(range(number, total, count), deadline, check)
 
         cores = core_count()
         outcomes = map_on_cores(
@@ -103,22 +103,25 @@ class Survey:
                 continue
             own = finding if is_limiting else finding._replace(witness=None)
             verdict, claim = judge(self.path, curve, own, settings, deadline, is_shared)
+            message = verdict.message
             if claim and not is_limiting and finding.tolerance == finding.aim:
-                verdict = verdict._replace(message=_AT_LEAST)
+                message = _AT_LEAST
             elif claim and finding.tolerance == self.enough:
-                verdict = verdict._replace(message=_ENOUGH)
+                message = _ENOUGH
             time = self.path.time_at(index, own.witness.time) if own.witness else None
-            result = self._result(verdict, time, seconds + perf_counter() - begun)
+            spent = seconds + perf_counter() - begun
+            result = extended(verdict, SegmentResult, message=message, time=time, seconds=spent)
             segments.append(Segment(result, claim, own if own.collides else None))
         return segments
 
     def _unreached(self, timed_out: bool) -> Segment:
         cause = "the time budget ran out" if timed_out else "not searched, as the path collides"
-        verdict = Verdict(Status.UNDECIDED, cause, self.settings.method, timed_out)
-        return Segment(self._result(verdict, None, 0.0))
-
-    def _result(self, verdict: Verdict, time: float | None, seconds: float) -> SegmentResult:
-        bodies, pairs = self.path.layout.bodies, len(self.path.layout.pairs)
-        return SegmentResult(
-            **verdict._asdict(), bodies=bodies, pairs=pairs, seconds=seconds, time=time
+        result = SegmentResult(
+            status=Status.UNDECIDED,
+            message=cause,
+            bodies=self.path.layout.bodies,
+            pairs=len(self.path.layout.pairs),
+            method=self.settings.method,
+            timed_out=timed_out,
         )
+        return Segment(result)

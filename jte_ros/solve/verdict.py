@@ -1,9 +1,7 @@
 """From what the kernel found around a curve, or pose, to the answer for it."""
 
 import math
-from typing import NamedTuple
 
-from jte_ros.model.nlp import NlpReport
 from jte_ros.proof.claims import Claim
 from jte_ros.proof.deadline import Deadline
 from jte_ros.proof.findings import SMALLEST, Finding
@@ -19,26 +17,6 @@ _LEAST_DEPTH = 1e-4
 """[m] An overlap that is shallower is called a touch."""
 
 
-class Verdict(NamedTuple):
-    """The fields of an `Answer` that a search decides, under the same names."""
-
-    status: Status
-    message: str
-    method: str
-    timed_out: bool = False
-    tolerance: float = 0.0
-    upper_bound: float | None = None
-    witness: dict[str, float] | None = None
-    limiting: Limiting | None = None
-    nlp: NlpReport | None = None
-    witness_margin: float | None = None
-
-    @staticmethod
-    def of(answer: Answer) -> "Verdict":
-        """Those fields of an answer."""
-        return Verdict(*(getattr(answer, name) for name in Verdict._fields))
-
-
 def judge(
     question: Question,
     curve: Curve,
@@ -46,7 +24,7 @@ def judge(
     settings: Settings,
     deadline: Deadline,
     is_shared: bool = False,
-) -> tuple[Verdict, Claim | None]:
+) -> tuple[Answer, Claim | None]:
     """Finish the proof by the chosen method.
 
     The finding `is_shared` if it holds for other curves too.
@@ -81,16 +59,18 @@ def judge(
         message = AT_THE_CAP
     else:
         message = ""
-    verdict = Verdict(
-        status,
-        message,
-        method,
-        timed_out,
+    verdict = Answer(
+        status=status,
+        message=message,
         tolerance=claim.tolerance if claim else 0.0,
         upper_bound=witness.distance if witness else None,
         witness=question.by_name(witness.values(curve)) if witness else None,
         limiting=limiting,
+        bodies=layout.bodies,
+        pairs=len(layout.pairs),
+        method=method,
         nlp=nlp,
+        timed_out=timed_out,
         witness_margin=layout.pairs[witness.pair].margin if witness else None,
     )
     return verdict, claim
@@ -119,6 +99,6 @@ def _millimetres(metres: float) -> str:
 def _collision(layout: Layout, curve: Curve, finding: Finding) -> str:
     assert finding.witness
     if finding.enclosed and finding.enclosed.is_closed:
-        return enclosure_message(layout, finding)
+        return enclosure_message(layout, finding.enclosed)
     subject = "reference" if len(curve) == 1 else "path"
     return collision_message(layout, layout.pairs[finding.witness.pair], subject)
