@@ -1,7 +1,6 @@
 """Checking the names in a problem against its robot: what is checked, and what may deviate."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
 
 from jte_ros import limits
 from jte_ros.errors import InvalidInputError, UnknownNameError, about, listed
@@ -15,23 +14,13 @@ PRISMATIC_WEIGHT = 0.1
 """[m/rad]"""
 
 
-@dataclass(frozen=True)
-class Selection:
-    """What a problem asks about.
+def select(problem: Problem) -> tuple[list[str], list[float]]:
+    """The links whose shapes are checked, and each variable's weight, where 0 holds it.
 
-    Attributes:
-        links: The links whose collision shapes are checked.
-        weights: For each variable; 0 holds it.
+    Refuses a problem that has an unknown name, or that is empty or too large.
     """
-
-    links: list[str]
-    weights: list[float]
-
-
-def select(problem: Problem) -> Selection:
-    """Resolve a problem's names, and refuse one that is unknown, empty or too large."""
-    selection = Selection(weights=_weights(problem), links=_links(problem))
-    bodies = sum(len(problem.robot.parts(link)) for link in selection.links)
+    weights, links = _weights(problem), _links(problem)
+    bodies = sum(len(problem.robot.parts(link)) for link in links)
     bodies += len(problem.attached) + len(problem.points)
     if not bodies:
         raise InvalidInputError("nothing to check: no link with collision shapes, no point")
@@ -40,7 +29,7 @@ def select(problem: Problem) -> Selection:
     limits.require_at_most(bodies * len(problem.obstacles), limits.PAIRS, "pairs of shapes")
     _check_totals([*problem.obstacles, *problem.attached])
     _check_names(problem)
-    return selection
+    return links, weights
 
 
 def name_warnings(problem: Problem) -> Iterator[str]:

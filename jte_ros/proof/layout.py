@@ -1,6 +1,7 @@
 """From a problem to the pairs of shapes that must stay apart."""
 
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterator
+from copy import copy
 from functools import cached_property
 from typing import NamedTuple
 
@@ -8,7 +9,7 @@ from jte_ros import _kernel, limits
 from jte_ros.model.numbers import Array
 from jte_ros.model.parts import Part
 from jte_ros.model.problem import Problem, checks_between_links, point_part
-from jte_ros.model.reference import Configuration, configuration, named_reference
+from jte_ros.model.reference import Configuration, Reference, configuration, named_reference
 from jte_ros.model.robot import Contacts
 from jte_ros.model.selection import select
 from jte_ros.model.shapes import ConvexShape, convex_shape, exact_shape, padded
@@ -34,20 +35,21 @@ class Layout(Prepared):
         outer_count: How many parts, at the front, are checked against the obstacles.
         bodies: The names of those parts.
         links: The links whose shapes are checked.
+        carried: The shapes of the attached objects, without padding.
         weights: For each variable; 0 holds it.
         needed: The variables that move a checked body, or a link that one is checked against.
     """
 
     def __init__(self, problem: Problem) -> None:
-        selection, robot = select(problem), problem.robot
+        self.links, self.weights = select(problem)
+        robot = problem.robot
         self.problem, self.robot, self.kinematics = problem, robot, robot.kinematics
-        self.links, self.weights = selection.links, selection.weights
         self.margin = problem.margin
         self.self_margin = problem.margin if problem.self_margin is None else problem.self_margin
 
         self._link_parts: dict[str, list[Part]] = {}
         rigid = [part for link in self.links for part in self.parts_of(link)]
-        carried = [
+        self.carried = carried = [
             self.mount(a.id, a.link, convex_shape(a.shape), a.pose) for a in problem.attached
         ]
         shapes = [shape for link in self.links for shape, _ in robot.links[link].collisions]
@@ -83,13 +85,16 @@ class Layout(Prepared):
         pairs = [(*indices, pair.margin) for indices, pair in zip(self.indices, self.pairs)]
         return _kernel.Scene(self.kinematics.compiled, [p.compiled for p in self.parts], pairs)
 
-    def reference(self) -> Configuration:
-        """The problem's reference."""
-        return self.configuration(named_reference(self.robot, self.problem.reference))
+    def configuration(self, reference: Reference) -> Configuration:
+        """Check joint values, which must place every part."""
+        return configuration(self.robot, named_reference(self.robot, reference), self.needed)
 
-    def configuration(self, named: Mapping[str, float]) -> Configuration:
-        """Joint values by name, which must place every part."""
-        return configuration(self.robot, named, self.needed)
+    def with_pairs(self, pairs: list[Pair]) -> "Layout":
+        """A copy for searching or measuring other pairs. It compiles a scene of its own."""
+        other = copy(self)
+        other.pairs = pairs
+        other.parts = list(dict.fromkeys(part for pair in pairs for part in pair[:2]))
+        return other
 
     def mount(self, name: str, link: str, shape: ConvexShape, pose: Array) -> Part:
         """Put a shape on a link, as its hull or its triangles, whichever the problem checks."""

@@ -71,7 +71,7 @@ class PathQuestion(Question):
 def pose_question(layout: Layout, reference: Reference | None = None) -> Question:
     """About a reference, by default the problem's."""
     chosen = layout.problem.reference if reference is None else reference
-    values, given = layout.configuration(named_reference(layout.robot, chosen))
+    values, given = layout.configuration(chosen)
     return Question(layout, [[values]], given, reference)
 
 
@@ -85,9 +85,8 @@ def path_question(
     named = named_reference(robot, chosen) if len(chosen) else {}
     # A mimic joint's value in the reference says nothing once its leader moves.
     named = {name: value for name, value in named.items() if not layout.kinematics.is_mimic(name)}
-    values, given = layout.configuration(
-        named | dict(zip(trajectory.joint_names, trajectory.positions[0]))
-    )
+    start = dict(zip(trajectory.joint_names, trajectory.positions[0]))
+    values, given = layout.configuration(named | start)
     spline = spline_of(trajectory, linear)
     curves = _Curves(spline, columns, values)
     return PathQuestion(layout, curves, given, reference, trajectory, linear, spline)

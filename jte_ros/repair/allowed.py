@@ -7,7 +7,6 @@ kept apart, the kernel proves that it still does. Where it touched, its depth is
 
 import math
 from collections.abc import Iterator, Sequence
-from copy import copy
 
 import numpy as np
 
@@ -16,7 +15,7 @@ from jte_ros.model.parts import Part
 from jte_ros.model.poses import apply
 from jte_ros.model.problem import point_part
 from jte_ros.model.robot import Robot
-from jte_ros.model.shapes import Mesh, Sphere, convex_shape
+from jte_ros.model.shapes import Mesh, Sphere
 from jte_ros.proof.deadline import Deadline
 from jte_ros.proof.findings import SMALLEST, search
 from jte_ros.proof.layout import Layout, Pair
@@ -57,7 +56,7 @@ class AllowedPairs:
         for variable, is_free in zip(joints.variables, joints.is_free):
             self._weights[variable] = float(is_free)
         self.pairs = list(_unchecked(layout, self._weights))
-        self._measuring = _with_pairs(layout, [pair._replace(margin=_NEAR) for pair in self.pairs])
+        self._measuring = layout.with_pairs([pair._replace(margin=_NEAR) for pair in self.pairs])
         self._apart: dict[bytes, Layout] = {}
         self._old_gaps: dict[bytes, Array] = {}
         self._known: dict[tuple[int, bytes], float | None] = {}
@@ -118,7 +117,7 @@ class AllowedPairs:
         was_apart = old.min(axis=0) >= _TOUCHING
         if (key := was_apart.tobytes()) not in self._apart:
             pairs = [pair for pair, is_apart in zip(self.pairs, was_apart) if is_apart]
-            self._apart[key] = _with_pairs(self._layout, pairs)
+            self._apart[key] = self._layout.with_pairs(pairs)
         curve = self._joints.values(controls).tolist()
         finding = search(self._apart[key], [curve], 0.5, deadline, cap=10 * SMALLEST)
         if finding.tolerance:
@@ -153,7 +152,7 @@ class AllowedPairs:
 
 def _unchecked(layout: Layout, weights: Sequence[float]) -> Iterator[Pair]:
     """The unchecked pairs that a joint with a weight moves. Their shapes have no padding."""
-    problem, robot = layout.problem, layout.robot
+    problem, robot, carried = layout.problem, layout.robot, layout.carried
     checked = {(a.name, a.link, b.name, b.link) for a, b, _ in layout.pairs}
 
     def is_wanted(body: tuple[str, str], other: tuple[str, str | None]) -> bool:
@@ -163,10 +162,6 @@ def _unchecked(layout: Layout, weights: Sequence[float]) -> Iterator[Pair]:
         frames = (robot.kinematics.mounts[link or robot.root][0] for _, link in (body, other))
         return any(weights[step.variable] for step in robot.kinematics.chain(*frames).steps)
 
-    carried = [
-        layout.mount(item.id, item.link, convex_shape(item.shape), item.pose)
-        for item in problem.attached
-    ]
     bodies = [part for link in layout.links for part in layout.parts_of(link)]
     bodies += [*carried, *(point_part(robot, point) for point in problem.points)]
     for body in bodies:
@@ -191,10 +186,3 @@ def _middle(body: Part, robot: Robot) -> Part:
     points, place = body.solid.points.reshape(-1, 3), body.pose.copy()
     place[:3, 3] = apply(body.pose, (points.min(axis=0) + points.max(axis=0)) / 2)
     return robot.mount(body.name, body.link or "", Sphere(0.0), place)
-
-
-def _with_pairs(layout: Layout, pairs: list[Pair]) -> Layout:
-    """A layout for searching other pairs. A copy prepares its scene anew."""
-    other = copy(layout)
-    other.pairs, other.parts = pairs, list(dict.fromkeys(p for pair in pairs for p in pair[:2]))
-    return other

@@ -1,12 +1,10 @@
 """Distances of some of a problem's pairs, for reports and pictures. None of them is proved."""
 
 import math
-from collections.abc import Sequence
-from copy import copy
 from functools import cached_property
 
 from jte_ros.proof.deadline import Deadline
-from jte_ros.proof.layout import Layout, Pair
+from jte_ros.proof.layout import Layout
 from jte_ros.proof.region import Values
 from jte_ros.solve.results import Limiting
 
@@ -26,9 +24,9 @@ class PairGroups:
     def between(self, names: Limiting) -> Layout:
         """The pairs of shapes of one body and one obstacle."""
         if (found := self._named.get(names)) is None:
-            pairs = self.layout.pairs
             body, other = names
-            found = self._with([p for p in pairs if p.other.name == other and p.body.name == body])
+            pairs = [p for p in self.layout.pairs if p.other.name == other and p.body.name == body]
+            found = self.layout.with_pairs(pairs)
             if len(self._named) < _MOST_KEPT:
                 self._named[names] = found
         return found
@@ -38,18 +36,14 @@ class PairGroups:
         """One layout for each margin."""
         pairs = self.layout.pairs
         margins = dict.fromkeys(pair.margin for pair in pairs)
-        return [self._with([pair for pair in pairs if pair.margin == m]) for m in margins]
+        return [
+            self.layout.with_pairs([pair for pair in pairs if pair.margin == m]) for m in margins
+        ]
 
     @cached_property
     def without_margins(self) -> Layout:
         """All pairs in their order, which here collide only where they touch."""
-        return self._with([pair._replace(margin=0.0) for pair in self.layout.pairs])
-
-    def _with(self, pairs: Sequence[Pair]) -> Layout:
-        layout = copy(self.layout)  # A copy leaves the compiled scene behind.
-        layout.pairs = list(pairs)
-        layout.parts = list(dict.fromkeys(part for p in pairs for part in (p.body, p.other)))
-        return layout
+        return self.layout.with_pairs([pair._replace(margin=0.0) for pair in self.layout.pairs])
 
 
 def clearance(layout: Layout, values: Values, precision: float, deadline: Deadline) -> float | None:

@@ -14,6 +14,7 @@ from jte_ros import _kernel, load_robot
 from jte_ros.model.polygons import triangulate
 from jte_ros.model.poses import pose, pose_from_quaternion, quaternion_of
 from jte_ros.proof.layout import Layout
+from jte_ros.proof.question import pose_question
 from jte_ros.proof.region import Cell, Region, point_on
 from jte_ros.report.samples import EndEffector
 from support.cells import chain_cell
@@ -69,7 +70,7 @@ def test_bernstein_bound_is_below_the_distance_on_any_region(folder, seed, size,
     spec = chain_cell(rng, folder, 4, planes=1, point=True)
     layout, oracle = Layout(load(spec, folder)), Oracle(spec)
     names = layout.robot.joint_names
-    curve = layout.reference().values + size * rng.uniform(-1, 1, (degree + 1, len(names)))
+    curve = pose_question(layout).start + size * rng.uniform(-1, 1, (degree + 1, len(names)))
     lower, upper = np.sort(size * rng.uniform(-1, 1, (2, len(names))), axis=0)
     _, gap = layout.scene.widest_plane(Cell(0, (0, 1), (0, 1), curve, lower, upper))
 
@@ -88,7 +89,7 @@ def test_screen_clears_no_box_that_collides(folder, seed):
     rng = np.random.default_rng(seed)
     spec = chain_cell(rng, folder, 4, solids=1, planes=1)
     layout, oracle = Layout(load(spec, folder)), Oracle(spec)
-    values, names = layout.reference().values, layout.robot.joint_names
+    values, names = pose_question(layout).start, layout.robot.joint_names
     regions = (Region.around([values], layout.weights, size) for size in np.geomspace(3, 1e-3, 80))
     # With no cell allowed, only the screen can clear a box.
     region = next((r for r in regions if layout.scene.clears(*r, -1, math.inf)), None)
@@ -162,7 +163,7 @@ def test_end_effector_stays_in_its_box(folder, seed, size):
     rng = np.random.default_rng(seed)
     spec = chain_cell(rng, folder, 4)
     layout, arm = Layout(load(spec, folder)), Arm(spec["robot"])
-    values, names = np.array(layout.reference().values), layout.robot.joint_names
+    values, names = np.array(pose_question(layout).start), layout.robot.joint_names
     low, high = EndEffector(layout, "link4").bounds(values, np.full(len(names), size))
     for unit in itertools.product((-1, 0, 1), repeat=len(names)):
         position = arm.pose("link4", dict(zip(names, values + size * np.array(unit))))[:3, 3]

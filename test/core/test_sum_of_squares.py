@@ -13,6 +13,7 @@ from scipy import optimize
 import jte_ros
 from jte_ros.proof.claims import Plane
 from jte_ros.proof.layout import Layout
+from jte_ros.proof.question import pose_question
 from jte_ros.proof.region import Cell, Region
 from jte_ros.solve import pose
 from jte_ros.sos import minors
@@ -29,7 +30,7 @@ from support.problems import load
 
 def lower_bound(problem):
     layout = Layout(problem)
-    region = Region.around([layout.reference().values], layout.weights, 0.0)
+    region = Region.around([pose_question(layout).start], layout.weights, 0.0)
     plane = Plane(0, layout.pairs[0].other.normal)
     return LowerBound(layout, Cell(0, (0, 1), (0, 1), *region), plane, accuracy=0)
 
