@@ -1,6 +1,6 @@
 """The errors that this package raises."""
 
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Collection, Iterable, Iterator
 from contextlib import contextmanager
 from difflib import get_close_matches
 
@@ -31,6 +31,12 @@ class UnknownNameError(InvalidInputError):
 
 class CertificateError(JteError):
     """A certificate does not prove its claim."""
+
+
+def require_known(kind: str, name: object, known: Collection[str]) -> None:
+    """Refuse a name that is not among the `known` ones of its kind."""
+    if name not in known:
+        raise UnknownNameError(kind, name, known)
 
 
 def brief(value: object) -> str:

@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from jte_ros.errors import InvalidInputError, UnknownNameError, about, brief
+from jte_ros.errors import InvalidInputError, about, brief, require_known
 from jte_ros.model.joint_limits import GivenLimits, own_limits
 from jte_ros.model.numbers import Array, finite, finite_array, non_negative, store
 from jte_ros.model.ownership import own_items, own_names, own_numbers, own_numbers_by_name
@@ -151,8 +151,7 @@ class Problem:
         store(self, margin=non_negative(self.margin, "margin"), max_tolerance=cap)
         if self.self_margin is not None:
             store(self, self_margin=non_negative(self.self_margin, "self_margin"))
-        if self.link_meshes not in LINK_MESHES:
-            raise UnknownNameError("link_meshes", self.link_meshes, LINK_MESHES)
+        require_known("link_meshes", self.link_meshes, LINK_MESHES)
         if not isinstance(self.robot, Robot):
             raise InvalidInputError(f"robot must come from load_robot, not be {brief(self.robot)}")
         if not isinstance(self.reference, str):

@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from jte_ros import limits
-from jte_ros.errors import InvalidInputError, UnknownNameError, brief
+from jte_ros.errors import InvalidInputError, UnknownNameError, brief, require_known
 from jte_ros.model.kinematics import Joint, Kinematics
 from jte_ros.model.numbers import Array
 from jte_ros.model.parts import Part
@@ -140,8 +140,7 @@ class Robot:
 
     def require_link(self, link: str) -> None:
         """Refuse a name that is not a link's."""
-        if link not in self.links:
-            raise UnknownNameError("link", link, self.links)
+        require_known("link", link, self.links)
 
     def variable(self, name: str) -> int:
         """The index of a joint in `joint_names`."""
@@ -157,8 +156,7 @@ class Robot:
         """The joints of an SRDF group."""
         if self.semantics is None:
             raise InvalidInputError(f"group {name!r} needs an SRDF, and none was given")
-        if name not in self.semantics.groups:
-            raise UnknownNameError("group", name, self.semantics.groups)
+        require_known("group", name, self.semantics.groups)
         if not self.semantics.groups[name]:
             raise InvalidInputError(f"group {name!r} has no moving joint of this robot")
         return self.semantics.groups[name]
@@ -239,8 +237,7 @@ def _arrange(links: Sequence[Link], joints: Sequence[Joint]) -> tuple[str, list[
     children: dict[str, list[Joint]] = {name: [] for name in names}
     for joint in joints:
         for link in (joint.parent, joint.child):
-            if link not in children:
-                raise UnknownNameError(f"link of joint {joint.name!r}:", link, names)
+            require_known(f"link of joint {joint.name!r}:", link, children)
         children[joint.parent].append(joint)
     roots = sorted(set(names) - {joint.child for joint in joints})
     if len(roots) > 1:

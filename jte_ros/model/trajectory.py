@@ -9,7 +9,7 @@ from pathlib import Path
 import numpy as np
 
 from jte_ros import limits
-from jte_ros.errors import InvalidInputError, UnknownNameError
+from jte_ros.errors import InvalidInputError, require_known
 from jte_ros.model.numbers import Array, finite_array, store
 from jte_ros.model.ownership import own_items, own_names
 from jte_ros.model.robot import Source
@@ -101,8 +101,7 @@ class Trajectory:
         return rows
 
     def _check_curve(self) -> None:
-        if self.curve not in CURVES:
-            raise UnknownNameError("curve", self.curve, CURVES)
+        require_known("curve", self.curve, CURVES)
         if required := _REQUIRED_ROWS.get(self.curve):
             for index, row in enumerate(getattr(self, required)):
                 if not len(row):

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from jte_ros.errors import InvalidInputError, UnknownNameError
+from jte_ros.errors import InvalidInputError, require_known
 from jte_ros.model.numbers import finite, store
 
 METHODS = ("sos", "bernstein")
@@ -13,8 +13,7 @@ PRECISIONS = (1e-6, 0.5)
 
 def known_method(name: str) -> str:
     """Check the name of a method."""
-    if name not in METHODS:
-        raise UnknownNameError("method", name, METHODS)
+    require_known("method", name, METHODS)
     return name
 
 

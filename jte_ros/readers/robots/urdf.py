@@ -11,7 +11,7 @@ from typing import Any
 from urdf_parser_py import urdf
 
 from jte_ros import limits
-from jte_ros.errors import InvalidInputError, UnknownNameError, about, brief
+from jte_ros.errors import InvalidInputError, about, brief, require_known
 from jte_ros.model.kinematics import MOVING_KINDS, Joint, Mimic
 from jte_ros.model.numbers import Array, finite, finite_array
 from jte_ros.model.poses import IDENTITY, pose, pose_from_quaternion
@@ -48,8 +48,7 @@ def build_robot(
 
 def _joint(joint: urdf.Joint, notes: Notes) -> Joint:
     kind = joint.type
-    if kind not in KINDS:
-        raise UnknownNameError("joint type", kind, KINDS)
+    require_known("joint type", kind, KINDS)
     place = joint.name, kind, joint.parent, joint.child, _origin(joint.origin, notes)
     if kind not in MOVING_KINDS:
         return Joint(*place, IDENTITY[0, :3])

@@ -11,7 +11,7 @@ from xml.etree.ElementTree import Element, SubElement, tostring
 from urdf_parser_py import urdf, xml_reflection
 
 from jte_ros import limits
-from jte_ros.errors import InvalidInputError, UnknownNameError
+from jte_ros.errors import InvalidInputError, UnknownNameError, require_known
 from jte_ros.model.kinematics import MOVING_KINDS, MULTI_AXIS_KINDS
 from jte_ros.readers.notes import Notes
 from jte_ros.readers.robots import urdf_tags
@@ -115,8 +115,7 @@ def _tidy_collision(element: Element, notes: Notes) -> Element:
     shapes = element.findall("geometry/*")
     if len(shapes) != 1:
         raise InvalidInputError(f"a <collision> needs one shape, not {len(shapes)}")
-    if shapes[0].tag not in SHAPES:
-        raise UnknownNameError("collision shape", shapes[0].tag, SHAPES)
+    require_known("collision shape", shapes[0].tag, SHAPES)
     tidy, shape = Element("collision"), _tidy_leaf(shapes[0])
     check_tree(element, notes)
     if shape.tag == "capsule":

@@ -6,7 +6,7 @@ from itertools import accumulate
 import numpy as np
 
 from jte_ros import limits
-from jte_ros.errors import InvalidInputError, UnknownNameError, brief
+from jte_ros.errors import InvalidInputError, brief, require_known
 from jte_ros.model.numbers import Array
 from jte_ros.readers.notes import Notes
 from jte_ros.readers.syntax.text import decode, parse_count, parse_numbers
@@ -25,8 +25,7 @@ def read_pcd(data: bytes, notes: Notes) -> Array:
     if end is None:
         raise InvalidInputError("it lacks the header of a PCD file")
     form, body = end[1].decode(), data[end.end() :]
-    if form not in _FORMS:
-        raise UnknownNameError("kind of DATA", form, _FORMS)
+    require_known("kind of DATA", form, _FORMS)
     header = _Header(data[: end.start()])
     if header.viewpoint != _NO_VIEWPOINT:
         notes.warn("its VIEWPOINT does not move its points; place them with xyz and rpy")

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from jte_ros import limits
-from jte_ros.errors import InvalidInputError, UnknownNameError, about, brief
+from jte_ros.errors import InvalidInputError, about, brief, require_known
 from jte_ros.model.numbers import Array
 from jte_ros.readers.syntax.text import decode, parse_count, parse_numbers
 
@@ -80,8 +80,7 @@ def _header(header: bytes) -> tuple[str, list[_Element]]:
     form, elements = "", list[_Element]()
 
     def code(name: str) -> str:
-        if name not in _CODES:
-            raise UnknownNameError("type", name, _CODES)
+        require_known("type", name, _CODES)
         return "d" if form == "ascii" else _CODES[name]
 
     for line in header.splitlines()[1:]:

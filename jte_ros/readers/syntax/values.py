@@ -4,7 +4,7 @@ import math
 from collections.abc import Iterable, Sequence
 from typing import Any
 
-from jte_ros.errors import InvalidInputError, UnknownNameError, about, brief
+from jte_ros.errors import InvalidInputError, about, brief, require_known
 from jte_ros.readers.syntax.text import parse_number
 
 
@@ -23,8 +23,7 @@ def mapping_of(items: Iterable[tuple[Any, Any]]) -> dict[str, Any]:
 def as_fields(value: Any, known: Sequence[str], required: Sequence[str] = ()) -> dict[str, Any]:
     """A mapping with known keys. An empty value may be a forgotten one, so it is no default."""
     for key, item in as_dict(value).items():
-        if key not in known:
-            raise UnknownNameError("key", key, known)
+        require_known("key", key, known)
         if item is None:
             raise InvalidInputError(f"the key {key!r} has no value; give one, or remove the key")
     for key in required:
