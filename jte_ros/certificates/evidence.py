@@ -43,9 +43,8 @@ class Prover:
     def trees(self, claim: Claim) -> list[Tree]:
         """One for each pair."""
         squares = {item.cell.pair: item for item in claim.squares}
-        return [
-            self._tree(pair, claim, squares.get(pair)) for pair in range(len(self.layout.pairs))
-        ]
+        pairs = range(len(self.layout.pairs))
+        return [self._tree(pair, claim, squares.get(pair)) for pair in pairs]
 
     def _tree(self, pair: int, claim: Claim, squares: SumOfSquares | None) -> Tree:
         body, other, _ = self.layout.pairs[pair]

@@ -2,8 +2,8 @@
 
 import json
 import math
-from collections.abc import Iterator
-from functools import cached_property
+from collections.abc import Callable, Iterator
+from functools import cache
 from os import PathLike
 from pathlib import Path
 from typing import Any
@@ -44,7 +44,7 @@ def save_certificate(result: Result | TrajectoryResult, path: str | PathLike[str
     check_outputs([Path(path)], _inputs(result))
     question = question_of(result)
     statement = statement_of(question, result._claims)
-    accepts = _Rehearsal(question.layout, statement).accepts
+    accepts = _rehearsal(question.layout, statement)
     prover = Prover(question.layout, accepts, _LEAST_SECONDS + _PATIENCE * result.seconds)
     head = {"format": FORMAT, "version": VERSION, "method": result.method}
     head |= {"digest": digest_of(statement), "statement": statement}
@@ -61,16 +61,14 @@ def _inputs(result: Result | TrajectoryResult) -> list[Path]:
     return [*problem.robot.files, *problem._provenance.files, *(origin.files if origin else ())]
 
 
-class _Rehearsal:
-    """The checker, asked about single leaves."""
+def _rehearsal(layout: Layout, statement: dict[str, Any]) -> Callable[[Tree, Cell], bool]:
+    """A way to ask the checker about single leaves. Most certificates need none."""
+    world = cache(lambda: World(statement, VERSION))
 
-    def __init__(self, layout: Layout, statement: dict[str, Any]) -> None:
-        self._layout, self._statement = layout, statement
-
-    def accepts(self, leaf: Tree, cell: Cell) -> bool:
-        body, other = self._layout.indices[cell.pair]
-        margin = Interval(self._layout.pairs[cell.pair].margin)
-        checker = cover.PairChecker(self._world, body, other, margin, VERSION, Budget(math.inf))
+    def accepts(leaf: Tree, cell: Cell) -> bool:
+        body, other = layout.indices[cell.pair]
+        margin = Interval(layout.pairs[cell.pair].margin)
+        checker = cover.PairChecker(world(), body, other, margin, VERSION, Budget(math.inf))
         values = bounds.Region(Interval(cell.curve), Interval(cell.lower, cell.upper))
         try:
             checker.check_leaf(leaf, cover.Cell(values, range(*cell.body), range(*cell.other)))
@@ -78,9 +76,7 @@ class _Rehearsal:
             return False
         return True
 
-    @cached_property
-    def _world(self) -> World:
-        return World(self._statement, VERSION)
+    return accepts
 
 
 def _evidence_text(prover: Prover, claim: Claim) -> str:

@@ -4,13 +4,13 @@ A curve lies between its least and its greatest control point, and passes throug
 last. Halving it brings those two bounds together.
 """
 
-import math
 from collections.abc import Sequence
 from functools import cache
 
 import numpy as np
 
 from jte_ros.model.numbers import Array
+from jte_ros.proof.region import halves_of
 
 _PRECISION = 1e-13
 """As a share of a curve's size. It lies well above what rounding does to a half."""
@@ -63,5 +63,5 @@ def goes_further(new: Array, old: Array, leeway: float = 0.0) -> Array:
 @cache
 def _halving(points: int) -> Array:
     """From control points to those of the earlier half, followed by those of the later."""
-    early = np.array([[math.comb(k, i) / 2**k for k in range(points)] for i in range(points)])
-    return np.hstack([early, early[::-1, ::-1]])
+    early, late = halves_of(np.eye(points).tolist())
+    return np.column_stack([*early, *late])

@@ -41,9 +41,8 @@ def require_radians(name: str | None) -> None:
 def look_like_degrees(rpy: Sequence[float]) -> bool:
     """Whether angles that are to be radians were probably meant as degrees."""
     sizes = [abs(angle) for angle in rpy]
-    return any(
-        size > _FULL_TURN or (size >= _LEAST_WHOLE_DEGREES and size % 1 == 0) for size in sizes
-    )
+    is_whole = any(size >= _LEAST_WHOLE_DEGREES and size % 1 == 0 for size in sizes)
+    return is_whole or any(size > _FULL_TURN for size in sizes)
 
 
 def look_like_radians(rpy: Sequence[float]) -> bool:

@@ -11,6 +11,8 @@ from scipy.linalg import blas
 
 from jte_ros.model.numbers import Array
 
+_lower_triangle = cache(np.tril_indices)
+
 
 class BandedRows(NamedTuple):
     """Each row has its `values` in the columns from its entry of `firsts` on."""
@@ -53,8 +55,3 @@ class BandedRows(NamedTuple):
 def band_times(band: Array, x: Array) -> Array:
     """The product of a symmetric matrix and a vector."""
     return blas.dsbmv(len(band) - 1, 1.0, band, x, lower=1)
-
-
-@cache
-def _lower_triangle(width: int) -> tuple[Array, ...]:
-    return np.tril_indices(width)

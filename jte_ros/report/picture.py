@@ -128,9 +128,8 @@ def picture_of(
     if cloud:
         slack = np.array([sample.slack for sample in cloud])
         grades = slack / max(slack.max(), 1e-9) if answer.pairs else np.ones(len(cloud))
-        items.append(
-            Points(Role.SAMPLES, np.array([tip.position(s.values) for s in cloud]), grades)
-        )
+        points = np.array([tip.position(sample.values) for sample in cloud])
+        items.append(Points(Role.SAMPLES, points, grades))
 
     text = _wrapped(caption or answer.message)
     if answer.certified and not caption:  # RViz's font has no Greek letters.

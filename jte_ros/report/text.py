@@ -43,9 +43,9 @@ def as_text(answer: Answer) -> str:
         facts.append(("tightest", f"segment {answer.tightest_segment}, at {answer.time:.6g} s"))
     if answer.certified and answer.upper_bound:
         share = f"the proof reaches {answer.tolerance / answer.upper_bound:.2%} of that"
-        label, margin = "too near at" if answer.witness_margin else "collides at", ""
+        label, margin = "collides at", ""
         if answer.witness_margin:
-            margin = f", for the margin of {answer.witness_margin:g} m"
+            label, margin = "too near at", f", for the margin of {answer.witness_margin:g} m"
         facts.append((label, f"{answer.upper_bound:.6g} rad{margin}; {share}"))
     if isinstance(answer, Result) and answer.clearance is not None:
         facts.append(("clearance", _clearances(answer, answer.clearance)))

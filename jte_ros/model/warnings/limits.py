@@ -56,9 +56,8 @@ class LimitCheck:
         for (name, limits), step in zip(joint_limits(robot, given).items(), robot.kinematics.steps):
             leader = robot.joint_names[step.variable]
             label = name if name == leader else f"{name} (which mimics {leader})"
-            self._joints.append(
-                _LimitedJoint(name, label, "rad" if step.turns else "m", limits, step)
-            )
+            unit = "rad" if step.turns else "m"
+            self._joints.append(_LimitedJoint(name, label, unit, limits, step))
         # Within these, no variable takes any joint past a limit.
         self._lowest = [-math.inf] * len(robot.joint_names)
         self._highest = [math.inf] * len(robot.joint_names)
