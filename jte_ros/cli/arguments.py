@@ -10,6 +10,8 @@ from jte_ros.cli.version import version
 from jte_ros.model.trajectory import CURVES
 from jte_ros.solve.settings import FOR_PATHS, FOR_POSES, METHODS, Settings
 
+_PATH_HELP = "a table of waypoints, or a ROS message"
+
 
 def parser() -> ArgumentParser:
     """The parser. Each subcommand sets `run` to its function."""
@@ -33,9 +35,7 @@ def parser() -> ArgumentParser:
 
     trajectory = add("trajectory", "prove the tolerance at every instant of a path")
     trajectory.add_argument("problem", type=Path, metavar="PROBLEM", help="YAML or JSON")
-    trajectory.add_argument(
-        "paths", nargs="+", type=Path, metavar="PATH", help="a table of waypoints, or a ROS message"
-    )
+    trajectory.add_argument("paths", nargs="+", type=Path, metavar="PATH", help=_PATH_HELP)
     trajectory.add_argument(
         "--overall", action="store_true", help="find only the path's least tolerance: much faster"
     )
@@ -88,9 +88,7 @@ def _tolerance(text: str) -> float:
 
 def _add_repair_arguments(sub: ArgumentParser) -> None:
     sub.add_argument("problem", type=Path, metavar="PROBLEM", help="YAML or JSON")
-    sub.add_argument(
-        "path", type=Path, metavar="PATH", help="a table of waypoints, or a ROS message"
-    )
+    sub.add_argument("path", type=Path, metavar="PATH", help=_PATH_HELP)
     sub.add_argument(
         "--tolerance",
         type=_tolerance,

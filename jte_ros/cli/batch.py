@@ -10,6 +10,8 @@ from time import perf_counter
 from types import SimpleNamespace
 from typing import Any, TypeVar
 
+from jte_ros.solve.settings import core_count
+
 Outcome = TypeVar("Outcome")
 
 _WORTH_WORKERS = 2.0
@@ -42,11 +44,10 @@ def run_all(
 def _outcomes(
     job: Callable[[Path], Outcome], files: Sequence[Path], typical: float
 ) -> Iterator[Outcome]:
-    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
     started = perf_counter()
     for done, file in enumerate(files):
         left, each = len(files) - done, (perf_counter() - started + typical) / (done + 1)
-        if (workers := min(cores or 1, left)) > 1 and each * left > _WORTH_WORKERS:
+        if (workers := min(core_count(), left)) > 1 and each * left > _WORTH_WORKERS:
             yield from _in_workers(job, files[done:], workers)
             return
         yield job(file)

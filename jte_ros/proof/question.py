@@ -103,8 +103,6 @@ class _Curves(Sequence[Curve]):
         return len(self._spline.degrees)
 
     def __getitem__(self, index: Any) -> Any:
-        if isinstance(index, slice):
-            return [self[number] for number in range(len(self))[index]]
         controls = self._spline.curve(index)
         points = self._rows[: len(controls)].copy()
         points[:, self._columns] = controls

@@ -94,14 +94,16 @@ def samples(
     if corners == 2 ** len(free):
         units[:corners] = list(product((-1, 1), repeat=len(free)))
     units[:corners] = np.sign(units[:corners])
-    groups = PairGroups(PairGroups(layout).between(only) if only else layout).by_margin
+    pairs = PairGroups(layout).between(only).pairs if only else layout.pairs
+    margins = dict.fromkeys(pair.margin for pair in pairs)
+    groups = {m: layout.with_pairs([p for p in pairs if p.margin == m]) for m in margins}
     for index, unit in enumerate(units):
         values = middle.copy()
         values[free] += unit * radii[free]
         slack = np.inf
-        for group in groups:
+        for margin, group in groups.items():
             distance = clearance(group, values.tolist(), _PRECISION, deadline)
             if distance is None or deadline.has_passed():
                 return
-            slack = min(slack, distance - group.pairs[0].margin)
+            slack = min(slack, distance - margin)
         yield Sample(values, slack, index < corners)

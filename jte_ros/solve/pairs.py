@@ -32,15 +32,6 @@ class PairGroups:
         return found
 
     @cached_property
-    def by_margin(self) -> list[Layout]:
-        """One layout for each margin."""
-        pairs = self.layout.pairs
-        margins = dict.fromkeys(pair.margin for pair in pairs)
-        return [
-            self.layout.with_pairs([pair for pair in pairs if pair.margin == m]) for m in margins
-        ]
-
-    @cached_property
     def without_margins(self) -> Layout:
         """All pairs in their order, which here collide only where they touch."""
         return self.layout.with_pairs([pair._replace(margin=0.0) for pair in self.layout.pairs])

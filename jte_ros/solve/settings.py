@@ -1,5 +1,6 @@
 """How to solve."""
 
+import os
 from dataclasses import dataclass
 
 from jte_ros.errors import InvalidInputError, require_known
@@ -9,6 +10,13 @@ METHODS = ("sos", "bernstein")
 
 PRECISIONS = (1e-6, 0.5)
 """The finest and the coarsest. Much finer, the allowance for rounding is in the way."""
+
+
+def core_count() -> int:
+    """How many cores this process may use."""
+    if hasattr(os, "sched_getaffinity"):
+        return len(os.sched_getaffinity(0))
+    return os.cpu_count() or 1
 
 
 def known_method(name: str) -> str:

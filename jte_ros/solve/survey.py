@@ -18,8 +18,8 @@ from jte_ros.proof.layout import Layout
 from jte_ros.proof.question import PathQuestion
 from jte_ros.solve.enclosure import enclosure_warnings
 from jte_ros.solve.results import SegmentResult, Status, extended
-from jte_ros.solve.settings import Settings
-from jte_ros.solve.threads import Check, core_count, map_on_cores
+from jte_ros.solve.settings import Settings, core_count
+from jte_ros.solve.threads import Check, map_on_cores
 from jte_ros.solve.verdict import judge
 
 _LARGEST_BATCH = 64

@@ -1,9 +1,10 @@
 """Sharing jobs among the cores. The kernel runs without the interpreter's lock, so threads do."""
 
-import os
 from collections.abc import Callable
 from threading import Event, Thread
 from typing import TypeVar
+
+from jte_ros.solve.settings import core_count
 
 Outcome = TypeVar("Outcome")
 
@@ -13,13 +14,6 @@ Check = Callable[[], None]
 
 class _AbandonedError(Exception):
     """Ends a job after another has failed, or after Ctrl-C."""
-
-
-def core_count() -> int:
-    """How many cores this process may use."""
-    if hasattr(os, "sched_getaffinity"):
-        return len(os.sched_getaffinity(0))
-    return os.cpu_count() or 1
 
 
 def map_on_cores(

@@ -11,7 +11,7 @@ from xml.etree.ElementTree import Element, SubElement, tostring
 from urdf_parser_py import urdf, xml_reflection
 
 from jte_ros import limits
-from jte_ros.errors import InvalidInputError, UnknownNameError, require_known
+from jte_ros.errors import InvalidInputError, require_known
 from jte_ros.model.kinematics import MOVING_KINDS, MULTI_AXIS_KINDS
 from jte_ros.readers.notes import Notes
 from jte_ros.readers.robots import urdf_tags
@@ -93,8 +93,7 @@ def require_few(links: int, joints: int, shapes: int) -> None:
 
 def _tidy_joint(element: Element, notes: Notes) -> Element:
     kind = element.get("type", "")
-    if kind not in KINDS:
-        raise UnknownNameError("joint type", element.get("type"), KINDS)
+    require_known("joint type", element.get("type"), KINDS)
     of_motion = ("axis", "limit", "safety_controller", "mimic")
     if kind not in MOVING_KINDS:  # Exporters leave anything in these.
         for unused in [child for child in element if child.tag in of_motion]:
