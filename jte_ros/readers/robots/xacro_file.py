@@ -10,6 +10,9 @@ from threading import Lock
 from typing import Any
 from xml.dom import expatbuilder
 
+import xacro
+from xacro import substitution_args
+
 from jte_ros import limits
 from jte_ros.errors import InvalidInputError, about
 from jte_ros.readers.notes import Notes
@@ -18,6 +21,7 @@ from jte_ros.readers.syntax.text import read_text
 from jte_ros.readers.syntax.xml import well_formed
 
 _XACRO_HAS_GLOBAL_STATE = Lock()
+_EVALUATE_ALL = xacro.eval_all
 _ARGUMENT_USE = re.compile(r"""\$\(\s*arg\s+([\w./-]+)|\barg\(\s*['"]([\w./-]+)""")
 _ABOUT_STYLE = re.compile("deprecated|redefining global symbol|inconsistent namespace")
 """xacro's warnings that say nothing about what it built."""
@@ -41,18 +45,13 @@ class _Expansion:
     """
 
     def __init__(self, packages: Packages, notes: Notes) -> None:
-        import xacro
-
         self.arguments: set[str] = set()
         self._packages, self._notes = packages, notes
-        self._xacro, self._evaluate_all = xacro, xacro.eval_all
         self._parsed: set[str] = set()
         self._steps, self._deadline = 0, time.thread_time() + limits.XACRO_SECONDS
 
     def run(self, path: Path, arguments: Mapping[str, str]) -> str:
-        from xacro import substitution_args
-
-        xacro, given = self._xacro, dict(arguments)
+        given = dict(arguments)
         own: dict[str, Any] = {
             "parse": self._parse,
             "eval_all": self._evaluate,
@@ -85,7 +84,7 @@ class _Expansion:
                 # The cause lets xacro skip an optional file; only then is the warning ever seen.
                 self._notes.warn(f"xacro: the optional include {filename} does not exist")
                 cause = None if Path(filename).exists() else FileNotFoundError()
-                raise self._xacro.XacroException(f"{filename}: {error}", exc=cause) from None
+                raise xacro.XacroException(f"{filename}: {error}", exc=cause) from None
             document = expatbuilder.parseString(well_formed(text), namespaces=False)
         self._notes.cite(source)
         _drop_layout(document.documentElement)
@@ -99,7 +98,7 @@ class _Expansion:
         limits.require_at_most(self._steps, limits.XACRO_STEPS, "steps of xacro expansion")
         if time.thread_time() > self._deadline:
             raise InvalidInputError(f"its expansion takes more than {limits.XACRO_SECONDS} s")
-        self._evaluate_all(*node_and_scopes)
+        _EVALUATE_ALL(*node_and_scopes)
 
     def _find(self, package: str) -> str:
         return str(self._packages.find(package).absolute())
