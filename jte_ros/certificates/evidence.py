@@ -23,7 +23,7 @@ _BRIEFLY = 0.005
 """[s] for planes alone on a region, and on a part of it, before another way is tried."""
 
 _MOST_HALVINGS = 6
-"""Of a curve, as for the kernel's broad phase."""
+"""A curve is halved at most this often, as in the kernel's broad phase."""
 
 
 @dataclass(frozen=True)

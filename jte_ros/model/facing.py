@@ -41,7 +41,7 @@ def _neighbours(triangles: Array) -> tuple[Array, Array, Array]:
 
     Corners and edges are told apart by hashes of 64 bits.
     """
-    x, y, z = (triangles + 0.0).view(np.uint64).transpose(2, 0, 1)  # No -0.
+    x, y, z = (triangles + 0.0).view(np.uint64).transpose(2, 0, 1)  # Adding 0 turns -0 into 0.
     corners = _mixed(_mixed(_mixed(x) ^ y) ^ z)
     starts, ends = corners.ravel(), np.roll(corners, 1, axis=1).ravel()
     edges = _mixed(np.minimum(starts, ends)) ^ np.maximum(starts, ends)

@@ -12,10 +12,10 @@ _FINEST_STEP = 0.01
 """A side stops when a step of this share of the even box's half width cannot be proved."""
 
 _GROWTH = 1.5
-"""Of a side's step, after a slab was proved."""
+"""A side's step grows by this factor after a slab was proved."""
 
 _MOST_CUTS = 24
-"""Of one cell. A slab that needs more all but touches something, and a thinner one is tried."""
+"""A slab that needs more cuts of one cell all but touches something, so a thinner one is tried."""
 
 
 def widened(layout: Layout, claim: Claim, deadline: Deadline) -> tuple[Claim, bool]:

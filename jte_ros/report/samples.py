@@ -15,7 +15,7 @@ from jte_ros.solve.pairs import PairGroups, clearance
 from jte_ros.solve.results import Answer, Limiting, question_of
 
 _PRECISION = 1e-3
-"""Of a sample's clearance, which is only drawn."""
+"""A sample's clearance is only drawn, so it is measured roughly."""
 
 
 class EndEffector:

@@ -15,7 +15,7 @@ from jte_ros.proof.question import Question, pose_question
 from jte_ros.proof.region import Region
 
 _OUTWARD = 1e-15
-"""Of a box's ends. Its middle and half sides are rounded by less."""
+"""A box grows by this share of its ends, which covers the rounding of its middle and half sides."""
 
 
 class NearPair(NamedTuple):

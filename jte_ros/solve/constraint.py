@@ -1,4 +1,4 @@
-"""The ways to ask about constraints that are no obstacles. SymPy is imported only when they are."""
+"""The ways to ask about constraints other than obstacles. Each imports SymPy when it is called."""
 
 import math
 from collections.abc import Mapping

@@ -27,7 +27,7 @@ _MOST_WITNESSES, _MOST_SAMPLES, _SAMPLES_IN_A_SEGMENT = 32, 128, 8
 _ZOOMS, _ZOOM_SAMPLES = 3, 6
 
 _SHORTEST, _LONGEST = 0.03, 1.0
-"""[s] The answer is known already, and only its words are at stake. A spent budget is overrun."""
+"""[s] Sampling only improves a message, so it ends soon. It may overrun a spent budget."""
 
 _GAIN = 1e-5
 """[m] A place must be so much deeper to count as worse."""

@@ -14,7 +14,7 @@ from jte_ros.sos import algorithm
 from jte_ros.sos.program import Programs
 
 _MOST_CUTS = 400
-"""For the kernel to clear the rest of a box that a program has found."""
+"""The kernel may cut a cell this often, to clear the rest of a box that a program has found."""
 
 
 class Conclusion(NamedTuple):

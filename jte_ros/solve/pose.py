@@ -19,7 +19,7 @@ from jte_ros.solve.settings import Settings
 from jte_ros.solve.verdict import judge
 
 _PRECISION = 1e-6
-"""Of the limiting pair's clearance, as the kernel's is of the least."""
+"""The limiting pair's clearance is measured as precisely as the kernel measures the least one."""
 
 
 def solve_pose(

@@ -77,7 +77,7 @@ def judge(
 
 
 def collision_message(layout: Layout, pair: Pair, subject: str, distance: float = math.inf) -> str:
-    """Of a pair that breaks its margin. Its `distance` [m], if known, is negative in overlap."""
+    """Say that a pair breaks its margin. Its `distance` [m], if known, is negative in overlap."""
     body, other, margin = pair.body.name, pair.other.name, pair.margin
     if distance <= -_LEAST_DEPTH:
         cause = f"{body} touches {other}, and goes about {_millimetres(-distance)} into it"
