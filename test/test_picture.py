@@ -1,5 +1,7 @@
 """The one description of a picture, against a gantry whose geometry is known."""
 
+from dataclasses import replace
+
 import numpy as np
 import pytest
 
@@ -41,3 +43,9 @@ def test_a_refusal_or_a_result_without_its_question_is_only_words():
     for answer, words in (("no\x1brobot", r"no\x1brobot"), (without_question(crash), "collision")):
         (label,) = picture_of(answer).items
         assert label.role is Role.ALARM and words in label.text
+
+
+def test_a_witness_is_drawn_even_where_no_reference_could_be():
+    result = jte_ros.compute(CELL, method="bernstein")
+    far = replace(result, witness={**result.witness, "x": 12_000.0})
+    assert by_role(picture_of(far), Solid)[Role.WITNESS].pose[0, 3] == pytest.approx(12_000)

@@ -26,7 +26,7 @@ _NO_JOINTS, _POINT = _kernel.Tree([], 0), jte_ros.Sphere(0)
 def probe_witness(problem: jte_ros.Problem, witness: Mapping[str, float]) -> None:
     """Raise a `FaultError` if the test of a given box passes one around a collision."""
     layout = Layout(problem)
-    values = layout.configuration(witness).values
+    values = [witness.get(name, 0.0) for name in problem.robot.joint_names]
     lower, upper = [-_AROUND] * len(values), [_AROUND] * len(values)
     clears = layout.scene.clears([values], lower, upper, _MOST_CUTS, _SECONDS)
     require(not clears, "UNSAFE: a box around the witness is cleared")

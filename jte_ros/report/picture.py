@@ -146,7 +146,8 @@ def _cell(answer: Answer, question: Question, frames: Array, tip: EndEffector) -
         for part in () if link.fault else layout.robot.parts(link.name):
             yield Solid(Role.ARM, part, frames[part.frame] @ part.pose_in_frame)
     if answer.witness:
-        witness = layout.configuration(answer.witness).values
+        # It is not checked as input is, since a large weight can put it past the limits on that.
+        witness = [answer.witness.get(name, 0.0) for name in layout.robot.joint_names]
         moved = layout.kinematics.frames(witness)
         yield Points(Role.WITNESS, tip.chain(witness))
         for part in (p for p in layout.parts if p.link and p.name in (body, obstacle)):
