@@ -10,7 +10,7 @@ import yaml
 
 import jte_ros
 from jte_ros.cli import main
-from jte_ros.readers import problem_file
+from jte_ros.readers import problem_file, shape_entries
 from jte_ros.ros.config import SPECS
 from support.manual import PAGES, blocks, commands, sessions
 from support.places import EXAMPLES, ROOT
@@ -146,7 +146,7 @@ def test_every_member_of_the_solver_is_documented():
 
 def test_every_name_is_documented():
     assert set(SPECS) <= quoted(ROOT / "docs/ros.md")
-    assert {*problem_file._KEYS, *problem_file._SHAPES} <= quoted(FILES)
+    assert {*problem_file._KEYS, *shape_entries.SHAPES} <= quoted(FILES)
     assert set(jte_ros.__all__) <= quoted(POSES)
 
 

@@ -43,7 +43,6 @@ _KEYS = (
     *("scene", "moveit_plane_sign", "margin", "max_tolerance"),
     *("link_meshes", "self_margin", "attached", "allowed", "joint_limits"),
 )
-_SHAPES = shape_entries.SHAPES
 
 
 def load_problem(path: str | PathLike[str]) -> Problem:

@@ -35,6 +35,13 @@ def test_cubes_of_a_grid_with_a_corner_at_the_origin(tmp_path, name):
     assert (cells.sides.tolist(), notes.warnings) == ([0.25] * 3, [])
 
 
+@pytest.mark.parametrize("name, write", [("a.pcd", files.pcd), ("a.ply", files.ply)])
+def test_points_at_the_origin_are_kept_and_draw_a_warning(tmp_path, name, write):
+    cells, notes = read(tmp_path, name, write([(0, 0, 0), (1, 1, 0), (0, -0.0, 0)]))
+    assert sorted(cells.centres.tolist()) == [[0.125] * 3, [1.125, 1.125, 0.125]]
+    assert "2 of its points at its origin" in "".join(notes.warnings)
+
+
 @pytest.mark.parametrize(
     "name, data, words",
     [

@@ -67,6 +67,13 @@ def test_the_manuals_calls_on_the_gp50_launch():
         assert response.tolerance == pytest.approx(0.029351, abs=1e-5)
         for call in (call for page in PAGES for call in commands(page, "ros2 service call")):
             assert "success=True" in subprocess.check_output(call, text=True, timeout=60)
+        for publish, obstacle in zip(
+            commands(ROOT / "docs/ros.md", "ros2 topic pub"),
+            ["wall", "half_planes[1]"],
+            strict=True,
+        ):
+            subprocess.run(publish, check=True, timeout=60)
+            peer.until(lambda response, name=obstacle: response.limiting_obstacle == name)
 
 
 @pytest.mark.parametrize(

@@ -50,6 +50,11 @@ def _measured(points: Array, notes: Notes) -> Array:
     measured = np.isfinite(points).all(axis=1)
     if odd := np.count_nonzero(~np.isnan(points[~measured]).all(axis=1)):
         notes.warn(f"{odd:,} of its points are infinite or partly NaN, and are left out")
+    if zeros := np.count_nonzero(~points.any(axis=1)):
+        notes.warn(
+            f"it has {zeros:,} of its points at its origin, (0, 0, 0), which count as an obstacle; "
+            "if the sensor writes that where it has no depth, remove them or make them NaN"
+        )
     return points[measured]
 
 
