@@ -27,7 +27,7 @@ _MOST_HALVINGS = 6
 
 
 @dataclass(frozen=True)
-class Prover:
+class EvidenceWriter:
     """Writes the trees for one layout.
 
     Attributes:

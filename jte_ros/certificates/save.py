@@ -8,7 +8,7 @@ from os import PathLike
 from pathlib import Path
 from typing import Any
 
-from jte_ros.certificates.evidence import Prover, Tree
+from jte_ros.certificates.evidence import EvidenceWriter, Tree
 from jte_ros.certificates.statement import VERSION, offsets, statement_of
 from jte_ros.errors import CertificateError, InvalidInputError
 from jte_ros.proof.claims import Claim
@@ -45,10 +45,10 @@ def save_certificate(result: Result | TrajectoryResult, path: str | PathLike[str
     question = question_of(result)
     statement = statement_of(question, result._claims)
     accepts = _rehearsal(question.layout, statement)
-    prover = Prover(question.layout, accepts, _LEAST_SECONDS + _PATIENCE * result.seconds)
+    writer = EvidenceWriter(question.layout, accepts, _LEAST_SECONDS + _PATIENCE * result.seconds)
     head = {"format": FORMAT, "version": VERSION, "method": result.method}
     head |= {"digest": digest_of(statement), "statement": statement}
-    evidence = ", ".join(_evidence_text(prover, claim) for claim in result._claims)
+    evidence = ", ".join(_evidence_text(writer, claim) for claim in result._claims)
     with staged(Path(path)) as draft:
         draft.write_text(f"{_opened(head, 'evidence')}[{evidence}]}}\n", encoding="ascii")
 
@@ -79,11 +79,11 @@ def _rehearsal(layout: Layout, statement: dict[str, Any]) -> Callable[[Tree, Cel
     return accepts
 
 
-def _evidence_text(prover: Prover, claim: Claim) -> str:
+def _evidence_text(writer: EvidenceWriter, claim: Claim) -> str:
     box = offsets(claim.region)
     entries = (
         _opened({"pair": pair, **box}, "tree") + "".join(_tree_text(tree)) + "}"
-        for pair, tree in zip(prover.layout.indices, prover.trees(claim))
+        for pair, tree in zip(writer.layout.indices, writer.trees(claim))
     )
     return f"[{', '.join(entries)}]"
 

@@ -28,7 +28,7 @@ _MOST_OVERSHOOT = 2.0
 """Between its waypoints, the curve of a MoveIt plan has up to 1.7 times their acceleration."""
 
 
-class Motion(NamedTuple):
+class MotionSamples(NamedTuple):
     """Velocities and accelerations, with one row for each of some times."""
 
     times: Array
@@ -105,12 +105,12 @@ def unlimited(new: Peaks, old: Peaks, joints: PathJoints) -> Iterator[str]:
         yield f"the repair does not keep the jerk or deceleration limits of {', '.join(names)}"
 
 
-def motions(path: PiecewisePath, count: int) -> tuple[Motion, Motion]:
+def motions(path: PiecewisePath, count: int) -> tuple[MotionSamples, MotionSamples]:
     """The motion at the waypoints, and that at `count` places in each segment."""
     assert path.times is not None
     lasting = np.flatnonzero(path.durations > 0)
     places = (lasting[:, None] + np.linspace(0, _ALL_BUT_ONE, count)).ravel()
-    inside = Motion(path.between(path.times, places), path.at(places, 1), path.at(places, 2))
+    inside = MotionSamples(path.between(path.times, places), path.at(places, 1), path.at(places, 2))
 
     # Where lines meet, the velocity jumps. That counts as spread over the time around the corner.
     leaving = np.pad(inside.velocities[::count], ((0, 1), (0, 0)))
@@ -123,7 +123,9 @@ def motions(path: PiecewisePath, count: int) -> tuple[Motion, Motion]:
     velocities = np.where(is_smooth, inside.velocities[corners], (arriving + leaving) / 2)
     is_stated = (path.orders[waypoints] == 2)[:, None]
     smooth = np.where(is_stated, path.states[2, waypoints], inside.accelerations[corners])
-    return Motion(inside.times[corners], velocities, np.where(is_smooth, smooth, jumps)), inside
+    return MotionSamples(
+        inside.times[corners], velocities, np.where(is_smooth, smooth, jumps)
+    ), inside
 
 
 def _of_its_kind(peaks: Array, joints: PathJoints) -> Array:

@@ -11,10 +11,10 @@ from jte_ros.model.reference import MissingValueError
 from jte_ros.model.trajectory import Trajectory
 from jte_ros.msg import Status as Code
 from jte_ros.ros import from_messages as read
-from jte_ros.ros.cell import Cell, Overrides
 from jte_ros.ros.config import PathSettings, SolveSettings
 from jte_ros.ros.refusals import Refusal, RefusalError
 from jte_ros.ros.to_messages import trajectory_message
+from jte_ros.ros.workcell import Overrides, Workcell
 from jte_ros.solve.results import Answer, RepairResult, Result, TrajectoryResult, with_warnings
 from jte_ros.solve.solver import Solver, with_time_spent
 from jte_ros.srv import ComputeTrajectoryTolerance
@@ -42,7 +42,7 @@ def _or_refusal(answer: Callable[P, A]) -> Callable[P, A | Refusal]:
 
 
 @_or_refusal
-def answer_pose(cell: Cell, settings: SolveSettings, request: Any) -> Result:
+def answer_pose(cell: Workcell, settings: SolveSettings, request: Any) -> Result:
     """Answer a ComputeTolerance request."""
     started, robot, overrides = perf_counter(), cell.usable_robot(), Overrides.of(request)
     given = request.reference
@@ -58,7 +58,7 @@ def answer_pose(cell: Cell, settings: SolveSettings, request: Any) -> Result:
 
 @_or_refusal
 def answer_path(
-    cell: Cell, settings: PathSettings, request: Any, start: Mapping[str, float] | None = None
+    cell: Workcell, settings: PathSettings, request: Any, start: Mapping[str, float] | None = None
 ) -> TrajectoryResult:
     """Answer a ComputeTrajectoryTolerance request. `start` sets the other joints."""
     started, robot = perf_counter(), cell.usable_robot()
@@ -68,7 +68,7 @@ def answer_path(
     return _with_lead_in_warning(prove_path(cell, solver, path, others, **options), path)
 
 
-def answer_plan(cell: Cell, settings: PathSettings, plan: Any) -> list[Answer]:
+def answer_plan(cell: Workcell, settings: PathSettings, plan: Any) -> list[Answer]:
     """Answer for each leg of a DisplayTrajectory, up to the first that cannot be read."""
     state = plan.trajectory_start.joint_state
     answers: list[Answer] = []
@@ -86,7 +86,7 @@ def answer_plan(cell: Cell, settings: PathSettings, plan: Any) -> list[Answer]:
 
 
 @_or_refusal
-def answer_repair(cell: Cell, settings: PathSettings, request: Any) -> RepairResult:
+def answer_repair(cell: Workcell, settings: PathSettings, request: Any) -> RepairResult:
     """Answer a RepairTrajectory request."""
     solver, path = cell.solver(Overrides.of(request)), _path_of(request, settings)
     wanted = {"tolerance": request.tolerance, "max_deviation": request.max_deviation or None}
@@ -95,14 +95,14 @@ def answer_repair(cell: Cell, settings: PathSettings, request: Any) -> RepairRes
 
 
 def prove_path(
-    cell: Cell, solver: Solver, path: Trajectory, others: Mapping[str, float], **options: Any
+    cell: Workcell, solver: Solver, path: Trajectory, others: Mapping[str, float], **options: Any
 ) -> TrajectoryResult:
     """`Solver.compute_trajectory`, with the other joints at `others`, or else at their state."""
     named = {**others, **dict(zip(path.joint_names, path.positions[0]))}
     return _at_state(cell, named, partial(solver.compute_trajectory, path, **options))
 
 
-def repair_path(cell: Cell, solver: Solver, path: Trajectory, **options: Any) -> RepairResult:
+def repair_path(cell: Workcell, solver: Solver, path: Trajectory, **options: Any) -> RepairResult:
     """`Solver.repair_trajectory` for a message, with the other joints at their state."""
 
     def as_sent(new: Trajectory) -> Trajectory:
@@ -113,7 +113,7 @@ def repair_path(cell: Cell, solver: Solver, path: Trajectory, **options: Any) ->
     return _at_state(cell, dict(zip(path.joint_names, path.positions[0])), solve)
 
 
-def _at_state(cell: Cell, named: Mapping[str, float], solve: Callable[..., A]) -> A:
+def _at_state(cell: Workcell, named: Mapping[str, float], solve: Callable[..., A]) -> A:
     """Solve with a reference: the `named` values, and the state of the joints that they omit."""
     current = cell.states.positions(n for n in cell.usable_robot().joint_names if n not in named)
     try:

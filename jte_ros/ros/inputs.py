@@ -22,12 +22,12 @@ from jte_ros.readers.packages import locate
 from jte_ros.readers.robots.load import is_xml, load_robot
 from jte_ros.readers.scene_file import read_scene
 from jte_ros.ros import parameters
-from jte_ros.ros.cell import Cell
 from jte_ros.ros.config import Config, RobotSettings, SceneSettings
 from jte_ros.ros.joint_states import JointStates, Reading, merged
 from jte_ros.ros.log import Log
 from jte_ros.ros.scene.follower import SceneFollower
 from jte_ros.ros.scene.view import Setup
+from jte_ros.ros.workcell import Workcell
 from jte_ros.ros.workers import Background
 
 LATCHED = QoSProfile(depth=1, durability=DurabilityPolicy.TRANSIENT_LOCAL)
@@ -73,7 +73,7 @@ class Inputs:
         self._jumps.unregister()
         self._scene.close()
 
-    def for_request(self) -> Callable[[], Cell]:
+    def for_request(self) -> Callable[[], Workcell]:
         """Take the parameters and the joint state now, on the executor's thread.
 
         Returns:
@@ -81,15 +81,15 @@ class Inputs:
         """
         config, states, as_of = self.config, self.states(), self._scene.ask()
         wait = partial(self._scene.wait, as_of, config.timeouts.scene_timeout)
-        return lambda: Cell(config.problem, wait(), states, self._warnings)
+        return lambda: Workcell(config.problem, wait(), states, self._warnings)
 
-    def cell(self) -> Cell:
+    def cell(self) -> Workcell:
         """The cell as it is now, without waiting. A scene that is too old is unusable."""
         config, known, states = self.config, self._scene.known, self.states()
         if not known.lacking and states.steady - known.as_of > config.monitor.scene_timeout:
             bound = f"monitor.scene_timeout ({config.monitor.scene_timeout:g} s)"
             known = replace(known, lacking=f"it is older than {bound}: {self._scene.delay}")
-        return Cell(config.problem, known, states, self._warnings)
+        return Workcell(config.problem, known, states, self._warnings)
 
     def catch_up(self) -> None:
         """Give the scene time to become new enough for a monitor that has been off."""

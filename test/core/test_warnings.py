@@ -6,7 +6,7 @@ import pytest
 import jte_ros
 from jte_ros import Box, Cylinder, HalfPlane, Mesh, Obstacle, Point, Problem, Trajectory, pose
 from jte_ros.model.shapes import Voxels
-from jte_ros.solve.warnings import problem_warnings
+from jte_ros.model.warnings.problems import problem_warnings
 from support.problems import joint_xml, link_xml, pendulum, robot_xml
 
 CORNERS = np.array([[0, 0, 0], [1, 0, 0], [0, 1, 0], [0, 0, 1]])

@@ -65,7 +65,7 @@ def swing(*points):
 SHORT, LONG = swing((0, 0), (0.1, 0.1)), swing((0, 0), (4 * PATIENCE, 0.5))
 
 
-class Cell(Caller):
+class Workcell(Caller):
     def __init__(self, node, move_group, arm, other):
         super().__init__(node)
         self.node, self.move_group, self.arm, self.other = node, move_group, arm, other
@@ -120,7 +120,7 @@ def running(tmp_path_factory):
         Arm(node.namespace, "arm", HOME, rate=30) as arm,
         Arm(node.namespace, "other", {"turn": 0.0}, rate=10) as other,
     ):
-        yield Cell(node, move_group, arm, other)
+        yield Workcell(node, move_group, arm, other)
 
 
 @pytest.fixture

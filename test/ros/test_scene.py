@@ -42,7 +42,7 @@ QUARTER = (0, 0, math.pi / 2)
 PENDULUM = {"robot_description": pendulum(), "robot_description_semantic": ""}
 
 
-class Cell(Running):
+class Workcell(Running):
     def apply(self, *scenes):
         """Publish scenes, and ask at once."""
         for scene in scenes:
@@ -62,7 +62,7 @@ class Cell(Running):
 @pytest.fixture(scope="module")
 def running(tmp_path_factory):
     parameters = {"method": "bernstein", "joint_state_timeout": 0, "scene_timeout": PATIENCE}
-    with Cell(tmp_path_factory.mktemp("scene"), parameters) as node:
+    with Workcell(tmp_path_factory.mktemp("scene"), parameters) as node:
         yield node
 
 

@@ -7,12 +7,12 @@ from rclpy.executors import SingleThreadedExecutor
 from std_msgs.msg import String
 
 from jte_ros import limits
-from jte_ros.ros.cell import Overrides, _solvers
 from jte_ros.ros.inputs import Inputs
 from jte_ros.ros.joint_states import JointStates
 from jte_ros.ros.log import Log
 from jte_ros.ros.scene import follower, inbox, objects
 from jte_ros.ros.scene.keeper import Topic
+from jte_ros.ros.workcell import Overrides, _solvers
 from jte_ros.ros.workers import Background
 from support import meshes
 from support.move_group import MoveGroup

@@ -9,7 +9,7 @@ from jte_ros.errors import InvalidInputError, brief
 from jte_ros.model.robot import Robot
 
 
-class Role(Enum):
+class ColumnRole(Enum):
     """What a column holds."""
 
     POSITION = "position"
@@ -22,26 +22,26 @@ class Role(Enum):
     UNKNOWN = "unknown"
 
 
-MOTION = (Role.POSITION, Role.VELOCITY, Role.ACCELERATION)
+MOTION = (ColumnRole.POSITION, ColumnRole.VELOCITY, ColumnRole.ACCELERATION)
 PLOTJUGGLER_TIME = "__time"
 
 _SUFFIXES = {
-    Role.POSITION: ("", "position", "pos"),
-    Role.VELOCITY: ("velocity", "vel"),
-    Role.ACCELERATION: ("acceleration", "acc"),
-    Role.UNUSED: ("effort", "eff", "torque", "force"),
+    ColumnRole.POSITION: ("", "position", "pos"),
+    ColumnRole.VELOCITY: ("velocity", "vel"),
+    ColumnRole.ACCELERATION: ("acceleration", "acc"),
+    ColumnRole.UNUSED: ("effort", "eff", "torque", "force"),
 }
 _WORDS = {
-    Role.TIME: ("time", "t", "timefromstart"),
-    Role.STAMP: ("stamp", "timestamp", "headerstamp", "%time"),
-    Role.UNUSED: ("#", "id", "index", "no", "nr", "point", "seq", "step", "waypoint"),
-    Role.NOTES: ("note", "comment", "remark", "label", "name", "description", "tag"),
+    ColumnRole.TIME: ("time", "t", "timefromstart"),
+    ColumnRole.STAMP: ("stamp", "timestamp", "headerstamp", "%time"),
+    ColumnRole.UNUSED: ("#", "id", "index", "no", "nr", "point", "seq", "step", "waypoint"),
+    ColumnRole.NOTES: ("note", "comment", "remark", "label", "name", "description", "tag"),
 }
 _ROLES = {word: role for role, words in _WORDS.items() for word in words}
-_ROLES |= {f"{word}s": Role.NOTES for word in _WORDS[Role.NOTES]}
-_ROLES |= dict.fromkeys(_SUFFIXES[Role.UNUSED], Role.UNUSED)
+_ROLES |= {f"{word}s": ColumnRole.NOTES for word in _WORDS[ColumnRole.NOTES]}
+_ROLES |= dict.fromkeys(_SUFFIXES[ColumnRole.UNUSED], ColumnRole.UNUSED)
 _ROLES |= {  # A stamp in two columns. Straight segments need none, and curves ask for a time.
-    stamp + part: Role.UNUSED
+    stamp + part: ColumnRole.UNUSED
     for stamp in ("", "stamp", "headerstamp", "timefromstart")
     for part in ("sec", "secs", "nanosec", "nsec", "nsecs")
 }
@@ -54,7 +54,7 @@ class Column(NamedTuple):
     """A header's `cell`, and its meaning. A `topic` is what PlotJuggler puts before a joint."""
 
     cell: str
-    role: Role
+    role: ColumnRole
     joint: str = ""
     unit: str = ""
     topic: str = ""
@@ -62,7 +62,7 @@ class Column(NamedTuple):
     @property
     def is_read(self) -> bool:
         """Whether its numbers make the path."""
-        return self.role in (*MOTION, Role.TIME, Role.STAMP)
+        return self.role in (*MOTION, ColumnRole.TIME, ColumnRole.STAMP)
 
 
 class Vocabulary:
@@ -70,7 +70,7 @@ class Vocabulary:
 
     def __init__(self, robot: Robot) -> None:
         self._robot = robot
-        self._meanings: dict[str, list[tuple[str, Role]]] = defaultdict(list)
+        self._meanings: dict[str, list[tuple[str, ColumnRole]]] = defaultdict(list)
         for name, joint in robot.joints.items():
             if name in robot.joint_names or joint.mimic:
                 for role, suffixes in _SUFFIXES.items():
@@ -81,9 +81,9 @@ class Vocabulary:
     def column(self, cell: str) -> Column:
         """Read a header's cell."""
         if cell in self._robot.joint_names:
-            return Column(cell, Role.POSITION, cell)
+            return Column(cell, ColumnRole.POSITION, cell)
         if cell.lower() == PLOTJUGGLER_TIME:
-            return Column(cell, Role.STAMP, unit="s")
+            return Column(cell, ColumnRole.STAMP, unit="s")
         with_unit = _UNIT.fullmatch(cell[:_LONGEST_NAME])
         name, unit = with_unit.groups() if with_unit else (cell[:_LONGEST_NAME], "")
         starts = [slash.start() for slash in re.finditer("/", name)] if name[:1] == "/" else [0]
@@ -91,11 +91,11 @@ class Vocabulary:
             if meaning := self._meaning(name[start:], cell):
                 return Column(cell, meaning[1], meaning[0], unit, name[:start])
         if name[:1] == "/" and "/header/" in name.lower():
-            return Column(cell, Role.UNUSED)
+            return Column(cell, ColumnRole.UNUSED)
         unit = unit or "ns" * (name == "%time")
-        return Column(cell, _ROLES.get(_plain(name), Role.UNKNOWN), unit=unit)
+        return Column(cell, _ROLES.get(_plain(name), ColumnRole.UNKNOWN), unit=unit)
 
-    def _meaning(self, name: str, cell: str) -> tuple[str, Role] | None:
+    def _meaning(self, name: str, cell: str) -> tuple[str, ColumnRole] | None:
         meanings = self._meanings.get(_plain(name), [])
         own = [meaning for meaning in meanings if meaning[0] in self._robot.joint_names]
         meanings = own or meanings

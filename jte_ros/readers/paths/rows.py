@@ -11,7 +11,7 @@ from itertools import islice
 from jte_ros import limits
 from jte_ros.errors import InvalidInputError
 from jte_ros.model.robot import Robot
-from jte_ros.readers.paths.columns import Column, Role, Vocabulary
+from jte_ros.readers.paths.columns import Column, ColumnRole, Vocabulary
 
 _DELIMITERS = ";\t,| "
 _MOST_COLUMNS = 10_000
@@ -92,7 +92,7 @@ class Sheet:
         ]
 
     def _is_waypoint(self, line: str) -> bool:
-        timeless = [self.columns[index].role is not Role.STAMP for index in self._read]
+        timeless = [self.columns[index].role is not ColumnRole.STAMP for index in self._read]
         return all(found for found, counts in zip(self._values(line), timeless) if counts)
 
     def _with_whole_notes(self, lines: dict[int, str]) -> Iterator[tuple[int, str]]:

@@ -15,12 +15,12 @@ from jte_ros.model.numbers import Array
 from jte_ros.model.problem import Problem
 from jte_ros.model.robot import Robot
 from jte_ros.readers import units
-from jte_ros.readers.paths.columns import MOTION, PLOTJUGGLER_TIME, Column, Role
+from jte_ros.readers.paths.columns import MOTION, PLOTJUGGLER_TIME, Column, ColumnRole
 from jte_ros.readers.paths.rows import Sheet, is_value
 from jte_ros.readers.paths.waypoints import Waypoints
 from jte_ros.readers.syntax.text import parse_number
 
-_PER_TIME = {Role.VELOCITY: "/s", Role.ACCELERATION: "/s2"}
+_PER_TIME = {ColumnRole.VELOCITY: "/s", ColumnRole.ACCELERATION: "/s2"}
 CALENDAR = re.compile(r"(\d{4})-(\d\d)-(\d\d)[ T](\d\d):(\d\d):(\d\d(?:[.,]\d{1,9})?)Z?", re.A)
 
 _LATEST_STAMP = 1e10
@@ -58,14 +58,14 @@ def read_table(text: str, problem: Problem, angle_unit: str | None) -> tuple[Way
     is_export = any(column.cell.lower() == PLOTJUGGLER_TIME for column in sheet.columns)
     table = _used_columns(sheet, problem.robot, is_export)
     _check_decimal_marks(table)
-    names = [column.joint for column in table if column.role is Role.POSITION]
+    names = [column.joint for column in table if column.role is ColumnRole.POSITION]
     if not names:
         joints = ", ".join(problem.robot.joint_names)
         raise InvalidInputError(f"the header names no position of the joints {joints}")
     form, blocks = TableForm(sheet, list(next(iter(table.values()))), {}), []
     for role in MOTION:
         columns = {column.joint: column for column in table if column.role is role}
-        if is_export and role is not Role.POSITION:
+        if is_export and role is not ColumnRole.POSITION:
             columns = _measured(columns, table, names, sheet.warnings)
         if columns and columns.keys() != set(names):
             odd = ", ".join(sorted(columns.keys() ^ set(names)))
@@ -91,24 +91,28 @@ def read_table(text: str, problem: Problem, angle_unit: str | None) -> tuple[Way
 def _used_columns(sheet: Sheet, robot: Robot, is_export: bool) -> dict[Column, Cells]:
     """The columns that make the path, in the rows that hold waypoints."""
     # PlotJuggler writes a row for each message of any topic; people write rows of notes only.
-    roles = [Role.POSITION] if is_export else [*MOTION, Role.TIME, Role.STAMP, Role.UNKNOWN]
-    own = {column.topic for column in sheet.columns if column.role is Role.POSITION}
+    roles = (
+        [ColumnRole.POSITION]
+        if is_export
+        else [*MOTION, ColumnRole.TIME, ColumnRole.STAMP, ColumnRole.UNKNOWN]
+    )
+    own = {column.topic for column in sheet.columns if column.role is ColumnRole.POSITION}
     telling = [
         index
         for index, column in enumerate(sheet.columns)
         if column.role in roles or (is_export and column.joint and column.topic in own)
     ]
     rows = {n: row for n, row in sheet.rows.items() if any(map(row.__getitem__, telling))}
-    has_time = any(column.role is Role.TIME for column in sheet.columns)
+    has_time = any(column.role is ColumnRole.TIME for column in sheet.columns)
     topics = {column.topic for column in sheet.columns if column.topic}
     table: dict[Column, Cells] = {}
     for index, column in enumerate(sheet.columns):
         cells = dict(zip(rows, map(itemgetter(index), rows.values())))
-        if column.role is Role.UNKNOWN and is_export:
+        if column.role is ColumnRole.UNKNOWN and is_export:
             _check_series(column, topics, robot)
-        elif column.role is Role.UNKNOWN and column.cell:
+        elif column.role is ColumnRole.UNKNOWN and column.cell:
             sheet.warnings += _check_unknown(column, cells, robot)
-        elif column.is_read and not (has_time and column.role is Role.STAMP):
+        elif column.is_read and not (has_time and column.role is ColumnRole.STAMP):
             for other in table:
                 if (other.role, other.joint) == (column.role, column.joint):
                     both = f"{brief(other.cell)} and {brief(column.cell)}"
@@ -146,7 +150,11 @@ def _check_spill(sheet: Sheet, table: dict[Column, Cells]) -> None:
     if sheet.delimiter != "," or any("." in c for cells in table.values() for c in cells.values()):
         return
     for index, column in enumerate(sheet.columns):
-        if index and column.role in (Role.NOTES, Role.UNKNOWN) and sheet.columns[index - 1].is_read:
+        if (
+            index
+            and column.role in (ColumnRole.NOTES, ColumnRole.UNKNOWN)
+            and sheet.columns[index - 1].is_read
+        ):
             for number in (n for n, row in sheet.rows.items() if row[index].isdigit()):
                 raise InvalidInputError(
                     f"line {number} has digits for a note; "
@@ -182,9 +190,11 @@ def _factor(column: Column, problem: Problem, angle_unit: str | None) -> float:
     return units.angle_unit(unit or angle_unit or "radians")
 
 
-def _unit_warnings(form: TableForm, blocks: dict[Role, Array], names: list[str]) -> list[str]:
+def _unit_warnings(form: TableForm, blocks: dict[ColumnRole, Array], names: list[str]) -> list[str]:
     """Rates without a unit, beside positions in degrees or millimetres."""
-    places = {c.joint: factor for c, factor in form.factors.items() if c.role is Role.POSITION}
+    places = {
+        c.joint: factor for c, factor in form.factors.items() if c.role is ColumnRole.POSITION
+    }
     bare = [
         brief(column.cell)
         for column, factor in form.factors.items()
@@ -243,7 +253,7 @@ def _times(column: Column, cells: Cells, second: float, needs_unit: bool) -> lis
         times = _numbers(column, cells)
         if needs_unit and second == 1 and _LATEST_STAMP < np.abs(times).max() < np.inf:
             raise InvalidInputError("the times are not seconds; head them `stamp [ns]` or [ms]")
-        if column.role is Role.TIME or not np.isfinite(times).all():
+        if column.role is ColumnRole.TIME or not np.isfinite(times).all():
             return (times * second).tolist()
         stamps = [
             Decimal(cell) if cell.isdigit() else Decimal(repr(time))

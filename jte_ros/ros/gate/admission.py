@@ -10,12 +10,12 @@ from jte_ros.errors import InvalidInputError
 from jte_ros.model.trajectory import Trajectory
 from jte_ros.report.text import summary
 from jte_ros.ros.answers import repair_path
-from jte_ros.ros.cell import Overrides
 from jte_ros.ros.gate.endings import GateError, refused, stopped
 from jte_ros.ros.gate.motion import Motion, jump_allowance, motion_of, remainder
 from jte_ros.ros.gate.proofs import Proof, Prover
 from jte_ros.ros.refusals import RefusalError
 from jte_ros.ros.to_messages import trajectory_message
+from jte_ros.ros.workcell import Overrides
 from jte_ros.solve.results import RepairResult
 
 _QUICK_SECONDS = 0.025

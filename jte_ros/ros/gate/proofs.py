@@ -16,11 +16,11 @@ from jte_ros.model.numbers import Array
 from jte_ros.model.robot import Robot
 from jte_ros.model.trajectory import Trajectory
 from jte_ros.ros.answers import prove_path
-from jte_ros.ros.cell import Cell, Overrides
 from jte_ros.ros.config import GateSettings, PathSettings
 from jte_ros.ros.gate.rest import is_periodic, unit
 from jte_ros.ros.gate.tube import Tube
 from jte_ros.ros.joint_states import JointStates
+from jte_ros.ros.workcell import Overrides, Workcell
 from jte_ros.solve.results import TrajectoryResult
 from jte_ros.solve.solver import Solver, with_time_spent
 
@@ -39,7 +39,7 @@ def expiring(states: JointStates) -> JointStates:
 class Prover(NamedTuple):
     """Proves paths in one state of the cell and of the settings."""
 
-    cell: Cell
+    cell: Workcell
     gate: GateSettings
     paths: PathSettings
 

@@ -9,7 +9,6 @@ from typing import Any
 
 from jte_ros.model.robot import Robot
 from jte_ros.msg import GateReport
-from jte_ros.ros.cell import Cell
 from jte_ros.ros.config import Config
 from jte_ros.ros.gate import endings
 from jte_ros.ros.gate.admission import ApprovedGoal, admit
@@ -21,6 +20,7 @@ from jte_ros.ros.gate.waiting import TICK_SECONDS, Waiting
 from jte_ros.ros.gate.watch import Watch
 from jte_ros.ros.inputs import Inputs
 from jte_ros.ros.joint_states import JointStates
+from jte_ros.ros.workcell import Workcell
 
 _MOST_PROOFS = 4
 """A goal is proved again after the arm has been stopped, has come to rest, or the scene changed."""
@@ -238,7 +238,7 @@ class Run:
         return holds
 
 
-def _prover(cell: Cell, config: Config) -> Prover:
+def _prover(cell: Workcell, config: Config) -> Prover:
     return Prover(cell._replace(states=expiring(cell.states)), config.gate, config.path)
 
 

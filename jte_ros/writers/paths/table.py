@@ -4,7 +4,7 @@ from datetime import datetime, timedelta
 from decimal import Decimal
 
 from jte_ros.errors import brief
-from jte_ros.readers.paths.columns import MOTION, Column, Role
+from jte_ros.readers.paths.columns import MOTION, Column, ColumnRole
 from jte_ros.readers.paths.points import NANOSECONDS
 from jte_ros.readers.paths.rows import counts_rows
 from jte_ros.readers.paths.table import CALENDAR, TableForm
@@ -35,7 +35,9 @@ def write(form: TableForm, path: Waypoints, unmoved: dict[int, int]) -> tuple[st
         elif counts_rows(list(old)):
             prefix, first = old[0][:-1], int(old[0][-1])
             new = [f"{prefix}{first + index}" for index in range(count)]
-        elif column.role is Role.NOTES or (column.role is Role.UNKNOWN and not path.is_recording):
+        elif column.role is ColumnRole.NOTES or (
+            column.role is ColumnRole.UNKNOWN and not path.is_recording
+        ):
             new = [old[unmoved[index]] if index in unmoved else "" for index in range(count)]
             lost_notes += sum(map(bool, old)) - sum(map(bool, new))
         else:
@@ -73,7 +75,7 @@ def _time_cells(column: Column, old: tuple[str, ...], unit: float, path: Waypoin
     if CALENDAR.fullmatch(old[0]):
         return [_later_date(old[0], step) for step in steps]
     per_unit = round(unit * NANOSECONDS)
-    if column.role is Role.TIME:
+    if column.role is ColumnRole.TIME:
         return _spelled_as_before(path.times, old, unit) if per_unit > 1 else list(map(str, steps))
     first = Decimal(old[0] if old[0].isdigit() else repr(_number(old[0])))
     stamps = [first + Decimal(step) / per_unit for step in steps]

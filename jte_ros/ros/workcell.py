@@ -65,7 +65,7 @@ class Overrides(NamedTuple):
         return group, joints
 
 
-class Cell(NamedTuple):
+class Workcell(NamedTuple):
     """The robot, its joint `states` and its scene at one time, with `warnings` about parameters."""
 
     settings: ProblemSettings
