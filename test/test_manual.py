@@ -98,8 +98,6 @@ def test_a_hash_is_told_from_numbers_and_words():
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
 def test_no_page_cites_a_commit(page):
-    if page.name == "benchmarks.md" and hashes(page.read_text("utf-8")):
-        pytest.xfail("its figures are being measured again")
     assert hashes(page.read_text("utf-8")) == []
 
 
