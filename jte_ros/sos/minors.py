@@ -57,6 +57,8 @@ def solve(
         )
     # The solver's verdict is ignored: back off until the matrix is definite.
     last, best = np.nan_to_num(outcome.x), program.best
+    if last[0] * start.size >= limit * (1 - accuracy):  # It stops a rounding short of its limit.
+        last[0] = limit / start.size * (1 + accuracy)
     for x in [*(last + retreat * (best - last) for retreat in _RETREATS), best]:
         found = program.candidate(x)
         if x[0] >= best[0] and will_pass(quadratic(found.size), found.multipliers):

@@ -160,6 +160,7 @@ def test_each_point_and_half_plane_gets_a_program_and_the_least_counts(tmp_path)
     walls = [replace(case.obstacles[0], id=axis) for case, axis in zip(cases, "xyz")]
     result = jte_ros.compute(replace(cases[0], obstacles=walls))
     assert result.tolerance == pytest.approx(jte_ros.compute(cases[1]).tolerance, rel=1e-5)
+    assert result.nlp.start == pytest.approx(jte_ros.compute(cases[1]).nlp.start)
     jte_ros.save_certificate(result, tmp_path / "proof.json")
     assert (tmp_path / "proof.json").read_text().count('"squares"') == 3
     assert jte_ros.verify_certificate(tmp_path / "proof.json").tolerance == result.tolerance
