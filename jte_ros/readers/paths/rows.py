@@ -165,11 +165,10 @@ class Sheet:
             if index or not first_counts
         ]
         if len(cells) <= last or any(stray):
-            count = sum(bool(column.cell) for column in self.columns)
             may_be_decimals = self.delimiter == "," and any(stray)
             hint = "; decimal commas need semicolons between values" * may_be_decimals
             raise InvalidInputError(
-                f"line {number} does not fit the header's {count} columns{hint}"
+                f"line {number} does not fit the header's {self._named} columns{hint}"
             )
         return (cells + [""] * len(self.columns))[: len(self.columns)]
 

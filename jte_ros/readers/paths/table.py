@@ -79,9 +79,8 @@ def read_table(text: str, problem: Problem, angle_unit: str | None) -> tuple[Way
     if clock := next((column for column in table if column.role not in MOTION), None):
         form.factors[clock] = second = units.factor(clock.unit or "s", units.TIMES)
         times = _times(clock, table[clock], second, needs_unit=bool(velocities.any()))
-        if not (
-            clock.unit or velocities.any()
-        ):  # Velocities are compared with the positions later.
+        # A table with velocities needs no warning: they are compared with the positions later.
+        if not (clock.unit or velocities.any()):
             sheet.warnings += _crawl_warnings(clock, table[clock], np.array(times), positions)
     sheet.warnings += _unit_warnings(form, dict(zip(MOTION, blocks)), names)
     rates = list(velocities), list(accelerations)
