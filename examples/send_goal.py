@@ -43,6 +43,10 @@ def main(controller: str, problem: str, path: str) -> int:
     parameters = node.create_client(SetParameters, "jte/set_parameters")
     if not (gate.wait_for_server(PATIENCE) and parameters.wait_for_service(PATIENCE)):
         sys.exit(f"no gate stands before {controller}")
+    # The gate fails a goal if the controller is still starting.
+    arm = ActionClient(node, FollowJointTrajectory, f"{controller}/follow_joint_trajectory")
+    if not arm.wait_for_server(PATIENCE):
+        sys.exit(f"{controller} is not running")
 
     def wait(future: Any) -> Any:
         rclpy.spin_until_future_complete(node, future, timeout_sec=PATIENCE)
