@@ -1,6 +1,6 @@
 # What became of one goal that was sent to the gate.
 uint8 FAILED=0     # the controller was absent, rejected or aborted the goal, hung or died
-uint8 SUCCEEDED=1  # the controller finished it, and the arm stayed in its tube
+uint8 SUCCEEDED=1  # the controller finished it, and the arm stayed in its tube and reached the goal
 uint8 REFUSED=2    # it was not proved, and the controller never heard of it
 uint8 STOPPED=3    # the gate cancelled it
 uint8 CANCELLED=4  # a cancel from elsewhere ended it
@@ -25,3 +25,8 @@ float64 repair_deviation   # [rad or m] the most that the repair moved any joint
 float64 deviation          # [rad] the arm's largest distance from the path, at whatever time
 float64 delay              # [s] the most that the arm was behind the path's timing
 float64 seconds            # [s] from the goal's arrival until it was forwarded, or ended without
+
+bool enforced              # false if gate.mode was report
+string would_have          # then, what enforcing would have done: "refused: …", "repaired: …",
+                           # "stopped: …" or "failed: …"; empty if nothing
+float64 suggested_required # [rad] from the deviations of the runs so far; 0 until there are three

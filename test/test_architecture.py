@@ -22,7 +22,8 @@ MAY_IMPORT = {
     "verifier": {"errors"},
     "certificates": CORE | {"verifier", "writers"},
     "report": CORE | {"verifier", "writers"},
-    "ros": FRONT | {"msg", "srv"},
+    "guard": FRONT,
+    "ros": FRONT | {"guard", "msg", "srv"},
     "cli": FRONT | {"certificates", "writers", "ros"},
 }
 
@@ -69,7 +70,7 @@ def test_layer_imports_only_from_below(layer):
     assert any(root == "rclpy" or root.endswith("_msgs") for root in roots) == (layer == "ros")
 
 
-@pytest.mark.parametrize("layer", ["ros", "cli"])
+@pytest.mark.parametrize("layer", ["guard", "ros", "cli"])
 def test_the_front_ends_do_not_go_round_the_solver(layer):
     names = imports_of(layer)
     assert {name.split(".")[2] for name in names if name.startswith("jte_ros.solve")} <= DOOR
@@ -78,6 +79,12 @@ def test_the_front_ends_do_not_go_round_the_solver(layer):
         node.attr for tree in trees for node in ast.walk(tree) if isinstance(node, ast.Attribute)
     }
     assert not BEHIND_THE_DOOR & (used | {name.split(".")[-1] for name in names})
+
+
+def test_the_guard_has_no_thread_and_no_clock():
+    roots = {name.split(".")[0] for name in imports_of("guard")}
+    assert "numpy" in roots
+    assert not roots & {"time", "datetime", "threading", "concurrent", "queue", "asyncio", "random"}
 
 
 def test_every_folder_is_a_layer():

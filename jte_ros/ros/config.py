@@ -1,18 +1,19 @@
 """The node's parameters, in typed groups. Each is declared once, with its default and its check."""
 
-# ruff: noqa: RUF009 (`_spec` makes a field, not a default that instances would share)
+# ruff: noqa: RUF009 (`setting` makes a field, not a default that instances would share)
 
-import math
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, fields, replace
 from typing import Any, NamedTuple
 
 from jte_ros import limits
-from jte_ros.errors import InvalidInputError, UnknownNameError, about, brief
+from jte_ros.errors import InvalidInputError, about, brief
+from jte_ros.guard.settings import GateSettings
 from jte_ros.model.joint_limits import GivenLimits
 from jte_ros.model.numbers import non_negative
 from jte_ros.model.problem import LINK_MESHES, Obstacle, Point
 from jte_ros.model.robot import Robot
+from jte_ros.model.settings import ANGLE, SECONDS, Spec, one_of, setting
 from jte_ros.model.shapes import HalfPlane
 from jte_ros.model.trajectory import CURVES
 from jte_ros.readers.syntax.text import parse_number
@@ -49,81 +50,33 @@ def _points(entries: Names) -> list[Point]:
     return [Point(link, numbers[:3] or (0, 0, 0), *numbers[3:]) for link, numbers in parsed]
 
 
-def _one_of(choices: Sequence[str]) -> Callable[[str], str]:
-    def check(value: str) -> str:
-        if value not in choices:
-            raise UnknownNameError("value", value, choices)
-        return value
-
-    return check
-
-
-@dataclass(frozen=True)
-class Spec:
-    """One parameter. A list's items are strings, unless `numeric`."""
-
-    default: Any
-    description: str
-    bounds: tuple[float, float] | None = None
-    convert: Callable[[Any], Any] = lambda value: value
-    numeric: bool = False
-    read_only: bool = False
-
-    def check(self, value: Any) -> Any:
-        """The value as the node uses it. Integers may stand for real numbers."""
-        if isinstance(self.default, list):
-            if isinstance(value, str | int | float):
-                raise InvalidInputError(f"must be a list, not {brief(value)}")
-            kind = float if self.numeric else str
-            return self.convert(tuple(_typed(item, kind) for item in value or ()))
-        value = _typed(value, type(self.default))
-        if self.bounds and not self.bounds[0] <= value <= self.bounds[1]:
-            raise InvalidInputError(
-                "must be from {:g} to {:g}, not {:g}".format(*self.bounds, value)
-            )
-        return self.convert(value)
-
-
-def _typed(value: Any, kind: type) -> Any:
-    if type(value) is not kind and (kind, type(value)) != (float, int):
-        raise InvalidInputError(f"must be of type {kind.__name__}, not {brief(value)}")
-    return kind(value)
-
-
-def _spec(*arguments: Any, **options: Any) -> Any:
-    """A field that the parameter of the same name sets. The arguments are those of `Spec`."""
-    spec = Spec(*arguments, **options)
-    return field(default_factory=lambda: spec.check(spec.default), metadata={"spec": spec})
-
-
-_SECONDS, _ANGLE, _SOME_ANGLE = (1e-6, 3600.0), (0.0, math.pi), (1e-6, math.pi)
-
-
 @dataclass(frozen=True)
 class RobotSettings:
     """Where the robot comes from."""
 
-    robot_description: str = _spec("", "The URDF as text. If empty, its latched topic is used")
-    robot_description_semantic: str = _spec(
+    robot_description: str = setting("", "The URDF as text. If empty, its latched topic is used")
+    robot_description_semantic: str = setting(
         "", "The SRDF as text. If empty, its latched topic is used"
     )
-    robot: str = _spec(
+    robot: str = setting(
         "gp50", "Until a description arrives: gp50, a URDF or xacro file, or '' to wait"
     )
-    srdf: str = _spec("", "Until an SRDF arrives: an SRDF file, or gp50")
-    package_paths: Names = _spec([], "Folders that hold packages, searched before the ament index")
+    srdf: str = setting("", "Until an SRDF arrives: an SRDF file, or gp50")
+    package_paths: Names = setting(
+        [], "Folders that hold packages, searched before the ament index"
+    )
 
 
 @dataclass(frozen=True)
 class SceneSettings:
     """Where the scene comes from. `moveit_plane_sign` is None until the user gives it."""
 
-    scene_file: str = _spec("", "A MoveIt .scene file whose objects are always obstacles")
-    follow_moveit: bool = _spec(
+    scene_file: str = setting("", "A MoveIt .scene file whose objects are always obstacles")
+    follow_moveit: bool = setting(
         False, "Refuse until move_group's whole scene is known", read_only=True
     )
-    ignore_objects: Names = _spec([], "Ids of scene objects to leave out, such as <octomap>")
-    moveit_plane_sign: bool | None = _spec(
+    ignore_objects: Names = setting([], "Ids of scene objects to leave out, such as <octomap>")
+    moveit_plane_sign: bool | None = setting(
         False, "Read scene planes as ax + by + cz = d, as MoveIt does. If not set, beside it: both"
     )
 
@@ -132,10 +85,10 @@ class SceneSettings:
 class Timeouts:
     """How long the node waits for its inputs, and trusts them."""
 
-    scene_timeout: float = _spec(
-        5.0, "[s] A request waits this long for the current scene", _SECONDS
+    scene_timeout: float = setting(
+        5.0, "[s] A request waits this long for the current scene", SECONDS
     )
-    joint_state_timeout: float = _spec(
+    joint_state_timeout: float = setting(
         1.0, "[s] An older joint state is stale. 0: never", (0.0, 3600.0)
     )
 
@@ -144,25 +97,25 @@ class Timeouts:
 class ProblemSettings:
     """What is checked against what. The parameters under JOINT_LIMITS make `joint_limits`."""
 
-    margin: float = _spec(0.0, "[m] Clearance to keep", (0.0, 100.0))
-    self_margin: float = _spec(
+    margin: float = setting(0.0, "[m] Clearance to keep", (0.0, 100.0))
+    self_margin: float = setting(
         -1.0, "[m] The same between links. Negative: as margin", (-1.0, 100.0)
     )
-    link_meshes: str = _spec(
-        "hull", "hull, or exact for true triangles", convert=_one_of(LINK_MESHES)
+    link_meshes: str = setting(
+        "hull", "hull, or exact for true triangles", convert=one_of(LINK_MESHES)
     )
-    max_tolerance: float = _spec(0.5, "[rad] Where the search stops", (1e-9, 3.1416))
-    group: str = _spec("", "An SRDF group: only its joints may deviate")
-    joints: Names = _spec([], "The joints that may deviate, if there is no group. Empty: all")
-    weights: Mapping[str, float] = _spec(
+    max_tolerance: float = setting(0.5, "[rad] Where the search stops", (1e-9, 3.1416))
+    group: str = setting("", "An SRDF group: only its joints may deviate")
+    joints: Names = setting([], "The joints that may deviate, if there is no group. Empty: all")
+    weights: Mapping[str, float] = setting(
         [], "'joint weight': it may deviate by weight * tolerance", convert=_weights
     )
-    links: Names = _spec([], "The links whose shapes are checked. Empty: all that a joint moves")
-    points: Sequence[Point] = _spec(
+    links: Names = setting([], "The links whose shapes are checked. Empty: all that a joint moves")
+    points: Sequence[Point] = setting(
         [], "'link [x y z [radius]]': further checked bodies", convert=_points
     )
-    points_only: bool = _spec(False, "Check no link shapes")
-    half_planes: Sequence[Obstacle] = _spec(
+    points_only: bool = setting(False, "Check no link shapes")
+    half_planes: Sequence[Obstacle] = setting(
         [], "a, b, c, d for each: safe where ax + by + cz + d >= 0", None, _planes, numeric=True
     )
     joint_limits: GivenLimits = field(default_factory=dict)
@@ -172,67 +125,47 @@ class ProblemSettings:
 class SolveSettings:
     """How to solve, where a request does not say. As they stand, they are for poses."""
 
-    method: str = _spec(FOR_POSES.method, "sos or bernstein", convert=known_method)
-    precision: float = _spec(
+    method: str = setting(FOR_POSES.method, "sos or bernstein", convert=known_method)
+    precision: float = setting(
         FOR_POSES.precision, "Stop within this share of the witness", PRECISIONS
     )
-    time_budget: float = _spec(2.0, "[s] Then answer with the best proved value", _SECONDS)
+    time_budget: float = setting(2.0, "[s] Then answer with the best proved value", SECONDS)
 
 
 @dataclass(frozen=True)
 class PathSettings(SolveSettings):
     """How to read a path and solve for it."""
 
-    method: str = _spec(FOR_PATHS.method, "As method, for paths", convert=known_method)
-    precision: float = _spec(FOR_PATHS.precision, "As precision, for paths", PRECISIONS)
-    time_budget: float = _spec(30.0, "[s] For a whole path", _SECONDS)
-    curve: str = _spec(
-        "auto", "What the controller draws: auto, linear, cubic or quintic", convert=_one_of(CURVES)
+    method: str = setting(FOR_PATHS.method, "As method, for paths", convert=known_method)
+    precision: float = setting(FOR_PATHS.precision, "As precision, for paths", PRECISIONS)
+    time_budget: float = setting(30.0, "[s] For a whole path", SECONDS)
+    curve: str = setting(
+        "auto", "What the controller draws: auto, linear, cubic or quintic", convert=one_of(CURVES)
     )
-    follow_planned_path: bool = _spec(False, "Draw each plan on display_planned_path")
+    follow_planned_path: bool = setting(False, "Draw each plan on display_planned_path")
 
 
 @dataclass(frozen=True)
 class MonitorSettings(SolveSettings):
     """How to follow the tolerance of the current joint state."""
 
-    enabled: bool = _spec(False, "Publish the current state's tolerance, and diagnostics")
-    rate: float = _spec(25.0, "[Hz] At most this often", (0.1, 1000.0))
-    method: str = _spec("bernstein", "As method, for the monitor", convert=known_method)
-    precision: float = _spec(0.01, "As precision, for the monitor", PRECISIONS)
-    time_budget: float = _spec(0.1, "[s] For one state", _SECONDS)
-    scene_timeout: float = _spec(2.0, "[s] The monitor refuses an older scene", (0.5, 3600.0))
-    warn_below: float = _spec(0.02, "[rad] A smaller tolerance is a warning", _ANGLE)
-    error_below: float = _spec(0.005, "[rad] A smaller tolerance is an error", _ANGLE)
-
-
-@dataclass(frozen=True)
-class GateSettings:
-    """Which goals the gate forwards, and when it stops them."""
-
-    controllers: Names = _spec([], "The controllers to stand before", read_only=True)
-    required: float = _spec(0.005, "[rad] The least tolerance that a goal must have", _SOME_ANGLE)
-    still: float = _spec(0.002, "[rad] A joint that stays within this has not moved", _SOME_ANGLE)
-    time_budget: float = _spec(5.0, "[s] For each proof or repair", _SECONDS)
-    controller_timeout: float = _spec(
-        2.0, "[s] For the controller to appear, answer, or bring the arm to rest", _SECONDS
-    )
-    stall_timeout: float = _spec(5.0, "[s] An overdue run may make no progress this long", _SECONDS)
-    fill_tolerances: bool = _spec(False, "Put the proved tolerance where a goal gives none")
-    repair: bool = _spec(False, "Mend a path that has less than gate.required")
-    max_deviation: float = _spec(0.1, "[rad or m] How far a repair may move a joint", _SOME_ANGLE)
-    max_slowdown: float = _spec(
-        1.2, "A repair may last this many times as long, + 0.25 s", (1.0, 1e3)
-    )
+    enabled: bool = setting(False, "Publish the current state's tolerance, and diagnostics")
+    rate: float = setting(25.0, "[Hz] At most this often", (0.1, 1000.0))
+    method: str = setting("bernstein", "As method, for the monitor", convert=known_method)
+    precision: float = setting(0.01, "As precision, for the monitor", PRECISIONS)
+    time_budget: float = setting(0.1, "[s] For one state", SECONDS)
+    scene_timeout: float = setting(2.0, "[s] The monitor refuses an older scene", (0.5, 3600.0))
+    warn_below: float = setting(0.02, "[rad] A smaller tolerance is a warning", ANGLE)
+    error_below: float = setting(0.005, "[rad] A smaller tolerance is an error", ANGLE)
 
 
 @dataclass(frozen=True)
 class MarkerSettings:
     """What to draw for RViz."""
 
-    enabled: bool = _spec(True, "Draw the answer to each request")
-    samples: int = _spec(500, "Points in the end effector's cloud", (0, limits.SAMPLES))
-    end_effector: str = _spec("", "The link to draw. Empty: the first point, or the arm's tip")
+    enabled: bool = setting(True, "Draw the answer to each request")
+    samples: int = setting(500, "Points in the end effector's cloud", (0, limits.SAMPLES))
+    end_effector: str = setting("", "The link to draw. Empty: the first point, or the arm's tip")
 
 
 class Config(NamedTuple):

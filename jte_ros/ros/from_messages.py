@@ -1,5 +1,6 @@
 """From ROS messages to model values."""
 
+import math
 from collections.abc import Sequence
 from functools import lru_cache
 from itertools import combinations
@@ -7,12 +8,12 @@ from typing import Any
 
 from jte_ros import limits
 from jte_ros.errors import InvalidInputError
+from jte_ros.guard.states import Reading
 from jte_ros.model.numbers import Array
 from jte_ros.model.poses import IDENTITY, pose_from_quaternion
 from jte_ros.model.robot import Contacts
 from jte_ros.model.trajectory import Trajectory
 from jte_ros.readers.paths.points import NANOSECONDS, Point, read_points
-from jte_ros.ros.joint_states import nanoseconds
 
 
 def pose_of(message: Any) -> Array:
@@ -57,6 +58,23 @@ def named_positions(message: Any) -> dict[str, float]:
         counts = f"{len(message.name)} names and {len(message.position)} positions"
         raise InvalidInputError(f"a joint state has the wrong length: {counts}")
     return unique(list(zip(message.name, message.position)))
+
+
+def readings_of(message: Any, now: int, steady: float) -> dict[str, Reading]:
+    """A sensor_msgs/JointState that has just come. If malformed, it spoils the joints it names."""
+    if not message.position:
+        return {}
+    stamp = nanoseconds(message.header.stamp) or now
+    whole = len(message.position) == len(set(message.name)) == len(message.name)
+    positions = message.position if whole else [math.nan] * len(message.name)
+    return {
+        name: Reading(value, stamp, now, steady) for name, value in zip(message.name, positions)
+    }
+
+
+def nanoseconds(time: Any) -> int:
+    """A builtin_interfaces Time or Duration as one number."""
+    return time.sec * NANOSECONDS + time.nanosec
 
 
 def unique(items: Sequence[tuple[str, float]]) -> dict[str, float]:

@@ -15,7 +15,9 @@ from rclpy.qos import DurabilityPolicy, QoSProfile, ReliabilityPolicy
 from sensor_msgs.msg import JointState
 from std_msgs.msg import String
 
+from jte_ros import limits
 from jte_ros.errors import InvalidInputError
+from jte_ros.guard.states import JointStates, Reading
 from jte_ros.model.robot import Robot
 from jte_ros.model.scene_object import SceneObject
 from jte_ros.readers.packages import locate
@@ -23,9 +25,9 @@ from jte_ros.readers.robots.load import is_xml, load_robot
 from jte_ros.readers.scene_file import read_scene
 from jte_ros.ros import parameters
 from jte_ros.ros.config import Config, RobotSettings, SceneSettings
-from jte_ros.ros.joint_states import JointStates, Reading, merged
+from jte_ros.ros.from_messages import readings_of
 from jte_ros.ros.log import Log
-from jte_ros.ros.scene.follower import SceneFollower
+from jte_ros.ros.scene.follower import KnownScene, SceneFollower
 from jte_ros.ros.scene.view import Setup
 from jte_ros.ros.workcell import Workcell
 from jte_ros.ros.workers import Background
@@ -41,19 +43,19 @@ class Inputs:
 
     Attributes:
         config: The parameters as they are now.
-        on_state: Called on the executor's thread after each joint state.
+        warnings: About the parameters.
     """
 
     def __init__(self, node: Node, log: Log, background: Background) -> None:
         self._clock, self._log = node.get_clock(), log
         self.config = config = parameters.declare(node)
-        self._warnings = parameters.misspelt(node)
-        for warning in self._warnings:
+        self.warnings = tuple(parameters.misspelt(node))
+        for warning in self.warnings:
             log.warn_once(warning)
         self._published: dict[str, str] = {}
         self._readings: Mapping[str, Reading] = {}
         self._is_watched = False
-        self.on_state: Callable[[], None] = lambda: None
+        self._topic = node.resolve_topic_name("joint_states")
 
         setup = Setup(self._try_robot(), _scene_file(config.scene, config.robot), config.scene)
         self._scene = SceneFollower(node, log, background, setup, self.states)
@@ -62,11 +64,29 @@ class Inputs:
         parameters.watch(node, self._reconfigure)
         for topic in (_URDF, _SRDF):
             node.create_subscription(String, topic, partial(self._on_description, topic), LATCHED)
-        # Best effort matches every publisher, and a lost state is soon replaced.
-        lossy = QoSProfile(depth=20, reliability=ReliabilityPolicy.BEST_EFFORT)
-        node.create_subscription(JointState, "joint_states", self._on_joint_state, lossy)
         backward = JumpThreshold(min_forward=None, min_backward=Duration(nanoseconds=-1))
         self._jumps = self._clock.create_jump_callback(backward, post_callback=self._on_jump)
+
+    def listen_to_states(
+        self, node: Node, then: Callable[[Mapping[str, Reading]], None] = lambda _: None
+    ) -> None:
+        """Take the joint states on the thread that spins a node, and `then` pass each on."""
+
+        def on_state(message: JointState) -> None:
+            news, known = (
+                readings_of(message, self._clock.now().nanoseconds, monotonic()),
+                self._readings,
+            )
+            self._readings = {**known, **news} if len(known) < 10 * limits.LINKS else news
+            then(news)
+
+        # Best effort matches every publisher, and a lost state is soon replaced.
+        lossy = QoSProfile(depth=20, reliability=ReliabilityPolicy.BEST_EFFORT)
+        node.create_subscription(JointState, self._topic, on_state, lossy)
+
+    def call_on_change(self, callback: Callable[[], None]) -> None:
+        """Have something called, on the scene's thread, whenever `scene` has news."""
+        self._scene.on_change = callback
 
     def close(self) -> None:
         """Let go of what the node does not own."""
@@ -81,7 +101,7 @@ class Inputs:
         """
         config, states, as_of = self.config, self.states(), self._scene.ask()
         wait = partial(self._scene.wait, as_of, config.timeouts.scene_timeout)
-        return lambda: Workcell(config.problem, wait(), states, self._warnings)
+        return lambda: Workcell(config.problem, wait(), states, self.warnings)
 
     def cell(self) -> Workcell:
         """The cell as it is now, without waiting. A scene that is too old is unusable."""
@@ -89,7 +109,15 @@ class Inputs:
         if not known.lacking and states.steady - known.as_of > config.monitor.scene_timeout:
             bound = f"monitor.scene_timeout ({config.monitor.scene_timeout:g} s)"
             known = replace(known, lacking=f"it is older than {bound}: {self._scene.delay}")
-        return Workcell(config.problem, known, states, self._warnings)
+        return Workcell(config.problem, known, states, self.warnings)
+
+    def scene(self) -> tuple[KnownScene, str]:
+        """The latest scene, however old, and what keeps it from being newer."""
+        return self._scene.known, self._scene.delay
+
+    def ask_for_scene(self) -> None:
+        """Have the scene brought up to now. For the executor's thread."""
+        self._scene.ask()
 
     def catch_up(self) -> None:
         """Give the scene time to become new enough for a monitor that has been off."""
@@ -111,10 +139,6 @@ class Inputs:
         is_watched = self._is_watched or self.config.monitor.enabled
         bound = self.config.monitor.scene_timeout if is_watched else math.inf
         self._scene.schedule.refresh = bound / 3
-
-    def _on_joint_state(self, message: JointState) -> None:
-        self._readings = merged(self._readings, message, self._clock.now().nanoseconds, monotonic())
-        self.on_state()
 
     def _on_jump(self, _: object) -> None:
         """Forget the readings, which would look fresh when the clock reaches their time again."""

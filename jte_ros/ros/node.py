@@ -10,6 +10,7 @@ from rclpy.qos import QoSProfile
 from rclpy.task import Future
 
 from jte_ros.errors import InvalidInputError
+from jte_ros.guard.events import Interrupted
 from jte_ros.msg import Status as Code
 from jte_ros.ros.answers import answer_path, answer_plan, answer_pose, answer_repair
 from jte_ros.ros.display import Display
@@ -25,7 +26,7 @@ from jte_ros.solve.solver import preload
 from jte_ros.srv import ComputeTolerance, ComputeTrajectoryTolerance, RepairTrajectory
 
 if TYPE_CHECKING:
-    from jte_ros.ros.gate.server import Gate
+    from jte_ros.ros.gate.carrier import Carrier
 
 _REQUESTS = QoSProfile(depth=1_000)
 """A burst must reach us to be answered or refused; the default queue of 10 would drop it."""
@@ -40,11 +41,15 @@ class ToleranceNode(Node):
         self._background = background = Background()
         self._inputs = Inputs(self, self._log, background)
         config = self._inputs.config
-        preload({config.pose.method, config.path.method, config.monitor.method}, config.gate.repair)
+        # gate.repair may be set later, and beside busy threads its import takes many seconds.
+        methods = {config.pose.method, config.path.method, config.monitor.method}
+        preload(methods, repair=bool(config.gate.controllers))
         self._pool, self._planner = RequestPool(background), LatestOnly(background)
         self._display = Display(self, self._log, self._pool.idle, background)
         Monitor(self, self._inputs, background)
         self._gate = self._open_gate() if config.gate.controllers else None
+        if self._gate is None:
+            self._inputs.listen_to_states(self)
         self._serve(ComputeTolerance, "~/compute_tolerance", answer_pose, pose_response)
         self._serve(
             ComputeTrajectoryTolerance, "~/compute_trajectory_tolerance", answer_path, path_response
@@ -55,22 +60,29 @@ class ToleranceNode(Node):
 
             self.create_subscription(DisplayTrajectory, "display_planned_path", self._on_plan, 1)
 
-    def wind_down(self) -> bool:
-        """Stop whatever the gate runs. Call it between spins, until it returns True."""
-        return self._gate is None or self._gate.wind_down()
+    def interrupt(self, cause: str, is_final: bool) -> None:
+        """End the gate's goals. After a final interruption, it takes no more."""
+        if self._gate:
+            self._gate.post(Interrupted(cause, is_final))
+
+    def is_done(self) -> bool:
+        """Whether the node can leave without cutting a goal short."""
+        return self._gate is None or self._gate.is_done()
 
     def destroy_node(self) -> None:
         """Stop the threads from using the node, then destroy it."""
         self._background.close()
         self._inputs.close()
+        if self._gate:
+            self._gate.close()
         super().destroy_node()
 
-    def _open_gate(self) -> "Gate":
+    def _open_gate(self) -> "Carrier":
         if find_spec("control_msgs") is None:
             raise InvalidInputError("gate.controllers needs control_msgs, which is not installed")
-        from jte_ros.ros.gate.server import Gate
+        from jte_ros.ros.gate.carrier import Carrier
 
-        return Gate(self, self._inputs, self._display, self._log, self._background)
+        return Carrier(self, self._inputs, self._display, self._log, self._background)
 
     def _serve(
         self, kind: type, name: str, solve: Callable[..., Answer], write: Callable[..., Any]

@@ -17,7 +17,8 @@ from rclpy.node import Node
 
 from jte_ros.errors import InvalidInputError
 from jte_ros.model.joint_limits import GivenLimits, own_limits
-from jte_ros.ros.config import JOINT_LIMITS, SPECS, Config, Spec
+from jte_ros.model.settings import Spec
+from jte_ros.ros.config import JOINT_LIMITS, SPECS, Config
 
 
 def declare(node: Node) -> Config:

@@ -6,13 +6,13 @@ from typing import Any, NamedTuple
 
 from jte_ros import limits
 from jte_ros.errors import InvalidInputError, about
+from jte_ros.guard.states import JointStates
 from jte_ros.model.problem import Obstacle, Point, Problem
 from jte_ros.model.robot import Robot
 from jte_ros.model.shapes import HalfPlane
 from jte_ros.msg import Status as Code
 from jte_ros.ros import from_messages as read
 from jte_ros.ros.config import ProblemSettings
-from jte_ros.ros.joint_states import JointStates
 from jte_ros.ros.refusals import RefusalError
 from jte_ros.ros.scene.follower import KnownScene
 from jte_ros.ros.scene.view import SceneView

@@ -1,6 +1,6 @@
 """`Solver`, the one door to the mathematics, and the functions that use one just once."""
 
-from collections.abc import Callable, Collection
+from collections.abc import Callable, Collection, Sequence
 from copy import copy
 from importlib import import_module
 from time import perf_counter
@@ -11,7 +11,7 @@ from jte_ros.model.reference import Reference
 from jte_ros.model.trajectory import Trajectory
 from jte_ros.proof.deadline import Deadline
 from jte_ros.proof.question import path_question, pose_question
-from jte_ros.solve import boxes
+from jte_ros.solve import boxes, segments
 from jte_ros.solve.path import refined, solve_path
 from jte_ros.solve.pose import solve_pose
 from jte_ros.solve.prepared import PreparedProblem
@@ -209,6 +209,22 @@ def with_time_spent(solver: Solver, seconds: float) -> Solver:
     late = copy(solver)
     late._spent = seconds
     return late
+
+
+def count_clear(
+    solver: Solver, path: Trajectory, reference: Reference, needs: Sequence[float], seconds: float
+) -> int:
+    """How many of a path's first segments are proved in time, each with its own need [rad]."""
+    question = path_question(solver._layout, path, reference=reference)
+    return segments.count_clear(question, needs, Deadline.after(seconds))
+
+
+def rough_tolerances(
+    solver: Solver, path: Trajectory, reference: Reference, seconds: float
+) -> list[float]:
+    """[rad] What can be proved in time for a path's first segments, one after the other."""
+    question = path_question(solver._layout, path, reference=reference)
+    return segments.rough_tolerances(question, Deadline.after(seconds))
 
 
 def preload(methods: Collection[str], repair: bool = False) -> None:

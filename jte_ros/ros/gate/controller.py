@@ -1,4 +1,4 @@
-"""The controller's action, called through the three services and the topic that make it up.
+"""A controller: its action, called through the parts that make it up, its state and parameters.
 
 rclpy's ActionClient cannot cancel a goal whose acceptance has not come, cannot give up on a call,
 and unpacks the status of every goal that the controller remembers, on the thread that must watch.
@@ -6,120 +6,150 @@ and unpacks the status of every goal that the controller remembers, on the threa
 
 from collections import deque
 from collections.abc import Callable
-from time import monotonic
+from functools import partial
 from typing import Any
 from uuid import uuid4
 
 from action_msgs.srv import CancelGoal
-from control_msgs.action import FollowJointTrajectory
-from rclpy.clock import Clock, ClockType
+from control_msgs.msg import JointTrajectoryControllerState
+from rcl_interfaces.srv import GetParameters
+from rclpy.callback_groups import MutuallyExclusiveCallbackGroup
 from rclpy.node import Node
+from rclpy.qos import QoSProfile, ReliabilityPolicy
 from unique_identifier_msgs.msg import UUID
 
-_SEND, _RESULT = (
-    FollowJointTrajectory.Impl.SendGoalService,
-    FollowJointTrajectory.Impl.GetResultService,
-)
-_SERVICES = {_SEND: "send_goal", _RESULT: "get_result", CancelGoal: "cancel_goal"}
+from jte_ros.guard import events
+from jte_ros.guard.endings import Response
+from jte_ros.guard.goals import Goal
+from jte_ros.ros.from_messages import nanoseconds
+from jte_ros.ros.gate.names import Feedback, GetResult, SendGoal, action_names, within
 
 _MOST_GOALS = 16
 """A goal that was given up is still cancelled if the controller wakes before this many more."""
 
-_DISCOVERY_SECONDS = 1.0
-"""A controller that we have just found may not know us yet, and DDS would then lose its answer."""
+_MOST_CALLS = 256
+"""Older calls are given up."""
+
+_NEWEST = QoSProfile(depth=1, reliability=ReliabilityPolicy.BEST_EFFORT)
 
 
-class SentGoal:
-    """One goal at the controller.
+class _OnDemand(MutuallyExclusiveCallbackGroup):
+    """Leaves messages in the middleware, at no cost, while they are not wanted."""
 
-    Attributes:
-        is_accepted: None until the controller has said.
-        response: The status and the result, once they have come.
-    """
+    def __init__(self, is_wanted: Callable[[], bool]) -> None:
+        super().__init__()
+        self._is_wanted = is_wanted
 
-    def __init__(self, clients: dict[type, Any], goal: Any, notify: Callable[[], None]) -> None:
-        self.id = UUID(uuid=list(uuid4().bytes))
-        self.is_accepted: bool | None = None
-        self.response: Any = None
-        self._clients, self._notify, self._is_unwanted = clients, notify, False
-        self._calls: list[tuple[Any, Any]] = []
-        self._call(_SEND, _SEND.Request(goal_id=self.id, goal=goal), self._on_answer)
-
-    @property
-    def is_over(self) -> bool:
-        """Whether the controller has said that it does not, or no longer, run the goal."""
-        return self.is_accepted is False or self.response is not None
-
-    def cancel(self) -> None:
-        """Ask now, and again if the goal is accepted only later."""
-        self._is_unwanted = True
-        if not self.is_over:
-            request = CancelGoal.Request()
-            request.goal_info.goal_id = self.id
-            self._call(CancelGoal, request, lambda _: None)
-
-    def forget(self) -> None:
-        """Stop waiting for answers."""
-        for client, future in self._calls:
-            client.remove_pending_request(future)
-        self._calls.clear()
-
-    def _call(self, kind: type, request: Any, then: Callable[[Any], None]) -> None:
-        future = self._clients[kind].call_async(request)
-        future.add_done_callback(lambda done: then(done.result()))
-        self._calls.append((self._clients[kind], future))
-
-    def _on_answer(self, answer: Any) -> None:
-        self.is_accepted = answer.accepted
-        if answer.accepted:
-            if self._is_unwanted:
-                self.cancel()
-            self._call(_RESULT, _RESULT.Request(goal_id=self.id), self._on_result)
-        self._notify()
-
-    def _on_result(self, response: Any) -> None:
-        self.response = response
-        self._notify()
+    def can_execute(self, entity: Any) -> bool:
+        return self._is_wanted() and super().can_execute(entity)
 
 
 class Controller:
-    """A controller by its `name`, whose action has the full name `action`."""
+    """All of its methods are for the thread that spins `quick`.
 
-    def __init__(self, node: Node, name: str, action: str, notify: Callable[[], None]) -> None:
-        """`notify` is called when the controller has answered."""
-        self.name, self.action, self._notify = name, node.resolve_topic_name(action), notify
-        self._clients = {
-            kind: node.create_client(kind, f"{self.action}/_action/{service}")
-            for kind, service in _SERVICES.items()
-        }
-        self._goals: deque[SentGoal] = deque()
-        self._relay: Callable[[Any], None] = lambda _: None
-        feedback = FollowJointTrajectory.Impl.FeedbackMessage
-        node.create_subscription(feedback, f"{self.action}/_action/feedback", self._on_feedback, 10)
-        self._missed = monotonic()
-        node.create_timer(
-            _DISCOVERY_SECONDS / 2, self.is_there, clock=Clock(clock_type=ClockType.STEADY_TIME)
+    Attributes:
+        action: The full name of its action.
+    """
+
+    def __init__(
+        self,
+        node: Node,
+        quick: Node,
+        name: str,
+        post: Callable[[events.Event], None],
+        relay: Callable[[Goal, Any], None],
+        wants_states: Callable[[], bool],
+    ) -> None:
+        """Names are resolved by the `node`. A goal's feedback also goes to `relay`."""
+        names = action_names(node, name, "follow_joint_trajectory")
+        self.action, self._name, self._post, self._relay = names.action, name, post, relay
+        self._send = quick.create_client(SendGoal, names.send_goal)
+        self._result = quick.create_client(GetResult, names.get_result)
+        self._cancel = quick.create_client(CancelGoal, names.cancel_goal)
+        parameters = node.resolve_service_name(within(name, "get_parameters"))
+        self._parameters = quick.create_client(GetParameters, parameters)
+        quick.create_subscription(Feedback, names.feedback, self._on_feedback, 10)
+        quick.create_subscription(
+            JointTrajectoryControllerState,
+            node.resolve_topic_name(within(name, "controller_state")),
+            self._on_state,
+            _NEWEST,
+            callback_group=_OnDemand(wants_states),
         )
+        self._ids: dict[Goal, UUID] = {}  # The oldest first.
+        self._calls: deque[tuple[Any, Any]] = deque()
 
-    def is_there(self) -> bool:
-        """Whether the graph shows its action."""
-        is_there = all(client.service_is_ready() for client in self._clients.values())
-        if not is_there:
-            self._missed = monotonic()
-        return is_there
+    def look(self) -> None:
+        """Say whether the graph shows its action."""
+        clients = self._send, self._result, self._cancel
+        self._post(events.ControllerSeen(self._name, all(c.service_is_ready() for c in clients)))
 
-    def is_settled(self) -> bool:
-        """Whether it has been there for long enough to be sent a goal."""
-        return self.is_there() and monotonic() > self._missed + _DISCOVERY_SECONDS
+    def describe(self, goal: Goal) -> None:
+        """Ask for its `interpolation_method`, if it has parameters."""
 
-    def send(self, goal: Any, relay: Callable[[Any], None]) -> SentGoal:
-        """Send a goal, whose feedback goes to `relay`."""
-        if len(self._goals) >= _MOST_GOALS:
-            self._goals.popleft().forget()
-        self._goals.append(SentGoal(self._clients, goal, self._notify))
-        self._relay = relay
-        return self._goals[-1]
+        def on_values(response: Any) -> None:
+            method = "".join(value.string_value for value in response.values)
+            self._post(events.ControllerDescribed(goal, method))
+
+        if self._parameters.service_is_ready():
+            self._call(
+                self._parameters, GetParameters.Request(names=["interpolation_method"]), on_values
+            )
+        else:
+            on_values(GetParameters.Response())
+
+    def send(self, goal: Goal, message: Any) -> None:
+        """Send a goal's message."""
+        if len(self._ids) >= _MOST_GOALS:
+            del self._ids[next(iter(self._ids))]
+        self._ids[goal] = goal_id = UUID(uuid=list(uuid4().bytes))
+        request = SendGoal.Request(goal_id=goal_id, goal=message)
+        self._call(self._send, request, partial(self._on_answer, goal, goal_id))
+
+    def cancel(self, goal: Goal) -> None:
+        """Ask for that. Only the goal's result says whether it was done."""
+        if goal in self._ids:
+            request = CancelGoal.Request()
+            request.goal_info.goal_id = self._ids[goal]
+            self._call(self._cancel, request, lambda _: None)
+
+    def _call(self, client: Any, request: Any, then: Callable[[Any], None]) -> None:
+        future = client.call_async(request)
+        future.add_done_callback(lambda done: then(done.result()))
+        # A call that is done is dropped too, as its callback holds on to a goal.
+        self._calls = deque(call for call in self._calls if not call[1].done())
+        if len(self._calls) >= _MOST_CALLS:
+            old_client, old_future = self._calls.popleft()
+            old_client.remove_pending_request(old_future)
+        self._calls.append((client, future))
+
+    def _on_answer(self, goal: Goal, goal_id: UUID, answer: Any) -> None:
+        self._post(events.ControllerAnswered(goal, answer.accepted))
+        if answer.accepted:
+            request = GetResult.Request(goal_id=goal_id)
+            self._call(self._result, request, partial(self._on_result, goal))
+
+    def _on_result(self, goal: Goal, response: Any) -> None:
+        self._ids.pop(goal, None)
+        code, text = response.result.error_code, response.result.error_string
+        self._post(events.ControllerEnded(goal, Response(response.status, code, text)))
 
     def _on_feedback(self, message: Any) -> None:
-        if self._goals and bytes(message.goal_id.uuid) == bytes(self._goals[-1].id.uuid):
-            self._relay(message.feedback)
+        for goal, goal_id in self._ids.items():
+            if bytes(goal_id.uuid) == bytes(message.goal_id.uuid):
+                self._relay(goal, message.feedback)
+                self._report(message.feedback, message.feedback.actual, is_feedback=True)
+                return
+
+    def _on_state(self, message: Any) -> None:
+        # Early releases for Humble call the measurement `actual`.
+        point = message.feedback if hasattr(message, "feedback") else message.actual
+        self._report(message, point, is_feedback=False)
+
+    def _report(self, message: Any, point: Any, is_feedback: bool) -> None:
+        if len(point.positions) == len(message.joint_names) > 0:
+            stamp, positions = (
+                nanoseconds(message.header.stamp),
+                zip(message.joint_names, point.positions),
+            )
+            self._post(events.ControllerReported(self._name, stamp, dict(positions), is_feedback))

@@ -1,77 +1,67 @@
-"""What became of a goal, as a message and for RViz."""
+"""What became of a goal, as a message, in the log and for RViz."""
 
 import math
+import traceback
 
+from jte_ros.guard.reports import Report
 from jte_ros.msg import GateReport
-from jte_ros.report.formats import rounded_down
 from jte_ros.ros.config import MarkerSettings
 from jte_ros.ros.display import Display
-from jte_ros.ros.gate.endings import WORDS
-from jte_ros.ros.gate.run import Run
+from jte_ros.ros.log import Log
 from jte_ros.ros.to_messages import time_message
-from jte_ros.solve.results import NO_OBSTACLES, Answer, TrajectoryResult
+from jte_ros.solve.results import Answer
 
-_COLOURING_SECONDS = 0.5
+_COLOURING_SECONDS, _COLOURING_PRECISION = 0.5, 0.1
 """For finding each segment's own tolerance, by which the path is coloured."""
 
 
-def report_of(run: Run, required: float, now: int) -> GateReport:
-    """The report on a run that has ended `now` [ns]."""
-    assert run.ending
-    report = GateReport(
-        controller=run.controller.name,
-        outcome=run.ending.outcome,
-        forwarded=run.watch is not None,
-        required=float(required),
+def report_message(report: Report, now: int) -> GateReport:
+    """For a goal that has ended `now` [ns]."""
+    message = GateReport(
+        controller=report.controller,
+        outcome=int(report.ending.outcome),
+        message=report.message,
+        warnings=list(report.warnings),
+        forwarded=report.forwarded,
+        required=float(report.required),
+        tolerance=float(report.tolerance),
         tightest_time=math.nan,
-        seconds=float(run.seconds),
+        repaired=report.repaired_by is not None,
+        repair_deviation=float(report.repaired_by or 0),
+        seconds=float(report.seconds),
+        enforced=report.is_enforced,
+        would_have=report.would_have,
+        suggested_required=float(report.suggested_required),
     )
-    report.header.stamp = time_message(now)
-    parts = [f"{WORDS[run.ending.outcome]}: {run.ending.cause}".rstrip(": ")]
-    if run.approved and run.watch:
-        approved, result = run.approved, run.approved.proof.result
-        _describe(report, result)
-        report.tolerance = float(approved.tolerance)
-        report.warnings += [*approved.motion.notes, *[NO_OBSTACLES] * (not result.pairs)]
-        report.deviation, report.delay = float(run.watch.deviation), float(run.watch.delay)
-        if approved.original:
-            report.repaired, report.repair_deviation = True, float(approved.repaired_by)
-            parts.append(repair_note(approved.repaired_by))
-        parts.append(
-            f"proved {rounded_down(report.tolerance)} rad, largest deviation "
-            f"{report.deviation:.6f} rad, delay {report.delay:.2f} s"
-        )
-    elif run.error and run.error.proof:
-        _describe(report, run.error.proof.result)
-    report.message = "; ".join(parts)
-    return report
+    message.header.stamp = time_message(now)
+    if result := report.result:
+        message.tightest_time = math.nan if result.time is None else max(float(result.time), 0.0)
+        message.limiting_body, message.limiting_obstacle = result.limiting or ("", "")
+    if progress := report.progress:
+        message.deviation, message.delay = float(progress.deviation), float(progress.delay)
+    return message
 
 
-def is_alarm(report: GateReport) -> bool:
-    """Whether a goal ended otherwise than anyone asked for."""
-    return report.outcome in (GateReport.REFUSED, GateReport.STOPPED, GateReport.FAILED)
+def log_report(log: Log, report: Report) -> None:
+    """One line, and the trace of a bug of ours if that has ended the goal."""
+    (log.warn if report.is_alarm else log.info)(f"{report.controller}: {report.message}")
+    for warning in report.warnings:
+        log.warn_once(warning)
+    if report.objection and report.objection.__cause__:
+        traceback.print_exception(report.objection.__cause__)
 
 
-def draw(
-    display: Display, run: Run, report: GateReport, markers: MarkerSettings, frame: str
-) -> None:
+def draw(display: Display, report: Report, markers: MarkerSettings, frame: str) -> None:
     """Draw the proof that fell short, or else the one that the goal ran by, with the report."""
-    proof, original = run.error.proof if run.error else None, None
-    if not proof and run.approved:
-        proof, original = run.approved.proof, run.approved.original
+    verdict, shortfall = report.verdict, report.objection.result if report.objection else None
+    result = shortfall or report.result
+    is_repaired = report.repaired_by is not None and not shortfall
+    before = verdict.asked.course.outline if verdict and is_repaired else None
 
     def find() -> list[Answer | str]:
-        return [proof.refined(_COLOURING_SECONDS).result if proof else ""]
+        if not (verdict and result):
+            return [""]
+        options = {"precision": _COLOURING_PRECISION, "time_budget": _COLOURING_SECONDS}
+        return [verdict.proof.solver.refine(result, 0, **options)[0]]
 
-    display.draw_later(find, markers, frame, report.message, is_alarm(report), original)
-
-
-def repair_note(deviation: float) -> str:
-    """That the path which ran is not the goal's, but `deviation` [rad or m] from it."""
-    return f"the path was repaired, which moved a joint by up to {deviation:.4f}"
-
-
-def _describe(report: GateReport, result: TrajectoryResult) -> None:
-    report.tolerance, report.warnings = float(result.tolerance), list(result.warnings)
-    report.tightest_time = math.nan if result.time is None else max(float(result.time), 0.0)
-    report.limiting_body, report.limiting_obstacle = result.limiting or ("", "")
+    display.draw_later(find, markers, frame, report.message, report.is_alarm, before)

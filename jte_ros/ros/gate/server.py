@@ -1,171 +1,172 @@
-"""The gate's actions: taking goals and cancels, and giving each goal exactly one result."""
+"""The action that callers see, served through the services and topics that make it up.
+
+rclpy's ActionServer cannot cancel a goal that it has not yet accepted. And it unpacks goals on the
+thread that takes cancels, which for a long one takes seconds.
+"""
 
 import math
-from functools import partial
+from collections.abc import Callable
+from dataclasses import dataclass
 from time import monotonic
 from typing import Any
 
-from action_msgs.msg import GoalStatus
-from control_msgs.action import FollowJointTrajectory
-from rclpy.action import ActionServer, CancelResponse, GoalResponse
+from action_msgs.msg import GoalInfo, GoalStatus, GoalStatusArray
+from action_msgs.srv import CancelGoal
+from builtin_interfaces.msg import Time
 from rclpy.callback_groups import ReentrantCallbackGroup
 from rclpy.node import Node
-from rclpy.qos import DurabilityPolicy, QoSProfile
+from rclpy.qos import QoSProfile, qos_profile_action_status_default
+from rclpy.task import Future
 
-from jte_ros.errors import InvalidInputError, brief
-from jte_ros.msg import GateReport
-from jte_ros.ros.display import Display
-from jte_ros.ros.gate import endings
-from jte_ros.ros.gate.controller import Controller
-from jte_ros.ros.gate.proofs import expiring
-from jte_ros.ros.gate.reports import draw, is_alarm, repair_note, report_of
-from jte_ros.ros.gate.run import Run, SharedState
-from jte_ros.ros.gate.waiting import Waiting
-from jte_ros.ros.inputs import Inputs
-from jte_ros.ros.log import Log
-from jte_ros.ros.workers import Background
-
-_MOST_WAITING = 16
-
-_ACCEPTANCE_SECONDS = 10.0
-"""MoveIt waits at least 12 s for a goal to be accepted."""
+from jte_ros.guard.endings import Response
+from jte_ros.guard.events import CancelRequested, Event, GoalArrived
+from jte_ros.guard.goals import Goal
+from jte_ros.ros.from_messages import nanoseconds
+from jte_ros.ros.gate.goals import ActionGoal
+from jte_ros.ros.gate.names import ActionNames, Feedback, GetResult, SendGoal
 
 _RESULT_SECONDS = 10
-"""How long a result is kept for its caller. Humble's default of 15 minutes would hoard goals."""
+"""How long a result is kept for its caller."""
 
-_FAREWELL_SECONDS = 0.3
-"""For the last result to reach its caller before the node leaves."""
-
-_REPORTS = QoSProfile(depth=10, durability=DurabilityPolicy.TRANSIENT_LOCAL)
-_GOALS = QoSProfile(depth=100)
+_BURSTS = QoSProfile(depth=100)
 """A burst of goals, or of calls for their results, must reach us to be answered."""
 
 
-class Gate:
-    """Serves `<controller>/proved_trajectory` for each of `gate.controllers`."""
+@dataclass
+class _Call:
+    """One goal. Its `answer` and `result` are responses, and it has `ended` at a steady time."""
+
+    goal: ActionGoal
+    info: GoalInfo
+    answer: Future
+    result: Future
+    status: int = GoalStatus.STATUS_UNKNOWN
+    ended: float = math.inf
+
+
+class _Stopwatch(ReentrantCallbackGroup):
+    """Notes when the executor `began` to unpack a message."""
+
+    began = -math.inf
+
+    def beginning_execution(self, entity: Any) -> bool:
+        self.began = monotonic()
+        return super().beginning_execution(entity)
+
+
+class Server:
+    """Goals and calls for results come on the `slow` node, and all else on the `quick` one.
+
+    Its methods are for the quick node's thread. It calls `post` from both.
+    """
 
     def __init__(
-        self, node: Node, inputs: Inputs, display: Display, log: Log, background: Background
+        self,
+        controller: str,
+        names: ActionNames,
+        quick: Node,
+        slow: Node,
+        post: Callable[[Event], None],
     ) -> None:
-        self._node, self._inputs, self._display, self._log = node, inputs, display, log
-        self._waiting = Waiting(node, background)
-        self._shared = SharedState(inputs, self._waiting)
-        self._reports = node.create_publisher(GateReport, "~/gate_report", _REPORTS)
-        self._runs: dict[bytes, Run] = {}  # By goal id, from acceptance to result.
-        self._accepted: Run | None = None
-        self._is_closing, self._last_result = False, -math.inf
-        self._actions: set[str] = set()
-        inputs.on_state = self._on_state
-        for name in inputs.config.gate.controllers:
-            self._serve(name)
-
-    def wind_down(self) -> bool:
-        """End every goal. Returns whether their callers have had their results."""
-        self._is_closing, shared = True, self._shared
-        for run in list(shared.queue):
-            run.halt(endings.refused("the gate is shutting down"))
-        if shared.running:
-            shared.running.halt(endings.stopped("the gate is shutting down"))
-        is_busy = shared.queue or shared.running or self._runs
-        return not is_busy and monotonic() > self._last_result + _FAREWELL_SECONDS
-
-    def _serve(self, name: str) -> None:
-        prefix = name and f"{name.rstrip('/')}/"
-        try:
-            action = f"{prefix}follow_joint_trajectory"
-            controller = Controller(self._node, name, action, self._waiting.notify)
-        except Exception as error:  # rclpy's classes for bad names are not public.
-            cause = str(error).partition("\n")[0]
-            raise InvalidInputError(f"gate.controllers: {brief(name)}: {cause}") from None
-        if controller.action in self._actions:
-            raise InvalidInputError(f"gate.controllers: {brief(name)} is there twice")
-        self._actions.add(controller.action)
-        ActionServer(
-            self._node,
-            FollowJointTrajectory,
-            f"{prefix}proved_trajectory",
-            self._execute,
-            callback_group=ReentrantCallbackGroup(),
-            goal_callback=partial(self._on_goal, controller),
-            handle_accepted_callback=self._on_accepted,
-            cancel_callback=self._on_cancel,
-            goal_service_qos_profile=_GOALS,
-            result_service_qos_profile=_GOALS,
-            cancel_service_qos_profile=_GOALS,
-            result_timeout=_RESULT_SECONDS,
+        self._controller, self._post, self._executor = controller, post, slow.executor
+        self._calls: dict[bytes, _Call] = {}  # By the caller's id.
+        self._open: dict[Goal, _Call] = {}
+        self._stopwatch, self._all_cancelled = _Stopwatch(), -math.inf
+        slow.create_service(
+            SendGoal,
+            names.send_goal,
+            self._on_goal,
+            qos_profile=_BURSTS,
+            callback_group=self._stopwatch,
         )
-        self._log.info(f"the gate stands before {controller.action}")
+        slow.create_service(
+            GetResult,
+            names.get_result,
+            self._on_result,
+            qos_profile=_BURSTS,
+            callback_group=ReentrantCallbackGroup(),
+        )
+        quick.create_service(CancelGoal, names.cancel_goal, self._on_cancel, qos_profile=_BURSTS)
+        self._feedback = quick.create_publisher(Feedback, names.feedback, 10)
+        self._statuses = quick.create_publisher(
+            GoalStatusArray, names.status, qos_profile_action_status_default
+        )
 
-    async def _on_goal(self, controller: Controller, goal: Any) -> GoalResponse:
-        """Accept even a goal that is refused, since a rejection carries no text.
+    def answer(self, goal: Goal, is_accepted: bool, now: Time) -> None:
+        """Accept or reject a goal."""
+        call = self._open[goal]
+        call.info.stamp = now
+        if not is_accepted:
+            self._end(call, Response(GoalStatus.STATUS_UNKNOWN))
+        elif call.status != GoalStatus.STATUS_CANCELING:
+            call.status = GoalStatus.STATUS_EXECUTING
+        self._respond(call.answer, SendGoal.Response(accepted=is_accepted, stamp=now))
 
-        MoveIt times a goal from its acceptance, so that waits for the proof. But rclpy may hold a
-        cancel behind this callback, so it never waits while there is another goal to cancel.
-        """
-        if self._is_closing:  # Or a caller that retries would keep the node from leaving.
-            return GoalResponse.REJECT
-        shared = self._shared
-        is_alone = not (shared.queue or shared.running)
-        run = Run(shared, controller, goal)
-        if len(shared.queue) > _MOST_WAITING:
-            run.halt(endings.refused(f"busy: {_MOST_WAITING} goals are waiting"))
-        self._inputs.keep_fresh(True)
-        self._node.executor.create_task(self._carry_out, run)
-        if is_alone:
-            await self._waiting.until(lambda: run.approved or run.ending, _ACCEPTANCE_SECONDS)
-        self._accepted = run  # rclpy goes straight on to `_on_accepted`.
-        return GoalResponse.ACCEPT
+    def relay(self, goal: Goal, feedback: Any) -> None:
+        """Pass on the controller's feedback."""
+        if call := self._open.get(goal):
+            self._feedback.publish(Feedback(goal_id=call.info.goal_id, feedback=feedback))
 
-    def _on_accepted(self, handle: Any) -> None:
-        run, self._accepted = self._accepted, None
-        assert run and run.goal is handle.request
-        # This only schedules `_execute`. If the middleware fails in it, no result could reach the
-        # caller. The run then gets no handle, and so is never sent.
-        handle.execute()
-        run.handle, self._runs[bytes(handle.goal_id.uuid)] = handle, run
-        self._waiting.notify()
+    def finish(self, goal: Goal, response: Response) -> None:
+        """Give a goal its result."""
+        self._end(self._open[goal], response)
 
-    def _on_cancel(self, handle: Any) -> CancelResponse:
-        if run := self._runs.get(bytes(handle.goal_id.uuid)):
-            run.halt(endings.cancelled())
-        return CancelResponse.ACCEPT
+    def forget_old(self) -> None:
+        """Drop the results that nobody has come for in time."""
+        for key, call in list(self._calls.items()):
+            if monotonic() > call.ended + _RESULT_SECONDS:
+                del self._calls[key]
 
-    def _on_state(self) -> None:
-        shared, states = self._shared, expiring(self._inputs.states())
-        if shared.running:
-            shared.running.check_state(states)
-        shared.rest.note(states.readings)
-        if shared.queue:
-            self._waiting.notify()
+    async def _on_goal(self, request: Any, _: Any) -> Any:
+        if (key := bytes(request.goal_id.uuid)) in self._calls:
+            return SendGoal.Response(accepted=False)
+        goal = ActionGoal(self._controller, request.goal)
+        answer, result = Future(executor=self._executor), Future(executor=self._executor)
+        call = _Call(goal, GoalInfo(goal_id=request.goal_id), answer, result)
+        self._open[goal] = call
+        self._post(GoalArrived(goal))
+        self._calls[key] = call
+        if self._all_cancelled > self._stopwatch.began:  # While it was being unpacked.
+            self._post(CancelRequested(goal))
+        return await answer
 
-    async def _execute(self, handle: Any) -> Any:
-        run = self._runs[bytes(handle.goal_id.uuid)]
-        await self._waiting.until(lambda: run.ending)
-        assert run.ending
-        del self._runs[bytes(handle.goal_id.uuid)]
-        self._last_result, result = monotonic(), run.ending.result
-        if run.watch and run.approved and run.approved.original:
-            note = repair_note(run.approved.repaired_by)
-            result.error_string = "; ".join(filter(None, (result.error_string, note)))
-        # From here on, rclpy 10 would send an empty result at the first `await`.
-        if run.ending.status == GoalStatus.STATUS_SUCCEEDED:
-            handle.succeed()
-        elif run.ending.status == GoalStatus.STATUS_CANCELED and handle.is_cancel_requested:
-            handle.canceled()
-        else:
-            handle.abort()
-        return result
+    async def _on_result(self, request: Any, _: Any) -> Any:
+        call = self._calls.get(bytes(request.goal_id.uuid))
+        return await call.result if call else GetResult.Response(status=GoalStatus.STATUS_UNKNOWN)
 
-    async def _carry_out(self, run: Run) -> None:
-        await run.carry_out()
-        self._last_result, config, cell = monotonic(), self._inputs.config, self._inputs.cell()
-        self._inputs.keep_fresh(bool(self._shared.queue or self._shared.running))
-        report = report_of(run, config.gate.required, cell.states.now)
-        self._reports.publish(report)
-        say = self._log.warn if is_alarm(report) else self._log.info
-        say(f"{report.controller}: {report.message}")
-        for warning in report.warnings:
-            self._log.warn_once(warning)
+    def _on_cancel(self, request: Any, response: Any) -> Any:
+        """A request names a goal by its id, all up to a stamp, both, or with neither all."""
+        key, stamp = bytes(request.goal_info.goal_id.uuid), nanoseconds(request.goal_info.stamp)
+        if is_for_all := not (any(key) or stamp):
+            self._all_cancelled = monotonic()
+        for each, call in list(self._calls.items()):
+            is_before = stamp and nanoseconds(call.info.stamp) <= stamp
+            if call.ended == math.inf and (is_for_all or each == key or is_before):
+                call.status = GoalStatus.STATUS_CANCELING
+                response.goals_canceling.append(call.info)
+                self._post(CancelRequested(call.goal))
+        if response.goals_canceling:
+            self._publish_statuses()
+        elif any(key):
+            is_known = key in self._calls
+            response.return_code = (
+                response.ERROR_GOAL_TERMINATED if is_known else response.ERROR_UNKNOWN_GOAL_ID
+            )
+        return response
 
-        # Drawing waits until now, so that it never competes with the watch of its own goal.
-        draw(self._display, run, report, config.markers, cell.frame)
+    def _end(self, call: _Call, response: Response) -> None:
+        del self._open[call.goal]
+        call.status, call.ended = int(response.status), monotonic()
+        result = GetResult.Response(status=call.status)
+        result.result.error_code, result.result.error_string = int(response.code), response.text
+        self._respond(call.result, result)
+
+    def _respond(self, future: Future, response: Any) -> None:
+        future.set_result(response)
+        self._executor.wake()
+        self._publish_statuses()
+
+    def _publish_statuses(self) -> None:
+        accepted = (call for call in list(self._calls.values()) if call.answer.done())
+        rows = [GoalStatus(goal_info=c.info, status=c.status) for c in accepted if c.status]
+        self._statuses.publish(GoalStatusArray(status_list=rows))

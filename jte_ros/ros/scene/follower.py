@@ -11,9 +11,10 @@ from typing import Any
 
 from rclpy.node import Node
 
+from jte_ros.guard.states import JointStates
 from jte_ros.model.robot import Robot
-from jte_ros.ros.joint_states import JointStates
 from jte_ros.ros.log import Log
+from jte_ros.ros.scene.announcements import Announcements
 from jte_ros.ros.scene.inbox import Batch, Inbox
 from jte_ros.ros.scene.keeper import SceneKeeper
 from jte_ros.ros.scene.schedule import ANNOUNCEMENT_LAG, Schedule
@@ -21,6 +22,9 @@ from jte_ros.ros.scene.view import SceneView, Setup, Viewer
 from jte_ros.ros.workers import Background
 
 HAS_MOVEIT = find_spec("moveit_msgs") is not None
+
+_HELD_UP_SECONDS = 0.25
+"""A call for the scene that takes longer is waiting for move_group to finish something else."""
 
 _READING = "the scene's messages are still being read"
 _GONE = "move_group has gone"
@@ -36,12 +40,14 @@ class KnownScene:
         view: The same object for as long as the scene and the robot stay the same.
         as_of: [s, monotonic] every change before this time is in the view.
         lacking: Why the view is not the whole scene; empty if it is.
+        vouched: [s, monotonic] so is every change before this time that move_group announces.
     """
 
     robot: Robot | str
     view: SceneView = field(default_factory=SceneView)
     as_of: float = -math.inf
     lacking: str = ""
+    vouched: float = -math.inf
 
 
 class SceneFollower:
@@ -55,6 +61,7 @@ class SceneFollower:
         schedule: When to ask the service.
         known: The latest result.
         delay: What keeps `known` from being newer.
+        on_change: Called on the scene's thread when `known` has been replaced.
     """
 
     def __init__(
@@ -68,6 +75,8 @@ class SceneFollower:
         """With `follow_moveit`, the input topics are ignored, and only a whole scene will do."""
         self.setup, self.schedule = setup, Schedule()
         self.known, self.delay = KnownScene(setup.robot), _READING
+        self.on_change: Callable[[], None] = lambda: None
+        self._announcements = Announcements()
         strict = setup.settings.follow_moveit
         self._strict, self._states, self._call = strict, states, background.call
         warn = partial(background.call, log.warn_once)
@@ -134,9 +143,12 @@ class SceneFollower:
         if batch.lost:
             keeper.lose("scene messages came too fast to keep, and no full scene has come since")
             self.schedule.distrust()
+            self._announcements.lose()
         for update in batch.updates:
             self.schedule.hear(update)
-            self._beside_moveit |= not update.topic.is_input
+            if not update.topic.is_input:
+                self._beside_moveit = True
+                self._announcements.hear(update)
             if update.topic.is_input or not self._was_served:
                 keeper.receive(update)
         if batch.updates and not self._servers:
@@ -175,10 +187,13 @@ class SceneFollower:
         self.delay = f"{self._servers[0]} has not answered on {move_group.service}"
         if call := self._call(move_group.fetch, complete_until, with_objects):
             self.delay = _READING
-            self._adopt(setup, call.future.result().scene, call.as_of, call.with_objects)
+            self._adopt(setup, call, complete_until)
+        elif move_group.waited > _HELD_UP_SECONDS and self._can_vouch(known):
+            self._publish(self._vouched_for(setup, known, complete_until))
 
-    def _adopt(self, setup: Setup, scene: Any, as_of: float, with_objects: bool) -> None:
+    def _adopt(self, setup: Setup, call: Any, complete_until: float) -> None:
         keeper, schedule, known = self._keeper, self.schedule, self.known.as_of
+        scene, as_of, with_objects = call.future.result().scene, call.as_of, call.with_objects
         self._seen = as_of  # Requests that came meanwhile need another step.
         is_enough = with_objects or (
             keeper.has_objects_of(scene) and not schedule.needs_objects(known)
@@ -191,8 +206,24 @@ class SceneFollower:
         keeper.adopt(scene, self._call(self._states), with_objects)
         if not with_objects:  # They are known only as far as announcements reach.
             as_of = max(known, as_of - ANNOUNCEMENT_LAG)
-        self._publish(KnownScene(setup.robot, self._view(setup), as_of, keeper.lacking))
+        self._announcements.start_over(call.as_of)
+        # An answer that was held up may be older than what has been announced meanwhile.
+        if self.known.vouched > known and self._can_vouch(as_of):
+            self._publish(self._vouched_for(setup, as_of, complete_until))
+        else:
+            self._publish(KnownScene(setup.robot, self._view(setup), as_of, keeper.lacking))
         schedule.end(sum(len(mesh.triangles) for mesh in meshes) if with_objects else None)
+
+    def _can_vouch(self, fetched: float) -> bool:
+        publishers = self._call(self._move_group.publishers)
+        return not self.known.lacking and self._announcements.can_vouch(publishers, fetched)
+
+    def _vouched_for(self, setup: Setup, fetched: float, complete_until: float) -> KnownScene:
+        """The scene that was `fetched` at a time, with what has been announced since."""
+        for update in self._announcements.take():
+            self._keeper.receive(update)
+        vouched = complete_until - ANNOUNCEMENT_LAG
+        return KnownScene(setup.robot, self._view(setup), fetched, self._keeper.lacking, vouched)
 
     def _ambiguity(self, servers: list[str]) -> str:
         """Why the service's answer might be another program's scene."""
@@ -219,3 +250,4 @@ class SceneFollower:
         with self._changed:
             self.known = known
             self._changed.notify_all()
+        self.on_change()

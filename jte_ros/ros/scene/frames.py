@@ -7,12 +7,12 @@ import numpy as np
 
 from jte_ros import limits
 from jte_ros.errors import InvalidInputError, UnknownNameError
+from jte_ros.guard.states import JointStates, Reading
 from jte_ros.model.numbers import Array
 from jte_ros.model.poses import IDENTITY, inverse
 from jte_ros.model.robot import Robot
 from jte_ros.model.scene_object import SceneObject
 from jte_ros.ros import from_messages as read
-from jte_ros.ros.joint_states import JointStates, Reading
 
 Located = tuple[str | None, Array]
 """A pose in a link, or with None for the link, in the model frame."""

@@ -8,10 +8,10 @@ from threading import Condition
 from time import monotonic
 from typing import Any, NamedTuple
 
-from rclpy.clock import Clock, ClockType
 from rclpy.node import Node
 
-from jte_ros.ros.joint_states import JointStates
+from jte_ros.guard.states import JointStates
+from jte_ros.ros.hidden import steady_timer
 from jte_ros.ros.scene.keeper import Publishers, Topic, Update
 
 _TICK_SECONDS = 0.1
@@ -73,7 +73,7 @@ class Inbox:
         for queue in self._queues:
             topic, receive = queue.topic, partial(self._receive, queue)
             node.create_subscription(topic.kind, topic.name, receive, topic.depth, raw=True)
-        node.create_timer(_TICK_SECONDS, self.sweep, clock=Clock(clock_type=ClockType.STEADY_TIME))
+        steady_timer(node, _TICK_SECONDS, self.sweep)
 
     def sweep(self) -> float:
         """Have a batch be complete until now, and return that time. For the executor's thread."""

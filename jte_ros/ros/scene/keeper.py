@@ -5,9 +5,9 @@ from typing import Any, NamedTuple
 
 from rclpy.serialization import deserialize_message
 
+from jte_ros.guard.states import JointStates
 from jte_ros.model.robot import Robot
 from jte_ros.model.shapes import Prism
-from jte_ros.ros.joint_states import JointStates
 from jte_ros.ros.scene.objects import OCTOMAP
 from jte_ros.ros.scene.state import Attached, Entry, Fault, SceneState
 

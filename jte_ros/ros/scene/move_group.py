@@ -11,9 +11,9 @@ from moveit_msgs.msg import (
     PlanningSceneWorld,
 )
 from moveit_msgs.srv import GetPlanningScene
-from rclpy.executors import SingleThreadedExecutor
 from rclpy.node import Node
 
+from jte_ros.ros.hidden import hidden_node
 from jte_ros.ros.scene.keeper import Publishers, Topic
 from jte_ros.ros.scene.state import SceneState
 
@@ -62,17 +62,8 @@ class MoveGroup:
     def __init__(self, node: Node) -> None:
         self.service = node.resolve_service_name("get_planning_scene")
         self._output = node.resolve_topic_name(OUTPUT.name)
-        self._node = Node(
-            f"_{node.get_name()}_scene",
-            namespace=node.get_namespace(),
-            context=node.context,
-            use_global_arguments=False,
-            enable_rosout=False,
-            start_parameter_services=False,
-        )
+        self._node = hidden_node(node, "scene")
         self._client = self._node.create_client(GetPlanningScene, self.service)
-        self._executor = SingleThreadedExecutor(context=node.context)
-        self._executor.add_node(self._node)
         self._calls: list[Call] = []
         self._servers: list[str] = []
         self._nodes: list[tuple[str, str]] = []
@@ -85,6 +76,11 @@ class MoveGroup:
     def is_asked(self) -> bool:
         """Whether a call is open."""
         return bool(self._calls)
+
+    @property
+    def waited(self) -> float:
+        """[s] For how long a call has been open."""
+        return monotonic() - self._calls[0].sent if self._calls else 0.0
 
     def publishers(self) -> Publishers:
         """Those of a monitored scene."""
@@ -110,7 +106,7 @@ class MoveGroup:
             request.components.components = _EVERYTHING if with_objects else _ALL_BUT_GEOMETRY
             calls.append(Call(self._client.call_async(request), as_of, with_objects, now))
         while monotonic() < now + _LISTEN_SECONDS:
-            self._executor.spin_once(timeout_sec=_LISTEN_SECONDS)
+            self._node.executor.spin_once(timeout_sec=_LISTEN_SECONDS)
             for count, call in enumerate(calls, start=1):
                 if call.future.done():
                     self._forget(count)

@@ -1,10 +1,8 @@
-"""The current joint state, merged from partial messages."""
+"""The current joint state, and whether it can be used."""
 
-import math
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
-from itertools import repeat
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from jte_ros import limits
 from jte_ros.readers.paths.points import NANOSECONDS
@@ -18,14 +16,12 @@ class Reading(NamedTuple):
         stamp: [ns] the ROS time that its message bears.
         received: [ns] the ROS time of its arrival.
         steady: [s, monotonic] its arrival, on a clock that neither stops nor jumps.
-        velocity: [rad/s or m/s] 0 if its message has none.
     """
 
     position: float
     stamp: int
     received: int
     steady: float
-    velocity: float = 0.0
 
 
 @dataclass(frozen=True)
@@ -51,7 +47,7 @@ class JointStates:
         """Why a reading cannot be used, or nothing if it can."""
         if reading is None:
             return "missing"
-        position, stamp, received, steady, _ = reading
+        position, stamp, received, steady = reading
         if not abs(position) <= limits.MAGNITUDE:
             return "NaN, out of range or in a malformed message"
         if not self.timeout:
@@ -80,25 +76,3 @@ class JointStates:
         """[ns] The time of the oldest usable reading of some joints, or else `now`."""
         stamps = (self.readings[name].stamp for name in self.positions(names))
         return min(stamps, default=0) or self.now
-
-
-def merged(
-    readings: Mapping[str, Reading], message: Any, now: int, steady: float
-) -> Mapping[str, Reading]:
-    """Add a sensor_msgs/JointState. One that is malformed spoils the joints that it names."""
-    if not message.position:
-        return readings
-    stamp = nanoseconds(message.header.stamp) or now
-    whole = len(message.position) == len(set(message.name)) == len(message.name)
-    positions = message.position if whole else [math.nan] * len(message.name)
-    speeds = message.velocity if len(message.velocity) == len(positions) else repeat(0.0)
-    news = {
-        name: Reading(position, stamp, now, steady, speed if math.isfinite(speed) else 0.0)
-        for name, position, speed in zip(message.name, positions, speeds)
-    }
-    return {**readings, **news} if len(readings) < 10 * limits.LINKS else news
-
-
-def nanoseconds(time: Any) -> int:
-    """A builtin_interfaces Time or Duration as one number."""
-    return time.sec * NANOSECONDS + time.nanosec

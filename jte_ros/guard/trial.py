@@ -1,0 +1,129 @@
+"""A run in the mode `report`: sent at once and as it came, and judged on the side."""
+
+from collections import deque
+from collections.abc import Sequence
+from functools import partial
+
+from jte_ros.guard import endings
+from jte_ros.guard.context import Context
+from jte_ros.guard.coverage import Coverage
+from jte_ros.guard.endings import GateError, refused
+from jte_ros.guard.motion import Start
+from jte_ros.guard.orders import Job
+from jte_ros.guard.run import Run
+from jte_ros.guard.states import JointStates
+from jte_ros.guard.ticket import Ticket
+from jte_ros.guard.verdicts import Verdict, decide
+from jte_ros.guard.watch import Watch
+from jte_ros.guard.world import Cell
+
+_MOST_STATES = 5_000
+"""Kept while the proof is being made, and watched afterwards."""
+
+_STATES_IN_A_STEP = 50
+"""So that catching up holds up no other event for long."""
+
+
+class Trial(Run):
+    """The caller gets the controller's answer and result as soon as they come.
+
+    Attributes:
+        interpolation: The controller's `interpolation_method`, if it has said.
+        objection: What the gate would have done to the goal, if it would not have let it run.
+    """
+
+    def __init__(self, context: Context, ticket: Ticket, others: Sequence[Run]) -> None:
+        super().__init__(context, ticket, None, [])
+        self.interpolation = ""
+        self.objection: GateError | None = None
+        self._job: Job | None = None
+        self._backlog: deque[JointStates] = deque(maxlen=_MOST_STATES)
+        self._is_judged = self._is_overtaken = False
+        # The arm will have moved on by the time that the scene is fetched.
+        cell = context.world.cell
+        self._start = self._start_in(cell) if isinstance(cell, Cell) else None
+        for other in others:
+            if (name := other.ticket.goal.controller) != self._goal.controller:
+                if not other.is_ending:
+                    self.objection = refused(f"{name} is running a goal")
+            elif isinstance(other, Trial):
+                other._is_overtaken = True
+
+    def on_answer(self, is_accepted: bool) -> None:
+        """Pass the controller's answer on."""
+        super().on_answer(is_accepted)
+        self.ticket.answer(is_accepted)
+
+    def _supervise(self, has_new_state: bool) -> None:
+        if has_new_state and not (self._is_judged or self._is_overtaken):
+            self._backlog.append(self._context.snapshot())
+        if self._response:
+            ending = endings.relayed(self._response, None)
+            is_as_asked = self._response.status == endings.Status.SUCCEEDED
+            self.ticket.finish(ending._replace(response=self._response) if is_as_asked else ending)
+        if not self._is_judged:
+            try:
+                self._is_judged = self._judge()
+            except Exception as error:
+                self._object(error)
+                self._is_judged = True
+        if self._is_judged and self.ticket.ending:
+            self._close(self.ticket.ending)
+
+    def _judge(self) -> bool:
+        """Go on as the gate would. Returns whether there is nothing more to find out."""
+        if not (self._watch or self._take_verdict()):
+            return False
+        watch, verdict, response = self._watch, self.ticket.verdict, self._response
+        assert watch and verdict
+        for _ in range(min(len(self._backlog), _STATES_IN_A_STEP)):
+            self._see(watch, self._backlog.popleft(), verdict)
+        if self._backlog:
+            return False
+        if self._is_overtaken or (response and not response.is_success):
+            return True
+        if self._would_run(verdict):
+            try:
+                watch.check_world()
+                if not response:
+                    watch.check_progress()
+                elif watch.has_arrived(self._ended, verdict.goal_tolerances):
+                    return True
+            except GateError as error:
+                self._object(error)
+        return bool(response) and not self._would_run(verdict)
+
+    def _see(self, watch: Watch, states: JointStates, verdict: Verdict) -> None:
+        """The deviation is measured to the end, even past an objection."""
+        if states.complaint([*self._goal.joint_names, *verdict.asked.held]):
+            return
+        if not self._would_run(verdict):
+            watch.measure(states.readings)
+            return
+        try:
+            watch.check_state(states.readings)
+        except GateError as error:
+            self._object(error)
+
+    def _would_run(self, verdict: Verdict) -> bool:
+        """Whether the gate would be running this very path."""
+        return self.objection is None and verdict.repaired_by is None
+
+    def _take_verdict(self) -> bool:
+        context, ticket = self._context, self.ticket
+        if not self._job and (cell := context.cell_for(self._goal, ticket.arrival)):
+            start = (self._start or self._start_in(cell))._replace(interpolation=self.interpolation)
+            self._job = context.start_job(partial(decide, cell, self._goal, start))
+        if not (self._job and self._job.is_done):
+            return False
+        ticket.verdict = verdict = self._job.result()
+        self.objection = self.objection or verdict.refusal
+        coverage = Coverage(context, verdict.asked)
+        self._watch = Watch(context, self._goal.controller, verdict.asked, coverage, self._sent)
+        return True
+
+    def _start_in(self, cell: Cell) -> Start:
+        return self._context.start(cell, self.ticket.arrival, self.interpolation)
+
+    def _object(self, error: Exception) -> None:
+        self.objection = self.objection or endings.as_cause(error, is_sent=bool(self._watch))
