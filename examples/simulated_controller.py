@@ -2,8 +2,10 @@
 
     python examples/simulated_controller.py arm_controller joint_1=0.1 joint_2=0.3 --lag 0.3
 
-It keeps the real one's habits: it starts from its state, skips what a stamp puts in the past, holds
-the joints that a goal omits, and aborts a goal that another replaces. It can also misbehave.
+It keeps the real one's habits. It starts from its measured state, skips what a stamp puts in the
+past, holds the joints that a goal omits, and aborts a goal that another replaces. It rejects a goal
+that ends in motion. It reports success when its clock reaches the last point, wherever the arm is,
+and also for a goal that a message on its topic has replaced. It can misbehave, too.
 """
 
 import argparse
@@ -11,6 +13,7 @@ import contextlib
 import math
 import signal
 import time
+from bisect import bisect_right
 from collections import deque
 from dataclasses import dataclass, field
 from typing import Any
@@ -18,18 +21,23 @@ from typing import Any
 import numpy as np
 import rclpy
 from control_msgs.action import FollowJointTrajectory
+from control_msgs.msg import JointTrajectoryControllerState
+from rcl_interfaces.srv import GetParameters
 from rclpy.action import ActionServer, CancelResponse, GoalResponse
 from rclpy.callback_groups import ReentrantCallbackGroup
 from rclpy.node import Node
+from rclpy.parameter import Parameter
 from rclpy.signals import SignalHandlerOptions
 from rclpy.task import Future
 from sensor_msgs.msg import JointState
+from trajectory_msgs.msg import JointTrajectory
 
 Result = FollowJointTrajectory.Result
 
+Points = list[tuple[float, list[np.ndarray]]]
+"""Each is a time, and the rows of positions and their derivatives. The first is the state."""
+
 FEEDBACK_SECONDS = 0.05
-GOAL_TOLERANCE = 1e-4
-"""[rad] The goal is reached once the arm, but for its drift, is this near to the last point."""
 
 
 @dataclass
@@ -40,7 +48,12 @@ class Faults:
         lag: [s] the arm follows its command this late.
         drift: [rad] by joint, what is added to its position.
         speed: The pace of the controller's clock; 0 stalls it.
+        noise: [rad] by joint, the standard deviation of its sensor.
+        brake: [s] after a cancel the arm slows down for this long, as `decelerate_on_cancel` does.
+        interpolation: Its `interpolation_method`. With "none" it steps from point to point.
         is_silent: It publishes no joint states.
+        is_frozen: Its joint states repeat the last one, with new stamps.
+        state_delay: [s] its joint states come this late.
         wraps: It publishes positions between −π and π.
         rejects: It rejects goals.
         ignores_cancels: It refuses them, and runs on.
@@ -49,7 +62,12 @@ class Faults:
     lag: float = 0.0
     drift: dict[str, float] = field(default_factory=dict)
     speed: float = 1.0
+    noise: dict[str, float] = field(default_factory=dict)
+    brake: float = 0.0
+    interpolation: str = "splines"
     is_silent: bool = False
+    is_frozen: bool = False
+    state_delay: float = 0.0
     wraps: bool = False
     rejects: bool = False
     ignores_cancels: bool = False
@@ -57,16 +75,16 @@ class Faults:
 
 @dataclass
 class Motion:
-    """A goal under way. Each point is a time, and the rows of positions and their derivatives."""
+    """A goal under way."""
 
     handle: Any
-    points: list[tuple[float, list[np.ndarray]]]
+    points: Points
     done: Future
     clock: float = 0.0
 
 
 class SimulatedController:
-    """Serves `<name>/follow_joint_trajectory`, and publishes `joint_states`.
+    """Serves `<name>/follow_joint_trajectory`, and publishes `joint_states` and its own state.
 
     Attributes:
         goals: Each goal that it has heard of, with the monotonic time of that.
@@ -82,6 +100,13 @@ class SimulatedController:
         self._ticked = self._reported = time.monotonic()
         self.place(pose)
         self._states = node.create_publisher(JointState, "joint_states", 10)
+        self._unsent: deque[tuple[float, JointState]] = deque()
+        self._shown, self._random = list(pose.values()), np.random.default_rng(0)
+        self._own_states = node.create_publisher(
+            JointTrajectoryControllerState, f"{name}/controller_state", 10
+        )
+        node.create_subscription(JointTrajectory, f"{name}/joint_trajectory", self._on_topic, 10)
+        node.create_service(GetParameters, f"{name}/get_parameters", self._on_parameters)
         node.create_timer(1 / rate, self.tick)
         self.server = ActionServer(
             node,
@@ -98,47 +123,81 @@ class SimulatedController:
         """Put the arm somewhere at once."""
         self.position = self._command = np.array([float(pose[name]) for name in self._joints])
         self._commands = deque([(-math.inf, self._command)])
-        self._velocity = np.zeros(len(pose))
+        self._velocity, self._braking = np.zeros(len(pose)), 0.0
 
     def tick(self) -> None:
         """Advance the command and the arm, and publish the state."""
         now, faults = time.monotonic(), self.faults
         step, self._ticked = now - self._ticked, now
         if self.motion and self.motion.handle.is_cancel_requested:
+            velocity = self._velocity
             self._end("canceled")
+            self.place(dict(zip(self._joints, self.position)))
+            self._velocity, self._braking = velocity, faults.brake
         if self.motion:
             self.motion.clock += step * faults.speed
-            self._command = _sample(self.motion.points, self.motion.clock)
+            draw = _step if faults.interpolation == "none" else _sample
+            self._command = draw(self.motion.points, self.motion.clock)
+        elif self._braking > 0:
+            slower = max(1 - step / self._braking, 0.0)
+            self._command = self._command + self._velocity * slower * step
+            self._braking -= step
         self._commands.append((now, self._command))
         while len(self._commands) > 1 and self._commands[1][0] <= now - faults.lag:
             self._commands.popleft()
         before, self.position = self.position, self._commands[0][1]
         self._velocity = (self.position - before) / step
-        measured = self.position + [faults.drift.get(name, 0.0) for name in self._joints]
-        if faults.wraps:
-            measured = (measured + math.pi) % math.tau - math.pi
-        state = JointState(name=self._joints, position=measured.tolist())
-        state.velocity = self._velocity.tolist()
+        self._publish(self._measure(), now)
+
+    def _measure(self) -> list[float]:
+        faults = self.faults
+        drift, noise = (
+            [each.get(n, 0.0) for n in self._joints] for each in (faults.drift, faults.noise)
+        )
+        measured = self.position + self._random.normal(drift, noise)
+        return ((measured + math.pi) % math.tau - math.pi if faults.wraps else measured).tolist()
+
+    def _publish(self, measured: list[float], now: float) -> None:
+        faults, motion = self.faults, self.motion
+        self._shown = self._shown if faults.is_frozen else measured
+        state = JointState(
+            name=self._joints, position=self._shown, velocity=self._velocity.tolist()
+        )
         state.header.stamp = self._node.get_clock().now().to_msg()
         if not faults.is_silent:
-            self._states.publish(state)
-        if self.motion:
-            self._report(self.motion, state, now)
-
-    def _report(self, motion: Motion, state: JointState, now: float) -> None:
-        is_due = motion.clock >= motion.points[-1][0] + self.faults.lag
-        if is_due and np.abs(self.position - self._command).max() < GOAL_TOLERANCE:
+            self._unsent.append((now, state))
+        while self._unsent and self._unsent[0][0] <= now - faults.state_delay:
+            self._states.publish(self._unsent.popleft()[1])
+        if motion and motion.clock >= motion.points[-1][0]:
             self._end("succeed", Result.SUCCESSFUL, "Goal successfully reached!")
-        elif now > self._reported + FEEDBACK_SECONDS:
-            feedback = FollowJointTrajectory.Feedback(header=state.header, joint_names=state.name)
-            feedback.desired.positions = self._command.tolist()
-            feedback.actual.positions, self._reported = state.position, now
-            motion.handle.publish_feedback(feedback)
+        if now < self._reported + FEEDBACK_SECONDS:
+            return
+        self._reported, fields = now, {"header": state.header, "joint_names": state.name}
+        own, feedback = (
+            JointTrajectoryControllerState(**fields),
+            FollowJointTrajectory.Feedback(**fields),
+        )
+        own.reference.positions = feedback.desired.positions = self._command.tolist()
+        own.feedback.positions = feedback.actual.positions = measured
+        self._own_states.publish(own)
+        if self.motion:
+            self.motion.handle.publish_feedback(feedback)
+
+    def _on_parameters(self, request: Any, response: Any) -> Any:
+        known = {"interpolation_method": self.faults.interpolation, "joints": self._joints}
+        parameters = [Parameter(name, value=known.get(name)) for name in request.names]
+        response.values = [parameter.get_parameter_value() for parameter in parameters]
+        return response
+
+    def _on_topic(self, trajectory: Any) -> None:
+        if self.motion and trajectory.points:
+            self.motion.points, self.motion.clock = self._points_of(trajectory), 0.0
 
     def _on_goal(self, goal: Any) -> GoalResponse:
         self.goals.append((time.monotonic(), goal))
         trajectory = goal.trajectory
         is_valid = trajectory.points and set(trajectory.joint_names) <= set(self._joints)
+        is_valid = is_valid and np.allclose(trajectory.points[-1].velocities, 0, atol=1e-6)
         return GoalResponse.ACCEPT if is_valid and not self.faults.rejects else GoalResponse.REJECT
 
     def _on_cancel(self, _: Any) -> CancelResponse:
@@ -147,7 +206,16 @@ class SimulatedController:
 
     async def _execute(self, handle: Any) -> Any:
         self._end("abort", Result.INVALID_GOAL, "Current goal preempted by new incoming action.")
-        trajectory = handle.request.trajectory
+        points, done = (
+            self._points_of(handle.request.trajectory),
+            Future(executor=self._node.executor),
+        )
+        self.motion = Motion(handle, points, done, clock=self._ticked - time.monotonic())
+        state, result = await done
+        getattr(handle, state)()
+        return result
+
+    def _points_of(self, trajectory: Any) -> Points:
         columns = [self._joints.index(name) for name in trajectory.joint_names]
         stamp = _seconds(trajectory.header.stamp)
         wait = stamp and stamp - self._node.get_clock().now().nanoseconds / 1e9
@@ -159,25 +227,31 @@ class SimulatedController:
             for row, values in zip(rows, given):
                 row[columns] = values
             points.append((wait + _seconds(point.time_from_start), rows[: len(given)]))
-        done = Future(executor=self._node.executor)
-        self.motion = Motion(handle, points, done, clock=self._ticked - time.monotonic())
-        state, result = await done
-        getattr(handle, state)()
-        return result
+        return points
 
     def _end(self, state: str, code: int = Result.SUCCESSFUL, text: str = "") -> None:
-        """End the goal, if there is one, and hold the arm where it is."""
+        """End the goal, if there is one. The last command stays."""
         if self.motion:
             motion, self.motion = self.motion, None
-            self.place(dict(zip(self._joints, self.position)))
             motion.done.set_result((state, Result(error_code=code, error_string=text)))
 
 
-def _sample(points: list[tuple[float, list[np.ndarray]]], clock: float) -> np.ndarray:
+def _after(points: Points, clock: float) -> int:
+    """The first point whose time is still to come, not counting the state."""
+    return bisect_right(points, clock, lo=1, key=lambda point: point[0])
+
+
+def _step(points: Points, clock: float) -> np.ndarray:
+    """The state until the first point is due, and from then on the next point."""
+    later = _after(points, clock)
+    return points[0 if later == 1 else min(later, len(points) - 1)][1][0]
+
+
+def _sample(points: Points, clock: float) -> np.ndarray:
     """The polynomial of least degree through all that both ends of a segment give."""
-    later = next((index for index in range(1, len(points)) if points[index][0] > clock), None)
-    if later is None or clock <= 0:
-        return points[-1 if later is None else 0][1][0]
+    later = _after(points, clock)
+    if later == len(points) or clock <= 0:
+        return points[-1 if clock > 0 else 0][1][0]
     (start, first), (end, last) = points[later - 1], points[later]
     count, span = min(len(first), len(last)), end - start
     powers = range(2 * count)

@@ -142,7 +142,7 @@ class Admission:
         self._coverage = Coverage(self._context, verdict.proof)
 
     def _is_ready(self, cell: Cell) -> bool:
-        """Whether the joint states are new and true, and show the goal's joints at rest."""
+        """Whether the joint states are new, true, and show the goal's joints at rest."""
         context, names, history = self._context, self._goal.joint_names, self._context.history
         context.require_states(names)
         # A state that comes late may show the arm where it was before the last run.
@@ -155,19 +155,26 @@ class Admission:
                 context.require_states(late)
                 raise refused(f"no new joint state of {', '.join(late)} has come")
             return False
-        agreement, sensors = self._controller.agreement, context.sensors(cell)
+        sensors = context.sensors(cell)
         if moving := [name for name in names if sensors.is_moving(name)]:
-            agreement.forget(history.time(names))
+            self._controller.agreement.forget(history.time(names))
             return self._wait_for_rest(moving)
-        # Where the controller publishes its state, a report of about now must agree.
-        agreement.forget(since - SKEW)
-        context.require_agreement(self._goal.controller, cell, dict.fromkeys(names, 0.0))
-        silence = (context.now.ros - agreement.published) / NANOSECONDS
-        if agreement.confirmed >= since - SKEW or silence > context.world.state_timeout:
-            return True
-        if self._is_overdue("agreement", 2 * context.world.state_timeout):
-            raise refused("the controller publishes its state, but none that is new")
-        return False
+        return self._controller_agrees(cell, since - SKEW)
+
+    def _controller_agrees(self, cell: Cell, since: int) -> bool:
+        """Where the controller publishes its state, one from after a time [ns] must agree."""
+        context, agreement, goal = self._context, self._controller.agreement, self._goal
+        agreement.forget(since)
+        context.require_agreement(goal.controller, cell, dict.fromkeys(goal.joint_names, 0.0))
+        timeout = context.world.state_timeout
+        is_published = (context.now.ros - agreement.published) / NANOSECONDS < timeout
+        if is_published and agreement.confirmed < since:
+            if self._is_overdue("agreement", 2 * timeout):
+                raise refused("the controller publishes its state, but none that is new")
+            return False
+        if complaint := agreement.old_complaint(context.history, context.sensors(cell)):
+            raise refused(complaint)
+        return True
 
     def _wait_for_rest(self, moving: Sequence[str]) -> bool:
         if self._is_overdue("rest"):

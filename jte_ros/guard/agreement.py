@@ -18,6 +18,8 @@ SKEW = NANOSECONDS // 10
 _SPACING, _MOST_WAITING = NANOSECONDS // 50, 256
 """Reports wait for joint states that are late. Not every one is needed."""
 
+_HINT = "are old states stamped anew?"
+
 
 class Agreement:
     """One controller's reports, until the joint states of the same time have come.
@@ -29,6 +31,7 @@ class Agreement:
 
     def __init__(self) -> None:
         self.published = self.confirmed = 0
+        self._suspect: tuple[str, float] | None = None  # A joint, and its state when they differed.
         self._waiting: deque[tuple[int, Mapping[str, float]]] = deque()
 
     def add(self, time: int, positions: Mapping[str, float], is_feedback: bool) -> None:
@@ -55,12 +58,22 @@ class Agreement:
                 if not known or known < time - SKEW:
                     return ""
                 miss = _miss(history, robot, name, (time, positions[name]), speeds[name])
-                if sensors.is_motion(name, miss):
-                    cause = f"joint_states and the controller differ by {miss:.3g} in {name}"
-                    return f"{cause}; are old states stamped anew?" * (known >= time + SKEW)
+                if known < time + SKEW and not miss <= sensors.still(name):
+                    return ""  # A state that explains it may yet come.
+                if not sensors.is_motion(name, miss):
+                    continue
+                self._suspect = name, history.readings[name].position
+                return f"joint_states and the controller differ by {miss:.3g} in {name}; {_HINT}"
             self._waiting.popleft()
-            self.confirmed = time
+            self.confirmed, self._suspect = time, None
         return ""
+
+    def old_complaint(self, history: StateHistory, sensors: Sensors) -> str:
+        """A joint whose state has stood still ever since it differed is taken to be frozen."""
+        name, value = self._suspect or ("", 0.0)
+        if not name or sensors.is_motion(name, history.readings[name].position - value):
+            return ""
+        return f"the joint state of {name} has not changed since the controller's differed; {_HINT}"
 
 
 def _miss(

@@ -111,4 +111,4 @@ class Context:
         positions = {name: sensors.position(name) for name in names}
         most, robot = cell.settings.least_required, cell.robot
         doubts = {n: min(sensors.still(n) + sensors.noise(n), most * unit(robot, n)) for n in names}
-        return Start(states, positions, doubts, arrival.ros, interpolation)
+        return Start(states, positions, doubts, arrival.ros, self.now.ros, interpolation)

@@ -171,7 +171,7 @@ class Gate:
         if progress and ticket.ending.outcome is Outcome.SUCCEEDED:
             advice.add(progress.deviation)
         report = Report(
-            controller=ticket.goal.controller,
+            goal=ticket.goal,
             ending=ticket.ending,
             is_enforced=ticket.is_enforced,
             forwarded=run is not None,

@@ -26,7 +26,7 @@ _CREEP = NANOSECONDS // 5
 """A slow joint's speed is measured over this long."""
 
 _NOISE_SAMPLES = 24
-_NOISE_RANGE = 6
+_NOISE_RANGE = 5
 """A resting sensor's readings spread over about so many times the median of their roughness."""
 
 Sample = tuple[int, float]
@@ -99,14 +99,11 @@ class Sensors:
     def noise(self, name: str) -> float:
         """[rad or m] The range of a joint's noise, but at most `gate.required`.
 
-        It is judged by how far each reading lies from the line between its neighbours, which is
+        It is judged by how far each reading lies from the parabola through its neighbours, which is
         little for a smooth motion. The median passes over a few steps.
         """
         samples = self._relative(name, self._history.latest(name, _NOISE_SAMPLES))
-        roughness = [
-            abs(q1 - q0 - (q2 - q0) * (t1 - t0) / (t2 - t0))
-            for (t0, q0), (t1, q1), (t2, q2) in zip(samples, samples[1:], samples[2:])
-        ]
+        roughness = [_roughness(*samples[first : first + 4]) for first in range(len(samples) - 3)]
         if len(roughness) < _NOISE_SAMPLES // 4 or not all(map(math.isfinite, roughness)):
             return 0.0
         most = self._settings.required * unit(self._robot, name)
@@ -140,6 +137,14 @@ class Sensors:
     def _relative(self, name: str, samples: list[Sample]) -> list[Sample]:
         """With each position as seen from the newest."""
         return [(time, change(self._robot, name, samples[0][1], q)) for time, q in samples]
+
+
+def _roughness(first: Sample, second: Sample, third: Sample, fourth: Sample) -> float:
+    """How far the second sample lies from the parabola through the others."""
+    (t0, q0), (time, position), (t1, q1), (t2, q2) = first, second, third, fourth
+    slope = (q1 - q0) / (t1 - t0)
+    bend = ((q2 - q1) / (t2 - t1) - slope) / (t2 - t0)
+    return abs(position - q0 - (time - t0) * (slope + bend * (time - t1)))
 
 
 def is_periodic(robot: Robot, name: str) -> bool:

@@ -44,6 +44,7 @@ class Start(NamedTuple):
         positions: [rad or m] Of each joint whose state can be used, without its noise.
         doubts: [rad or m] For each, how far off a value may be and still mean that position.
         arrival: [ns] When the goal came.
+        departure: [ns] About when it is sent.
         interpolation: The controller's `interpolation_method`, if it has one.
     """
 
@@ -51,6 +52,7 @@ class Start(NamedTuple):
     positions: Mapping[str, float]
     doubts: Mapping[str, float]
     arrival: int
+    departure: int
     interpolation: str = ""
 
 
@@ -127,7 +129,7 @@ def _wait(goal: Contents, times: Array, start: Start) -> int:
     if goal.stamp and late > _OLDEST_SECONDS:
         cause = f"by its stamp, the first point was due {late:.1f} s ago"
         raise refused(cause, Code.OLD_HEADER_TIMESTAMP)
-    wait = max(goal.stamp - start.states.now, 0)
+    wait = max(goal.stamp - start.departure, 0)
     if (end := times[-1] + wait / NANOSECONDS) > _LONGEST_SECONDS:
         raise InvalidInputError(
             f"it would end only in {end:.3g} s; is it stamped by another clock?"

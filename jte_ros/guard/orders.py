@@ -57,6 +57,12 @@ class Send(NamedTuple):
     warnings: Sequence[str] = ()
 
 
+class AskResult(NamedTuple):
+    """Ask the controller for a goal's result, and answer with `ControllerEnded` when it comes."""
+
+    goal: Goal
+
+
 class Cancel(NamedTuple):
     """Ask the controller to cancel a goal."""
 
@@ -70,4 +76,4 @@ class Finish(NamedTuple):
     response: Response
 
 
-Order = Job | FetchScene | AskController | Answer | Send | Cancel | Finish | Report
+Order = Job | FetchScene | AskController | Answer | Send | AskResult | Cancel | Finish | Report

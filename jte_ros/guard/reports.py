@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from jte_ros.guard.endings import Ending, GateError, Outcome
+from jte_ros.guard.goals import Goal
 from jte_ros.guard.progress import Progress
 from jte_ros.guard.verdicts import Verdict
 from jte_ros.report.formats import rounded_down
@@ -49,7 +50,7 @@ class Report:
         runs: How many the suggestion rests on.
     """
 
-    controller: str
+    goal: Goal
     ending: Ending
     is_enforced: bool
     forwarded: bool

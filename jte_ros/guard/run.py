@@ -8,7 +8,7 @@ from jte_ros.guard import endings
 from jte_ros.guard.context import Context
 from jte_ros.guard.coverage import Coverage
 from jte_ros.guard.endings import Ending, GateError, Outcome, Response, failed
-from jte_ros.guard.orders import Cancel, Send
+from jte_ros.guard.orders import AskResult, Cancel, Send
 from jte_ros.guard.progress import Progress
 from jte_ros.guard.reports import repair_note
 from jte_ros.guard.ticket import Ticket
@@ -16,6 +16,9 @@ from jte_ros.guard.watch import Watch
 
 _REPEAT_SECONDS = 0.25
 """A cancel may be lost, or overtake its goal. It is sent again this often."""
+
+_ASKING_SECONDS = 5.0
+"""A controller that restarts forgets the call for a result, so that is repeated this often."""
 
 _GONE_SECONDS = 0.2
 """A controller that leaves the graph may have sent its result just before."""
@@ -35,7 +38,7 @@ class Run(ABC):
         self._is_accepted: bool | None = None
         self._response: Response | None = None
         self._sent = self._ended = context.now
-        self._halted = self._cancelled = -math.inf
+        self._halted = self._cancelled = self._asked = -math.inf
         ticket.seconds = ticket.age
         context.orders.append(Send(ticket.goal, message, warnings))
 
@@ -69,6 +72,10 @@ class Run(ABC):
 
     def step(self, has_new_state: bool) -> None:
         """Check the run, or see to its end."""
+        now = self._context.now.steady
+        if self._is_accepted and not self._is_over and now - self._asked > _ASKING_SECONDS:
+            self._asked = now
+            self._context.orders.append(AskResult(self._goal))
         if self.ticket.error is None:
             try:
                 self._check_controller()

@@ -39,9 +39,8 @@ class Trial(Run):
         self._job: Job | None = None
         self._backlog: deque[JointStates] = deque(maxlen=_MOST_STATES)
         self._is_judged = self._is_overtaken = False
-        # The arm will have moved on by the time that the scene is fetched.
-        cell = context.world.cell
-        self._start = self._start_in(cell) if isinstance(cell, Cell) else None
+        self._start: Start | None = None
+        self._note_start()
         for other in others:
             if (name := other.ticket.goal.controller) != self._goal.controller:
                 if not other.is_ending:
@@ -55,7 +54,9 @@ class Trial(Run):
         self.ticket.answer(is_accepted)
 
     def _supervise(self, has_new_state: bool) -> None:
-        if has_new_state and not (self._is_judged or self._is_overtaken):
+        if has_new_state and self._is_before_the_start():
+            self._note_start()
+        elif has_new_state and not (self._is_judged or self._is_overtaken):
             self._backlog.append(self._context.snapshot())
         if self._response:
             ending = endings.relayed(self._response, None)
@@ -112,7 +113,11 @@ class Trial(Run):
     def _take_verdict(self) -> bool:
         context, ticket = self._context, self.ticket
         if not self._job and (cell := context.cell_for(self._goal, ticket.arrival)):
-            start = (self._start or self._start_in(cell))._replace(interpolation=self.interpolation)
+            if self._is_before_the_start():
+                context.require_states(self._goal.joint_names)
+                return False
+            start = self._start or context.start(cell, ticket.arrival, "")
+            start = start._replace(departure=self._sent.ros, interpolation=self.interpolation)
             self._job = context.start_job(partial(decide, cell, self._goal, start))
         if not (self._job and self._job.is_done):
             return False
@@ -122,8 +127,15 @@ class Trial(Run):
         self._watch = Watch(context, self._goal.controller, verdict.asked, coverage, self._sent)
         return True
 
-    def _start_in(self, cell: Cell) -> Start:
-        return self._context.start(cell, self.ticket.arrival, self.interpolation)
+    def _is_before_the_start(self) -> bool:
+        """Whether the states, which may be late, have yet to reach the time of sending."""
+        names = self._goal.joint_names
+        return bool(names) and self._context.history.time(names) <= self._sent.ros
+
+    def _note_start(self) -> None:
+        """The arm will have moved on by the time that the proof begins."""
+        if isinstance(cell := self._context.world.cell, Cell):
+            self._start = self._context.start(cell, self.ticket.arrival, "")
 
     def _object(self, error: Exception) -> None:
         self.objection = self.objection or endings.as_cause(error, is_sent=bool(self._watch))

@@ -43,7 +43,8 @@ class Watch:
         doubt = max(proof.cell.settings.required, proof.cell.settings.still)
         self.progress = Progress(proof.tube, times[0], times[-1], sent.ros, doubt)
         self._used = 0.0  # [rad] Of the tube, at the last state.
-        self._idle_since, self._arrived = sent.steady + times[-1], math.inf
+        # [s, steady] When the run should end, when the arm last moved on, and when it arrived.
+        self._due, self._idle_since, self._arrived = sent.steady + times[-1], sent.steady, math.inf
 
     def measure(self, readings: Mapping[str, Reading]) -> tuple[Array, Place]:
         """Follow the arm to a state whose readings can be used."""
@@ -51,7 +52,7 @@ class Watch:
         before, state = (progress.passed, progress.furthest), np.array([r.position for r in own])
         place = progress.see(state, min(min(r.stamp, r.received) for r in own))
         if (progress.passed, progress.furthest) != before:
-            self._idle_since = max(self._idle_since, self._context.now.steady)
+            self._idle_since = self._context.now.steady
         return state, place
 
     def check_state(self, readings: Mapping[str, Reading]) -> None:
@@ -104,7 +105,8 @@ class Watch:
     def check_progress(self) -> None:
         """Check that a run which is past its planned end still moves on."""
         context, progress = self._context, self.progress
-        idle, timeout = context.now.steady - self._idle_since, context.settings.stall_timeout
+        idle = context.now.steady - max(self._idle_since, self._due)
+        timeout = context.settings.stall_timeout
         if idle <= timeout:
             return
         dwell = self._course.dwell(progress.passed, progress.reached, context.settings.still)
@@ -155,6 +157,6 @@ class Watch:
         for name, goal, weight in zip(self._names, course.pieces.positions[-1], course.weights):
             miss = abs(change(self._robot, name, goal, context.history.readings[name].position))
             near = max(weight * context.settings.required, goal_tolerances.get(name, 0.0))
-            if miss > near and sensors.is_motion(name, miss - near):
+            if miss > max(near, sensors.still(name)):
                 return f"{name} is {miss:.3g} from the goal"
         return ""

@@ -25,7 +25,7 @@ from support.gate import SIMULATOR, Arm, Caller, Result, on_executor, timed
 from support.move_group import MoveGroup
 from support.problems import joint_xml, link_xml, robot_xml
 from support.ros import LATCHED, PATIENCE, Running, eventually
-from support.scenes import REMOVE, ball_at, thing
+from support.scenes import REMOVE, ball_at, diff, thing
 
 SUCCEEDED, ABORTED = GoalStatus.STATUS_SUCCEEDED, GoalStatus.STATUS_ABORTED
 BALL = '<sphere radius="0.1"/>'
@@ -44,6 +44,7 @@ TOUCH = 1 - 2 * math.asin(0.1)
 
 PATIENT = ("joint_state_timeout", "scene_timeout", "monitor.scene_timeout")
 PATIENT += ("gate.time_budget", "gate.controller_timeout", "gate.stall_timeout")
+PATIENT += ("gate.recheck_time",)
 START = dict.fromkeys(PATIENT, PATIENCE) | {
     "robot_description": ROBOT,
     "follow_moveit": True,
@@ -77,6 +78,11 @@ class Workcell(Caller):
         eventually(lambda: sent.feedback or sent.responses)
         assert not sent.responses, sent.wait()
         return sent
+
+    def runs_on(self, sent):
+        count = len(sent.feedback)
+        eventually(lambda: len(sent.feedback) > count + 4 or sent.responses)
+        assert not self.controller.cancels, sent.wait()
 
     def succeeds(self, trajectory, **fields):
         sent = self.send(trajectory, **fields)
@@ -204,7 +210,28 @@ def test_jump_must_be_safe_in_whichever_order_the_joints_arrive(cell):
     cell.node.set(weights=["lift 1"])
     around = [(0.7, 0.8)]  # The diagonal passes above the post, and one corner is in it.
     cell.refuses(timed(["swing", "lift"], (0, *around)), "any order")
-    cell.succeeds(timed(["swing", "lift"], (0.1, *around)))
+    cell.refuses(timed(["swing", "lift"], (0.1, *around)), "speed limits")
+    cell.succeeds(timed(["swing", "lift"], (0.8, *around)))
+
+
+def test_controller_that_steps_has_its_boxes_proved(cell):
+    cell.move_group.apply(post(0.7))
+    cell.node.set(weights=["lift 1"])
+    cell.controller.faults.interpolation = "none"
+    cell.refuses(timed(HOME, (0, (0, 0)), (1, (0.8, 0.7))), "any order")
+    corner = timed(HOME, (0.1, (0, 0)), (0.2, (0, -0.1)), (0.4, (0.1, -0.1)))
+    cell.succeeds(corner)
+    assert cell.arm.heard[0].trajectory == corner
+    cell.controller.faults.interpolation = "bezier"
+    cell.refuses(SHORT, "interpolation_method is 'bezier'")
+
+
+def test_state_is_sent_as_a_first_point_and_an_end_in_motion_is_warned_of(cell):
+    cell.place(swing=-0.2)
+    cell.succeeds(swing((0.3, 0, 0, 0)))
+    assert cell.arm.heard[0].trajectory == swing((0, -0.2, 0, 0), (0.3, 0, 0, 0))
+    report = cell.ends(cell.send(swing((0.3, 0.1, 0.2))), GateReport.FAILED, -1, "rejected")
+    assert "ends in motion" in str(report.warnings)
 
 
 def test_stamp_becomes_a_wait_that_is_proved(cell):
@@ -218,7 +245,9 @@ def test_stamp_becomes_a_wait_that_is_proved(cell):
     cell.refuses(stamped(swing((1, 0.1)), 1e6), "another clock")
     report = cell.succeeds(stamped(swing((0.6, 0), (0.7, 0.1)), -0.1))
     (goal,) = cell.arm.heard
-    assert goal.trajectory == swing((0.6, 0), (0.7, 0.1)) and "stamp" in str(report.warnings)
+    assert goal.trajectory == swing((0, 0), (0.6, 0), (0.7, 0.1)) and "stamp" in str(
+        report.warnings
+    )
 
 
 def test_continuous_joint_may_wrap_but_not_be_ambiguous(cell):
@@ -266,23 +295,71 @@ def test_late_arm_is_not_stopped(cell):
 def test_drift_is_held_against_the_tolerance_of_its_own_stretch(cell):
     sent = cell.start(timed(HOME, (0, (0, 0)), (99, (0, 0.3)), (100, (0, TOUCH - 0.06))))
     cell.controller.faults.drift = {"lift": 0.02}  # At 0.1 m/rad, 0.2 rad of some 0.45.
-    count = len(sent.feedback)
-    eventually(lambda: len(sent.feedback) > count + 2)
-    assert not cell.controller.cancels
+    cell.runs_on(sent)
     cell.controller.faults.drift = {"lift": 0.06}
     assert cell.stops(sent, "left its tube").deviation == pytest.approx(0.6)
 
 
 @pytest.mark.parametrize("joints", [[], ["swing"]], ids=["omitted", "outside the group"])
-def test_held_joint_may_tremble_but_not_move(cell, joints):
+def test_held_joint_may_move_as_far_as_is_proved(cell, joints):
     cell.node.set(joints=joints)
+    sent, leeway = cell.start(swing((0, 0), (4 * PATIENCE, -0.5))), 0.5 * (0.04 if joints else 1)
+    cell.other.controller.faults.drift = {"turn": 0.8 * leeway}
+    cell.runs_on(sent)
+    cell.other.controller.faults.drift = {"turn": 1.1 * leeway}
+    cell.stops(sent, f"turn, which was taken as held, has moved by {1.1 * leeway:.3g}")
+
+
+def test_noise_and_a_held_joint_that_creeps_stop_nothing(cell):
+    cell.controller.faults.noise = {"swing": 0.001, "lift": 0.0001}
+    creep = timed(["turn"], (4 * PATIENCE, [PATIENCE / 5]))
+    cell.start(creep, controller="other", action="follow_joint_trajectory")
+    for target in (-0.1, 0.0, -0.1):
+        assert 0 < cell.succeeds(swing((0.2, target))).deviation < 0.006
+
+
+def test_late_states_delay_a_goal_and_the_next_is_proved_from_where_the_arm_is(cell):
+    cell.controller.faults.state_delay = 0.5
+    assert cell.succeeds(swing((0.3, -0.3))).seconds > 0.45
+    cell.succeeds(swing((0.2, -0.2)))
+    assert cell.arm.heard[1].trajectory.points[0].positions[0] == pytest.approx(-0.3)
+
+
+def test_frozen_states_are_held_against_the_controllers(cell):
+    sent = cell.start(swing((0, 0), (PATIENCE, -PATIENCE / 10)))
+    cell.controller.faults.is_frozen = True
+    cell.stops(sent, "joint_states and the controller differ")
+    cell.refuses(swing((1, 0)), "joint_states and the controller differ")
+
+
+def test_success_of_a_goal_that_the_controllers_topic_has_replaced_is_not_believed(cell):
     sent = cell.start()
-    cell.other.controller.faults.drift = {"turn": 0.001}
-    count = len(sent.feedback)
-    eventually(lambda: len(sent.feedback) > count + 3)
-    assert not cell.controller.cancels
-    cell.other.controller.faults.drift = {"turn": 0.003}
-    cell.stops(sent, "turn, which was taken as held, has moved by 0.003")
+    cell.node.set(**{"gate.controller_timeout": 0.5})
+    cell.node.publish("arm/joint_trajectory", swing((0.1, 0.1)))
+    cell.ends(sent, GateReport.FAILED, Result.GOAL_TOLERANCE_VIOLATED, "swing is 0.4 from the goal")
+
+
+def test_stop_time_looks_ahead_to_where_the_tube_narrows(cell):
+    sent = cell.start(timed(HOME, (0, (0, 0)), (58, (0, 0.3)), (59, (0, TOUCH - 0.06))))
+    cell.controller.faults.drift = {"lift": 0.02}
+    cell.runs_on(sent)
+    cell.node.set(**{"gate.stop_time": 60.0})
+    cell.stops(sent, "its tube")
+
+
+def test_report_mode_changes_nothing_and_says_what_it_would_have_done(cell):
+    cell.node.set(**{"gate.mode": "report"})
+    cell.controller.faults.drift = {"lift": 0.001}
+    eventually(lambda: cell.node.ask().lower[0] + cell.node.ask().upper[0] > 0.001)
+    paths = [swing((0.2, -0.1)), swing((0.9, TOUCH - 0.02)), swing((1.2, 1.2)), swing((0.2, 1.3))]
+    reports = [cell.succeeds(path) for path in paths]
+    assert [goal.trajectory for goal in cell.arm.heard] == paths and not cell.controller.cancels
+    assert [report.would_have[:8] for report in reports] == ["", *["refused:"] * 3]
+    assert "the gate would have refused" in reports[2].message and "post" in reports[2].would_have
+    assert not any(report.enforced for report in reports) and reports[-1].suggested_required > 0
+    cell.controller.faults.rejects = True
+    sent = cell.send(SHORT)
+    assert not eventually(lambda: sent.handle).accepted
 
 
 def test_run_is_stopped_when_joint_states_stop(cell):
@@ -298,25 +375,37 @@ def test_change_of_scene_stops_a_run_only_if_it_spoils_the_rest(cell):
     calls = len(cell.move_group.calls)
     cell.move_group.apply(post(-0.5, name="crate"))
     eventually(lambda: len(cell.move_group.calls) > calls)
-    count = len(sent.feedback)
-    eventually(lambda: len(sent.feedback) > count + 3)
-    assert not cell.controller.cancels
+    cell.runs_on(sent)
     cell.move_group.apply(post(-1.8, name="crate"))
     cell.stops(sent, "spoils the rest", "arm touches crate")
 
 
-def test_run_is_stopped_when_its_scene_grows_old(cell):
+def test_move_groups_topic_vouches_for_the_scene_while_it_plans(cell):
     sent = cell.start()
     cell.move_group.answering.clear()
-    cell.node.set(**{"monitor.scene_timeout": 0.5})
-    cell.stops(sent, "the scene is unusable")
+    cell.node.set(**{"monitor.scene_timeout": 3.0})
+    for _ in range(16):  # Some four seconds.
+        cell.runs_on(sent)
+    cell.move_group.apply(post(0.45, name="crate"))
+    cell.move_group.output.publish(diff(post(0.45, name="crate")))  # Its timer is held up too.
+    cell.stops(sent, "arm touches crate")
+    cell.move_group.answering.set()
+
+
+def test_run_is_stopped_when_its_scene_grows_old_and_the_topic_may_be_anothers(cell):
+    with MoveGroup(cell.node.namespace, "moveit_cpp", serve=False) as other:
+        eventually(other.output.get_subscription_count)
+        sent = cell.start()
+        cell.move_group.answering.clear()
+        cell.node.set(**{"monitor.scene_timeout": 0.5})
+        cell.stops(sent, "the scene is unusable")
     cell.move_group.answering.set()
 
 
 def test_cancel_is_relayed(cell):
     sent = cell.start()
     sent.cancel()
-    assert sent.wait() == (GoalStatus.STATUS_CANCELED, 0, "") and len(cell.controller.cancels) == 1
+    assert sent.wait() == (GoalStatus.STATUS_CANCELED, 0, "") and cell.controller.cancels
     assert cell.report(sent).outcome == GateReport.CANCELLED
 
 
@@ -341,6 +430,18 @@ def test_acceptance_waits_for_the_proof_and_a_goal_that_waits_can_be_cancelled(c
     cancel_all = CancelGoal, "arm/follow_joint_trajectory/_action/cancel_goal", CancelGoal.Request()
     cell.node.call(*cancel_all)
     cell.ends(first, GateReport.CANCELLED, Result.INVALID_GOAL, "by another client")
+
+
+def test_cancel_of_all_goals_reaches_one_that_is_being_proved(cell):
+    cell.move_group.answering.clear()
+    calls, sent = len(cell.move_group.calls), cell.send(SHORT)
+    eventually(lambda: len(cell.move_group.calls) > calls)
+    answer = cell.node.call(
+        CancelGoal, "arm/proved_trajectory/_action/cancel_goal", CancelGoal.Request()
+    )
+    assert len(answer.goals_canceling) == 1 and sent.wait()[0] == GoalStatus.STATUS_CANCELED
+    cell.move_group.answering.set()
+    assert not cell.report(sent).forwarded and not cell.arm.heard
 
 
 def test_only_a_goal_that_passes_preempts_and_it_starts_from_rest(cell):
@@ -376,7 +477,7 @@ def test_no_goal_passes_while_another_client_moves_an_arm(cell):
     cell.start(turn, controller="other", action="follow_joint_trajectory")
     eventually(lambda: cell.other.controller.position[0] > 0.05)
     cell.node.set(**{"gate.controller_timeout": 0.5})
-    cell.refuses(SHORT, "at rest")
+    cell.refuses(LONG, "at rest", "turn")
 
 
 def test_controllers_own_abort_is_relayed(cell):
@@ -415,11 +516,16 @@ def test_controller_that_leaves_the_graph_is_an_error(cell):
 
 HANGS_ON_SIGNAL = f"""
 import runpy, signal
-signal.signal(signal.SIGUSR1, lambda *_: input("hanging\\n"))
-runpy.run_path({str(SIMULATOR)!r}, run_name="__main__")
+simulator, signals = runpy.run_path({str(SIMULATOR)!r}), []
+on_goal = simulator["SimulatedController"]._on_goal
+simulator["SimulatedController"]._on_goal = lambda *arguments: (
+    signals and input(signals.pop()), on_goal(*arguments)
+)[1]
+signal.signal(signal.SIGUSR1, lambda *_: (signals.append(""), print("will hang")))
+simulator["main"]()
 """
-"""The simulator, which hangs until it reads a line. SIGSTOP would freeze Fast DDS as well, and that
-can fail to publish when it wakes."""
+"""The simulator, which at its next goal hangs until it reads a line. SIGSTOP would freeze Fast DDS
+as well, and that can fail to publish when it wakes."""
 
 
 def test_controller_that_hangs_is_cancelled_when_it_wakes_and_one_that_dies_is_an_error(cell):
@@ -433,9 +539,10 @@ def test_controller_that_hangs_is_cancelled_when_it_wakes_and_one_that_dies_is_a
             GoalStatusArray, "mortal/follow_joint_trajectory/_action/status", LATCHED
         )
         process.send_signal(signal.SIGUSR1)
-        assert b"hanging\n" in process.stdout
-        cell.node.set(**{"gate.controller_timeout": 0.5})
+        assert b"will hang\n" in process.stdout
+        cell.node.set(**{"gate.controller_timeout": 1.0})
         cell.ends(cell.send(LONG, controller="mortal"), *failure, "has not answered")
+        cell.refuses(LONG, "does not tell its parameters", controller="mortal")
         process.stdin.write(b"\n")
         cancelled = GoalStatus.STATUS_CANCELED
         eventually(lambda: states and cancelled in [item.status for item in states[-1].status_list])
@@ -480,6 +587,15 @@ def test_repair_is_optional_bounded_and_declared(cell):
     assert report.repaired and 0.01 < report.repair_deviation <= 0.022 and report.tolerance >= 0.05
     for lift, angle in (item.actual.positions for item in sent.feedback):
         assert math.hypot(2 * math.sin((angle - 0.5) / 2), lift - 0.005 + 0.19) >= 0.2
+
+
+def test_ends_may_be_tight_if_the_way_to_them_is_not(cell):
+    grasp = TOUCH - 0.02
+    cell.refuses(swing((0.8, grasp)), "gate.required (0.05 rad)")
+    cell.node.set(**{"gate.required_at_ends": 0.01})
+    cell.refuses(swing((0.8, grasp), (1.6, 0)), "gate.required (0.05 rad)")
+    assert 0.019 < cell.succeeds(swing((0.8, grasp))).tolerance < 0.02
+    cell.succeeds(swing((0.8, 0)))
 
 
 def test_ctrl_c_cancels_the_run_and_answers_its_caller(cell):

@@ -7,8 +7,8 @@ from rclpy.executors import SingleThreadedExecutor
 from std_msgs.msg import String
 
 from jte_ros import limits
-from jte_ros.ros.inputs import Inputs
 from jte_ros.guard.states import JointStates
+from jte_ros.ros.inputs import Inputs
 from jte_ros.ros.log import Log
 from jte_ros.ros.scene import follower, inbox, objects
 from jte_ros.ros.scene.keeper import Topic

@@ -82,7 +82,8 @@ class Sent:
 
     def _on_answer(self, call):
         self.handle = call.result()
-        self.handle.get_result_async().add_done_callback(self._on_result)
+        if self.handle.accepted:
+            self.handle.get_result_async().add_done_callback(self._on_result)
 
     def _on_result(self, call):
         self.ended = time.monotonic()

@@ -167,6 +167,8 @@ class Carrier:
                 self._controllers[goal.controller].send(goal, message or goal.message)
                 for warning in warnings:
                     self._log.warn_once(warning)
+            case orders.AskResult(goal):
+                self._controllers[goal.controller].ask_result(goal)
             case orders.Cancel(goal):
                 self._controllers[goal.controller].cancel(goal)
             case orders.Finish(goal, response):

@@ -104,7 +104,13 @@ class Controller:
             del self._ids[next(iter(self._ids))]
         self._ids[goal] = goal_id = UUID(uuid=list(uuid4().bytes))
         request = SendGoal.Request(goal_id=goal_id, goal=message)
-        self._call(self._send, request, partial(self._on_answer, goal, goal_id))
+        self._call(self._send, request, partial(self._on_answer, goal))
+
+    def ask_result(self, goal: Goal) -> None:
+        """The answer comes when the goal ends."""
+        if goal in self._ids:
+            request = GetResult.Request(goal_id=self._ids[goal])
+            self._call(self._result, request, partial(self._on_result, goal))
 
     def cancel(self, goal: Goal) -> None:
         """Ask for that. Only the goal's result says whether it was done."""
@@ -123,11 +129,8 @@ class Controller:
             old_client.remove_pending_request(old_future)
         self._calls.append((client, future))
 
-    def _on_answer(self, goal: Goal, goal_id: UUID, answer: Any) -> None:
+    def _on_answer(self, goal: Goal, answer: Any) -> None:
         self._post(events.ControllerAnswered(goal, answer.accepted))
-        if answer.accepted:
-            request = GetResult.Request(goal_id=goal_id)
-            self._call(self._result, request, partial(self._on_result, goal))
 
     def _on_result(self, goal: Goal, response: Any) -> None:
         self._ids.pop(goal, None)

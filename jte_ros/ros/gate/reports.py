@@ -18,7 +18,7 @@ _COLOURING_SECONDS, _COLOURING_PRECISION = 0.5, 0.1
 def report_message(report: Report, now: int) -> GateReport:
     """For a goal that has ended `now` [ns]."""
     message = GateReport(
-        controller=report.controller,
+        controller=report.goal.controller,
         outcome=int(report.ending.outcome),
         message=report.message,
         warnings=list(report.warnings),
@@ -44,7 +44,7 @@ def report_message(report: Report, now: int) -> GateReport:
 
 def log_report(log: Log, report: Report) -> None:
     """One line, and the trace of a bug of ours if that has ended the goal."""
-    (log.warn if report.is_alarm else log.info)(f"{report.controller}: {report.message}")
+    (log.warn if report.is_alarm else log.info)(f"{report.goal.controller}: {report.message}")
     for warning in report.warnings:
         log.warn_once(warning)
     if report.objection and report.objection.__cause__:

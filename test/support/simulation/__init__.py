@@ -1,0 +1,6 @@
+"""The gate's state machine in virtual time, among parts that misbehave as a seed says.
+
+`scenario` draws what will happen, `plant` is the controller with its arm, `loop` carries the
+messages, and `judge` holds the outcome against the closed forms of `geometry`. `faults` puts known
+faults back into the gate, to show that they are found.
+"""
