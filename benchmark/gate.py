@@ -1,9 +1,18 @@
-"""How long the gate holds MoveIt's plans, and how soon it cancels a run that leaves its tube."""
+"""How many of MoveIt's plans the gate runs, how long it holds them, and how soon it cancels."""
 
 import os
 import time
+from collections.abc import Callable, Iterator
+from contextlib import ExitStack, contextmanager
+from functools import partial
 from pathlib import Path
+from typing import Any
 
+import numpy as np
+import yaml
+from trajectory_msgs.msg import JointTrajectory
+
+import jte_ros
 from benchmark.measure import show, spread
 from benchmark.workloads import Workload
 from jte_ros.msg import GateReport
@@ -12,77 +21,168 @@ from support import scenes, workload_scenes
 from support.gate import Arm, Caller, Sent, on_executor
 from support.move_group import MoveGroup
 from support.ros import Running, eventually
+from support.splines import along
 
-_ROUNDS = 3
-_REQUIRED = 1e-4
-"""[rad] So little that most plans that do not collide are forwarded."""
+_ROUNDS = 2
+_LITTLE = 1e-4
+"""[rad] With so little required, most plans that do not collide are forwarded."""
 
 _PAUSE_SECONDS = 0.5
 """Between a change of scene and its goal, and between the start of a run and its fault."""
 
+_SPOILED_PLANS = 8
+_AHEAD_SECONDS = 0.9
+"""An obstacle is put where the hand will be so much later."""
+
 
 def run(workloads: Path, folder: Path) -> None:
     """Print the figures. All plans are for one robot, states come at 500 Hz, and markers are on."""
-    plans = [
-        Workload(workloads / f"{file.stem}.json") for file in sorted(workloads.glob("moveit/*.csv"))
-    ]
+    files = sorted(workloads.glob("moveit/*.csv"))
+    plans = [Workload(workloads / f"{file.stem}.json") for file in files]
     parameters = workload_scenes.parameters(plans[0].file)
-    parameters |= {"gate.controllers": ["arm"], "gate.required": _REQUIRED, "markers.enabled": True}
+    parameters |= {"gate.controllers": ["arm"], "markers.enabled": True}
+    if (limits := workloads / "robots/panda/joint_limits.yaml").exists():
+        parameters["robot_description_planning"] = yaml.safe_load(limits.read_text("utf-8"))
+    with ExitStack() as stack:
+        node = stack.enter_context(Running(folder, parameters))
+        move_group = stack.enter_context(MoveGroup(node.namespace))
+        arm = stack.enter_context(Arm(node.namespace, "arm", dict(plans[0].problem.reference), 500))
+        cell = _Cell(node, move_group, arm)
+        _repairs(cell, plans)  # First, so that it has the node's first repair.
+        _changes(cell, plans)
+        _delays(cell, plans)
+
+
+class _Cell(Caller):
+    def __init__(self, node: Running, move_group: MoveGroup, arm: Arm) -> None:
+        super().__init__(node)
+        self.node, self.move_group, self.arm, self.controller = (
+            node,
+            move_group,
+            arm,
+            arm.controller,
+        )
+
+    def configure(self, required: float, at_ends: float = 0.0, repair: bool = False) -> None:
+        gate = {"required": required, "required_at_ends": at_ends, "repair": repair}
+        self.node.set(**{f"gate.{key}": value for key, value in gate.items()})
+
+    @contextmanager
+    def running(self, plan: Workload, message: JointTrajectory | None = None) -> Iterator[Sent]:
+        """Send a plan in its scene, and wait until it is forwarded or refused."""
+        objects = workload_scenes.objects(plan.problem)
+        message = message or trajectory_message(plan.path("MoveIt"))
+        self.move_group.apply(*objects)
+        self.arm.reset(dict(zip(message.joint_names, message.points[0].positions)))
+        time.sleep(_PAUSE_SECONDS)
+        sent = self.send(message)
+        eventually(lambda: self.controller.goals or sent.responses)
+        yield sent
+        names = [*(item.id for item in objects), "crate"]
+        self.move_group.apply(*(scenes.thing(name, operation=scenes.REMOVE) for name in names))
+
+    def expect(self, sent: Sent, outcome: int, word: str = "") -> None:
+        report = self.report(sent)
+        if report.outcome != outcome or word not in report.message:
+            raise RuntimeError(report.message)
+
+
+def _repairs(cell: _Cell, plans: list[Workload]) -> None:
     rows = []
-    with (
-        Running(folder, parameters) as node,
-        MoveGroup(node.namespace) as move_group,
-        Arm(node.namespace, "arm", dict(plans[0].problem.reference), rate=500) as arm,
-    ):
-        caller = Caller(node)
-        for meshes in ("hull", "exact"):
-            node.set(link_meshes=meshes)
-            times: dict[str, list[float]] = {"forwarded": [], "refused": [], "cancelled": []}
-            for plan in plans * _ROUNDS:
-                objects = workload_scenes.objects(plan.problem)
-                move_group.apply(*objects)
-                for kind, seconds in _try(plan, caller, arm).items():
-                    times[kind].append(1e3 * seconds)
-                move_group.apply(*(scenes.thing(o.id, operation=scenes.REMOVE) for o in objects))
-            load = f"{os.getloadavg()[0]:.1f}"
-            rows += [[meshes, kind, len(ms), *spread(ms), load] for kind, ms in times.items() if ms]
+    for required, at_ends in ((0.005, 0.0), (0.02, 0.005)):
+        cell.configure(required, at_ends, repair=True)
+        reports = []
+        for plan in plans:
+            with cell.running(plan) as sent:
+                reports.append(cell.report(sent))
+        ran = [report for report in reports if report.outcome == GateReport.SUCCEEDED]
+        delays = [1e3 * report.seconds for report in ran if report.repaired]
+        stopped = sum(report.forwarded for report in reports) - len(ran)
+        counts = len(plans), len(ran), len(delays), stopped
+        rows.append([required, at_ends or required, *counts, f"{delays[0]:.0f}", *spread(delays)])
+    header = ["gate.required", "at the ends", "plans", "ran to their end", "repaired", "stopped"]
+    header += ["first repair [ms]", "median", "95th percentile", "most"]
+    show("Gate: plans that run with gate.repair, and the time until a repair is sent", header, rows)
+
+
+def _delays(cell: _Cell, plans: list[Workload]) -> None:
+    cell.configure(_LITTLE)
+    rows = []
+    for meshes in ("exact", "hull"):
+        cell.node.set(link_meshes=meshes)
+        times: dict[str, list[float]] = {"forwarded": [], "refused": [], "cancelled": []}
+        for plan in plans * _ROUNDS:
+            for kind, seconds in _leave_the_tube(cell, plan).items():
+                times[kind].append(1e3 * seconds)
+        load = f"{os.getloadavg()[0]:.1f}"
+        rows += [[meshes, kind, len(ms), *spread(ms), load] for kind, ms in times.items() if ms]
     header = ["link_meshes", "until", "goals", "median [ms]", "95th percentile", "most", "load"]
-    show(
-        "Gate: from a goal until it is forwarded or refused, and from a state to its cancel",
-        header,
-        rows,
-    )
+    title = "Gate: from a goal until it is forwarded or refused, and from a state to its cancel"
+    show(title, header, rows)
 
 
-def _try(plan: Workload, caller: Caller, arm: Arm) -> dict[str, float]:
+def _leave_the_tube(cell: _Cell, plan: Workload) -> dict[str, float]:
     """[s] As the caller and the controller see it, so with the transport both ways."""
-    path = plan.path("MoveIt")
-    arm.reset(dict(zip(path.joint_names, path.positions[0])))
-    time.sleep(_PAUSE_SECONDS)
-    sent, controller = caller.send(trajectory_message(path)), arm.controller
-    eventually(lambda: controller.goals or sent.responses)
-    if not controller.goals:
-        _expect(caller, sent, GateReport.REFUSED)
-        return {"refused": sent.ended - sent.time}
-    time.sleep(_PAUSE_SECONDS)
+    controller = cell.controller
 
-    def leave_the_tube() -> float:
-        controller.faults.drift = dict.fromkeys(path.joint_names, 3.0)
+    def leave() -> float:
+        controller.faults.drift = dict.fromkeys(plan.problem.reference, 3.0)
         left = time.monotonic()
         controller.tick()
         return left
 
-    left = on_executor(arm, leave_the_tube)
-    _expect(caller, sent, GateReport.STOPPED)
-    if controller.cancels[0] < left:
-        raise RuntimeError(f"{plan.file.stem} was stopped before it left its tube")
-    return {
-        "forwarded": controller.goals[0][0] - sent.time,
-        "cancelled": controller.cancels[0] - left,
-    }
+    with cell.running(plan) as sent:
+        if not controller.goals:
+            cell.expect(sent, GateReport.REFUSED, " s, ")
+            return {"refused": sent.ended - sent.time}
+        time.sleep(_PAUSE_SECONDS)
+        left = on_executor(cell.arm, leave)
+        cell.expect(sent, GateReport.STOPPED, "left its tube")
+    forwarded, cancelled = controller.goals[0][0] - sent.time, controller.cancels[0] - left
+    return {"forwarded": forwarded, "cancelled": cancelled}
 
 
-def _expect(caller: Caller, sent: Sent, outcome: int) -> None:
-    report = caller.report(sent)
-    if report.outcome != outcome or not (report.forwarded or report.limiting_body):
-        raise RuntimeError(report.message)
+def _changes(cell: _Cell, plans: list[Workload]) -> None:
+    cell.configure(0.002)
+    roomy = [
+        plan for plan in plans if jte_ros.Solver(plan.problem).clears(plan.path("MoveIt"), 0.003)
+    ][:_SPOILED_PLANS]
+    rows = []
+    for name, resample in (("about 30", None), ("10,000", partial(_resampled, count=10_000))):
+        times = [_spoil(cell, plan, resample) for plan in roomy * _ROUNDS]
+        forwarded, cancelled = 1e3 * np.transpose(times)
+        rows.append([name, len(times), spread(forwarded)[0], *spread(cancelled)])
+    header = [
+        "points",
+        "runs",
+        "forwarded in [ms]",
+        "cancelled in: median",
+        "95th percentile",
+        "most",
+    ]
+    show("Gate: from the fetch of a change that spoils the next second to the cancel", header, rows)
+
+
+def _resampled(path: jte_ros.Trajectory, count: int) -> jte_ros.Trajectory:
+    times = np.linspace(0, path.times[-1], count)
+    return jte_ros.Trajectory(path.joint_names, along(path, times), times)
+
+
+def _spoil(
+    cell: _Cell, plan: Workload, resample: Callable[[Any], Any] | None
+) -> tuple[float, float]:
+    """[s] Until the plan is sent, and from when move_group is asked for the spoiled scene."""
+    path, controller, move_group = plan.path("MoveIt"), cell.controller, cell.move_group
+    with cell.running(plan, resample and trajectory_message(resample(path))) as sent:
+        time.sleep(_PAUSE_SECONDS)
+        (pose,) = along(path, [controller.motion.clock + _AHEAD_SECONDS])
+        robot = plan.problem.robot
+        frames = robot.kinematics.frames(
+            pose[[path.joint_names.index(n) for n in robot.joint_names]]
+        )
+        hand = robot.kinematics.link_pose("panda_hand", frames)[:3, 3]
+        crate = scenes.thing("crate", scenes.ball(0.02), pose=scenes.at(*hand), frame=robot.root)
+        changed = on_executor(move_group, lambda: (move_group.apply(crate), time.monotonic())[1])
+        cell.expect(sent, GateReport.STOPPED, "crate")
+    fetched = next(asked for asked in move_group.call_times if asked > changed)
+    return controller.goals[0][0] - sent.time, controller.cancels[0] - fetched

@@ -14,8 +14,9 @@ from jte_ros.model.trajectory import Trajectory
 from jte_ros.readers.paths.points import NANOSECONDS
 from jte_ros.solve.results import NO_OBSTACLES, RepairResult
 
-_HEADROOM = 1.1
-"""A repair aims this much above gate.required, so that the gate's own proof reaches that."""
+_HEADROOMS = (1.1, 1.5, 2.0)
+"""A repair aims this much above gate.required, so that the gate's own proof reaches that. Near a
+tight end it settles for less than its aim, and is then tried again with the next."""
 
 _GRACE_SECONDS = 0.25
 """MoveIt cancels a goal 0.5 s after 1.2 times its duration. The other half is the arm's to lag."""
@@ -61,15 +62,11 @@ def decide(cell: Cell, goal: Goal, start: Start) -> Verdict:
     verdict = Verdict(start, proof, proof, proof.shortfall, contents.goal_tolerances, motion.notes)
     if (shortfall := proof.shortfall) and cell.settings.repair:
         try:
-            repair = _repair(contents, motion, proof)
-            # The repair only proposes. Its path goes through the same proof as any goal's.
-            motion = motion_of(Contents(repair.trajectory), cell.robot, start)
-            if (proof := prove(cell, motion.path, start)).shortfall:
-                raise proof.shortfall
+            repair, proof = _repaired(contents, motion, proof, start)
         except (InvalidInputError, GateError) as error:
             cause = f"{shortfall}; it was not repaired: {error}"
             return replace(verdict, refusal=refused(cause, result=shortfall.result))
-        edits, notes = Edits(replacement=motion.points), [*verdict.notes, *repair.warnings]
+        edits, notes = Edits(replacement=repair.trajectory), [*verdict.notes, *repair.warnings]
         verdict = replace(
             verdict, proof=proof, refusal=None, notes=notes, repaired_by=repair.deviation
         )
@@ -81,14 +78,28 @@ def decide(cell: Cell, goal: Goal, start: Start) -> Verdict:
     return replace(verdict, message=goal.write(edits))
 
 
-def _repair(goal: Contents, motion: Motion, proof: Proof) -> RepairResult:
-    """A timed move to the first point is repaired with the rest. Raises if there is no repair."""
-    cell, solver, settings = proof.cell, proof.solver, proof.cell.settings
+def _repaired(
+    goal: Contents, motion: Motion, old: Proof, start: Start
+) -> tuple[RepairResult, Proof]:
+    """A repair only proposes. Its path goes through the same proof as any goal's."""
     if goal.has_efforts:
         raise refused("its efforts would not fit another path")
+    cell, shortfalls = old.cell, []
+    for headroom in _HEADROOMS if any(old.tight_ends) else _HEADROOMS[:1]:
+        repair = _repair(motion, old, headroom)
+        proof = prove(cell, motion_of(Contents(repair.trajectory), cell.robot, start).path, start)
+        if not proof.shortfall:
+            return repair, proof
+        shortfalls.append(proof.shortfall)
+    raise shortfalls[0]
+
+
+def _repair(motion: Motion, proof: Proof, headroom: float) -> RepairResult:
+    """A timed move to the first point is repaired with the rest. Raises if there is no repair."""
+    cell, solver, settings = proof.cell, proof.solver, proof.cell.settings
     repair = solver.repair_trajectory(
         motion.points,
-        tolerance=min(_HEADROOM * settings.required, solver.problem.max_tolerance),
+        tolerance=min(headroom * settings.required, solver.problem.max_tolerance),
         max_deviation=settings.max_deviation,
         reference=proof.held,
         method=cell.method,

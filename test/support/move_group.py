@@ -22,7 +22,7 @@ class MoveGroup(Peer):
     """Applies a change at once, and publishes it at the next tick of 4 Hz, if at all.
 
     `answering` can be cleared to withhold the scene, as a move_group does while it is locked.
-    `calls` says of each call whether it asked for the objects' geometry.
+    `calls` says of each call whether it asked for the objects' geometry, and `call_times` when.
     Without `serve`, it is a MoveItCpp program.
     """
 
@@ -30,6 +30,7 @@ class MoveGroup(Peer):
         super().__init__(namespace, f"{name}_private_{id(self)}")
         self.robot, self.calls, self.answering = robot, [], threading.Event()
         self.answering.set()
+        self.call_times = []
         self._lock = threading.Lock()
         self._world, self._attached, self._map = {item.id: item for item in objects}, {}, None
         self._news, self._map_is_new, self._changed = {}, False, False
@@ -104,6 +105,7 @@ class MoveGroup(Peer):
 
     def _answer(self, request, response):
         """A withheld answer is the scene of when it was asked for."""
+        self.call_times.append(time.monotonic())
         response.scene = self._scene()
         components, world = request.components.components, response.scene.world
         with_geometry = not components or bool(components & WORLD_OBJECT_GEOMETRY)
