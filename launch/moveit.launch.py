@@ -34,6 +34,9 @@ PARAMETERS = {
     "jte_monitor": (bool, "Publish the current state's tolerance, and diagnostics"),
     "jte_link_meshes": (str, "hull, or exact for the true triangles, as MoveIt checks them"),
     "jte_required": (float, "[rad] The least tolerance that the gate forwards"),
+    "jte_required_at_ends": (float, "[rad] The same at a start or goal that has less"),
+    "jte_stop_time": (float, "[s] How long the arm runs on after a cancel"),
+    "jte_mode": (str, "enforce; or report, to have the gate only say what it would have done"),
     "jte_repair": (bool, "Have the gate mend a path that has less"),
 }
 
@@ -43,6 +46,9 @@ _NAMES = {
     "jte_monitor": "monitor.enabled",
     "jte_link_meshes": "link_meshes",
     "jte_required": "gate.required",
+    "jte_required_at_ends": "gate.required_at_ends",
+    "jte_stop_time": "gate.stop_time",
+    "jte_mode": "gate.mode",
     "jte_repair": "gate.repair",
 }
 

@@ -16,7 +16,7 @@ from jte_ros.ros.refusals import Refusal, RefusalError
 from jte_ros.ros.to_messages import trajectory_message
 from jte_ros.ros.workcell import Overrides, Workcell
 from jte_ros.solve.results import Answer, RepairResult, Result, TrajectoryResult, with_warnings
-from jte_ros.solve.solver import Solver, with_time_spent
+from jte_ros.solve.solver import with_time_spent
 from jte_ros.srv import ComputeTrajectoryTolerance
 
 A = TypeVar("A", bound=Answer)
@@ -65,7 +65,9 @@ def answer_path(
     solver, path = cell.solver(Overrides.of(request)), _path_of(request, settings)
     others = {name: value for name, value in (start or {}).items() if name in robot.joint_names}
     solver, options = with_time_spent(solver, perf_counter() - started), _options(request, settings)
-    return _with_lead_in_warning(prove_path(cell, solver, path, others, **options), path)
+    named = {**others, **dict(zip(path.joint_names, path.positions[0]))}
+    result = _at_state(cell, named, partial(solver.compute_trajectory, path, **options))
+    return _with_lead_in_warning(result, path)
 
 
 def answer_plan(cell: Workcell, settings: PathSettings, plan: Any) -> list[Answer]:
@@ -90,27 +92,15 @@ def answer_repair(cell: Workcell, settings: PathSettings, request: Any) -> Repai
     """Answer a RepairTrajectory request."""
     solver, path = cell.solver(Overrides.of(request)), _path_of(request, settings)
     wanted = {"tolerance": request.tolerance, "max_deviation": request.max_deviation or None}
-    result = repair_path(cell, solver, path, **wanted, **_options(request, settings))
-    return _with_lead_in_warning(result, result.trajectory)
-
-
-def prove_path(
-    cell: Workcell, solver: Solver, path: Trajectory, others: Mapping[str, float], **options: Any
-) -> TrajectoryResult:
-    """`Solver.compute_trajectory`, with the other joints at `others`, or else at their state."""
-    named = {**others, **dict(zip(path.joint_names, path.positions[0]))}
-    return _at_state(cell, named, partial(solver.compute_trajectory, path, **options))
-
-
-def repair_path(cell: Workcell, solver: Solver, path: Trajectory, **options: Any) -> RepairResult:
-    """`Solver.repair_trajectory` for a message, with the other joints at their state."""
 
     def as_sent(new: Trajectory) -> Trajectory:
         """A message's times are whole nanoseconds, so its splines are not quite the proposal's."""
         return read.trajectory_of(trajectory_message(new), path.curve)
 
+    options = wanted | _options(request, settings)
     solve = partial(solver.repair_trajectory, path, rounding=as_sent, **options)
-    return _at_state(cell, dict(zip(path.joint_names, path.positions[0])), solve)
+    result = _at_state(cell, dict(zip(path.joint_names, path.positions[0])), solve)
+    return _with_lead_in_warning(result, result.trajectory)
 
 
 def _at_state(cell: Workcell, named: Mapping[str, float], solve: Callable[..., A]) -> A:

@@ -130,6 +130,9 @@ def test_moveit_launch_can_be_included_with_descriptions_as_text(tmp_path):
         "jte_margin": "0",
         "jte_controllers": "left, right",
         "jte_required": "0.25",
+        "jte_mode": "report",
+        "jte_required_at_ends": "0.125",
+        "jte_stop_time": "1",
         "jte_link_meshes": "exact",
         "jte_params_file": str(tmp_path / "params.yaml"),
         "use_sim_time": "true",
@@ -144,9 +147,15 @@ def test_moveit_launch_can_be_included_with_descriptions_as_text(tmp_path):
         response = peer.until(lambda response: response.success, [0])
         assert (response.method, response.tolerance) == ("bernstein", 0.4)
         names = ["gate.controllers", "gate.required", "link_meshes", f"{LIMITS}.swing.max_position"]
+        names += ["gate.mode", "gate.required_at_ends", "gate.stop_time"]
         values = peer.call(
             GetParameters, "jte/get_parameters", GetParameters.Request(names=names)
         ).values
         found = values[0].string_array_value, values[1].double_value, values[2].string_value
         assert found == (["left", "right"], 0.25, "exact")
-        assert values[3].double_value == 1
+        assert [value.string_value or value.double_value for value in values[3:]] == [
+            1,
+            "report",
+            0.125,
+            1,
+        ]
