@@ -10,6 +10,7 @@ import numpy as np
 
 from jte_ros.errors import InvalidInputError, about, brief, require_known
 from jte_ros.model.joint_limits import GivenLimits, own_limits
+from jte_ros.model.margins import Margin
 from jte_ros.model.numbers import Array, finite, finite_array, non_negative, store
 from jte_ros.model.ownership import own_items, own_names, own_numbers, own_numbers_by_name
 from jte_ros.model.parts import Part
@@ -111,8 +112,12 @@ class Problem:
         joints: The joints that may deviate; by default all. The others are held.
         weights: A joint may deviate by its weight times the tolerance. The default is 1, or
             0.1 m/rad for a prismatic joint.
+        accuracy: [rad or m] how far each joint that may deviate is stated to be off at most. The
+            default weights are then in proportion, with 1 for the least accurate turning joint.
         margin: [m] the clearance to keep.
         self_margin: [m] the same between links and attached objects; by default `margin`.
+        margins: Other margins, for some names or pairs. An entry with two names beats one with
+            one, and a later entry replaces an earlier one for the same names.
         max_tolerance: [rad] where the search stops, at most pi.
         link_meshes: "hull" checks the convex hulls of the meshes of links and attached objects,
             and "exact" their true triangles.
@@ -132,8 +137,10 @@ class Problem:
     links: Sequence[str] | None = None
     joints: Sequence[str] | None = None
     weights: Mapping[str, float] = field(default_factory=dict)
+    accuracy: Mapping[str, float] = field(default_factory=dict)
     margin: float = 0.0
     self_margin: float | None = None
+    margins: Sequence[Margin] = ()
     max_tolerance: float = 0.5
     link_meshes: str = "hull"
     attached: Sequence[Attachment] = ()
@@ -163,11 +170,13 @@ class Problem:
             links=None if self.links is None else own_names(self.links, "links"),
             joints=None if self.joints is None else own_names(self.joints, "joints"),
             weights=own_numbers_by_name(self.weights, "weights"),
+            accuracy=_amounts(self.accuracy, "accuracy"),
+            margins=own_items(self.margins, "margins", Margin),
             attached=own_items(self.attached, "attached", Attachment),
             allowed=[_pair_of_names(pair) for pair in own_items(self.allowed, "allowed")],
             collision_matrix=_own_matrix(self.collision_matrix),
-            link_padding=_by_link(self.link_padding, "link_padding"),
-            link_scale=_by_link(self.link_scale, "link_scale"),
+            link_padding=_amounts(self.link_padding, "link_padding"),
+            link_scale=_amounts(self.link_scale, "link_scale"),
             joint_limits=own_limits(self.joint_limits, self.robot),
         )
         if self._provenance.sources and self._provenance.contents is None:
@@ -202,9 +211,9 @@ def _own_matrix(matrix: Any) -> Contacts | None:
     return matrix and Contacts(dict(matrix.pairs), dict(matrix.defaults))
 
 
-def _by_link(values: Any, what: str) -> dict[str, float]:
+def _amounts(values: Any, what: str) -> dict[str, float]:
     named = own_numbers_by_name(values, what)
-    return {link: non_negative(value, f"the {what} of {link!r}") for link, value in named.items()}
+    return {name: non_negative(value, f"the {what} of {name!r}") for name, value in named.items()}
 
 
 def _contents(problem: Problem) -> dict[str, Any]:

@@ -83,6 +83,9 @@ def _weights(problem: Problem) -> list[float]:
             )
     kinds = [robot.joints[name].kind for name in robot.joint_names]
     weights = [PRISMATIC_WEIGHT if kind == "prismatic" else 1.0 for kind in kinds]
+    if problem.accuracy:
+        with about("accuracy"):
+            weights = _weights_from_accuracy(problem)
     for name, weight in problem.weights.items():
         weights[robot.variable(name)] = non_negative(weight, f"the weight of {name!r}")
     if problem.joints is not None:
@@ -93,6 +96,34 @@ def _weights(problem: Problem) -> list[float]:
     return weights
 
 
+def _weights_from_accuracy(problem: Problem) -> list[float]:
+    """In proportion to the accuracies, so that the proved box is the stated one, scaled."""
+    robot, accuracy = problem.robot, problem.accuracy
+    free = robot.joint_names if problem.joints is None else problem.joints
+    for name in (*accuracy, *free):
+        robot.variable(name)
+    if missing := [name for name in free if name not in accuracy]:
+        raise InvalidInputError(
+            f"none is stated for {listed(missing)}; give one, or 0 for a joint that is exact"
+        )
+    turning = [accuracy[name] for name in free if robot.joints[name].kind != "prismatic"]
+    largest = max((accuracy[name] for name in free), default=0)
+    unit = max(turning, default=0) or largest / PRISMATIC_WEIGHT
+    return [
+        non_negative(accuracy[name] / unit, f"the weight that follows for {name!r}")
+        if unit and name in free
+        else 0.0
+        for name in robot.joint_names
+    ]
+
+
+def known_names(problem: Problem) -> list[str]:
+    """The names that a pair can have: those of links, points, obstacles and attached objects."""
+    names = [*problem.robot.links, *(point.name for point in problem.points)]
+    names += [item.id for item in problem.obstacles] + [item.id for item in problem.attached]
+    return list(dict.fromkeys(names))
+
+
 def _check_names(problem: Problem) -> None:
     robot = problem.robot
     for item in problem.attached:
@@ -100,8 +131,9 @@ def _check_names(problem: Problem) -> None:
             robot.require_link(item.link)
     for link in (*problem.link_padding, *problem.link_scale):
         robot.require_link(link)
-    if problem.allowed:
-        known = [*robot.links, *(point.name for point in problem.points)]
-        known += [item.id for item in problem.obstacles] + [item.id for item in problem.attached]
-        for name in sorted({name for pair in problem.allowed for name in pair}.difference(known)):
-            raise UnknownNameError("link or object in `allowed`:", name, dict.fromkeys(known))
+    named = {"allowed": problem.allowed, "margins": [entry.between for entry in problem.margins]}
+    for key, entries in named.items():
+        if names := {name for entry in entries for name in entry}:
+            known = known_names(problem)
+            for name in sorted(names.difference(known)):
+                raise UnknownNameError(f"link or object in `{key}`:", name, known)

@@ -16,6 +16,7 @@ from jte_ros.model.scene_object import PLANE_SIGN_WARNING
 from jte_ros.model.shapes import HalfPlane, Shape
 from jte_ros.model.totals import Totals
 from jte_ros.readers import shape_entries
+from jte_ros.readers.margin_entries import read_margins
 from jte_ros.readers.notes import Notes
 from jte_ros.readers.packages import Packages, locate
 from jte_ros.readers.robots.joint_limits import read_joint_limits
@@ -41,7 +42,7 @@ _KEYS = (
     *("robot", "srdf", "xacro_args", "package_paths", "reference", "angle_unit"),
     *("joints", "group", "weights", "links", "points", "half_planes", "obstacles"),
     *("scene", "moveit_plane_sign", "margin", "max_tolerance"),
-    *("link_meshes", "self_margin", "attached", "allowed", "joint_limits"),
+    *("link_meshes", "self_margin", "attached", "allowed", "joint_limits", "margins", "accuracy"),
 )
 
 
@@ -89,6 +90,8 @@ class _Reader:
         ]
         attached = self._each("attached", self._attachment)
         absent = self._empty.difference(robot.links, (i.id for i in (*obstacles, *attached)))
+        margins = self._get("margins", read_margins, [])
+        accuracy = self._get("accuracy", as_numbers_by_name, {})
         return Problem(
             robot=robot,
             reference=reference,
@@ -97,8 +100,10 @@ class _Reader:
             links=self._get("links", as_texts),
             joints=joints,
             weights=self._get("weights", as_numbers_by_name, {}),
+            accuracy=self._in_radians(accuracy, robot),
             margin=self._get("margin", as_number, 0.0),
             self_margin=self._get("self_margin", as_number),
+            margins=[entry for entry in margins if absent.isdisjoint(entry.between)],
             link_meshes=self._get("link_meshes", lambda value: as_text(value).lower(), "hull"),
             attached=attached,
             allowed=[pair for pair in self._each("allowed", _pair) if absent.isdisjoint(pair)],
