@@ -62,6 +62,9 @@ LEAST_VOXEL = 1e-4
 OCTOMAP_BYTES = 16 << 20
 POLYGON_CORNERS = 500
 WAYPOINTS = 100_000
+STEPS = 10_000
+"""In a program."""
+
 SAMPLES = 20_000
 """Points in the RViz cloud."""
 

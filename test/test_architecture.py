@@ -21,9 +21,10 @@ MAY_IMPORT = {
     "solve": CORE | {"sos", "repair"},
     "verifier": {"errors"},
     "certificates": CORE | {"verifier", "writers"},
-    "report": CORE | {"verifier", "writers"},
+    "program": CORE | {"verifier", "certificates", "writers"},
+    "report": CORE | {"verifier", "writers", "program"},
     "ros": FRONT | {"msg", "srv"},
-    "cli": FRONT | {"certificates", "writers", "ros"},
+    "cli": FRONT | {"certificates", "program", "writers", "ros"},
 }
 
 DOOR = {"solver", "results", "settings"}
