@@ -6,8 +6,8 @@ from pathlib import Path
 from typing import Any
 
 from jte_ros.cli import commands
-from jte_ros.cli.version import version
 from jte_ros.model.trajectory import CURVES
+from jte_ros.report.version import version
 from jte_ros.solve.settings import FOR_PATHS, FOR_POSES, METHODS, Settings
 
 _PATH_HELP = "a table of waypoints, or a ROS message"
