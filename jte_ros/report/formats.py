@@ -1,6 +1,10 @@
 """Numbers, names and tables as text."""
 
+import math
 from collections.abc import Iterable, Sequence
+from decimal import ROUND_CEILING, ROUND_FLOOR, Decimal
+
+_LARGEST_FACTOR = 1e9
 
 
 def table(rows: Sequence[Sequence[str]]) -> list[str]:
@@ -25,6 +29,35 @@ def rounded_up(value: float) -> str:
     """Likewise, never below."""
     text = rounded_down(-value)
     return text[1:] if text.startswith("-") else f"-{text}"
+
+
+def millimetres(metres: float) -> str:
+    """A measured length, to the nearest tenth of a millimetre, or to two digits if it is less."""
+    value = round(1e3 * metres, 6) + 0.0  # Without the noise of rounding, or its sign.
+    return f"{value:.{_places(value, 1)}f} mm"
+
+
+def millimetres_up(metres: float) -> str:
+    """Likewise for an upper bound, and so never below it."""
+    value = Decimal(repr(metres)).scaleb(3)
+    return f"{value.quantize(Decimal(10) ** -_places(float(value), 1), ROUND_CEILING):f} mm"
+
+
+def position(point: Sequence[float]) -> str:
+    """Coordinates [m], in millimetres."""
+    return "({:.1f}, {:.1f}, {:.1f}) mm".format(*(round(1e3 * value, 1) + 0.0 for value in point))
+
+
+def factor(value: float) -> str:
+    """A safety factor, to at least two digits, and never above it."""
+    if value >= 10:
+        return f"{math.floor(min(value, _LARGEST_FACTOR)):,}"
+    return f"{Decimal(repr(value)).quantize(Decimal(10) ** -_places(value, 0), ROUND_FLOOR):f}"
+
+
+def _places(value: float, least: int) -> int:
+    """How many decimals show two digits of a value."""
+    return min(max(1 - math.floor(math.log10(abs(value))), least), 6) if value else least
 
 
 def listed(names: Iterable[str]) -> str:

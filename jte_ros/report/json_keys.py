@@ -18,12 +18,16 @@ def as_json(answer: Answer) -> dict[str, Any]:
     entry: dict[str, Any] = {"status": answer.status.value}
     entry |= {key: getattr(answer, key) for key in keys}
     entry["witness_margin"] = answer.witness_margin
+    entry["safety_factor"] = answer.safety_factor
     entry["limiting"] = answer.limiting and answer.limiting._asdict()
     entry["nlp"] = answer.nlp and asdict(answer.nlp)
     if isinstance(answer, SegmentResult):
         entry["time"] = answer.time
     if type(answer) is not SegmentResult:
         entry |= {"bodies": answer.bodies, "pairs": answer.pairs, "warnings": answer.warnings}
+        entry["tightest_place"] = answer.tightest_place and asdict(answer.tightest_place)
+        entry["collisions"] = [asdict(collision) for collision in answer.collisions]
+        entry["collisions_complete"] = answer.collisions_complete
     if isinstance(answer, Result):
         entry |= {key: getattr(answer, key) for key in _POSE_KEYS}
     if isinstance(answer, TrajectoryResult):

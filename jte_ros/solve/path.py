@@ -9,14 +9,17 @@ from jte_ros.model.warnings.paths import path_warnings
 from jte_ros.proof.deadline import Deadline
 from jte_ros.proof.findings import search
 from jte_ros.proof.question import PathQuestion
-from jte_ros.solve.crash import worst_crash
+from jte_ros.solve.crash import Crash, find_crashes, known_crashes
 from jte_ros.solve.prepared import PreparedProblem
 from jte_ros.solve.results import SegmentResult, Status, TrajectoryResult, extended, question_of
 from jte_ros.solve.settings import Settings
-from jte_ros.solve.survey import Segment, Survey
+from jte_ros.solve.survey import Survey
 
 HELD_TOLERANCE = 1e-12
 """[rad or m] A held joint's path tolerance. The allowance for rounding covers it."""
+
+_QUICK_LISTING = 1.0
+"""[s] Who asks only for the overall tolerance waits no longer for all the pairs that collide."""
 
 
 def solve_path(
@@ -48,9 +51,17 @@ def solve_path(
 
     results = [segment.result for segment in segments]
     first = tightest = min(range(len(results)), key=lambda index: _rank(results[index]))
-    if segments[first].finding and enough == math.inf:
-        tightest, results[tightest] = _worst_collision(prepared, survey, segments, first)
-    verdict = results[tightest]
+    verdict = results[first]
+    if segments[first].finding:
+        unproved = {index: s.finding for index, s in enumerate(segments) if s.claim is None}
+        if enough < math.inf:
+            crashes = known_crashes(layout, path.curves, unproved)
+        else:
+            listing = min(deadline, Deadline.after(_QUICK_LISTING)) if overall else deadline
+            crashes = find_crashes(prepared.pairs, path.curves, unproved, listing)
+            tightest, result = _worst_collision(path, results, first, crashes.worst)
+            results[tightest] = prepared.explained(result, deadline)
+        verdict = crashes.listed_in(results[tightest], path)
 
     radii, claims = {}, []
     if verdict.certified:
@@ -95,16 +106,17 @@ def refined(
 
 
 def _worst_collision(
-    prepared: PreparedProblem, survey: Survey, segments: list[Segment], first: int
+    path: PathQuestion, results: list[SegmentResult], first: int, crash: Crash | None
 ) -> tuple[int, SegmentResult]:
     """The segment that goes deepest, and its answer there. The `first` one is known to collide."""
-    unproved = {index: s.finding for index, s in enumerate(segments) if s.claim is None}
-    path, index, result = survey.path, first, segments[first].result
-    if crash := worst_crash(prepared.pairs, path.curves, unproved, survey.deadline):
-        index, time = crash.segment, path.time_at(crash.segment, crash.share)
-        result = crash.verdict(path, result, "path")
-        result = replace(result, time=time, seconds=segments[index].result.seconds)
-    return index, prepared.explained(result, survey.deadline)
+    if crash is None:
+        return first, results[first]
+    return crash.segment, replace(
+        crash.verdict(path, results[first], "path"),
+        time=path.time_at(crash.segment, crash.share),
+        seconds=results[crash.segment].seconds,
+        _share=crash.share,
+    )
 
 
 def _rank(result: SegmentResult) -> tuple[bool, float, bool]:

@@ -10,7 +10,8 @@ from jte_ros.proof.findings import search
 from jte_ros.proof.question import Question
 from jte_ros.proof.region import Region
 from jte_ros.proof.widen import widened
-from jte_ros.solve.crash import worst_crash
+from jte_ros.solve.accuracy import needed_tolerance
+from jte_ros.solve.crash import find_crashes
 from jte_ros.solve.enclosure import enclosure_warnings
 from jte_ros.solve.pairs import clearance
 from jte_ros.solve.prepared import PreparedProblem
@@ -30,10 +31,11 @@ def solve_pose(
     deadline = Deadline(started + settings.time_budget)
     finding = search(layout, [[values]], settings.precision, deadline, clearance=True)
     verdict, claim = judge(question, [values], finding, settings, deadline)
-    if finding.collides and (
-        crash := worst_crash(prepared.pairs, [[values]], {0: finding}, deadline)
-    ):
-        verdict = crash.verdict(question, verdict, "reference")
+    if finding.collides:
+        crashes = find_crashes(prepared.pairs, [[values]], {0: finding}, deadline)
+        if crashes.worst:
+            verdict = crashes.worst.verdict(question, verdict, "reference")
+        verdict = crashes.listed_in(verdict, question)
     gap = None
     if finding.enclosed and finding.enclosed.is_closed:
         gap = 0.0
@@ -63,6 +65,7 @@ def solve_pose(
         limiting_clearance=gap,
         volume_gain=gain,
         seconds=perf_counter() - started,
+        _needed=needed_tolerance(layout),
         _question=question,
         _claims=[claim] if claim else (),
     )

@@ -3,6 +3,7 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from enum import Enum
+from functools import cached_property
 from typing import Any, NamedTuple, TypeVar, overload
 
 from jte_ros.errors import InvalidInputError
@@ -10,6 +11,8 @@ from jte_ros.model.nlp import NlpReport
 from jte_ros.model.trajectory import Trajectory
 from jte_ros.proof.claims import Claim
 from jte_ros.proof.question import PathQuestion, Question
+from jte_ros.proof.region import Region, Values, point_on
+from jte_ros.solve.place import TightestPlace, measure_place
 
 A = TypeVar("A", bound="Answer")
 
@@ -33,6 +36,28 @@ class Limiting(NamedTuple):
     obstacle: str
 
 
+@dataclass(frozen=True)
+class Collision:
+    """A body and an obstacle, or other link, that break their margin.
+
+    Attributes:
+        body: The checked body.
+        obstacle: What it collides with.
+        distance: [m] the least that was measured; in overlap, about the depth, as a negative
+            number. None if one lies inside the other's mesh, or no time was left.
+        margin: [m] what they must keep; negative if they may overlap.
+        segment: The index of the path's segment in which that was found; None for a pose.
+        time: [s] likewise, when.
+    """
+
+    body: str
+    obstacle: str
+    distance: float | None
+    margin: float
+    segment: int | None = None
+    time: float | None = None
+
+
 @dataclass(frozen=True, kw_only=True)
 class Answer:
     """What the results for a pose, a segment and a path have in common.
@@ -52,6 +77,7 @@ class Answer:
         seconds: [s] the time of the solve, without loading.
         timed_out: Whether the time budget ended the search.
         warnings: What may be wrong with the input.
+        collisions: The pairs that collide, with the worst first. A segment leaves them to its path.
     """
 
     status: Status
@@ -68,6 +94,10 @@ class Answer:
     seconds: float = 0.0
     timed_out: bool = False
     warnings: tuple[str, ...] = ()
+    collisions: tuple[Collision, ...] = ()
+    _lists_all: bool = field(default=False, repr=False, compare=False)
+    _needed: float | None = field(default=None, repr=False, compare=False)
+    _place: TightestPlace | None = field(default=None, repr=False, compare=False)
     _question: Question | None = field(default=None, repr=False, compare=False)
     _claims: Sequence[Claim] = field(default=(), repr=False, compare=False)
 
@@ -75,6 +105,29 @@ class Answer:
     def certified(self) -> bool:
         """Whether the tolerance is proved."""
         return self.status is Status.CERTIFIED
+
+    @property
+    def collisions_complete(self) -> bool:
+        """Whether all pairs that are not among the `collisions` are proved to keep their margin."""
+        return self._lists_all or self.certified
+
+    @property
+    def safety_factor(self) -> float | None:
+        """How many times the problem's `accuracy` is proved, for all joints at once.
+
+        It is 0 when not certified, and None if the problem states no accuracy.
+        """
+        return self._needed and self.tolerance / self._needed
+
+    @cached_property
+    def tightest_place(self) -> TightestPlace | None:
+        """The limiting pair and the tool, in metres. They are measured when first asked for.
+
+        None for a segment, and for invalid input.
+        """
+        if self._question is None:
+            return self._place
+        return measure_place(self._question, tightest_values(self), self.limiting, _offsets(self))
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -107,6 +160,7 @@ class SegmentResult(Answer):
     """
 
     time: float | None = None
+    _share: float = field(default=0.5, repr=False, compare=False)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -203,6 +257,24 @@ def question_of(answer: Answer) -> Question:
     return answer._question
 
 
+def tightest_values(answer: Answer) -> Values:
+    """The pose, or where the path is nearest to the witness; without one, a segment's middle."""
+    if isinstance(answer, TrajectoryResult):
+        return point_on(question_of(answer).curves[answer.tightest_segment], answer._share)
+    return question_of(answer).start
+
+
+def _offsets(answer: Answer) -> tuple[Values, Values] | None:
+    """From the tightest place to the sides of the proved box."""
+    if not answer.certified:
+        return None
+    if isinstance(answer, Result):
+        region = answer._claims[0].region  # It may have been widened.
+    else:
+        region = Region.around([], question_of(answer).layout.weights, answer.tolerance)
+    return region.lower, region.upper
+
+
 def extended(answer: Answer, kind: type[A], **fields: Any) -> A:
     """The same answer as a `kind` with further fields, all of which must be given.
 
@@ -215,7 +287,7 @@ def extended(answer: Answer, kind: type[A], **fields: Any) -> A:
 
 def without_question(answer: A) -> A:
     """Just the numbers and words, which are cheap to send to another process."""
-    return replace(answer, _question=None, _claims=())
+    return replace(answer, _place=answer.tightest_place, _question=None, _claims=())
 
 
 def with_warnings(answer: A, *warnings: str) -> A:

@@ -16,6 +16,7 @@ from jte_ros.proof.deadline import Deadline
 from jte_ros.proof.findings import Finding, search
 from jte_ros.proof.layout import Layout
 from jte_ros.proof.question import PathQuestion
+from jte_ros.solve.accuracy import needed_tolerance
 from jte_ros.solve.enclosure import enclosure_warnings
 from jte_ros.solve.results import SegmentResult, Status, extended
 from jte_ros.solve.settings import Settings, core_count
@@ -94,7 +95,7 @@ class Survey:
         self._has_collided |= self.overall and finding.collides
         self.warnings += [(batch[0], text) for text in enclosure_warnings(layout, finding)]
         witness, segments = finding.witness, []
-        is_shared = len(curves) > 1
+        is_shared, needed = len(curves) > 1, needed_tolerance(layout)
         seconds = (perf_counter() - begun) / len(curves)
         for number, (index, curve) in enumerate(zip(batch, curves)):
             begun, is_limiting = perf_counter(), witness is None or witness.segment == number
@@ -108,9 +109,16 @@ class Survey:
                 message = _AT_LEAST
             elif claim and finding.tolerance == self.enough:
                 message = _ENOUGH
-            time = self.path.time_at(index, own.witness.time) if own.witness else None
-            spent = seconds + perf_counter() - begun
-            result = extended(verdict, SegmentResult, message=message, time=time, seconds=spent)
+            share = own.witness.time if own.witness else 0.5
+            result = extended(
+                verdict,
+                SegmentResult,
+                message=message,
+                time=self.path.time_at(index, share) if own.witness else None,
+                seconds=seconds + perf_counter() - begun,
+                _share=share,
+                _needed=needed,
+            )
             segments.append(Segment(result, claim, own if own.collides else None))
         return segments
 
@@ -123,5 +131,6 @@ class Survey:
             pairs=len(self.path.layout.pairs),
             method=self.settings.method,
             timed_out=timed_out,
+            _needed=needed_tolerance(self.path.layout),
         )
         return Segment(result)
