@@ -49,6 +49,9 @@ class Solid:
     def points_from(self, first: int) -> _Array:
         """The points of the pieces from `first` on, before they were sorted."""
 
+    def core_radius(self) -> float:
+        """The radius of a large ball within a convex solid."""
+
     def order(self) -> list[int]:
         """The pieces are sorted. For each, where it stood among those given."""
 
@@ -98,7 +101,10 @@ class Tree:
         """
 
 class Scene:
-    """Parts, and the pairs (body, other, margin) of them that must stay apart."""
+    """Parts, and the pairs (body, other, margin) of them that must stay apart.
+
+    A negative margin is a depth, to which each two of their pieces may overlap.
+    """
 
     def __init__(
         self, tree: Tree, parts: Sequence[Part], pairs: Sequence[tuple[int, int, float]]
@@ -131,7 +137,8 @@ class Scene:
     ) -> float | None:
         """The least distance of any pair, but at most `cutoff`; or None if time runs out.
 
-        A part that lies inside a solid mesh has the distance 0.
+        A part that lies inside a solid mesh has the distance 0. Only for pairs with a negative
+        margin is an overlap measured, as a negative distance.
         """
 
     def approaches(
@@ -141,3 +148,12 @@ class Scene:
 
         Each row has the point's index, the pair's, the distance less the margin, and its gradient.
         """
+
+def nearest(
+    scene: Scene, values: _Values, precision: float, seconds: float
+) -> tuple[int, float, _Values, _Values] | None:
+    """The nearest of some pairs that share a margin: its index, its `clearance`, and two points.
+
+    Those lie on the body and on the other part, in the root frame. None if time runs out, or if a
+    part lies inside a solid mesh.
+    """

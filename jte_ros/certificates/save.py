@@ -9,11 +9,11 @@ from pathlib import Path
 from typing import Any
 
 from jte_ros.certificates.evidence import EvidenceWriter, Tree
-from jte_ros.certificates.statement import VERSION, offsets, statement_of
+from jte_ros.certificates.statement import offsets, statement_of, version_of
 from jte_ros.errors import CertificateError, InvalidInputError
 from jte_ros.proof.claims import Claim
 from jte_ros.proof.layout import Layout
-from jte_ros.proof.question import PathQuestion
+from jte_ros.proof.question import files_of
 from jte_ros.proof.region import Cell
 from jte_ros.solve.results import RepairResult, Result, TrajectoryResult, question_of
 from jte_ros.verifier import bounds, cover
@@ -41,34 +41,28 @@ def save_certificate(result: Result | TrajectoryResult, path: str | PathLike[str
     """
     if not result._claims:
         raise InvalidInputError("only a certified result has a certificate")
-    check_outputs([Path(path)], _inputs(result))
+    given = result.before if isinstance(result, RepairResult) else result
+    check_outputs([Path(path)], files_of(question_of(given)))
     question = question_of(result)
     statement = statement_of(question, result._claims)
     accepts = _rehearsal(question.layout, statement)
     writer = EvidenceWriter(question.layout, accepts, _LEAST_SECONDS + _PATIENCE * result.seconds)
-    head = {"format": FORMAT, "version": VERSION, "method": result.method}
+    head = {"format": FORMAT, "version": version_of(statement), "method": result.method}
     head |= {"digest": digest_of(statement), "statement": statement}
     evidence = ", ".join(_evidence_text(writer, claim) for claim in result._claims)
     with staged(Path(path)) as draft:
         draft.write_text(f"{_opened(head, 'evidence')}[{evidence}]}}\n", encoding="ascii")
 
 
-def _inputs(result: Result | TrajectoryResult) -> list[Path]:
-    """The files that were read for a result."""
-    question = question_of(result.before if isinstance(result, RepairResult) else result)
-    origin = question.trajectory._origin if isinstance(question, PathQuestion) else None
-    problem = question.layout.problem
-    return [*problem.robot.files, *problem._provenance.files, *(origin.files if origin else ())]
-
-
 def _rehearsal(layout: Layout, statement: dict[str, Any]) -> Callable[[Tree, Cell], bool]:
     """A way to ask the checker about single leaves. Most certificates need none."""
-    world = cache(lambda: World(statement, VERSION))
+    version = version_of(statement)
+    world = cache(lambda: World(statement, version))
 
     def accepts(leaf: Tree, cell: Cell) -> bool:
         body, other = layout.indices[cell.pair]
         margin = Interval(layout.pairs[cell.pair].margin)
-        checker = cover.PairChecker(world(), body, other, margin, VERSION, Budget(math.inf))
+        checker = cover.PairChecker(world(), body, other, margin, version, Budget(math.inf))
         values = bounds.Region(Interval(cell.curve), Interval(cell.lower, cell.upper))
         try:
             checker.check_leaf(leaf, cover.Cell(values, range(*cell.body), range(*cell.other)))

@@ -10,24 +10,28 @@ import numpy as np
 from jte_ros.model.numbers import Array
 from jte_ros.model.parts import Part
 from jte_ros.model.poses import quaternion_of
-from jte_ros.model.problem import Problem, problem_sources
-from jte_ros.model.robot import Source
+from jte_ros.model.problem import Problem
 from jte_ros.model.shapes import Box, Cone, Cylinder, Faceted, HalfPlane, Shape, Sphere, solid_of
 from jte_ros.model.solids import Pieces
-from jte_ros.model.trajectory import Trajectory, trajectory_sources
+from jte_ros.model.trajectory import Trajectory
 from jte_ros.proof.claims import Claim
 from jte_ros.proof.layout import Layout
-from jte_ros.proof.question import PathQuestion, Question, path_question, pose_question
+from jte_ros.proof.question import Question, path_question, pose_question, sources_of
 from jte_ros.proof.region import Region
 
-VERSION = 2
-"""The format that is written."""
+VERSION, VERSION_WITH_MARGINS = 2, 3
+"""The formats that are written. Older checkers can read all that does not need the later one."""
+
+
+def version_of(statement: dict[str, Any]) -> int:
+    """The format in which a statement of ours is written."""
+    return VERSION_WITH_MARGINS if "margins" in statement else VERSION
 
 
 def statement_of(question: Question, claims: Sequence[Claim]) -> dict[str, Any]:
     """All that a proof claims."""
     return {
-        "sources": [source._asdict() for source in _sources(question)],
+        "sources": [source._asdict() for source in sources_of(question)],
         **_cell(question.layout),
         "tolerance": min(claim.tolerance for claim in claims),
         "segments": [
@@ -43,14 +47,6 @@ def subject_of(problem: Problem, trajectory: Trajectory | None) -> dict[str, Any
     return _cell(layout) | {"segments": [{"curve": curve} for curve in question.curves]}
 
 
-def _sources(question: Question) -> list[Source]:
-    """The files that describe a question. With another reference, the problem's do not."""
-    problem = question.layout.problem
-    own = problem_sources(problem) if question.reference is None else ()
-    path = trajectory_sources(question.trajectory) if isinstance(question, PathQuestion) else ()
-    return [*own, *path, *problem.robot.sources]
-
-
 def _cell(layout: Layout) -> dict[str, Any]:
     robot = layout.robot
     parts, pairs = layout.parts, set(layout.indices)
@@ -58,6 +54,11 @@ def _cell(layout: Layout) -> dict[str, Any]:
     checked = list(range(layout.outer_count))
     inner = sorted({index for pair in pairs if parts[pair[1]].link is not None for index in pair})
     apart = [(a, b) for a, b in combinations(inner, 2) if parts[a].frame != parts[b].frame]
+    own = [
+        {"pair": list(indices), "margin": margin}
+        for indices, (_, other, margin) in zip(layout.indices, layout.pairs)
+        if margin != (layout.margin if other.link is None else layout.self_margin)
+    ]
     return {
         "robot": robot.name,
         "root": robot.root,
@@ -74,6 +75,7 @@ def _cell(layout: Layout) -> dict[str, Any]:
         ],
         "margin": layout.margin,
         "self_margin": layout.self_margin,
+        **({"margins": own} if own else {}),
         "weights": layout.weights,
     }
 

@@ -37,18 +37,8 @@ def in_force(entries: Iterable[Margin]) -> list[Margin]:
     return list({frozenset(entry.between): entry for entry in entries}.values())
 
 
-class MarginTable:
-    """Looks up what some entries say about a pair of names."""
-
-    def __init__(self, entries: Iterable[Margin]) -> None:
-        self._margins = {frozenset(entry.between): entry.margin for entry in entries}
-        self.names = frozenset().union(*self._margins)
-
-    def of_pair(self, first: str, second: str) -> float | None:
-        """[m] The margin of the entry that names both."""
-        return None if first == second else self._margins.get(frozenset((first, second)))
-
-    def of_each(self, first: str, second: str) -> list[float]:
-        """[m] The margins of the entries that name just one of them."""
-        keys = frozenset([first]), frozenset([second])
-        return [self._margins[key] for key in keys if key in self._margins]
+def in_words(margin: float) -> str:
+    """What a margin [m] asks of a pair."""
+    if margin < 0:
+        return f"may overlap by {-1e3 * margin:g} mm"
+    return f"keeps {1e3 * margin:g} mm clear" if margin else "must not touch"

@@ -58,6 +58,11 @@ class Convex(Prepared):
             return _kernel.Solid.discs(self.rims[0], self.rims[1], 2 * self.points[1, 2])
         return _kernel.Solid.hull(self.points)
 
+    @cached_property
+    def core_radius(self) -> float:
+        """[m] The radius of a large ball within it."""
+        return self.compiled.core_radius() + self.radius
+
     def piece(self, index: int) -> "Convex":
         """Itself: a convex solid is its own only piece."""
         return self

@@ -1,25 +1,24 @@
 """From a problem to the pairs of shapes that must stay apart."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from copy import copy
 from functools import cached_property
 from typing import NamedTuple
 
 from jte_ros import _kernel, limits
 from jte_ros.model.numbers import Array
+from jte_ros.model.pair_rules import Exemption, PairRules
 from jte_ros.model.parts import Part
 from jte_ros.model.problem import Problem, checks_between_links, point_part
 from jte_ros.model.reference import Configuration, Reference, configuration, named_reference
-from jte_ros.model.robot import Contacts
-from jte_ros.model.selection import select
+from jte_ros.model.selection import accuracy_unit, select
 from jte_ros.model.shapes import ConvexShape, convex_shape, exact_shape, padded
 from jte_ros.model.solids import Prepared
-
-_MayTouch = Callable[[str, str], bool]
+from jte_ros.proof.depths import check_depth
 
 
 class Pair(NamedTuple):
-    """A `body` on the robot that must stay `margin` [m] from the `other` part."""
+    """A `body` on the robot that keeps `margin` [m] from the `other` part; negative for a depth."""
 
     body: Part
     other: Part
@@ -37,6 +36,7 @@ class Layout(Prepared):
         links: The links whose shapes are checked.
         carried: The shapes of the attached objects, without padding.
         weights: For each variable; 0 holds it.
+        accuracy: [rad] The tolerance whose box is the stated accuracy, if one is stated.
         needed: The variables that move a checked body, or a link that one is checked against.
     """
 
@@ -44,8 +44,9 @@ class Layout(Prepared):
         self.links, self.weights = select(problem)
         robot = problem.robot
         self.problem, self.robot, self.kinematics = problem, robot, robot.kinematics
-        self.margin = problem.margin
-        self.self_margin = problem.margin if problem.self_margin is None else problem.self_margin
+        self.accuracy = accuracy_unit(problem) if problem.accuracy else None
+        self._rules = PairRules(problem)
+        self.margin, self.self_margin = problem.margin, self._rules.self_margin
 
         self._link_parts: dict[str, list[Part]] = {}
         rigid = [part for link in self.links for part in self.parts_of(link)]
@@ -59,13 +60,15 @@ class Layout(Prepared):
         world = [obstacle.part for obstacle in problem.obstacles]
 
         inner = list(self._self_pairs(rigid, carried))
-        # The SRDF speaks only of links, and no matrix speaks of points.
         self.pairs = [
             *inner,
-            *self._world_pairs(outer, world, _may_touch(problem, problem.collision_matrix)),
-            *self._world_pairs(points, world, _may_touch(problem, None)),
+            *self._world_pairs(outer, world, are_points=False),
+            *self._world_pairs(points, world, are_points=True),
         ]
         limits.require_at_most(len(self.pairs), limits.PAIRS, "pairs of shapes")
+        for body, other, margin in self.pairs if problem.margins else ():
+            if margin < 0:
+                check_depth(body, other, -margin)
         outer += points
         self.parts = list(dict.fromkeys([*outer, *world, *(p for pair in inner for p in pair[:2])]))
         self.outer_count = len(outer)
@@ -84,6 +87,10 @@ class Layout(Prepared):
         """The kernel's form of it."""
         pairs = [(*indices, pair.margin) for indices, pair in zip(self.indices, self.pairs)]
         return _kernel.Scene(self.kinematics.compiled, [p.compiled for p in self.parts], pairs)
+
+    def exemptions(self) -> list[Exemption]:
+        """The pairs of names that go unchecked although they can move, each with its cause."""
+        return list(dict.fromkeys(self._rules.exemptions(self.links)))
 
     def configuration(self, reference: Reference) -> Configuration:
         """Check joint values, which must place every part."""
@@ -120,45 +127,40 @@ class Layout(Prepared):
             return part
         return self.mount(part.name, link, padded(shape, scale, padding), part.pose)
 
-    def _world_pairs(
-        self, bodies: list[Part], world: list[Part], may_touch: _MayTouch
-    ) -> list[Pair]:
+    def _world_pairs(self, bodies: list[Part], world: list[Part], are_points: bool) -> list[Pair]:
         return [
-            Pair(body, other, self.margin)
+            Pair(body, other, margin)
             for body in bodies
             for other in world
-            if not may_touch(body.name, other.name)
+            if (margin := self._rules.to_obstacle(body.name, other.name, are_points)) is not None
         ]
 
     def _self_pairs(self, rigid: list[Part], carried: list[Part]) -> Iterator[Pair]:
         """Checked links and attachments against all other links, the base included."""
-        problem, robot = self.problem, self.robot
-        matrix = problem.collision_matrix or (robot.semantics.contacts if robot.semantics else None)
-        may_touch = _may_touch(problem, matrix)
+        problem, margin_of = self.problem, self._rules.on_robot
+        if not checks_between_links(problem):
+            rigid = [part for part in rigid if part.name in self._rules.named]
         touch = {part: item.touch_links for part, item in zip(carried, problem.attached)}
         seen: set[Part] = set()
-        for body in (*carried, *(rigid if checks_between_links(problem) else ())):
+        for body in (*carried, *rigid):
             seen.add(body)
+            is_carried, touch_links = body in touch, touch.get(body, ())
             others = [
-                part
-                for link, (frame, _) in robot.kinematics.mounts.items()
+                (part, margin)
+                for link, (frame, _) in self.kinematics.mounts.items()
                 if frame != body.frame
-                and link not in touch.get(body, ())
-                and not may_touch(body.name, link)
+                and (margin := margin_of(body.name, link, is_carried, link in touch_links))
+                is not None
                 for part in self.parts_of(link)
             ]
-            if body in touch:
+            if is_carried:
                 others += [
-                    part
+                    (part, margin)
                     for part in carried
-                    if part.frame != body.frame and not may_touch(body.name, part.name)
+                    if part.frame != body.frame
+                    and (margin := margin_of(body.name, part.name, True, False)) is not None
                 ]
-            for other in others:
+            for other, own in others:
                 if other not in seen:
                     later, earlier = (body, other) if body.frame > other.frame else (other, body)
-                    yield Pair(later, earlier, self.self_margin)
-
-
-def _may_touch(problem: Problem, matrix: Contacts | None) -> _MayTouch:
-    allowed = {(a, b) for pair in problem.allowed for a, b in (pair, pair[::-1])}
-    return lambda a, b: (a, b) in allowed or (matrix is not None and matrix.allows(a, b))
+                    yield Pair(later, earlier, own)

@@ -2,14 +2,17 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 from jte_ros.errors import about
+from jte_ros.model.problem import problem_sources
 from jte_ros.model.reference import Reference, named_reference
+from jte_ros.model.robot import Source
 from jte_ros.model.spline import Spline
-from jte_ros.model.trajectory import Trajectory, spline_of
+from jte_ros.model.trajectory import Trajectory, spline_of, trajectory_sources
 from jte_ros.proof.layout import Layout
 from jte_ros.proof.region import Curve, Values
 
@@ -90,6 +93,21 @@ def path_question(
     spline = spline_of(trajectory, linear)
     curves = _Curves(spline, columns, values)
     return PathQuestion(layout, curves, given, reference, trajectory, linear, spline)
+
+
+def sources_of(question: Question) -> list[Source]:
+    """The files that describe a question. With another reference, the problem's do not."""
+    problem = question.layout.problem
+    own = problem_sources(problem) if question.reference is None else ()
+    path = trajectory_sources(question.trajectory) if isinstance(question, PathQuestion) else ()
+    return [*own, *path, *problem.robot.sources]
+
+
+def files_of(question: Question) -> list[Path]:
+    """All files that were read for a question, which no output may replace."""
+    origin = question.trajectory._origin if isinstance(question, PathQuestion) else None
+    problem = question.layout.problem
+    return [*problem.robot.files, *problem._provenance.files, *(origin.files if origin else ())]
 
 
 class _Curves(Sequence[Curve]):

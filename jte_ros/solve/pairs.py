@@ -33,8 +33,9 @@ class PairGroups:
 
     @cached_property
     def without_margins(self) -> Layout:
-        """All pairs in their order, which here collide only where they touch."""
-        return self.layout.with_pairs([pair._replace(margin=0.0) for pair in self.layout.pairs])
+        """All pairs in their order, which here collide only where they touch or go too deep."""
+        pairs = [pair._replace(margin=min(pair.margin, 0.0)) for pair in self.layout.pairs]
+        return self.layout.with_pairs(pairs)
 
 
 def clearance(layout: Layout, values: Values, precision: float, deadline: Deadline) -> float | None:

@@ -3,9 +3,11 @@
 from dataclasses import replace
 from functools import cached_property
 
+from jte_ros.errors import InvalidInputError
 from jte_ros.model.problem import Problem
 from jte_ros.model.shapes import Hull
 from jte_ros.model.warnings.limits import LimitCheck
+from jte_ros.model.warnings.margins import margin_warnings
 from jte_ros.model.warnings.problems import allowed_warnings, problem_warnings
 from jte_ros.proof.deadline import Deadline
 from jte_ros.proof.findings import SMALLEST, search
@@ -28,7 +30,8 @@ class PreparedProblem:
         self.limits = LimitCheck(problem.robot, problem.joint_limits)
         checked = ((pair.body.name, pair.other.name) for pair in self.layout.pairs)
         unchecked = allowed_warnings(problem, self.layout.bodies, checked)
-        self.warnings = (*problem_warnings(problem), *unchecked)
+        margins = margin_warnings(problem, self.layout.pairs)
+        self.warnings = (*problem_warnings(problem), *unchecked, *margins)
 
     def explained(self, verdict: A, deadline: Deadline) -> A:
         """Say so, if a collision is only that of convex hulls."""
@@ -38,6 +41,8 @@ class PreparedProblem:
         shapes = (part.shape for part in self.layout.parts if part.name in names)
         if not any(isinstance(shape, Hull) and shape.pieces for shape in shapes):
             return verdict
+        if self._exact is None:
+            return verdict
         pose = self._exact.configuration(verdict.witness or {}).values
         finding = search(self._exact, [[pose]], PRECISIONS[1], deadline, clearance=True)
         if not finding.tolerance:
@@ -46,7 +51,10 @@ class PreparedProblem:
         return replace(verdict, message=f"{verdict.message}; {hint}")
 
     @cached_property
-    def _exact(self) -> Layout:
-        """For telling whether a pose is clear at all, on the true triangles."""
+    def _exact(self) -> Layout | None:
+        """For telling whether a pose is clear at all on the true triangles, if its depths allow."""
         problem = self.layout.problem
-        return Layout(replace(problem, link_meshes="exact", max_tolerance=10 * SMALLEST))
+        try:
+            return Layout(replace(problem, link_meshes="exact", max_tolerance=10 * SMALLEST))
+        except InvalidInputError:
+            return None

@@ -79,7 +79,11 @@ def judge(
 def collision_message(layout: Layout, pair: Pair, subject: str, distance: float = math.inf) -> str:
     """Say that a pair breaks its margin. Its `distance` [m], if known, is negative in overlap."""
     body, other, margin = pair.body.name, pair.other.name, pair.margin
-    if distance <= -_LEAST_DEPTH:
+    if margin < 0:
+        cause = f"{body} goes deeper into {other} than the {-1e3 * margin:g} mm that it may"
+        is_told = distance < margin and _millimetres(-distance) != _millimetres(-margin)
+        cause += f", about {_millimetres(-distance)}" if is_told else ""
+    elif distance <= -_LEAST_DEPTH:
         cause = f"{body} touches {other}, and goes about {_millimetres(-distance)} into it"
     elif not margin or distance <= SMALLEST:
         cause = f"{body} touches {other}"
@@ -87,7 +91,8 @@ def collision_message(layout: Layout, pair: Pair, subject: str, distance: float 
         cause = f"{body} is within the margin of {margin:g} m of {other}"
         is_known = distance < math.inf
         cause += f", about {_millimetres(distance)} from it" if is_known else ", or even inside it"
-        if pair.other.link is not None and layout.problem.self_margin is None:
+        is_inherited = layout.problem.self_margin is None and margin == layout.margin
+        if pair.other.link is not None and is_inherited:
             cause += "; self_margin sets the margin between links apart"
     return f"the {subject} is in collision: {cause}"
 

@@ -16,7 +16,7 @@ from jte_ros.verifier.budget import Budget
 from jte_ros.verifier.cover import PairChecker
 from jte_ros.verifier.document import read_certificate
 from jte_ros.verifier.interval import Interval
-from jte_ros.verifier.pairs import Margins, claimed_pairs, margins_of
+from jte_ros.verifier.pairs import Margins, claimed_pairs, margins_of, own_margins
 from jte_ros.verifier.values import numbers, require
 from jte_ros.verifier.world import World
 
@@ -35,6 +35,7 @@ class Verified:
         pairs: How many pairs of shapes it keeps apart.
         margin: [m] the clearance that is kept to obstacles.
         self_margin: [m] the clearance that is kept between the robot's own parts.
+        margins: Two names and a margin [m], for the pairs that have another. A depth is negative.
     """
 
     tolerance: float
@@ -43,6 +44,7 @@ class Verified:
     pairs: int
     margin: float = 0.0
     self_margin: float = 0.0
+    margins: tuple[tuple[str, str, float], ...] = ()
     _margins: Margins = field(default_factory=dict, repr=False)
 
 
@@ -96,7 +98,9 @@ def _verify(certificate: dict[str, Any], budget: Budget) -> Verified:
     digest = digest_of(statement)
     require(certificate["digest"] == digest, "the statement was edited after saving")
     tolerance, margins = float(statement["tolerance"]), margins_of(statement, version)
-    return Verified(tolerance, statement, digest, len(pairs), *margins, pairs)
+    parts, own = statement["parts"], own_margins(statement, version)
+    named = dict.fromkeys((parts[a]["name"], parts[b]["name"], m) for (a, b), m in own.items())
+    return Verified(tolerance, statement, digest, len(pairs), *margins, tuple(named), pairs)
 
 
 def _check_kinds(statement: dict[str, Any]) -> None:

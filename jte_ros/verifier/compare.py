@@ -139,7 +139,7 @@ class _Catalogue:
         margins = Margins()
         for pair, margin in subject.margins.items():
             low, high = sorted(numbers[index] for index in pair)
-            margins[low, high] = max(margin, margins.get((low, high), 0.0))
+            margins[low, high] = max(margin, margins.get((low, high), margin))
         return margins
 
     def _number(self, part: dict[str, Any]) -> int:

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from typing import Any
 
 from jte_ros.verifier.budget import Budget
-from jte_ros.verifier.values import numbers, require
+from jte_ros.verifier.values import indices, numbers, require
 
 _MOST_PAIRS = 1_000_000
 """Five times what the solvers take."""
@@ -35,7 +35,21 @@ def claimed_pairs(statement: dict[str, Any], version: int, budget: Budget) -> Ma
                 pair = min(body, other), max(body, other)
                 pairs[pair] = max(margin, pairs.get(pair, 0.0))
         require(len(pairs) <= _MOST_PAIRS, f"more than {_MOST_PAIRS:,} pairs are claimed")
-    return pairs
+    own = own_margins(statement, version)
+    require(own.keys() <= pairs.keys(), "a margin is given for a pair that is not claimed")
+    return pairs | own
+
+
+def own_margins(statement: dict[str, Any], version: int) -> Margins:
+    """The margins of single pairs, which replace the two general ones. A depth is negative."""
+    require(("margins" in statement) == (version > 2), "margins by pair belong to version 3")
+    entries, margins = statement.get("margins", []), Margins()
+    require(isinstance(entries, list), "'margins' is not a list")
+    for entry in entries:
+        low, high = sorted(indices(entry["pair"], len(statement["parts"]), 2).tolist())
+        require((low, high) not in margins, "a pair has two margins")
+        margins[low, high] = float(numbers(entry["margin"]).lo)
+    return margins
 
 
 def _rows(

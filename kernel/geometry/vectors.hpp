@@ -144,6 +144,12 @@ struct Box {
     const Vec3 local = pose.undo(point);
     return local - least(greatest(local, -half), half);
   }
+
+  /// How far a point is from the nearest face. Zero outside the box.
+  double depth_of(const Vec3& point) const {
+    const Vec3 room = half - absolute(pose.undo(point));
+    return std::max(std::min({room.x, room.y, room.z}), 0.0);
+  }
 };
 
 }  // namespace jte

@@ -48,7 +48,8 @@ class BroadPhase {
                                 : travel_of(body.ball, scene.body(pair).frame, fork, axes) +
                                       travel_of(other.ball, scene.other(pair).frame, fork, axes);
       const double rounding = kRounding * (1 + extent + body.extent + other.extent) * (1 + angles);
-      const double gap = gap_between(body, other, scene.other(pair)) - scene.body(pair).radius;
+      const double gap = gap_between(body, other, scene.other(pair), scene.margin(pair) < 0) -
+                         scene.body(pair).radius;
       const double slack = gap - scene.margin(pair) - rounding - travel.base * kUpward;
       const double rate = std::max(travel.rate * kUpward, kStill);
       // A negative slack must stay below zero, even where the quotient would underflow.
@@ -116,8 +117,10 @@ class BroadPhase {
     return travel;
   }
 
-  /// A lower bound on the distance of two parts, before the body's radius is taken off.
-  static double gap_between(const Placed& body, const Placed& other, const Part& part) {
+  /// A lower bound on the distance of two parts, before the body's radius is taken off. If it
+  /// `is_signed`, a depth counts as a negative distance.
+  static double gap_between(const Placed& body, const Placed& other, const Part& part,
+                            bool is_signed) {
     if (part.normal) {
       const Vec3 corner = lowest_of_box(body.box, *part.normal);
       return dot(corner - other.ball.centre, *part.normal) - part.radius;
@@ -125,7 +128,8 @@ class BroadPhase {
     // Take the ball of whichever is smaller, and the box of the larger.
     const Placed& small = body.ball.radius < other.ball.radius ? body : other;
     const Placed& large = &small == &body ? other : body;
-    return length(large.box.offset_to(small.ball.centre)) - small.ball.radius - part.radius;
+    const double depth = is_signed ? large.box.depth_of(small.ball.centre) : 0;
+    return length(large.box.offset_to(small.ball.centre)) - depth - small.ball.radius - part.radius;
   }
 
   SharedStretch stretch_;

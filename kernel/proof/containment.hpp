@@ -3,6 +3,9 @@
 // A cover shows that surfaces stay apart over a connected set of joint values, and a volume's
 // surface is closed exactly. So whatever is connected stays on one side of it throughout, and one
 // of its points, at one configuration, tells which side that is.
+//
+// A pair with a depth may cross that surface. But its convex part holds a ball whose radius exceeds
+// the depth, so the centre of that ball never does, and is the point to test.
 #pragma once
 
 #include <cstdint>
@@ -44,8 +47,10 @@ class Traversal {
   /// Calls `visit(point)` for a point of each connected piece of the inner part that may lie within
   /// the outer one's box, in the frame of the outer one's solid.
   template <class Visit>
-  void visit_points(const Part& inner, const Part& outer, const std::vector<Pose>& frames,
+  void visit_points(const Scene& scene, const Nesting& nesting, const std::vector<Pose>& frames,
                     const Visit& visit) {
+    const Part& inner = nesting.inner(scene);
+    const Part& outer = nesting.outer(scene);
     if (inner.normal) return;  // No bounded surface keeps clear of a half plane within it.
     const Pose pose =
         (frames[outer.frame] * outer.pose).inverse() * frames[inner.frame] * inner.pose;
@@ -53,6 +58,10 @@ class Traversal {
     const auto is_near = [&](const Vec3& point, double reach) {
       return !(length(outer.solid->bounds().offset_to(pose * point)) > reach);
     };
+    if (scene.margin(nesting.pair) < 0 && inner.core) {
+      if (is_near(inner.core->centre, 0)) visit(pose * inner.core->centre);
+      return;
+    }
     const auto matters = [&](const Node& node) {
       return solid.has_representative(node.span) && is_near(node.ball.centre, node.ball.radius);
     };
@@ -122,7 +131,7 @@ class ContainmentTest {
     for (const Nesting nesting : {Nesting{pair, true}, Nesting{pair, false}}) {
       const Part& outer = nesting.outer(*scene_);
       if (!outer.solid->has_volumes() || worst() >= Containment::kOutOfTime) continue;
-      traversal_.visit_points(nesting.inner(*scene_), outer, frames, [&](const Vec3& point) {
+      traversal_.visit_points(*scene_, nesting, frames, [&](const Vec3& point) {
         if (worst_ == Containment::kInside) return;
         const Containment found = containment_of(point, *outer.solid);
         if (found > worst_) nesting_ = nesting;

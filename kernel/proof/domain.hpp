@@ -38,6 +38,7 @@ class Domain {
     std::vector<Pose> frames;
     for (const Index pair : scene_->pairs_with_volumes()) {
       // The broad phase keeps whole boxes and balls apart, and those hold all that is within them.
+      // With a depth, it keeps the centre of the core out of them.
       if (broad_phase.tolerance(pair) >= 0) continue;
       if (frames.empty())
         frames = scene_->tree().frames(start_of(*broad_phase.stretch(), family_.base));

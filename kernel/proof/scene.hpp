@@ -21,6 +21,8 @@ struct Part {
   double radius = 0;
   /// For a half plane, whose solid is one point of its boundary: the unit normal, in the root.
   std::optional<Vec3> normal;
+  /// For a convex solid that may overlap a mesh: a ball within it, in its own frame.
+  std::optional<Ball> core;
 
   bool is_sound() const {
     return solid && pose.is_rigid() && is_size(radius) &&
@@ -46,7 +48,8 @@ struct Route {
   const Chain& chain() const { return anchors.front().to_body; }
 };
 
-/// Two parts, by index, that must stay `margin` [m] apart.
+/// Two parts, by index, that must stay `margin` [m] apart. A negative margin is a depth: a shift by
+/// that much must part each piece of the one from each piece of the other.
 struct Pair {
   Index body = 0, other = 0;
   double margin = 0;
@@ -64,8 +67,11 @@ class Scene {
     for (const Pair& pair : pairs_) {
       const Part& body = parts_.at(pair.body);
       const Part& other = parts_.at(pair.other);
-      require(!body.normal && is_size(pair.margin), "a pair needs a bounded body and a margin");
+      require(!body.normal && is_moderate(pair.margin), "a pair needs a bounded body and a margin");
       if (body.solid->has_volumes() || other.solid->has_volumes()) {
+        const Part& inner = body.solid->has_volumes() ? other : body;
+        const bool is_thick = inner.core && inner.core->radius + inner.radius > -pair.margin;
+        require(pair.margin >= 0 || inner.normal || is_thick, "a part could slip into a mesh");
         pairs_with_volumes_.push_back(route_of_.size());
       }
       const auto [entry, is_new] = known.try_emplace({body.frame, other.frame}, routes_.size());

@@ -53,8 +53,11 @@ inline std::optional<double> clearance(const Scene& scene, const Values& values,
   const Domain domain(scene, {pose}, {Offsets(values.size()), Values(values.size())}, budget);
   if (domain.containment() == Containment::kOutOfTime) return std::nullopt;
   if (domain.containment() == Containment::kInside) return 0;
+  const bool is_signed = std::any_of(scene.pairs().begin(), scene.pairs().end(),
+                                     [](const Pair& pair) { return pair.margin < 0; });
   const std::optional<Clearance> nearest =
-      ClearanceSearch(scene, domain.broad_phases().front(), precision, cutoff).run(budget);
+      ClearanceSearch(scene, domain.broad_phases().front(), precision, cutoff, is_signed)
+          .run(budget);
   return nearest ? std::optional(nearest->distance) : std::nullopt;
 }
 

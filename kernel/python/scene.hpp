@@ -85,6 +85,20 @@ inline pybind11::object evidence(const Scene& scene, const CellRow& row, double 
   return std::move(rows);
 }
 
+/// Gives a core to each convex part that may overlap a mesh.
+inline void add_cores(std::vector<Part>& parts, const std::vector<Pair>& pairs) {
+  for (const auto& [body, other, margin] : pairs) {
+    if (margin >= 0) continue;
+    for (const auto& [inner, outer] : {std::pair(body, other), std::pair(other, body)}) {
+      Part& part = parts.at(inner);
+      const Solid& mesh = *parts.at(outer).solid;
+      const bool is_needed = mesh.has_volumes() || mesh.has_open_surface();
+      if (is_needed && !part.core && part.solid->node(Solid::kRoot).is_single())
+        part.core = core_of(*part.solid);
+    }
+  }
+}
+
 inline void bind_scene(pybind11::module_& module) {
   using PairRow = std::tuple<Index, Index, double>;
   pybind11::class_<Scene>(module, "Scene")
@@ -94,6 +108,7 @@ inline void bind_scene(pybind11::module_& module) {
         std::vector<Pair> pairs;
         pairs.reserve(rows.size());
         for (const auto& [body, other, margin] : rows) pairs.push_back({body, other, margin});
+        add_cores(parts, pairs);
         return Scene(std::move(tree), std::move(parts), std::move(pairs));
       }))
       .def("search", &search)

@@ -7,6 +7,7 @@
 #include "proof/sweep.hpp"
 #include "python/convert.hpp"
 #include "python/unlocked.hpp"
+#include "search/epa.hpp"
 #include "search/quickhull.hpp"
 
 namespace jte::python {
@@ -44,6 +45,11 @@ inline void bind_solid(pybind11::module_& module) {
                     const Unlocked unlocked;
                     return Solid::mesh(corners, outline);
                   })
+      .def("core_radius",
+           [](const Solid& solid) {
+             require(solid.node(Solid::kRoot).is_single(), "only a convex solid has a core");
+             return core_of(solid).radius;
+           })
       .def("order", &Solid::order)
       .def("points_from",
            [](const Solid& solid, Index first) { return array_of(solid.points_from(first)); })
@@ -107,7 +113,7 @@ inline void bind_tree(pybind11::module_& module) {
   pybind11::class_<Part>(module, "Part")
       .def(pybind11::init([](std::shared_ptr<Solid> solid, Index frame, const Array& pose,
                              double radius, const std::optional<Triple>& normal) {
-        Part part{std::move(solid), frame, pose_of(pose), radius, std::nullopt};
+        Part part{std::move(solid), frame, pose_of(pose), radius, std::nullopt, std::nullopt};
         if (normal) part.normal = vector_of(*normal);
         require(part.is_sound(), "a part needs a solid, a rigid pose and a radius");
         return part;

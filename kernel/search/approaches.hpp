@@ -67,7 +67,8 @@ class ApproachSearch {
       const double precision = is_single(*scene_, nodes) ? kPrecision : kRough;
       return Candidate{nodes, poses.contact(nodes, guess, precision, cutoff)};
     };
-    const double touching = kTouch - required_distance(*scene_, pair);
+    // An overlap that is within the pair's depth is a contact like any other.
+    const double touching = kTouch - std::max(required_distance(*scene_, pair), 0.0);
     std::vector<Contact> sides;
     std::vector<NodePair> overlaps;
     std::vector<Candidate> pending{measured({pair}, poses.guess({pair}))};

@@ -31,16 +31,6 @@ inline bool clears(const Scene& scene, const Curve& curve, const Offsets& offset
   return finish(cover, [&] { return budget.allows() && cover.hint().cuts <= most_cuts; });
 }
 
-/// The first plane to try on a cell, from the middle of it.
-inline Plane first_plane(const Scene& scene, const Cell& cell, Index anchor = 0) {
-  constexpr double kRough = 1e-2;
-  const Values middle = bounding_box(*cell.stretch, cell.offsets).middle;
-  const Route& route = scene.route(cell.nodes.pair);
-  const PairPose poses(scene, cell.nodes.pair, pose_of(route.chain(), middle));
-  const Vec3 normal = poses.contact(cell.nodes, poses.guess(cell.nodes), kRough).normal;
-  return {anchor, pose_of(route.anchors[anchor].to_other, middle).rotation * normal};
-}
-
 /// The cuts and planes that prove one cell, for a certificate. Nothing if there are none.
 inline std::optional<std::vector<Record>> evidence_for(const Scene& scene, const Cell& cell,
                                                        Budget& budget) {
@@ -59,7 +49,7 @@ inline std::pair<Plane, double> widest_plane(const Scene& scene, const Cell& cel
   for (Index anchor = 0; anchor < (has_own ? 1 : 2); ++anchor) {
     const Separation separation(scene, cell, anchor);
     const Attempts tried = turn_plane(
-        first_plane(scene, cell, anchor),
+        first_plane(scene, cell, anchor), 2 * allowed_depth(scene, cell.nodes.pair),
         [&](const Plane& plane) { return separation.gap(plane.normal, rows); },
         [&](double widest, double most) {
           return has_own || most - widest <= kPrecision * std::abs(most - margin);

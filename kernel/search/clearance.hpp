@@ -18,9 +18,15 @@ struct Clearance {
 class ClearanceSearch {
  public:
   /// Measures in the middle of the stretch, to within a share `precision`, up to `cutoff` [m].
+  /// The first overlap ends the search, unless it `is_signed`: it then finds the deepest of the
+  /// pairs that have a depth.
   ClearanceSearch(const Scene& scene, const BroadPhase& broad_phase, double precision,
-                  double cutoff = kInfinity)
-      : scene_(&scene), broad_phase_(&broad_phase), precision_(precision), best_{cutoff, {}} {}
+                  double cutoff = kInfinity, bool is_signed = false)
+      : scene_(&scene),
+        broad_phase_(&broad_phase),
+        precision_(precision),
+        is_signed_(is_signed),
+        best_{cutoff, {}} {}
 
   /// Nothing, if the `share` of the time runs out.
   std::optional<Clearance> run(Budget& budget, double share = 1) {
@@ -53,7 +59,8 @@ class ClearanceSearch {
   };
 
   bool may_be_nearer(double least) const {
-    return best_.distance > 0 && least < best_.distance * (1 - precision_);
+    if (best_.distance <= 0) return is_signed_ && least < best_.distance * (1 + precision_);
+    return least < best_.distance * (1 - precision_);
   }
 
   void measure(const PairPose& poses, const NodePair& nodes, const Vec3& guess) {
@@ -85,6 +92,7 @@ class ClearanceSearch {
   const Scene* scene_;
   const BroadPhase* broad_phase_;
   double precision_;
+  bool is_signed_;
   std::vector<Candidate> pending_;
   Clearance best_;
 };

@@ -4,14 +4,15 @@
 #include <array>
 
 #include "proof/broad_phase.hpp"
-#include "search/gjk.hpp"
+#include "search/epa.hpp"
 
 namespace jte {
 
 /// [m] A distance within this of the margin counts as breaking it.
 inline constexpr double kTouch = 1e-9;
 
-/// Where two convex sets are nearest. Vectors are in the other part's frame.
+/// Where two convex sets are nearest. Vectors are in the other part's frame. If the sets may
+/// overlap, the shortest shift that parts them counts as a negative distance.
 struct Contact {
   double slack = kInfinity;  ///< [m] The distance of two real points, less the margin.
   double least_slack = 0;    ///< [m] A lower bound on the same for all points.
@@ -24,6 +25,11 @@ struct Contact {
 /// [m] How far apart a pair's convex sets must be: by their radii and their margin.
 inline double required_distance(const Scene& scene, Index pair) {
   return scene.body(pair).radius + scene.other(pair).radius + scene.margin(pair);
+}
+
+/// [m] How deep a pair's convex sets may overlap, once their radii are used up.
+inline double allowed_depth(const Scene& scene, Index pair) {
+  return std::max(-required_distance(scene, pair), 0.0);
 }
 
 inline Pose pose_of(const Chain& chain, const Values& values) {
@@ -87,12 +93,21 @@ class PairPose {
     const auto support = [&](const Vec3& down, Index call) {
       return points.note(call, body_point(body, down)) - other_point(other, down);
     };
-    const Nearest found = nearest(support, guess, [&](const Nearest& so_far) {
+    const auto is_enough = [&](const Nearest& so_far) {
       return so_far.upper - so_far.lower <= precision * std::abs(so_far.upper - required) ||
              so_far.lower - required > cutoff;
-    });
+    };
+    const Nearest found = nearest(support, guess, is_enough);
     const Vec3 point = points.mixed(found.simplex);
-    return {found.upper - required, std::max(found.lower, 0.0) - required, point, found.direction};
+    if (scene_->margin(nodes.pair) >= 0 || (found.lower > 0 && found.upper > kApart)) {
+      return {found.upper - required, std::max(found.lower, 0.0) - required, point,
+              found.direction};
+    }
+    const Nearest deep = Expansion(support).run(guess, is_enough);
+    return {std::min(found.upper, deep.upper) - required,
+            std::max(found.lower, deep.lower) - required,
+            deep.lower > kApart ? point : points.mixed(deep.simplex),
+            deep.lower > kApart ? found.direction : deep.direction};
   }
 
  private:

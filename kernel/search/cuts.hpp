@@ -95,6 +95,24 @@ inline void share_out(double loss, const Cell& cell, const Separation& separatio
   for (Index v = 0; v < arcs.size(); ++v) gains[v] += loss * arcs[v] / total;
 }
 
+/// Shapes that overlap may need another way out at each end of a cell, and no plane between the two
+/// will do. Adds to each gain how much the variable's slope differs between a plane's `normal`
+/// and that of a `contact` at some `values`.
+inline void add_turn(const Cell& cell, const Chain& chain, const Values& values,
+                     const Contact& contact, const Vec3& normal, Values& gains) {
+  Jacobian jacobian;
+  jacobian.move_to(chain, values);
+  std::vector<Vec3> velocities(values.size());
+  jacobian.find_velocities(contact.point, velocities);
+  double pace = 0;
+  for (Index v = 0; v < values.size(); ++v) {
+    const double slope = dot(velocities[v], contact.normal - normal);
+    gains[v] += std::abs(slope) * cell.offsets[v].radius();
+    pace += slope * (cell.stretch->curve.back()[v] - cell.stretch->curve.front()[v]) / 2;
+  }
+  gains.back() += std::abs(pace);
+}
+
 inline Diagnosis diagnose(const Cell& cell, const Separation& separation, const Attempts& tried) {
   constexpr double kTieBreak = 1e-5;  // All else being equal, cut what moves most.
   constexpr double kUrgent = 1e3;     // [m] A chain that is replaced by a ball says nothing else.

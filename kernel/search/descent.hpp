@@ -44,7 +44,7 @@ class Descent {
       normal = contact.normal;
       for (Index v = 0; v < bounds.size(); ++v) bounds[v] = regions[v].around(iterate.unit[v]);
 
-      LinearModel model(*scene_, nodes_, poses, iterate, velocities_, bounds);
+      LinearModel model(*scene_, nodes_, poses, iterate, normal, velocities_, bounds);
       const double allowed = accuracy_ * iterate.size * rate;  // [m] What the accuracy allows.
       model.sink(allowed / 2);
       LinearModel::Prediction next = model.first_contact(normal, limit, accuracy_);

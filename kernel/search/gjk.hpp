@@ -106,6 +106,7 @@ struct Nearest {
 };
 
 inline constexpr Index kMostSupportCalls = 60;  // Curved shapes can need half as many.
+inline constexpr Index kMostLoggedCalls = 160;  // A depth in them can need all of these.
 
 /// One vector for each call of a support function. Clearing it first would take longer than a call.
 class CallLog {  // NOLINT(*-member-init)
@@ -127,7 +128,7 @@ class CallLog {  // NOLINT(*-member-init)
   }
 
  private:
-  std::array<std::array<double, 3>, kMostSupportCalls> entries_;
+  std::array<std::array<double, 3>, kMostLoggedCalls> entries_;
 };
 
 /// `support(direction, call)` gives the set's lowest point along a unit direction. The iteration

@@ -3,6 +3,7 @@
 // Offsets are size · weights · unit, where each entry of the unit lies within ±1. In this model,
 // all units within some bounds sweep the body over a convex set. GJK on that set finds the unit
 // that comes nearest, also where an edge must be led onto an edge and no single gradient would do.
+// A body that may overlap is lifted by that depth, along the probe's normal.
 #pragma once
 
 #include "search/contact.hpp"
@@ -25,12 +26,14 @@ class LinearModel {
   };
 
   /// `velocities` are by size · unit for the variables, and by unit for the time. The probe was
-  /// `at` an iterate, and each entry of the unit may change within its `bounds`.
+  /// `at` an iterate, with some `normal`, and each entry of the unit may change within its
+  /// `bounds`.
   LinearModel(const Scene& scene, const NodePair& nodes, const PairPose& poses, const Iterate& at,
-              const std::vector<Vec3>& velocities, const Offsets& bounds)
+              const Vec3& normal, const std::vector<Vec3>& velocities, const Offsets& bounds)
       : body_(body_of(scene, nodes)),
         other_(other_of(scene, nodes)),
-        required_(required_distance(scene, nodes.pair)),
+        required_(std::max(required_distance(scene, nodes.pair), 0.0)),
+        lift_(allowed_depth(scene, nodes.pair) * normal),
         poses_(&poses),
         at_(&at),
         velocities_(&velocities),
@@ -84,7 +87,7 @@ class LinearModel {
   };
 
   Vec3 difference(const Vec3& down) const {
-    return poses_->body_point(body_, down) - poses_->other_point(other_, down);
+    return poses_->body_point(body_, down) - poses_->other_point(other_, down) + lift_;
   }
 
   double lowest_unit(Index v, const Vec3& down) const {
@@ -138,6 +141,7 @@ class LinearModel {
 
   Side body_, other_;
   double required_;
+  Vec3 lift_;
   const PairPose* poses_;
   const Iterate* at_;
   const std::vector<Vec3>* velocities_;

@@ -1,11 +1,14 @@
 // Looking for a plane that clears a cell, by GJK on the convex hull of the swept shapes.
+//
+// GJK needs sets that are apart. So a body that may overlap is first lifted along the guess, by the
+// depth. A plane that then separates has a gap of at least minus that depth without the lift.
 #pragma once
 
 #include <utility>
 
 #include "proof/cover.hpp"
+#include "search/contact.hpp"
 #include "search/gap_estimate.hpp"
-#include "search/gjk.hpp"
 
 namespace jte {
 
@@ -18,9 +21,11 @@ struct Attempts {
 };
 
 /// Turns a plane within its anchor. `attempt(plane)` gives its gap; `is_enough(gap, most)` may end
-/// the search, given the widest gap so far and the most that any plane can have.
+/// the search, given the widest gap so far and the most that any plane can have. With a `lift` [m],
+/// that is the most for the planes near the guess.
 template <class Attempt, class Enough>
-Attempts turn_plane(const Plane& guess, const Attempt& attempt, const Enough& is_enough) {
+Attempts turn_plane(const Plane& guess, double lift, const Attempt& attempt,
+                    const Enough& is_enough) {
   Attempts tried{guess, -kInfinity, {}, {}};
   double lost = 0;  // [m] Between the hull's height and the gap: radii, sags and rounding.
   const auto support = [&](const Vec3& normal, Index /*call*/) {
@@ -31,10 +36,10 @@ Attempts turn_plane(const Plane& guess, const Attempt& attempt, const Enough& is
       tried.widest = gap.distance;
       tried.best.normal = normal;
     }
-    return point;
+    return lift > 0 ? point + lift * unit(guess.normal) : point;
   };
   const auto is_over = [&](const Nearest& hull) {
-    return is_enough(tried.widest, hull.upper - lost);
+    return is_enough(tried.widest, hull.upper - lost - lift);
   };
   tried.mixture = nearest(support, guess.normal, is_over).simplex;
   return tried;
@@ -54,9 +59,10 @@ inline Attempts separate(Cover& cover, const Plane& guess, GapEstimator& estimat
     rough.distance += rough.body.waived + rough.other.waived;
     return cover.is_open() && rough.distance >= margin ? cover.attempt(plane) : std::move(rough);
   };
-  return turn_plane(own ? Plane{0, *own} : guess, attempt, [&](double /*widest*/, double most) {
-    return own || !cover.is_open() || most < margin;
-  });
+  const double lift = allowed_depth(cover.scene(), pair);
+  return turn_plane(
+      own ? Plane{0, *own} : guess, lift, attempt,
+      [&](double /*widest*/, double most) { return own || !cover.is_open() || most < margin; });
 }
 
 }  // namespace jte

@@ -23,6 +23,16 @@ inline Hint first_hint(const Scene& scene, const BroadPhase& broad_phase, const 
   return {rank, {0, normal ? *normal : PairPose(scene, nodes.pair, broad_phase).guess(nodes)}, 0};
 }
 
+/// The first plane to try on a cell, from the middle of it.
+inline Plane first_plane(const Scene& scene, const Cell& cell, Index anchor = 0) {
+  constexpr double kRough = 1e-2;
+  const Values middle = bounding_box(*cell.stretch, cell.offsets).middle;
+  const Route& route = scene.route(cell.nodes.pair);
+  const PairPose poses(scene, cell.nodes.pair, pose_of(route.chain(), middle));
+  const Vec3 normal = poses.contact(cell.nodes, poses.guess(cell.nodes), kRough).normal;
+  return {anchor, pose_of(route.anchors[anchor].to_other, middle).rotation * normal};
+}
+
 /// The point of a cell at coordinates from -1 to 1, as a perturbation and as joint values.
 inline std::pair<Perturbation, Values> point_in(const Cell& cell, const Values& shares) {
   const Stretch& stretch = *cell.stretch;
@@ -50,7 +60,7 @@ class Refiner {
   /// Clears or cuts the current cell. If it can do neither, it returns what is in the way.
   std::optional<Obstruction> step() {
     const Hint hint = cover_->hint();
-    const Attempts tried = separate(*cover_, hint.plane, estimator_);
+    const Attempts tried = try_planes(hint.plane);
     if (!cover_->is_open()) return std::nullopt;
 
     const Cell& cell = cover_->cell();
@@ -82,13 +92,23 @@ class Refiner {
     // A plane does best in the frame of the part whose face it lies on.
     const int every = route.anchors.size() > 2 ? kOtherAnchorsOnALongWay : kOtherAnchorsEvery;
     const bool may_move = hint.cuts % every == 0 && !scene_->other(nodes.pair).normal;
+    double widest = tried.widest;
     for (Index anchor = 0; may_move && anchor < route.anchors.size(); ++anchor) {
       if (anchor == tried.best.anchor) continue;
       const Vec3 normal = pose_of(route.anchors[anchor].to_other, values).rotation * contact.normal;
       const Attempts elsewhere = separate(*cover_, {anchor, normal}, estimator_);
       if (!cover_->is_open()) return std::nullopt;
       Diagnosis other = diagnose(cell, cover_->separation(anchor), elsewhere);
-      if (other.total_gain() < diagnosis.total_gain()) diagnosis = std::move(other);
+      const bool is_better =
+          has_depth() ? elsewhere.widest > widest : other.total_gain() < diagnosis.total_gain();
+      if (!is_better) continue;
+      widest = elsewhere.widest;
+      diagnosis = std::move(other);
+    }
+    if (has_depth()) {
+      const Chain& to_other = route.anchors[diagnosis.plane.anchor].to_other;
+      const Vec3 normal = pose_of(to_other, values).rotation.undo(diagnosis.plane.normal);
+      add_turn(cell, route.chain(), values, contact, normal, diagnosis.gains);
     }
     next = {next.rank, diagnosis.plane, hint.cuts + 1};
     cover_->cut(diagnosis.best_cut(), next, next);
@@ -104,6 +124,20 @@ class Refiner {
   static constexpr double kLoose = 0.5;     // A node's radius, as a share of the travel.
   static constexpr double kDive = -1e6;     // Pieces that may collide come before all else.
   static constexpr Index kCrowded = 20000;  // Open cells.
+
+  bool has_depth() const {
+    const Index pair = cover_->cell().nodes.pair;
+    return allowed_depth(*scene_, pair) > 0 && !scene_->other(pair).normal;
+  }
+
+  /// In overlap, only planes near the guess are found. So the way out of the middle is tried too.
+  Attempts try_planes(const Plane& guess) {
+    Attempts tried = separate(*cover_, guess, estimator_);
+    if (!cover_->is_open() || !has_depth()) return tried;
+    const Plane way_out = first_plane(*scene_, cover_->cell(), guess.anchor);
+    Attempts again = separate(*cover_, way_out, estimator_);
+    return again.widest > tried.widest ? std::move(again) : std::move(tried);
+  }
 
   /// The widest shortfall goes first, being the likeliest to hide a nearer witness. To keep the
   /// memory bounded, a crowded cover finishes the newest cells first.

@@ -39,7 +39,7 @@ inline std::optional<Nesting> find_surrounded(const Scene& scene, const std::vec
         const Part& outer = nesting.outer(scene);
         if (!is_open(outer)) continue;
         bool is_found = false;
-        traversal.visit_points(nesting.inner(scene), outer, frames, [&](const Vec3& point) {
+        traversal.visit_points(scene, nesting, frames, [&](const Vec3& point) {
           is_found = is_found || is_surrounded(point, *outer.solid, traversal);
         });
         if (is_found) return nesting;

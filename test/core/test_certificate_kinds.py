@@ -125,6 +125,9 @@ def test_a_claim_that_cannot_be_proved_again_writes_no_file(tmp_path):
         ("v2/sos.json", "v2/cell.yaml", None),
         ("v2/bernstein.json", "v2/cell.yaml", None),
         ("v2/path.json", "v2/cell.yaml", "v2/path.csv"),
+        ("v3/sos.json", "v3/cell.yaml", None),
+        ("v3/bernstein.json", "v3/cell.yaml", None),
+        ("v3/path.json", "v3/cell.yaml", "v3/path.csv"),
     ],
 )
 def test_stored_certificates_still_verify(capsys, name, problem, path):

@@ -166,7 +166,7 @@ def test_harmless_edit_is_rejected_by_the_digest(text, tmp_path):
 def test_cut_off_file_and_unknown_version_are_refused(text, tmp_path):
     for spoilt, cause in (
         (text[:-40], "whole JSON"),
-        (text.replace('"version": 2', '"version": 3'), "version"),
+        (text.replace('"version": 2', '"version": 4'), "version"),
     ):
         (tmp_path / "bad.json").write_text(spoilt)
         with pytest.raises(InvalidInputError, match=cause):

@@ -49,7 +49,7 @@ def allowed_warnings(
     for pair in problem.allowed:
         is_on_robot = all(name in links or name in carried for name in pair)
         if is_on_robot and (checks_between_links(problem) or carried.intersection(pair)):
-            pairs.append(pair)
+            pairs += [] if {pair, pair[::-1]} & checked else [pair]  # `margins` may name it.
     if pairs:
         names = listed([" against ".join(pair) for pair in pairs])
         yield f"not checked, being allowed to touch: {names}"

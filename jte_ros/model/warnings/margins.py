@@ -1,0 +1,48 @@
+"""Warnings about entries of `margins` that promise less than they seem to."""
+
+from collections.abc import Iterator, Sequence
+
+from jte_ros.errors import listed
+from jte_ros.model.margins import in_force
+from jte_ros.model.parts import Part
+from jte_ros.model.problem import Problem
+from jte_ros.model.solids import Pieces
+
+
+def margin_warnings(problem: Problem, pairs: Sequence[tuple[Part, Part, float]]) -> Iterator[str]:
+    """The `pairs` are those that are checked, each with its margin."""
+    if not problem.margins:
+        return
+    checked = {frozenset((body.name, other.name)) for body, other, _ in pairs}
+    checked |= {frozenset([name]) for pair in checked for name in pair}
+    idle = [
+        " against ".join(entry.between)
+        for entry in in_force(problem.margins)
+        if frozenset(entry.between) not in checked and not _is_at_rest(problem, entry.between)
+    ]
+    if idle:
+        yield f"these margins hold for nothing, as no such pair is checked: {listed(idle)}"
+    piecewise = [
+        f"{body.name} against {other.name}"
+        for body, other, margin in pairs
+        if margin < 0 and other.normal is None
+        if isinstance(body.solid, Pieces) or isinstance(other.solid, Pieces)
+    ]
+    if piecewise:
+        yield (
+            "a depth holds for each triangle or piece of a concave shape by itself, so a sharp "
+            f"corner may go deeper between them: {listed(piecewise)}"
+        )
+
+
+def _is_at_rest(problem: Problem, names: Sequence[str]) -> bool:
+    """Whether an object cannot move against the other name, as a part before and after its pick."""
+    mounts = problem.robot.kinematics.mounts
+    objects = {item.id: 0 for item in problem.obstacles}
+    objects |= {item.id: mounts[item.link][0] for item in problem.attached}
+    if len(names) == 1 or objects.keys().isdisjoint(names):
+        return False
+    first, second = (
+        objects.get(name, mounts[name][0] if name in mounts else None) for name in names
+    )
+    return first == second
