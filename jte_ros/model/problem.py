@@ -112,8 +112,8 @@ class Problem:
         joints: The joints that may deviate; by default all. The others are held.
         weights: A joint may deviate by its weight times the tolerance. The default is 1, or
             0.1 m/rad for a prismatic joint.
-        accuracy: [rad or m] how far each joint that may deviate is stated to be off at most. It
-            sets the weights in proportion, with 1 for the least accurate turning joint.
+        accuracy: [rad or m] how far each joint that may deviate is stated to be off at most. The
+            default weights are then in proportion, with 1 for the least accurate turning joint.
         margin: [m] the clearance to keep.
         self_margin: [m] the same between links and attached objects; by default `margin`.
         margins: Other margins, for some names or pairs. An entry with two names beats one with

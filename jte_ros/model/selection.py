@@ -96,15 +96,8 @@ def _weights(problem: Problem) -> list[float]:
     return weights
 
 
-def accuracy_unit(problem: Problem) -> float:
-    """[rad] The accuracy that has the weight 1: that of the least accurate turning joint."""
-    stated, joints = _stated(problem), problem.robot.joints
-    turning = [amount for name, amount in stated.items() if joints[name].kind != "prismatic"]
-    return max(turning, default=0.0) or max(stated.values(), default=0.0) / PRISMATIC_WEIGHT
-
-
-def _stated(problem: Problem) -> dict[str, float]:
-    """The accuracy of each joint that may deviate."""
+def _weights_from_accuracy(problem: Problem) -> list[float]:
+    """In proportion to the accuracies, so that the proved box is the stated one, scaled."""
     robot, accuracy = problem.robot, problem.accuracy
     free = robot.joint_names if problem.joints is None else problem.joints
     for name in (*accuracy, *free):
@@ -113,17 +106,12 @@ def _stated(problem: Problem) -> dict[str, float]:
         raise InvalidInputError(
             f"none is stated for {listed(missing)}; give one, or 0 for a joint that is exact"
         )
-    return {name: accuracy[name] for name in free}
-
-
-def _weights_from_accuracy(problem: Problem) -> list[float]:
-    """In proportion to the accuracies, so that the proved box is the stated one, scaled."""
-    if problem.weights:
-        raise InvalidInputError("it sets the weights, so give `accuracy` or `weights`, not both")
-    stated, unit = _stated(problem), accuracy_unit(problem) or 1.0
+    stated = {name: accuracy[name] for name in free}
+    turning = [stated[name] for name in free if robot.joints[name].kind != "prismatic"]
+    unit = max(turning, default=0) or max(stated.values(), default=0) / PRISMATIC_WEIGHT or 1.0
     return [
         non_negative(stated.get(name, 0.0) / unit, f"the weight that follows for {name!r}")
-        for name in problem.robot.joint_names
+        for name in robot.joint_names
     ]
 
 

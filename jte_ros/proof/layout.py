@@ -11,7 +11,7 @@ from jte_ros.model.pair_rules import Exemption, PairRules
 from jte_ros.model.parts import Part
 from jte_ros.model.problem import Problem, checks_between_links, point_part
 from jte_ros.model.reference import Configuration, Reference, configuration, named_reference
-from jte_ros.model.selection import accuracy_unit, select
+from jte_ros.model.selection import select
 from jte_ros.model.shapes import ConvexShape, convex_shape, exact_shape, padded
 from jte_ros.model.solids import Prepared
 from jte_ros.proof.depths import check_depth
@@ -36,7 +36,6 @@ class Layout(Prepared):
         links: The links whose shapes are checked.
         carried: The shapes of the attached objects, without padding.
         weights: For each variable; 0 holds it.
-        accuracy: [rad] The tolerance whose box is the stated accuracy, if one is stated.
         needed: The variables that move a checked body, or a link that one is checked against.
     """
 
@@ -44,7 +43,6 @@ class Layout(Prepared):
         self.links, self.weights = select(problem)
         robot = problem.robot
         self.problem, self.robot, self.kinematics = problem, robot, robot.kinematics
-        self.accuracy = accuracy_unit(problem) if problem.accuracy else None
         self._rules = PairRules(problem)
         self.margin, self.self_margin = problem.margin, self._rules.self_margin
 
