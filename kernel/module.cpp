@@ -4,6 +4,7 @@
 // right. search/ only proposes planes, cuts and witnesses. python/ converts values, and holds no
 // logic.
 
+#include "python/nearest.hpp"
 #include "python/scene.hpp"
 #include "python/shapes.hpp"
 
@@ -13,4 +14,5 @@ PYBIND11_MODULE(_kernel, module) {
   jte::python::bind_solid(module);
   jte::python::bind_tree(module);
   jte::python::bind_scene(module);
+  module.def("nearest", &jte::python::nearest_in);
 }

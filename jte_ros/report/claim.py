@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from typing import Any
 
+from jte_ros.model.margins import in_words
 from jte_ros.report.formats import listed, number, printable, rounded_down, rounded_up, table
 from jte_ros.verifier.check import Verified
 
@@ -25,6 +26,7 @@ def claim_as_json(verified: Verified, compared: Sequence[str]) -> dict[str, Any]
         "robot": statement["robot"],
         "margin": verified.margin,
         "self_margin": verified.self_margin,
+        "margins": [{"between": [a, b], "margin": margin} for a, b, margin in verified.margins],
         "weights": dict(zip(statement["variables"], statement["weights"])),
         "reference": reference if _is_pose(segments) else None,
         "segments": 0 if _is_pose(segments) else len(segments),
@@ -44,6 +46,7 @@ def claim_as_text(verified: Verified, compared: Sequence[str]) -> str:
     facts = [
         ("robot", statement["robot"]),
         ("margin", f"{margin:g} m{between_links}"),
+        *(("but", f"{a}/{b} {in_words(own)}") for a, b, own in verified.margins),
         *(
             (key.replace("_", "-"), listed(names[index] for index in statement[key]))
             for key in ("checked", "obstacles", "self_checked")
@@ -63,10 +66,11 @@ def claim_as_text(verified: Verified, compared: Sequence[str]) -> str:
     for (name, weight), (value, low, high) in zip(variables, ranges):
         box = (number(value), rounded_up(value + low), rounded_down(value + high))
         joints.append((name, f"{weight:g}", *(box if is_pose else ())))
+    whose = "their" if verified.margins else "the"
     sources = [(source["sha256"], source["name"]) for source in statement["sources"]]
     lines = [
         f"verified: within weight x {rounded_down(verified.tolerance)} rad of {around}, "
-        f"all {verified.pairs} pairs of shapes keep the margin",
+        f"all {verified.pairs} pairs of shapes keep {whose} margin",
         *(*table(facts), "", *table(joints), "", *table([("SHA-256", "source file"), *sources])),
     ]
     return "\n".join(map(printable, lines))

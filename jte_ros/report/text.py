@@ -49,7 +49,8 @@ def tolerance_or_status(answer: Answer) -> str:
 def summary(answer: Answer) -> str:
     """An answer in one line. It measures nothing, and so is quick."""
     line = _headline(answer)
-    if others := [f"{item.body} against {item.obstacle}" for item in answer.collisions[1:]]:
+    pairs = [(item.body, item.obstacle) for item in answer.collisions]
+    if others := [" against ".join(pair) for pair in pairs if pair != answer.limiting]:
         line += f"; also colliding: {errors.listed(others, _MOST_NAMED)}"
     if answer.collisions and not answer.collisions_complete:
         line += f"; {INCOMPLETE}"
@@ -79,14 +80,17 @@ def place_facts(answer: Answer) -> list[tuple[str, str]]:
     facts, place = [], answer.tightest_place
     if place and answer.limiting and place.clearance is not None:
         body, obstacle = answer.limiting
-        gap = f"{body} is {_gap(place.clearance, obstacle)} (measured)"
+        is_rough = place.clearance < -_TOUCHING and answer.status is Status.IN_COLLISION
+        gap = f"{body} is {_gap(place.clearance, obstacle)}"
+        gap += " (estimated)" if is_rough else " (measured)"
         if place.margin:
             verb = "must keep" if place.margin > 0 else "may overlap by"
             gap += f", and {verb} {millimetres(abs(place.margin))}"
         facts.append(("gap", gap))
         if place.body_point and place.obstacle_point:
             ends = position(place.body_point), position(place.obstacle_point)
-            facts.append(("between", f"{ends[0]} on {body} and {ends[1]} on {obstacle}"))
+            words = f"{ends[0]} on {body} and {ends[1]} on {obstacle}"
+            facts.append(("at", ends[0]) if ends[0] == ends[1] else ("between", words))
     if place and place.tool_stray is not None:
         stray = millimetres_up(place.tool_stray)
         facts.append(("tool", f"{place.tool} strays at most {stray} within the box (proved)"))
@@ -95,7 +99,7 @@ def place_facts(answer: Answer) -> list[tuple[str, str]]:
 
 def collision_rows(answer: Answer) -> list[tuple[str, ...]]:
     """A table of the pairs that collide, with its heading; empty if there are none."""
-    heading = ("colliding", "measured", "margin", "segment", "time")
+    heading = ("colliding", "worst found", "margin", "segment", "time")
     rows = [
         (
             f"{item.body} against {item.obstacle}",

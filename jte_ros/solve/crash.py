@@ -20,6 +20,7 @@ from jte_ros.proof.layout import Layout, Pair
 from jte_ros.proof.question import PathQuestion, Question
 from jte_ros.proof.region import Curve, Values, point_on
 from jte_ros.solve.pairs import PairGroups
+from jte_ros.solve.place import slacks
 from jte_ros.solve.results import A, Collision, Limiting, Status
 from jte_ros.solve.settings import PRECISIONS
 from jte_ros.solve.survey import batches_of
@@ -184,14 +185,8 @@ class _Sampler:
         if self.deadline.has_passed():
             return
         values = point_on(self.curves[segment], share)
-        still, weights = np.zeros((1, len(values))), [1.0] * len(values)
-        rows = layout.scene.approaches(
-            np.array([values]), still, weights, [_REACH], self.deadline.seconds_left()
-        )
-        for _, index, slack in () if rows is None else rows[:, :3].tolist():
-            pair = layout.pairs[int(index)]
-            if slack <= SMALLEST:
-                self.keep(Crash(slack + pair.margin, segment, share, values, pair))
+        for pair, slack in slacks(layout, values, self.deadline):
+            self.keep(Crash(slack + pair.margin, segment, share, values, pair))
 
     def measure_along(self, layout: Layout, places: Array) -> None:
         for place in np.clip(places, 0, len(self.indices)).tolist():

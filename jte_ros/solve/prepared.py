@@ -12,6 +12,7 @@ from jte_ros.model.warnings.problems import allowed_warnings, problem_warnings
 from jte_ros.proof.deadline import Deadline
 from jte_ros.proof.findings import SMALLEST, search
 from jte_ros.proof.layout import Layout
+from jte_ros.solve.accuracy import accuracy_warnings
 from jte_ros.solve.pairs import PairGroups
 from jte_ros.solve.results import A, Status
 from jte_ros.solve.settings import PRECISIONS
@@ -31,7 +32,8 @@ class PreparedProblem:
         checked = ((pair.body.name, pair.other.name) for pair in self.layout.pairs)
         unchecked = allowed_warnings(problem, self.layout.bodies, checked)
         margins = margin_warnings(problem, self.layout.pairs)
-        self.warnings = (*problem_warnings(problem), *unchecked, *margins)
+        accuracy = accuracy_warnings(self.layout)
+        self.warnings = (*problem_warnings(problem), *unchecked, *margins, *accuracy)
 
     def explained(self, verdict: A, deadline: Deadline) -> A:
         """Say so, if a collision is only that of convex hulls."""
