@@ -10,9 +10,9 @@ from jte_ros.model.numbers import Array
 from jte_ros.model.problem import Problem
 from jte_ros.model.shapes import HalfPlane
 from jte_ros.report.formats import rounded_down, rounded_up, table
-from jte_ros.report.samples import EndEffector
 from jte_ros.solve.results import Result, question_of
 from jte_ros.solve.solver import Solver
+from jte_ros.solve.tool import EndEffector
 
 
 class Published(NamedTuple):

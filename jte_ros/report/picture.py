@@ -1,6 +1,6 @@
 """What a picture of an answer shows, in metres in the robot's root frame.
 
-Each item has a role. Matplotlib and RViz choose the roles that they draw, and their colours.
+Each item has a role. Matplotlib, RViz and the page choose the roles that they draw, and colours.
 """
 
 import math
@@ -14,20 +14,26 @@ import numpy as np
 from jte_ros.model.numbers import Array
 from jte_ros.model.parts import Part
 from jte_ros.model.trajectory import Trajectory
-from jte_ros.proof.question import Question, path_question
-from jte_ros.proof.region import Curve, Values, point_on
+from jte_ros.proof.layout import Layout
+from jte_ros.proof.question import PathQuestion, path_question
+from jte_ros.proof.region import point_on
 from jte_ros.report.formats import printable, rounded_down
-from jte_ros.report.samples import EndEffector, Sample, proved_box
+from jte_ros.report.samples import Sample, proved_box
 from jte_ros.report.surfaces import triangles_of
-from jte_ros.solve.results import Answer, RepairResult, TrajectoryResult, question_of
-
-_MOST_TRACK_POINTS = 2_000
+from jte_ros.solve.results import (
+    Answer,
+    RepairResult,
+    TrajectoryResult,
+    question_of,
+    tightest_values,
+)
+from jte_ros.solve.tool import EndEffector
 
 
 class Role(Enum):
     """What an item stands for."""
 
-    ARM = "the arm at the reference, or where its path is tightest"
+    ARM = "the arm and its load at the reference, or where its path is tightest"
     WITNESS = "the arm at the witness, and its limiting body there"
     WITNESS_OBSTACLE = "a link that this body meets at the witness"
     OBSTACLE = "an obstacle"
@@ -71,6 +77,21 @@ class Label(NamedTuple):
 Item = Solid | Points | Label
 
 
+class Motion(NamedTuple):
+    """Samples of a path, between which a drawing may move the arm in straight lines.
+
+    Attributes:
+        times: [s] Of each sample.
+        values: [rad or m] A row of all variables for each.
+        runs: The segments, in runs that have equally many samples each. A run is one segment,
+            unless there are so many that neighbours must share a straight line.
+    """
+
+    times: Array
+    values: Array
+    runs: Sequence[range]
+
+
 class Picture(NamedTuple):
     """The items, and what a view of them needs.
 
@@ -78,12 +99,14 @@ class Picture(NamedTuple):
         joints: The origin of each of the arm's frames, and last the end effector.
         focus: The limiting body at the witness, or else the end effector.
         size: How far the arm reaches back from its end effector.
+        motion: What the end effector's track was made from, if the answer is a path's.
     """
 
     items: Sequence[Item]
     joints: Array
     focus: Array
     size: float
+    motion: Motion | None = None
 
 
 def picture_of(
@@ -94,6 +117,8 @@ def picture_of(
     is_alarm: bool = False,
     before: Trajectory | None = None,
     points_per_segment: int = 12,
+    most_points: int = 2_000,
+    as_checked: bool = False,
 ) -> Picture:
     """The picture of a result, or of the words of a refusal.
 
@@ -105,22 +130,33 @@ def picture_of(
         is_alarm: Whether they are bad news, even if the answer is certified.
         before: The path that the answer's was repaired from. A repair's result knows its own.
         points_per_segment: Of a track, unless its path is very long.
+        most_points: Of a whole track.
+        as_checked: Whether the arm has the shapes that meet the obstacles in the proof, with any
+            padding, true triangles and checked points. Otherwise it has its plain hulls.
     """
     if isinstance(answer, str) or answer._question is None:
         text, up = answer if isinstance(answer, str) else answer.message, np.array([0, 0, 1.0])
         return Picture([Label(Role.ALARM, _wrapped(caption or text), up, 0.06)], up[None], up, 1.0)
     question = question_of(answer)
     tip = EndEffector(question.layout, end_effector)
-    values = _tightest(answer) if isinstance(answer, TrajectoryResult) else question.start
+    values = tightest_values(answer)
     frames, top = question.layout.kinematics.frames(values), tip.position(values)
     joints = np.vstack([frames[:, :3, 3], top])
     size = max(float(np.linalg.norm(joints - top, axis=1).max()), 0.2)
 
-    items = [Points(Role.ARM, tip.chain(values)), *_cell(answer, question, frames, tip)]
+    items: list[Item] = [Points(Role.ARM, tip.chain(values))]
+    for part in _arm(question.layout, as_checked):
+        items.append(Solid(Role.ARM, part, frames[part.frame] @ part.pose_in_frame))
+    items += _cell(answer, question.layout, tip)
     body = {item.role: item for item in items if isinstance(item, Solid)}.get(Role.WITNESS)
     focus = triangles_of(body.part, body.pose, 1_000).mean(axis=(0, 1)) if body else top
+    motion = None
     if isinstance(answer, TrajectoryResult):
-        items += _tracks(answer, before, tip, points_per_segment)
+        motion = _motion(question_of(answer), points_per_segment, most_points)
+        items.append(Points(Role.TRACK, _track(motion, tip), _grades(answer, motion)))
+        if old := _path_before(answer, before):
+            track = _track(_motion(old, points_per_segment, most_points), tip)
+            items.append(Points(Role.TRACK_BEFORE, track))
     elif answer.certified:
         low, high = tip.bounds(*proved_box(answer))
         items.append(Points(Role.BOX, np.array([low, high])))
@@ -136,15 +172,22 @@ def picture_of(
         text = f"lambda = {rounded_down(answer.tolerance)} rad\n{text}".strip()
     role = Role.LABEL if answer.certified and not is_alarm else Role.ALARM
     items.append(Label(role, text, top + np.array([0, 0, size / 5]), size / 22))
-    return Picture(items, joints, focus, size)
+    return Picture(items, joints, focus, size, motion)
 
 
-def _cell(answer: Answer, question: Question, frames: Array, tip: EndEffector) -> Iterator[Item]:
-    """All links that have shapes, whether checked or not; then the witness and the obstacles."""
-    layout, (body, obstacle) = question.layout, answer.limiting or ("", "")
-    for link in layout.robot.links.values():
-        for part in () if link.fault else layout.robot.parts(link.name):
-            yield Solid(Role.ARM, part, frames[part.frame] @ part.pose_in_frame)
+def _arm(layout: Layout, as_checked: bool) -> list[Part]:
+    """All links that have shapes, whether checked or not, and what they carry."""
+    robot = layout.robot
+    links = [name for name, link in robot.links.items() if not link.fault]
+    if not as_checked:
+        return [*(part for link in links for part in robot.parts(link)), *layout.carried]
+    others = (part for link in links if link not in layout.links for part in layout.parts_of(link))
+    return [*others, *layout.parts[: layout.outer_count]]
+
+
+def _cell(answer: Answer, layout: Layout, tip: EndEffector) -> Iterator[Item]:
+    """The witness and the obstacles."""
+    body, obstacle = answer.limiting or ("", "")
     if answer.witness:
         # It is not checked as input is, since a large weight can put it past the limits on that.
         witness = [answer.witness.get(name, 0.0) for name in layout.robot.joint_names]
@@ -158,42 +201,33 @@ def _cell(answer: Answer, question: Question, frames: Array, tip: EndEffector) -
         yield Solid(role, part, part.pose)
 
 
-def _tightest(result: TrajectoryResult) -> Values:
-    """The joints where a path is tightest. Without a time, that is mid-way through the segment."""
-    path, segment = question_of(result), result.tightest_segment
-    start, end = path.time_at(segment, 0), path.time_at(segment, 1)
-    share = 0.5 if result.time is None or end == start else (result.time - start) / (end - start)
-    return point_on(path.curves[segment], share)
-
-
-def _tracks(
-    result: TrajectoryResult, before: Trajectory | None, tip: EndEffector, per_segment: int
-) -> Iterator[Points]:
-    """The path's track, graded by tolerance; and the old one, if a repair has changed it."""
+def _path_before(result: TrajectoryResult, before: Trajectory | None) -> PathQuestion | None:
+    """The old path, if a repair has changed it."""
     path = question_of(result)
-    points, runs = _track(path.curves, tip, per_segment)
-    tolerances = np.array([segment.tolerance for segment in result.segments])
-    least = np.array([tolerances[run].min() for run in runs]) / (tolerances.max() or 1.0)
-    yield Points(Role.TRACK, points, least.repeat(len(points) // len(runs)))
     if isinstance(result, RepairResult) and result.changed:
         before = question_of(result.before).trajectory
-    if before:
-        old = path_question(path.layout, before, path.linear, path.reference)
-        yield Points(Role.TRACK_BEFORE, _track(old.curves, tip, per_segment)[0])
+    return before and path_question(path.layout, before, path.linear, path.reference)
 
 
-def _track(
-    curves: Sequence[Curve], tip: EndEffector, per_segment: int
-) -> tuple[Array, list[range]]:
-    """The end effector's points, and the runs of segments, which have equally many points each.
-
-    A run is one segment, unless there are so many that neighbours must share a straight line.
-    """
-    count, step = len(curves), math.ceil(2 * len(curves) / _MOST_TRACK_POINTS)
+def _motion(path: PathQuestion, per_segment: int, most: int) -> Motion:
+    count = len(path.curves)
+    step = math.ceil(2 * count / most)
     runs = [range(count)[first : first + step] for first in range(0, count, step)]
-    shares = np.linspace(0, 1, min(_MOST_TRACK_POINTS // len(runs), per_segment))
-    places = ((run[-1 if share else 0], share) for run in runs for share in shares)
-    return np.array([tip.position(point_on(curves[index], share)) for index, share in places]), runs
+    shares = np.linspace(0, 1, min(most // len(runs), per_segment)).tolist()
+    places = [(run[-1 if share else 0], share) for run in runs for share in shares]
+    values = [point_on(path.curves[index], share) for index, share in places]
+    return Motion(np.array([path.time_at(*place) for place in places]), np.array(values), runs)
+
+
+def _track(motion: Motion, tip: EndEffector) -> Array:
+    return np.array([tip.position(values) for values in motion.values])
+
+
+def _grades(result: TrajectoryResult, motion: Motion) -> Array:
+    """For each sample, the tolerance there over the path's largest."""
+    tolerances = np.array([segment.tolerance for segment in result.segments])
+    least = np.array([tolerances[run].min() for run in motion.runs]) / (tolerances.max() or 1.0)
+    return least.repeat(len(motion.times) // len(motion.runs))
 
 
 def _wrapped(text: str) -> str:

@@ -16,7 +16,7 @@ from jte_ros.model.poses import pose, pose_from_quaternion, quaternion_of
 from jte_ros.proof.layout import Layout
 from jte_ros.proof.question import pose_question
 from jte_ros.proof.region import Cell, Region, point_on
-from jte_ros.report.samples import EndEffector
+from jte_ros.solve.tool import EndEffector
 from support.cells import chain_cell
 from support.oracle import Arm, Oracle
 from support.problems import load, random_chain

@@ -1,0 +1,203 @@
+// The cell in three dimensions.
+//
+// A *view* says what to show: the `row` of the table, the joint `values`, whether those are at the
+// row's tightest place (`isTightest`), and whether it is seen from near (`isClose`).
+
+/** How each role is drawn, and what the legend calls it. */
+const SOLIDS = {
+  arm: { colour: "#93a7c2", label: () => "arm" },
+  load: { colour: "#2aa198", label: () => "carried" },
+  body: { colour: "#1f6fe0", closeOpacity: 0.8, label: (row) => `${row.limiting[0]} (limiting)` },
+  other: { colour: "#f29a1f", opacity: 0.65, label: (row) => `${row.limiting[1]} (limiting)` },
+  obstacle: { colour: "#b4b9c0", opacity: 0.5, label: () => "obstacles" },
+  plane: { colour: "#b4b9c0", opacity: 0.2, label: () => "half planes" },
+  limitingPlane: { colour: "#f29a1f", opacity: 0.3, label: (row) => `${row.limiting[1]} (limiting)` },
+  box: { colour: "#22b8e6", opacity: 0.15, label: () => "where the tool stays" },
+  witness: { colour: "#e0218a", opacity: 0.3, label: () => "witness" },
+};
+const LINES = {
+  track: { colour: "#17693a", width: 5, label: "the tool's track" },
+  before: { colour: "#8a4fd0", width: 3, label: "before the repair" },
+  elsewhere: { colour: "#7c8796", width: 2, label: "in other moves" },
+};
+const LIGHT = { ambient: 0.6, diffuse: 0.6, specular: 0.05, fresnel: 0, facenormalsepsilon: 0 };
+const KEYS = {
+  ArrowLeft: { turn: 0.2 },
+  ArrowRight: { turn: -0.2 },
+  ArrowUp: { tilt: -0.15 },
+  ArrowDown: { tilt: 0.15 },
+  "+": { zoom: 0.8 },
+  "=": { zoom: 0.8 },
+  "-": { zoom: 1.25 },
+};
+
+function hasWebGl() {
+  const context = document.createElement("canvas").getContext("webgl");
+  return context !== null;
+}
+
+/** Each role that a view shows, with its solids. */
+function groupsOf(data, { row, isClose, isTightest }) {
+  return Object.entries(isClose ? row.closeUp.solids : row.solids)
+    .filter(([role]) => role !== "witness" || isClose || isTightest)
+    .map(([role, numbers]) => [role, numbers.map((number) => data.solids[number])]);
+}
+
+function linesOf(data, { row }) {
+  const others = data.isProgram ? data.rows.filter((other) => other !== row) : [];
+  const elsewhere = others.flatMap((other) => [...other.lines.track, [null, null, null]]);
+  return Object.entries({ ...row.lines, elsewhere }).filter(([, points]) => points.length);
+}
+
+function legendOf(data, view) {
+  const solids = groupsOf(data, view).map(([role]) => SOLIDS[role]);
+  return [
+    ...solids.map(({ colour, label }) => ({ colour, label: label(view.row) })),
+    ...linesOf(data, view).map(([role]) => ({ ...LINES[role], isLine: true })),
+  ];
+}
+
+/** What plotly needs to draw a view. The first traces are those of `groupsOf`. */
+function cellFigure(data, view) {
+  const frames = framesOf(data.joints, view.values);
+  const { points } = view.row.place;
+  const isMarked = view.isTightest && points.length > 0;
+  const traces = groupsOf(data, view).map(([role, solids]) => ({
+    type: "mesh3d",
+    name: role,
+    ...verticesOf(solids, frames),
+    ...facesOf(solids),
+    text: solids.flatMap(({ name, mesh }) => Array(mesh.vertices.length).fill(literal(name, 60))),
+    hoverinfo: "text",
+    color: SOLIDS[role].colour,
+    opacity: (view.isClose && SOLIDS[role].closeOpacity) || SOLIDS[role].opacity || 1,
+    flatshading: true,
+    lighting: LIGHT,
+    lightposition: { x: 1e4, y: 4e4, z: 1e5 },
+  }));
+  for (const [role, track] of linesOf(data, view)) {
+    traces.push(lineTrace(role, track, LINES[role]));
+  }
+  if (isMarked) {
+    const gap = lineTrace("gap", points, { colour: INK, width: 5 });
+    traces.push({ ...gap, mode: "lines+markers", marker: { size: 3, color: INK } });
+  }
+  const scene = { ...cameraOn(view.isClose ? view.row.closeUp : data.whole), dragmode: "turntable" };
+  scene.annotations = isMarked ? labelsOf(view) : [];
+  const margin = { l: 0, r: 0, t: 0, b: 0 };
+  return { data: traces, layout: { scene, margin, font: FONT, showlegend: false } };
+}
+
+function lineTrace(name, points, { colour, width }) {
+  const line = { color: colour, width };
+  return { type: "scatter3d", mode: "lines", name, ...byAxis(points), line, hoverinfo: "skip" };
+}
+
+/** The axes end at a box, outside which nothing is drawn, and the camera looks at its middle. */
+function cameraOn({ low, high, eye }) {
+  const sides = high.map((end, axis) => end - low[axis]);
+  const scene = { aspectmode: "manual", aspectratio: {}, camera: { eye: {} } };
+  ["x", "y", "z"].forEach((name, axis) => {
+    scene[`${name}axis`] = { range: [low[axis], high[axis]], visible: false, showspikes: false };
+    scene.aspectratio[name] = sides[axis] / Math.hypot(...sides);
+    scene.camera.eye[name] = eye[axis];
+  });
+  return scene;
+}
+
+/** Names the limiting pair at its nearest points, or from afar just points to them. */
+function labelsOf({ row, isClose }) {
+  const { points, gap } = row.place;
+  const label = ([x, y, z], text, colour, ax, ay) => ({
+    x, y, z, ax, ay,
+    text: literal(text),
+    bgcolor: "rgba(255, 255, 255, 0.9)",
+    bordercolor: colour,
+    borderwidth: 2,
+    borderpad: 3,
+    arrowcolor: colour,
+    arrowwidth: 1.5,
+    arrowhead: 0,
+  });
+  const middle = points[0].map((value, axis) => (value + points[1][axis]) / 2);
+  if (!isClose) return [label(middle, gap, INK, 70, -40)];
+  const up = points[0][2] >= points[1][2] ? -1 : 1;
+  return [
+    label(points[0], row.limiting[0], SOLIDS.body.colour, -70, 70 * up),
+    label(points[1], row.limiting[1], SOLIDS.other.colour, -70, -70 * up),
+    label(middle, gap, INK, 95, 0),
+  ];
+}
+
+/** Keeps an element showing the latest view. Views that come faster than it can draw are skipped. */
+class Cell {
+  constructor(element, data) {
+    Object.assign(this, { element, data, shown: null, wanted: null, isBusy: false });
+    element.addEventListener("keydown", (event) => this.#steer(event));
+    element.addEventListener("pointerdown", () => element.focus({ preventScroll: true }));
+    // Until the picture is clicked, the wheel scrolls the page.
+    const guard = (event) => document.activeElement === element || event.stopPropagation();
+    element.addEventListener("wheel", guard, { capture: true, passive: true });
+  }
+
+  /** The camera stays where the reader has put it until the view's `shot` changes. */
+  async show(view) {
+    this.wanted = view;
+    if (this.isBusy) return;
+    this.#setBusy(true);
+    try {
+      while (this.shown !== this.wanted) {
+        await new Promise((resume) => setTimeout(resume));
+        const next = this.wanted;
+        await this.#draw(next, this.shown);
+        this.shown = next;
+        await new Promise(requestAnimationFrame);
+      }
+    } finally {
+      this.#setBusy(false);
+    }
+  }
+
+  #setBusy(isBusy) {
+    this.isBusy = isBusy;
+    this.element.setAttribute("aria-busy", isBusy);
+  }
+
+  #draw(view, last) {
+    const { data, element } = this;
+    if (["row", "isClose", "isTightest", "shot"].every((key) => view[key] === last?.[key])) {
+      return this.#moveArm(view);
+    }
+    const figure = cellFigure(data, view);
+    if (view.shot === last?.shot) figure.layout.scene.camera = element.layout.scene.camera;
+    return Plotly.react(element, { ...figure, config: CONFIG });
+  }
+
+  #moveArm(view) {
+    const frames = framesOf(this.data.joints, view.values);
+    const [change, traces] = [{ x: [], y: [], z: [] }, []];
+    groupsOf(this.data, view).forEach(([, solids], trace) => {
+      if (solids.every((solid) => solid.frame === 0)) return;
+      const vertices = verticesOf(solids, frames);
+      for (const axis in change) change[axis].push(vertices[axis]);
+      traces.push(trace);
+    });
+    return traces.length ? Plotly.restyle(this.element, change, traces) : null;
+  }
+
+  #steer(event) {
+    if (!(event.key in KEYS) || event.ctrlKey || event.metaKey || event.altKey) return;
+    event.preventDefault();
+    const { turn = 0, tilt = 0, zoom = 1 } = KEYS[event.key];
+    const { eye, center = { x: 0, y: 0, z: 0 } } = this.element.layout.scene.camera;
+    const [x, y, z] = [eye.x - center.x, eye.y - center.y, eye.z - center.z];
+    const distance = zoom * Math.hypot(x, y, z);
+    const azimuth = Math.atan2(y, x) + turn;
+    const elevation = clamp(Math.atan2(z, Math.hypot(x, y)) + tilt, -1.5, 1.5);
+    Plotly.relayout(this.element, "scene.camera.eye", {
+      x: center.x + distance * Math.cos(elevation) * Math.cos(azimuth),
+      y: center.y + distance * Math.cos(elevation) * Math.sin(azimuth),
+      z: center.z + distance * Math.sin(elevation),
+    });
+  }
+}

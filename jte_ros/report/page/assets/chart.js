@@ -1,0 +1,99 @@
+// The chart of tolerance through time. Several rows lie side by side, and are equally wide.
+
+const SPANS = {
+  proved: { name: "proved", color: "#8db4ea" },
+  atLeast: { name: "may have more", color: "#c9ced6" },
+  short: { name: "not enough", color: "#f0a04b" },
+  undecided: { name: "undecided", color: "#f3e3e1", pattern: { shape: ".", fgcolor: "#b3261e" } },
+  collides: { name: "in collision", color: "#f6c3be", pattern: { shape: "/", fgcolor: "#b3261e" } },
+};
+const MOST_TICKS = 12;
+
+/** How far through its row a time is, from 0 to 1. */
+function shareOf(row, time) {
+  return (time - row.start) / (row.end - row.start);
+}
+
+function chartFigure({ rows }) {
+  const isSingle = rows.length === 1;
+  const across = (index, time) => (isSingle ? time : index + shareOf(rows[index], time));
+  const spans = rows.flatMap((row, index) =>
+    row.spans.map((span) => ({ ...span, from: across(index, span.from), to: across(index, span.to) })),
+  );
+  const { top, axis } = toleranceAxis([...spans.map((s) => s.tolerance), ...rows.map((r) => r.required)]);
+
+  const traces = Object.entries(SPANS).flatMap(([kind, { name, color, pattern }]) => {
+    const own = spans.filter((span) => span.kind === kind);
+    const x = own.map(({ from, to }) => (from + to) / 2);
+    const width = own.map(({ from, to }) => to - from);
+    const y = own.map(({ tolerance }) => tolerance || top);
+    // The outline keeps a short span from vanishing, and closes the seams between neighbours.
+    const line = { width: 1, color: pattern?.fgcolor ?? color };
+    const marker = { color, line, pattern: pattern && { ...pattern, bgcolor: color } };
+    return own.length ? [{ type: "bar", name, x, y, width, marker }] : [];
+  });
+  if (rows.some((row) => row.required)) {
+    traces.push({
+      name: "required",
+      mode: "lines",
+      x: rows.flatMap((row, index) => [across(index, row.start), across(index, row.end), null]),
+      y: rows.flatMap((row) => [row.required || null, row.required || null, null]),
+      line: { color: INK, width: 1.5, dash: "dash" },
+    });
+  }
+  const marked = rows.flatMap((row, index) => (row.limiting && row.tolerance ? [index] : []));
+  traces.push({
+    name: "tightest",
+    mode: "markers",
+    x: marked.map((index) => across(index, rows[index].place.time)),
+    y: marked.map((index) => rows[index].tolerance),
+    marker: { symbol: "diamond", size: rows.length > 30 ? 4 : 8, color: INK },
+    cliponaxis: false,
+  });
+
+  const pixels = (name) => parseFloat(getComputedStyle(document.body).getPropertyValue(name));
+  const layout = {
+    font: FONT,
+    barmode: "overlay",
+    margin: { l: pixels("--chart-left"), r: pixels("--chart-right"), t: 8, b: 60, autoexpand: false },
+    showlegend: true,
+    legend: { orientation: "h", x: 0, y: -0.18, yanchor: "top", font: { size: 11 }, bgcolor: "rgba(0,0,0,0)" },
+    xaxis: isSingle ? timeAxis(rows[0]) : rowAxis(rows),
+    yaxis: axis,
+    shapes: rows.slice(1).map((_, index) => ({
+      type: "line", x0: index + 1, x1: index + 1, yref: "paper", y0: 0, y1: 1,
+      line: { color: "white", width: rows.length > 30 ? 0.5 : 2 },
+    })),
+  };
+  return { data: traces, layout, config: { ...CONFIG, staticPlot: true } };
+}
+
+/** The axis is logarithmic where a linear one would hide the least tolerance. */
+function toleranceAxis(values) {
+  const positive = values.filter((value) => value > 0).sort((a, b) => a - b);
+  const [least, most] = [positive[0] ?? 1, positive.at(-1) ?? 1];
+  const axis = { title: { text: "tolerance [rad]" }, showticklabels: positive.length > 0 };
+  if (most < 20 * least) return { top: 1.15 * most, axis: { ...axis, range: [0, 1.15 * most] } };
+  const range = [least / 4, 1.5 * most].map(Math.log10);
+  return { top: 1.5 * most, axis: { ...axis, type: "log", range, dtick: 1, tickformat: "~g" } };
+}
+
+function timeAxis({ start, end, isTimed }) {
+  const axis = { range: [start, end], zeroline: false, showgrid: false };
+  if (isTimed) return { ...axis, ticksuffix: " s" };
+  const dtick = Math.ceil((end - start) / 6);
+  return { ...axis, dtick, tickprefix: "waypoint ", showtickprefix: "first" };
+}
+
+function rowAxis(rows) {
+  const stride = Math.ceil(rows.length / MOST_TICKS);
+  const chosen = rows.map((_, index) => index).filter((index) => index % stride === 0);
+  return {
+    range: [0, rows.length],
+    tickvals: chosen.map((index) => index + 0.5),
+    ticktext: chosen.map((index) => literal(rows[index].tick)),
+    tickangle: 0,
+    zeroline: false,
+    showgrid: false,
+  };
+}

@@ -1,0 +1,179 @@
+// Links the table, the slider, the chart and the cell. Users' text is only ever set as text.
+
+const byId = (id) => document.getElementById(id);
+const data = JSON.parse(byId("data").textContent);
+for (const solid of data.solids) solid.mesh = data.meshes[solid.mesh];
+
+const { rows } = data;
+const hasTime = Boolean(rows[0].spans);
+const cell = hasWebGl() ? new Cell(byId("cell"), data) : null;
+const slider = byId("slider");
+const STEPS_PER_ROW = Math.ceil(Math.max(400 / rows.length, 20));
+
+let view = { shot: 0, isClose: false };
+let isPlaying = false;
+
+function element(tag, properties, ...children) {
+  const made = Object.assign(document.createElement(tag), properties);
+  made.append(...children);
+  return made;
+}
+
+function tightestView(row, isClose) {
+  return { row, isClose, isTightest: true, time: row.place.time, values: row.place.values };
+}
+
+/** Go to a row's tightest place, and aim the camera anew. */
+function showTightest(row, isClose) {
+  setPlaying(false);
+  show({ ...tightestView(row, isClose), shot: view.shot + 1 });
+}
+
+/** Go to a position, which counts rows: 1.5 is the middle of the second. */
+function showPosition(position) {
+  const index = clamp(Math.floor(position), 0, rows.length - 1);
+  const row = rows[index];
+  const time = row.start + clamp(position - index, 0, 1) * (row.end - row.start);
+  const isClose = view.isClose && row === view.row; // A close-up belongs to its row.
+  const shot = view.shot + (isClose !== view.isClose);
+  show({ row, time, values: valuesAt(row.motion, time), isTightest: false, isClose, shot });
+}
+
+function positionOf({ row, time }) {
+  return rows.indexOf(row) + shareOf(row, time);
+}
+
+function show(next) {
+  view = next;
+  const words = readoutOf(view);
+  byId("readout").textContent = words;
+  byId("whole").setAttribute("aria-pressed", !view.isClose);
+  byId("close-up").setAttribute("aria-pressed", view.isClose);
+  document.querySelector("[aria-current]")?.removeAttribute("aria-current");
+  byId(`row-${rows.indexOf(view.row)}`).setAttribute("aria-current", "true");
+  if (hasTime) {
+    slider.value = Math.round(positionOf(view) * STEPS_PER_ROW);
+    slider.setAttribute("aria-valuetext", words);
+    byId("cursor").style.left = `${(100 * positionOf(view)) / rows.length}%`;
+  }
+  if (cell) {
+    byId("legend").replaceChildren(...legendItems(view));
+    cell.show(view);
+  }
+}
+
+function readoutOf({ row, time, isTightest }) {
+  if (isTightest) return row.place.words;
+  const span = row.spans.find(({ to }) => time < to) ?? row.spans.at(-1);
+  const when = row.isTimed ? ` at ${time.toFixed(2)} s` : "";
+  return `${row.title}${when}, ${span.words}`;
+}
+
+function legendItems(shown) {
+  return legendOf(data, shown).map(({ colour, label, isLine }) => {
+    const swatch = element("i", { className: isLine ? "line" : "" });
+    swatch.style.background = colour;
+    return element("li", {}, swatch, label);
+  });
+}
+
+function setPlaying(wanted) {
+  isPlaying = wanted;
+  byId("play").textContent = wanted ? "Pause" : "Play";
+}
+
+/** Run on in real time, from the start unless it was paused on the way. */
+async function play() {
+  setPlaying(true);
+  let position = view.isTightest || positionOf(view) >= rows.length ? 0 : positionOf(view);
+  let last = await new Promise(requestAnimationFrame);
+  while (isPlaying) {
+    showPosition(position);
+    if (position >= rows.length) return setPlaying(false);
+    const now = await new Promise(requestAnimationFrame);
+    position += Math.min((now - last) / 1000, 0.5) / (view.row.end - view.row.start);
+    last = now;
+  }
+}
+
+function linkTimeline() {
+  const scrub = (position) => {
+    setPlaying(false);
+    showPosition(position);
+  };
+  slider.max = rows.length * STEPS_PER_ROW;
+  slider.addEventListener("input", () => scrub(slider.value / STEPS_PER_ROW));
+  byId("play").addEventListener("click", () => (isPlaying ? setPlaying(false) : play()));
+
+  const track = byId("cursor-track");
+  const follow = (event) => {
+    const { left, width } = track.getBoundingClientRect();
+    if (track.hasPointerCapture(event.pointerId)) scrub((rows.length * (event.clientX - left)) / width);
+  };
+  track.addEventListener("pointermove", follow);
+  track.addEventListener("pointerdown", (event) => {
+    track.setPointerCapture(event.pointerId);
+    follow(event);
+  });
+}
+
+function linkButtons() {
+  byId("close-up").addEventListener("click", () => showTightest(view.row, true));
+  byId("whole").addEventListener("click", () => show({ ...view, isClose: false, shot: view.shot + 1 }));
+  for (const button of document.querySelectorAll("button[data-row]")) {
+    button.addEventListener("click", () => {
+      showTightest(rows[button.dataset.row], true);
+      byId("viewer").scrollIntoView();
+      (cell ? byId("cell") : slider).focus({ preventScroll: true });
+    });
+  }
+}
+
+/** Paper gets every detail, and pictures of its own, as nothing can be drawn once printing starts. */
+async function preparePrinting() {
+  let closed = [];
+  addEventListener("beforeprint", () => {
+    closed = [...document.querySelectorAll("details:not([open])")];
+    for (const details of closed) details.open = true;
+  });
+  addEventListener("afterprint", () => {
+    for (const details of closed) details.open = false;
+  });
+
+  const still = async (figure, size, caption, className) => {
+    await new Promise((resume) => setTimeout(resume));
+    const image = element("img", { src: await Plotly.toImage(figure, size), alt: caption });
+    return element("figure", { className }, image, element("figcaption", {}, caption));
+  };
+  const stills = [];
+  if (cell) {
+    const [whole, close] = [false, true].map((isClose) => tightestView(rows[data.decisive], isClose));
+    const size = { format: "svg", width: 480, height: 440 };
+    stills.push(await still(cellFigure(data, whole), size, "The whole cell.", ""));
+    stills.push(await still(cellFigure(data, close), size, close.row.place.words, ""));
+    stills.push(element("ul", { className: "legend" }, ...legendItems(whole)));
+  }
+  if (hasTime) {
+    const size = { format: "svg", width: 860, height: 200 };
+    stills.push(await still(chartFigure(data), size, "The proved tolerance through time.", "wide"));
+  }
+  byId("stills").append(...stills);
+}
+
+async function start() {
+  document.body.classList.add("scripted");
+  byId("live").hidden = false;
+  byId("timeline").hidden = !hasTime;
+  byId("no-webgl").hidden = cell !== null;
+  for (const part of document.querySelectorAll("#cell, #whole, .hint, #drawing-notes")) part.hidden = !cell;
+  linkButtons();
+  if (hasTime) {
+    linkTimeline();
+    await Plotly.newPlot(byId("chart"), chartFigure(data));
+  }
+  showTightest(rows[data.decisive], false);
+  await preparePrinting();
+  document.body.classList.add("ready");
+}
+
+start();
