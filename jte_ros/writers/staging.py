@@ -5,7 +5,6 @@ import stat
 import sys
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, suppress
-from itertools import combinations
 from pathlib import Path
 
 from jte_ros.errors import InvalidInputError
@@ -19,14 +18,16 @@ def check_outputs(outputs: Iterable[Path | None], inputs: Iterable[Path] = ()) -
     wanted = [output for output in outputs if output is not None]
     for output in wanted:
         require_writable(output)
-    files = [output for output in wanted if not output.is_char_device()]
-    for source in inputs:
-        for output in files:
-            if _is_same(output, source):
-                raise InvalidInputError(f"{output} is an input; it is not written over")
-    for first, second in combinations(files, 2):
-        if _is_same(first, second):
-            raise InvalidInputError(f"{first} is named for two outputs")
+    files = [(output, _identity(output)) for output in wanted if not output.is_char_device()]
+    sources = set(map(_identity, inputs)) if files else set()
+    for output, identity in files:
+        if identity in sources:
+            raise InvalidInputError(f"{output} is an input; it is not written over")
+    named: dict[object, Path] = {}
+    for output, identity in files:
+        if identity in named:
+            raise InvalidInputError(f"{named[identity]} is named for two outputs")
+        named[identity] = output
 
 
 def require_writable(path: Path) -> None:
@@ -64,6 +65,23 @@ def staged(path: Path) -> Iterator[Path]:
             _move(draft, target)
 
 
+@contextmanager
+def output_folder(folder: Path) -> Iterator[None]:
+    """Make a folder if it is not there, and take it away again if nothing was put in it."""
+    is_new = not os.path.isdir(folder)  # noqa: PTH112 (Path's raises for a name that is too long)
+    if is_new:
+        with _refusing(folder):
+            if folder.exists():
+                raise OSError("it is not a folder")
+            folder.mkdir()
+    try:
+        yield
+    finally:
+        if is_new:
+            with suppress(OSError):
+                folder.rmdir()
+
+
 def _move(draft: Path, target: Path) -> None:
     with draft.open("ab") as file:
         os.fsync(file.fileno())
@@ -98,13 +116,15 @@ def _standard_descriptor(path: Path) -> int | None:
     return None
 
 
-def _is_same(first: Path, second: Path) -> bool:
+def _identity(path: Path) -> object:
+    """A value that two paths share only if they lead to the same file."""
     try:
-        return first.samefile(second)
-    except OSError:  # One of them does not exist yet.
-        return os.path.realpath(first) == os.path.realpath(second)
+        status = path.stat()
+    except OSError:  # It does not exist yet.
+        return os.path.realpath(path)
     except ValueError:  # No file can have such a name.
-        return False
+        return object()
+    return status.st_dev, status.st_ino
 
 
 @contextmanager
