@@ -11,46 +11,67 @@ __path__ = extend_path(__path__, __name__)
 from jte_ros.certificates.match import verify_certificate
 from jte_ros.certificates.save import save_certificate
 from jte_ros.errors import CertificateError, InvalidInputError, JteError
+from jte_ros.model.margins import Margin
 from jte_ros.model.nlp import NlpReport
 from jte_ros.model.poses import pose
 from jte_ros.model.problem import Attachment, Obstacle, Point, Problem
+from jte_ros.model.program import Add, Attach, Detach, Move, Program, Remove
 from jte_ros.model.robot import Contacts, Robot
 from jte_ros.model.shapes import Box, Cone, Cylinder, HalfPlane, Mesh, Prism, Sphere
 from jte_ros.model.trajectory import Trajectory
+from jte_ros.program.certificates import save_certificates, verify_program
+from jte_ros.program.compute import compute_program
+from jte_ros.program.results import Gap, MoveResult, ProgramResult
 from jte_ros.readers.paths.load import load_trajectory
 from jte_ros.readers.problem_file import load_problem
+from jte_ros.readers.program_file import load_program
 from jte_ros.readers.robots.load import load_robot
+from jte_ros.report.junit import save_junit
+from jte_ros.report.page.save import save_report
 from jte_ros.solve.boxes import NearPair
 from jte_ros.solve.constraint import compute_constraint, symbolic_pose
 from jte_ros.solve.results import (
+    Collision,
     ConstraintResult,
     RepairResult,
     Result,
     SegmentResult,
     Status,
+    TightestPlace,
     TrajectoryResult,
 )
 from jte_ros.solve.solver import Solver, compute, compute_trajectory, repair_trajectory
 from jte_ros.verifier.check import Verified
 
 __all__ = [
+    "Add",
+    "Attach",
     "Attachment",
     "Box",
     "CertificateError",
+    "Collision",
     "Cone",
     "ConstraintResult",
     "Contacts",
     "Cylinder",
+    "Detach",
+    "Gap",
     "HalfPlane",
     "InvalidInputError",
     "JteError",
+    "Margin",
     "Mesh",
+    "Move",
+    "MoveResult",
     "NearPair",
     "NlpReport",
     "Obstacle",
     "Point",
     "Prism",
     "Problem",
+    "Program",
+    "ProgramResult",
+    "Remove",
     "RepairResult",
     "Result",
     "Robot",
@@ -58,18 +79,25 @@ __all__ = [
     "Solver",
     "Sphere",
     "Status",
+    "TightestPlace",
     "Trajectory",
     "TrajectoryResult",
     "Verified",
     "compute",
     "compute_constraint",
+    "compute_program",
     "compute_trajectory",
     "load_problem",
+    "load_program",
     "load_robot",
     "load_trajectory",
     "pose",
     "repair_trajectory",
     "save_certificate",
+    "save_certificates",
+    "save_junit",
+    "save_report",
     "symbolic_pose",
     "verify_certificate",
+    "verify_program",
 ]

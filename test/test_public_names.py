@@ -11,5 +11,8 @@ def test_released_names_remain():
         verify_certificate
         Attachment Contacts RepairResult Solver repair_trajectory
         ConstraintResult NearPair NlpReport compute_constraint symbolic_pose
+        Margin Add Attach Detach Move Program Remove Gap MoveResult ProgramResult compute_program
+        load_program save_certificates verify_program save_report
+        save_junit Collision TightestPlace
     """
     assert set(released.split()) == set(jte_ros.__all__) <= vars(jte_ros).keys()

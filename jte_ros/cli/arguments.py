@@ -11,6 +11,7 @@ from jte_ros.report.version import version
 from jte_ros.solve.settings import FOR_PATHS, FOR_POSES, METHODS, Settings
 
 _PATH_HELP = "a table of waypoints, or a ROS message"
+_OVERALL_HELP = "find only a path's least tolerance: much faster"
 
 
 def parser() -> ArgumentParser:
@@ -32,22 +33,26 @@ def parser() -> ArgumentParser:
     compute.add_argument("problems", nargs="+", type=Path, metavar="PROBLEM", help="YAML or JSON")
     compute.add_argument("--widen", action="store_true", help="grow each side of the box in turn")
     _add_solver_options(compute, FOR_POSES)
+    _add_answer_options(compute)
 
     trajectory = add("trajectory", "prove the tolerance at every instant of a path")
     trajectory.add_argument("problem", type=Path, metavar="PROBLEM", help="YAML or JSON")
     trajectory.add_argument("paths", nargs="+", type=Path, metavar="PATH", help=_PATH_HELP)
-    trajectory.add_argument(
-        "--overall", action="store_true", help="find only the path's least tolerance: much faster"
-    )
+    trajectory.add_argument("--overall", action="store_true", help=_OVERALL_HELP)
     _add_path_options(trajectory)
     _add_solver_options(trajectory, FOR_PATHS)
+    _add_answer_options(trajectory)
 
     _add_repair_arguments(add("repair", "move a path away from obstacles, and prove the result"))
+    _add_program_arguments(add("program", "prove every move of a program, with its grasps"))
 
     verify = add("verify", "recheck a certificate in interval arithmetic")
-    verify.add_argument("certificate", type=Path, metavar="FILE")
+    verify.add_argument(
+        "certificate", type=Path, metavar="FILE", help="with --program, the folder of them"
+    )
     verify.add_argument("--problem", type=Path, help="require that it is about this problem")
     verify.add_argument("--path", type=Path, help="and about this path")
+    verify.add_argument("--program", type=Path, help="require that they prove all of this program")
     _add_path_options(verify)
     verify.add_argument(
         "--time-budget",
@@ -111,6 +116,19 @@ def _add_repair_arguments(sub: ArgumentParser) -> None:
     )
     _add_path_options(sub)
     _add_solver_options(sub, FOR_PATHS)
+    _add_answer_options(sub)
+
+
+def _add_program_arguments(sub: ArgumentParser) -> None:
+    sub.add_argument("program", type=Path, metavar="PROGRAM", help="YAML or JSON")
+    sub.add_argument("--overall", action="store_true", help=_OVERALL_HELP)
+    _add_solver_options(sub, FOR_PATHS)
+    sub.add_argument("--json", action="store_true", help="print one line of JSON")
+    sub.add_argument(
+        "--certificates", type=Path, metavar="FOLDER", help="save the proof of each move"
+    )
+    sub.add_argument("--junit", type=Path, metavar="FILE", help="write JUnit XML, for a CI server")
+    _add_report_option(sub)
 
 
 def _add_path_options(sub: ArgumentParser) -> None:
@@ -147,9 +165,22 @@ def _add_solver_options(sub: ArgumentParser, defaults: Settings) -> None:
         metavar="SECONDS",
         help="then answer with the best proved value (default: %(default)s)",
     )
+
+
+def _add_answer_options(sub: ArgumentParser) -> None:
     sub.add_argument(
         "--require", type=_tolerance, metavar="RAD", help="exit with 1 if less than this is proved"
     )
     sub.add_argument("--json", action="store_true", help="print one line of JSON for each file")
     sub.add_argument("--certificate", type=Path, metavar="FILE", help="save the proof")
     sub.add_argument("--plot", type=Path, metavar="FILE", help="draw the result (PNG, SVG or PDF)")
+    _add_report_option(sub)
+
+
+def _add_report_option(sub: ArgumentParser) -> None:
+    sub.add_argument(
+        "--report",
+        type=Path,
+        metavar="PAGE.html",
+        help="write a page that shows the result in 3D, and opens offline",
+    )

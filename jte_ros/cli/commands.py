@@ -17,7 +17,9 @@ from jte_ros.readers.problem_file import load_problem
 from jte_ros.readers.syntax.text import files_read
 from jte_ros.report.formats import printable
 from jte_ros.report.json_keys import as_json
-from jte_ros.report.text import as_text, repair_as_text
+from jte_ros.report.page.library import require_plotly
+from jte_ros.report.page.save import save_report
+from jte_ros.report.text import as_text, repair_as_text, shortfall
 from jte_ros.solve import solver
 from jte_ros.solve.results import (
     Answer,
@@ -53,6 +55,13 @@ def repair(options: Namespace) -> int:
     return _print(answer, options, required, file=str(options.path), output=output)
 
 
+def program(options: Namespace) -> int:
+    """`jte program`."""
+    from jte_ros.cli import programs  # Only programs need it.
+
+    return programs.answer(options)
+
+
 def verify(options: Namespace) -> int:
     """`jte verify`."""
     # Only this command needs the checker.
@@ -60,6 +69,12 @@ def verify(options: Namespace) -> int:
     from jte_ros.report.claim import claim_as_json, claim_as_text
 
     try:
+        if options.program:
+            from jte_ros.cli import programs
+
+            return programs.verify(options)
+        if options.certificate.is_dir():
+            raise InvalidInputError("a folder of certificates needs its program: give --program")
         if options.path and not options.problem:
             raise InvalidInputError("--path needs --problem")
         problem = options.problem and load_problem(options.problem)
@@ -118,6 +133,8 @@ def _answer_all(
 ) -> int:
     if len(files) > 1 and (options.certificate or options.plot):
         raise InvalidInputError("--certificate and --plot take one file at a time")
+    if len(files) > 1 and options.report:
+        raise InvalidInputError("--report takes one file at a time; a program takes many moves")
     status, has_headings = 0, len(files) > 1 and not options.json
     for answer, file in zip(run_all(partial(_answer, job, kind, options), files, typical), files):
         if has_headings:
@@ -141,20 +158,24 @@ def _answer(job: Job, kind: type[Answer], options: Namespace, file: Path) -> Ans
 
 
 def _print(answer: Answer, options: Namespace, required: float | None, **files: str | None) -> int:
-    """Returns 0 if the `required` tolerance [rad] is proved, 1 if not, and 2 for invalid input.
+    """Returns 0 if enough is proved, 1 if not, and 2 for invalid input.
 
+    Enough is `required` [rad], and any accuracy that the problem states.
     `files` are the first keys of the JSON.
     """
-    passes = answer.certified and answer.tolerance >= (required or 0.0)
+    lacks = shortfall(answer, required)
+    passes = answer.certified and not lacks
     if options.json:
-        keys = {} if required is None else {"required": required, "meets_required": passes}
+        keys: dict[str, object] = {} if required is None else {"required": required}
+        if keys or answer.safety_factor is not None:
+            keys["meets_required"] = passes
         text = json.dumps(files | as_json(answer) | keys)
     elif isinstance(answer, RepairResult):
         text = repair_as_text(answer, files["output"])
     else:
         text = as_text(answer)
-    if answer.certified and not passes and not options.json:
-        text += f"\n\nnot enough: {required:g} rad is required"
+    if lacks and not options.json:
+        text += f"\n\nnot enough: {lacks}"
         text += "; the best path was written" * isinstance(answer, RepairResult)
     print(text, flush=True)
     return 2 if answer.status is Status.INVALID else int(not passes)
@@ -163,7 +184,7 @@ def _print(answer: Answer, options: Namespace, required: float | None, **files: 
 def _pose_job(options: Namespace, file: Path, **settings: Any) -> Answer:
     with files_read() as inputs:
         problem = load_problem(file)
-    check_outputs([options.certificate, options.plot], inputs)
+    check_outputs(_outputs(options), inputs)
     return _saved(solver.compute(problem, widen=options.widen, **settings), options)
 
 
@@ -171,7 +192,7 @@ def _path_job(options: Namespace, file: Path, **settings: Any) -> Answer:
     with files_read() as inputs:
         problem = load_problem(options.problem)
         path = _load_path(file, problem, options)
-    check_outputs([options.certificate, options.plot], inputs)
+    check_outputs(_outputs(options), inputs)
     with progress_bar(len(path.positions) - 1, "segment") as bar:
         result = solver.compute_trajectory(
             problem, path, overall=options.overall, progress=bar.update, **settings
@@ -185,8 +206,8 @@ def _repair_job(options: Namespace, file: Path, **settings: Any) -> Answer:
 
     with files_read() as inputs:
         problem = load_problem(options.problem)
-    check_outputs([options.output, options.certificate, options.plot], inputs)
-    check_outputs([options.certificate, options.plot], [file])
+    check_outputs([options.output, *_outputs(options)], inputs)
+    check_outputs(_outputs(options), [file])
     rewriter = Rewriter(file, options.output.name, problem, options.angle_unit, options.curve)
     result = solver.Solver(problem).repair_trajectory(
         rewriter.old.trajectory,
@@ -208,12 +229,21 @@ def _load_path(file: Path, problem: Problem, options: Namespace) -> Trajectory:
     return load_trajectory(file, problem, angle_unit=options.angle_unit, curve=options.curve)
 
 
+def _outputs(options: Namespace) -> list[Path | None]:
+    """The files that `_saved` may write. A page that could not be drawn is refused now."""
+    if options.report:
+        require_plotly()
+    return [options.certificate, options.plot, options.report]
+
+
 def _saved(result: Result | TrajectoryResult, options: Namespace) -> Answer:
-    """Save the picture and the certificate, if they are wanted."""
+    """Save the picture, the page and the certificate, if they are wanted."""
     if options.plot:
         from jte_ros.report.plots.answers import plot_answer  # Matplotlib is slow to import.
 
         plot_answer(result, options.plot)
+    if options.report:
+        save_report(result, options.report, required=options.require)
     if options.certificate and result.certified:
         from jte_ros.certificates.save import save_certificate
 
