@@ -14,6 +14,7 @@ PARTS = {
     "paths": ("paths:prove", "workloads"),
     "repair": ("paths:repair", "workloads"),
     "proofs": ("proofs:run", "workloads", "folder"),
+    "programs": ("programs:run",),
     "start": ("start:run", "workloads", "commands"),
     "random": ("scaling:random_cells", "folder"),
     "obstacles": ("scaling:obstacles", "cells", "folder"),

@@ -10,14 +10,14 @@ import yaml
 
 import jte_ros
 from jte_ros.cli import main
-from jte_ros.readers import problem_file, shape_entries
+from jte_ros.readers import problem_file, program_file, shape_entries
 from jte_ros.ros.config import SPECS
 from support.manual import PAGES, blocks, commands, sessions
 from support.places import EXAMPLES, ROOT
 
 FILES, POSES, PLANS, REPAIR = (ROOT / f"docs/{n}.md" for n in ("files", "poses", "plans", "repair"))
 SOS, CONSTRAINTS = ROOT / "docs/sos.md", ROOT / "docs/constraints.md"
-DEVELOPMENT = ROOT / "docs/development.md"
+DEVELOPMENT, PROGRAMS = ROOT / "docs/development.md", ROOT / "docs/programs.md"
 NUMBER = r"[-+]?\b\d[\d.]*(?:e[-+]\d+)?"
 
 
@@ -51,7 +51,9 @@ def test_commands_succeed(page):
 
 
 @pytest.mark.parametrize(
-    "page", [FILES, ROOT / "docs/path-files.md", POSES, PLANS, REPAIR], ids=lambda p: p.name
+    "page",
+    [FILES, ROOT / "docs/path-files.md", POSES, PLANS, REPAIR, PROGRAMS],
+    ids=lambda p: p.name,
 )
 def test_the_output_is_as_shown(page, capsys):
     """Word for word; of the numbers, which tuning may move, only the tolerance and roughly."""
@@ -67,7 +69,7 @@ def test_the_output_is_as_shown(page, capsys):
 
 
 @pytest.mark.parametrize(
-    "page", [POSES, PLANS, REPAIR, SOS, CONSTRAINTS], ids=lambda page: page.name
+    "page", [POSES, PLANS, REPAIR, SOS, CONSTRAINTS, PROGRAMS], ids=lambda page: page.name
 )
 def test_python_example_runs(page, capsys):
     exec("".join(blocks(page, "python")), {})
@@ -146,6 +148,13 @@ def test_every_name_is_documented():
     assert set(SPECS) <= quoted(ROOT / "docs/ros.md")
     assert {*problem_file._KEYS, *shape_entries.SHAPES} <= quoted(FILES)
     assert set(jte_ros.__all__) <= quoted(POSES)
+    steps = program_file._STEP_KEYS
+    assert {*program_file._KEYS, *steps}.union(*steps.values()) <= quoted(PROGRAMS)
+
+
+def test_the_program_that_is_shown_is_the_example():
+    (shown,) = blocks(PROGRAMS, "yaml")
+    assert yaml.safe_load(shown) == yaml.safe_load((EXAMPLES / "tending/program.yaml").read_text())
 
 
 @pytest.mark.parametrize(
@@ -157,11 +166,12 @@ def test_every_name_is_documented():
             "repair examples/cell.yaml examples/sweep.csv --tolerance 1e-3 --output o",
             [POSES, PLANS, REPAIR],
         ),
+        ("program examples/tending/program.yaml", [PROGRAMS]),
     ],
-    ids=["compute", "trajectory", "repair"],
+    ids=["compute", "trajectory", "repair", "program"],
 )
 def test_every_option_and_key_is_documented(command, pages, capsys):
-    run([*command.split(), "--json", "--require", "0"])
+    run([*command.split(), "--json", *["--require", "0"] * (PROGRAMS not in pages)])
     assert json.loads(capsys.readouterr().out).keys() <= quoted(*pages)
     run([*command.split(), "--help"])
     assert set(re.findall(r"--[a-z][a-z-]+", capsys.readouterr().out)) - quoted(pages[-1]) == {
