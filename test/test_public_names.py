@@ -15,4 +15,6 @@ def test_released_names_remain():
         load_program save_certificates verify_program save_report
         save_junit Collision TightestPlace
     """
-    assert set(released.split()) == set(jte_ros.__all__) <= vars(jte_ros).keys()
+    assert set(released.split()) == set(jte_ros.__all__) <= set(dir(jte_ros))
+    assert all(getattr(jte_ros, name).__name__ == name for name in jte_ros.__all__)
+    assert not hasattr(jte_ros, "stages_of")
