@@ -1,14 +1,14 @@
 """Proving every move of a program, and the verdict on the whole."""
 
 from collections.abc import Callable, Iterator, Sequence
-from itertools import takewhile
 from time import perf_counter
 
-from jte_ros.errors import about, listed
-from jte_ros.model.program import Add, Move, Program, step_label
+from jte_ros.errors import about
+from jte_ros.model.program import Program, step_label
 from jte_ros.program.gaps import prove_gap
 from jte_ros.program.results import Gap, MoveResult, ProgramResult
 from jte_ros.program.stages import Stage, stages_of
+from jte_ros.program.warnings import program_warnings
 from jte_ros.solve.accuracy import needed_tolerance
 from jte_ros.solve.results import TrajectoryResult, extended
 from jte_ros.solve.settings import FOR_PATHS, Settings
@@ -40,7 +40,7 @@ def compute_program(
         InvalidInputError: A step cannot be taken. The message names it, and nothing was proved.
     """
     started, settings, moves = perf_counter(), Settings(method, precision, time_budget), []
-    for stage in stages_of(program):
+    for stage in (stages := stages_of(program)):
         with about(stage.label):
             moves.append(_prove(stage, settings, overall))
         if progress:
@@ -49,8 +49,8 @@ def compute_program(
         program=program,
         moves=tuple(moves),
         message=_verdict(moves),
+        warnings=tuple(program_warnings(program, stages, moves)),
         seconds=perf_counter() - started,
-        warnings=(*program._provenance.warnings, *_merged(moves), *_unchecked_objects(program)),
     )
 
 
@@ -96,23 +96,3 @@ def _verdict(moves: Sequence[MoveResult]) -> str:
     if len(failed) == 1:
         return first
     return f"{len(failed)} of {len(moves)} moves fail, and the first is {first}"
-
-
-def _merged(moves: Sequence[MoveResult]) -> Iterator[str]:
-    """Each warning once, with its steps unless every move has it."""
-    steps: dict[str, list[str]] = {}
-    for move in moves:
-        for warning in dict.fromkeys(move.warnings):
-            steps.setdefault(warning, []).append(str(move.step))
-    for warning, numbers in steps.items():
-        where = f"step{'s' * (len(numbers) > 1)} {listed(numbers)}: "
-        yield warning if len(numbers) == len(moves) else where + warning
-
-
-def _unchecked_objects(program: Program) -> Iterator[str]:
-    """Objects that are added after the last move are never held against the arm."""
-    numbered = [*enumerate(program.steps, 1)]
-    last = [*takewhile(lambda item: not isinstance(item[1], Move), reversed(numbered))]
-    for number, step in reversed(last):
-        if isinstance(step, Add):
-            yield f"{step_label(number, step)}: no move follows, so this is not checked"

@@ -2,7 +2,7 @@
 
 import json
 from dataclasses import replace
-from itertools import pairwise
+from itertools import pairwise, product
 
 import numpy as np
 import pytest
@@ -32,7 +32,7 @@ from jte_ros import (
 )
 from jte_ros.program.stages import stages_of
 from support.gantry import gantry, wall
-from support.places import GP50
+from support.places import EXAMPLES, GP50
 from support.problems import joint_xml, link_xml, robot_xml
 
 CUBE = Box((0.05, 0.05, 0.05))
@@ -125,6 +125,24 @@ def test_grasps_by_turning_joints_agree_with_pinocchio(gp50, rng):
     assert last.solver.problem.obstacles[0].pose == pytest.approx(expected, abs=1e-9)
 
 
+def test_the_example_presses_its_part_no_deeper_than_it_allows():
+    """By Pinocchio, at each corner of the proved box at the end of the place."""
+    from support.oracle import Arm
+
+    program, arm = jte_ros.load_program(EXAMPLES / "tending/program.yaml"), Arm(GP50)
+    result, names = compute_program(program), program.problem.robot.joint_names
+    grasp, place = (program.steps[index].trajectory.positions[-1] for index in (1, 5))
+    corners = np.array([*product((0.53, 0.87), (-1.51, -1.29), (0.75, 0.81), [1])]).T
+    in_tool = np.linalg.inv(arm.pose("tool0", dict(zip(names, grasp)))) @ corners
+    radii = np.array([*result.moves[4].path_tolerance.values()])
+    lowest = min(
+        (arm.pose("tool0", dict(zip(names, place + radii * signs))) @ in_tool)[2].min()
+        for signs in product((-1, 1), repeat=6)
+    )
+    assert result.meets_required and not result.warnings
+    assert 0.00195 < 0.88 - lowest <= 0.002
+
+
 def test_omitted_joints_stay_where_the_last_move_left_them():
     roof = Obstacle("roof", Box((0.2, 1, 0.05)), pose((1, 0, 0.5)))
     steps = [Move(Trajectory(["z"], [[0], [0.42]])), move(0, 1)]
@@ -191,6 +209,15 @@ def test_every_move_is_checked_and_reported_as_it_is_done():
 def test_a_move_without_time_is_not_passed():
     result = compute_program(Program(cell(wall(1)), [move(0, 0.5, 0.9)]), time_budget=1e-9)
     assert (result.moves[0].status, result.meets_required) == ("undecided", False)
+
+
+def test_a_grasp_from_afar_gets_a_warning():
+    near, far = (
+        compute_program(Program(cell(PART, wall(1)), [Attach("part", "hand"), move(x)]))
+        for x in (0.06, -0.2)
+    )
+    assert near.warnings == ()
+    assert far.warnings[0].startswith("step 1 (attach part to hand): the object is 300 mm from")
 
 
 def test_warnings_name_their_steps_unless_every_move_has_them():
