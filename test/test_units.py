@@ -116,6 +116,16 @@ def test_a_repair_gives_both_factors():
     assert before == "1.6" and float(after) >= 5
 
 
+def test_a_verified_certificate_names_the_margins_of_single_pairs(tmp_path, capsys):
+    problem = replace(CELL, margins=[Margin(("hand", "wall"), -0.002)])
+    file = tmp_path / "proof.json"
+    jte_ros.save_certificate(jte_ros.compute(problem, method="bernstein"), file)
+    assert main(["verify", str(file)]) == main(["verify", str(file), "--json"]) == 0
+    text, line = capsys.readouterr().out.rstrip().rsplit("\n", 1)
+    assert "hand/wall may overlap by 2 mm" in text
+    assert json.loads(line)["margins"] == [{"between": ["hand", "wall"], "margin": -0.002}]
+
+
 @given(st.floats(0, 1e6))
 def test_printed_bounds_are_rounded_toward_safety(value):
     exact = Fraction(repr(value))

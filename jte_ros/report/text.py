@@ -82,6 +82,8 @@ def place_facts(answer: Answer) -> list[tuple[str, str]]:
         body, obstacle = answer.limiting
         is_rough = place.clearance < -_TOUCHING and answer.status is Status.IN_COLLISION
         gap = f"{body} is {_gap(place.clearance, obstacle)}"
+        if isinstance(answer, SegmentResult) and _seconds(place.time) != _seconds(answer.time):
+            gap += f" at {_seconds(place.time)}"
         gap += " (estimated)" if is_rough else " (measured)"
         if place.margin:
             verb = "must keep" if place.margin > 0 else "may overlap by"
@@ -92,8 +94,9 @@ def place_facts(answer: Answer) -> list[tuple[str, str]]:
             words = f"{ends[0]} on {body} and {ends[1]} on {obstacle}"
             facts.append(("at", ends[0]) if ends[0] == ends[1] else ("between", words))
     if place and place.tool_stray is not None:
-        stray = millimetres_up(place.tool_stray)
-        facts.append(("tool", f"{place.tool} strays at most {stray} within the box (proved)"))
+        stray = f"strays at most {millimetres_up(place.tool_stray)} within the box"
+        when = "" if place.time is None else f" at {_seconds(place.time)}"
+        facts.append(("tool", f"{place.tool} {stray}{when} (proved)"))
     return facts
 
 
@@ -105,7 +108,7 @@ def collision_rows(answer: Answer) -> list[tuple[str, ...]]:
             f"{item.body} against {item.obstacle}",
             "" if item.distance is None else _gap(item.distance),
             millimetres(item.margin),
-            *(() if item.time is None else (str(item.segment), f"{item.time:.4g} s")),
+            *(() if item.time is None else (str(item.segment), _seconds(item.time))),
         )
         for item in answer.collisions
     ]
@@ -119,6 +122,10 @@ def _gap(distance: float, obstacle: str = "") -> str:
     if obstacle:
         return f"{millimetres(abs(distance))} {'from' if distance > 0 else 'into'} {obstacle}"
     return f"{millimetres(abs(distance))} {'apart' if distance > 0 else 'deep'}"
+
+
+def _seconds(time: float | None) -> str:
+    return "" if time is None else f"{round(time, 6):.6g} s"
 
 
 def _headline(answer: Answer) -> str:
@@ -215,7 +222,7 @@ def repair_as_text(result: RepairResult, output: str | None) -> str:
 
 
 def _tightest_fact(result: TrajectoryResult) -> tuple[str, str]:
-    return "tightest", f"segment {result.tightest_segment}, at {result.time:.6g} s"
+    return "tightest", f"segment {result.tightest_segment}, at {_seconds(result.time)}"
 
 
 def _collision_lines(answer: Answer) -> list[str]:

@@ -128,21 +128,23 @@ def find_crashes(
     """All pairs that collide on the `unproved` curves, or as many as there is time to find."""
     known = known_crashes(groups.layout, curves, unproved).each
     findings = {index: finding for index, finding in unproved.items() if finding}
-    deadline = max(deadline, Deadline.after(_SHORTEST))
-    sampler = _Sampler(curves, list(unproved), min(deadline, Deadline.after(_LONGEST)))
+    is_path = len(curves) > 1 or len(curves[0]) > 1
+    seconds = min(max(deadline.seconds_left() / 2, _SHORTEST), _LONGEST)
+    sampler = _Sampler(curves, list(unproved), Deadline.after(seconds))
+    deadline = max(deadline, sampler.deadline)
     sampler.keep(*known)
     witnesses = [(index, f.witness.time) for index, f in findings.items() if f.witness]
     for index, share in witnesses[:: len(witnesses) // _MOST_WITNESSES + 1]:
         sampler.measure(groups.layout, index, share)
     is_open = False
-    if len(curves) > 1 or len(curves[0]) > 1:
+    if is_path:
         sampler.measure_along(groups.layout, sampler.first_places)
         sampler.deepen(groups)
         is_open = sampler.worst().room > SMALLEST and sampler.deadline.has_passed()
 
     sampler.deadline = deadline
     is_complete = sampler.find_the_rest(groups.layout)
-    if len(curves) > 1 or len(curves[0]) > 1:
+    if is_path:
         sampler.deadline = min(deadline, Deadline.after(_LONGEST))
         for names in list(sampler.each):
             if not sampler.deadline.has_passed():

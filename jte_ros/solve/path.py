@@ -18,7 +18,7 @@ from jte_ros.solve.survey import Survey
 HELD_TOLERANCE = 1e-12
 """[rad or m] A held joint's path tolerance. The allowance for rounding covers it."""
 
-_QUICK_LISTING = 1.0
+_QUICK_LISTING = 2.0
 """[s] Who asks only for the overall tolerance waits no longer for all the pairs that collide."""
 
 

@@ -1,7 +1,9 @@
 """The tightest place of an answer, in metres. It is measured only when someone asks."""
 
+import math
 from dataclasses import dataclass, replace
 from operator import add
+from typing import NamedTuple
 
 import numpy as np
 
@@ -9,8 +11,8 @@ from jte_ros import _kernel
 from jte_ros.proof.deadline import Deadline
 from jte_ros.proof.findings import SMALLEST
 from jte_ros.proof.layout import Layout, Pair
-from jte_ros.proof.question import Question
-from jte_ros.proof.region import Values
+from jte_ros.proof.question import PathQuestion, Question
+from jte_ros.proof.region import Values, point_on
 from jte_ros.solve.tool import EndEffector
 
 Position = tuple[float, float, float]
@@ -20,15 +22,35 @@ _PRECISION = 1e-9
 """The distance settles long before the points do, so it is measured very finely."""
 
 _SECONDS = 2.0
-"""[s] For the pair, and again for the tool. Each normally takes a millisecond or so."""
+"""[s] The most that a measurement is given. It normally takes a millisecond or so."""
+
+_FIRST_STEP, _LAST_STEP = 2**-6, 2**-20
+"""Along a path, as shares of a segment."""
+
+_GAIN = 1e-8
+"""[m] A place must be so much nearer to count."""
+
+
+class Spot(NamedTuple):
+    """A `share` of the way through the `segment` with this index. A pose has only one."""
+
+    segment: int = 0
+    share: float = 0.0
+
+    def values(self, question: Question) -> Values:
+        """The joint values there."""
+        return point_on(question.curves[self.segment], self.share)
 
 
 @dataclass(frozen=True, kw_only=True)
 class TightestPlace:
     """The pose of an answer, or the place where its path is tightest.
 
+    On a certified path, that is where the limiting pair passes nearest, beside the witness.
+
     Attributes:
         joints: [rad or m] the joint values there.
+        time: [s] when the path is there; None for a pose.
         clearance: [m] the measured distance of the limiting pair there. In overlap it is the depth,
             as a negative number. None if no pair limits, or if it could not be measured.
         margin: [m] what that pair must keep; negative if it may overlap.
@@ -42,6 +64,7 @@ class TightestPlace:
     """
 
     joints: dict[str, float]
+    time: float | None = None
     clearance: float | None = None
     margin: float | None = None
     body_point: Position | None = None
@@ -51,25 +74,52 @@ class TightestPlace:
     tool_stray: float | None = None
 
 
+def nearest_spot(question: Question, start: Spot, limiting: tuple[str, str]) -> Spot:
+    """Follow a path from `start`, either way, for as long as a pair comes nearer.
+
+    The witness alone would mislead: that of a hand which passes over a wall may well lie at the
+    wall's edge, where the hand is still some way off.
+    """
+    scene, deadline = _only(question.layout, limiting).scene, Deadline.after(_SECONDS)
+    count = len(question.curves)
+
+    def measured(along: float) -> tuple[float, Spot]:
+        segment = min(max(math.floor(along), 0), count - 1)
+        spot = Spot(segment, min(max(along - segment, 0.0), 1.0))
+        found = scene.clearance(
+            spot.values(question), _PRECISION, deadline.seconds_left(), math.inf
+        )
+        return math.inf if found is None else found, spot
+
+    best, least, step = start, measured(sum(start))[0], _FIRST_STEP
+    while step >= _LAST_STEP and not deadline.has_passed():
+        distance, spot = min(measured(sum(best) - step), measured(sum(best) + step))
+        if distance < least - _GAIN:
+            best, least, step = spot, distance, 2 * step
+        else:
+            step /= 2
+    return best
+
+
 def measure_place(
     question: Question,
-    values: Values,
+    spot: Spot,
     limiting: tuple[str, str] | None,
     offsets: tuple[Values, Values] | None,
 ) -> TightestPlace:
-    """At some joint values. `offsets` lead from them to the sides of the proved box, if any."""
-    layout, tool, stray = question.layout, EndEffector(question.layout), None
+    """`offsets` lead from the spot to the sides of the proved box, if there is one."""
+    values, tool, stray = spot.values(question), EndEffector(question.layout), None
     if offsets:
         low, high = (list(map(add, values, side)) for side in offsets)
-        stray = tool.stray(values, low, high, Deadline.after(_SECONDS))
+        stray = tool.stray(values, low, high)
     place = TightestPlace(
         joints=question.by_name(values),
+        time=question.time_at(*spot) if isinstance(question, PathQuestion) else None,
         tool=tool.name,
         tool_point=_position(tool.position(values).tolist()),
         tool_stray=stray,
     )
-    pairs = [pair for pair in layout.pairs if (pair.body.name, pair.other.name) == limiting]
-    return _with_nearest(place, layout.with_pairs(pairs), values) if pairs else place
+    return _with_nearest(place, _only(question.layout, limiting), values) if limiting else place
 
 
 def slacks(layout: Layout, values: Values, deadline: Deadline) -> list[tuple[Pair, float]]:
@@ -83,6 +133,10 @@ def slacks(layout: Layout, values: Values, deadline: Deadline) -> list[tuple[Pai
     )
     found = () if rows is None else rows[:, 1:3].tolist()
     return [(layout.pairs[int(index)], slack) for index, slack in found if slack <= SMALLEST]
+
+
+def _only(layout: Layout, names: tuple[str, str]) -> Layout:
+    return layout.with_pairs([p for p in layout.pairs if (p.body.name, p.other.name) == names])
 
 
 def _with_nearest(place: TightestPlace, layout: Layout, values: Values) -> TightestPlace:

@@ -11,8 +11,8 @@ from jte_ros.model.nlp import NlpReport
 from jte_ros.model.trajectory import Trajectory
 from jte_ros.proof.claims import Claim
 from jte_ros.proof.question import PathQuestion, Question
-from jte_ros.proof.region import Region, Values, point_on
-from jte_ros.solve.place import TightestPlace, measure_place
+from jte_ros.proof.region import Region, Values
+from jte_ros.solve.place import Spot, TightestPlace, measure_place, nearest_spot
 
 A = TypeVar("A", bound="Answer")
 
@@ -127,7 +127,16 @@ class Answer:
         """
         if self._question is None:
             return self._place
-        return measure_place(self._question, tightest_values(self), self.limiting, _offsets(self))
+        return measure_place(self._question, self._spot, self.limiting, _offsets(self))
+
+    @cached_property
+    def _spot(self) -> Spot:
+        if not isinstance(self, TrajectoryResult):
+            return Spot()
+        spot = Spot(self.tightest_segment, self._share)
+        if self.certified and self.limiting:
+            return nearest_spot(question_of(self), spot, self.limiting)
+        return spot
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -258,10 +267,8 @@ def question_of(answer: Answer) -> Question:
 
 
 def tightest_values(answer: Answer) -> Values:
-    """The pose, or where the path is nearest to the witness; without one, a segment's middle."""
-    if isinstance(answer, TrajectoryResult):
-        return point_on(question_of(answer).curves[answer.tightest_segment], answer._share)
-    return question_of(answer).start
+    """The joint values of the tightest place. Where nothing limits a path, any place will do."""
+    return answer._spot.values(question_of(answer))
 
 
 def _offsets(answer: Answer) -> tuple[Values, Values] | None:

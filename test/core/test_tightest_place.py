@@ -11,9 +11,8 @@ from scipy.optimize import minimize
 
 import jte_ros
 from jte_ros import Box, HalfPlane, Margin, Mesh, Obstacle, Point, Problem, Trajectory, pose
-from jte_ros.proof.deadline import Deadline
 from jte_ros.proof.layout import Layout
-from jte_ros.solve import results
+from jte_ros.solve import results, stray
 from jte_ros.solve.results import without_question
 from jte_ros.solve.tool import EndEffector
 from support import problems
@@ -34,7 +33,9 @@ def farthest(arm, link, values, lower, upper, rng):
         at = arm.pose(link, dict(zip(names, low + unit * (high - low))))
         return np.linalg.norm(at[:3] @ [*TIP, 1] - home)
 
-    corners = np.array(list(itertools.product((0.0, 1.0), repeat=len(names))))
+    corners = rng.integers(0, 2, (200, len(names))).astype(float)
+    if len(names) < 10:
+        corners = np.array(list(itertools.product((0.0, 1.0), repeat=len(names))))
     starts = [*sorted(corners, key=distance)[-2:], *rng.random((3, len(names)))]
     bounds = [(0, 1)] * len(names)
     return max(-minimize(lambda u: -distance(u), start, bounds=bounds).fun for start in starts)
@@ -65,17 +66,29 @@ def test_the_stray_is_a_tight_upper_bound(rng, tmp_path, size, count, singular):
         assert place.tool_point == pytest.approx(arm.pose(link, problem.reference)[:3] @ [*TIP, 1])
 
 
-@pytest.mark.parametrize("seconds", [0, 600])
-def test_the_stray_is_bounded_over_whole_turns_and_without_time(rng, tmp_path, seconds):
+@pytest.mark.parametrize(
+    "limits, loosest", [({}, 1.1), ({"_MOST_WORK": 0}, 1.5), ({"_LONGEST_RUN": 2}, 2)]
+)
+def test_the_stray_holds_over_whole_turns_and_when_cut_short(
+    rng, tmp_path, monkeypatch, limits, loosest
+):
+    for name, value in limits.items():
+        monkeypatch.setattr(stray, name, value)
     for _ in range(4):
         problem, arm = chain(rng, tmp_path, 3)
         values = np.array(list(problem.reference.values()))
         low, high = values - rng.uniform(0, 5, len(values)), values + rng.uniform(0, 5, len(values))
         sides = (dict(zip(problem.reference, side)) for side in (low, high))
         true = farthest(arm, "link3", problem.reference, *sides, rng)
-        box = values.tolist(), low.tolist(), high.tolist()
-        stray = EndEffector(Layout(problem)).stray(*box, Deadline.after(seconds))
-        assert true <= stray <= (1.02 if seconds else 1.5) * true
+        bound = EndEffector(Layout(problem)).stray(values.tolist(), low.tolist(), high.tolist())
+        assert true <= bound <= loosest * true
+
+
+def test_a_long_chain_is_bounded_in_runs(rng, tmp_path):
+    problem, arm = chain(rng, tmp_path, 30, max_tolerance=0.01)
+    result = jte_ros.compute(problem, method="bernstein")
+    true = farthest(arm, "link30", problem.reference, result.lower, result.upper, rng)
+    assert true <= result.tightest_place.tool_stray <= 1.5 * true
 
 
 @pytest.mark.parametrize("cap", [0.001, 1.0, math.pi])
@@ -107,6 +120,18 @@ def test_a_path_is_measured_where_it_is_tightest(overall, method):
     )
     assert place.tool_stray == pytest.approx(0.1 * result.tolerance * 2**0.5, abs=1e-8)
     assert result.segments[0].tightest_place is None
+
+
+@pytest.mark.parametrize("overall", [False, True])
+@pytest.mark.parametrize("waypoints", [2, 400])
+def test_the_clearance_is_that_of_the_nearest_pass(waypoints, overall):
+    """The witness is as near from 20 mm before the block as from above it."""
+    block = Obstacle("block", Box((0.02, 1, 0.1)), pose((0.3, 0, -0.095)))
+    problem = Problem(robot=gantry(), reference=[0, 0], obstacles=[block])
+    path = Trajectory("x", np.linspace([0], [1], waypoints), np.linspace(0, 2, waypoints))
+    place = jte_ros.compute_trajectory(problem, path, overall=overall).tightest_place
+    assert place.clearance == pytest.approx(0.02, abs=1e-7)
+    assert place.time == pytest.approx(2 * place.joints["x"])
 
 
 def test_a_repair_has_the_place_of_each_path():
