@@ -9,6 +9,7 @@
 | `kinds.py` | A random shape of any of those kinds |
 | `robots.py` | A random robot |
 | `padding.py` | Its padded and scaled shapes |
+| `margins.py` | Margins by name and by pair, and depths |
 | `cells.py` | Its obstacles and settings, as a problem file and as pairs for the oracle |
 | `motions.py` | A random pose or path |
 | `oracle.py` | The cell's distances by Coal, and the search for the least |

@@ -66,6 +66,9 @@ def _passes(seed: int, folder: Path, options: argparse.Namespace, counts: Counte
         counts[f"answers that took over {_SLOW} s"] += spent > _SLOW
         counts[f"answers {result.status.value}"] += 1
         counts["answers certified, with a witness"] += result.certified and bool(result.witness)
+        counts["answers limited by a depth"] += (
+            result.certified and (result.witness_margin or 0) < 0
+        )
         counts["answers cut short by the budget"] += result.timed_out
         counts["answers with a repaired path"] += getattr(result, "changed", False)
         trial.judge(result, options.inflate)

@@ -8,7 +8,7 @@ import coal
 import numpy as np
 import pinocchio as pin
 
-from benchmark.campaign import extremes, padding
+from benchmark.campaign import extremes, margins, padding
 from benchmark.campaign.bumps import add_bumps
 from benchmark.campaign.kinds import CARRIED_KINDS, OBSTACLE_KINDS, random_kind, random_solid
 from benchmark.campaign.motions import Motion, point_on
@@ -53,13 +53,18 @@ class Cell:
         self._draw_settings()
         self.weights = self._draw_weights()
 
+        self._entries = margins.Entries()
         pairs = self._draw_pairs()
+        if self._has("margins by pair", 0.35):
+            pairs = self._draw_margins(pairs)
         self.oracle = Oracle(self._arm, motion.names, pairs)
         if (is_repair or rng.random() > _COLLIDING_SHARE) and (hits := self._hits()):
             self.oracle = Oracle(self._arm, motion.names, self._without(pairs, hits))
         self.allowed = Oracle(self._arm, motion.names, [])
         if is_repair:
             self._prepare_repair(pairs)
+        if self._entries:
+            self._write_margins()
         if self._has("extreme: far from the origin", 0.03):
             extremes.move_far_away(rng, self._spec, robot.urdf, robot.links[0])
         if self._has("extreme: tiny numbers for zeros", 0.05):
@@ -75,7 +80,9 @@ class Cell:
         keeps_buried = not self._is_repair and self._rng.random() < _BURIED_SHARE
         rooms = np.min(list(map(oracle.rooms if keeps_buried else oracle.solid_rooms, places)), 0)
         near = _ROOM_FOR_REPAIR * self._is_repair
-        return [pair for pair, room in zip(oracle.pairs, rooms) if room <= near]
+        return [
+            pair for pair, room in zip(oracle.pairs, rooms) if room <= near * (pair.margin >= 0)
+        ]
 
     def _prepare_repair(self, pairs: list[Pair]) -> None:
         """Give it something to mend. `pairs` has all that were drawn, checked or not."""
@@ -141,6 +148,32 @@ class Cell:
         return pairs + [
             Pair(a, b, margin) for a, b in inner if self._joint_of(a) != self._joint_of(b)
         ]
+
+    def _draw_margins(self, pairs: list[Pair]) -> list[Pair]:
+        """Also seat an obstacle against a body that may overlap it, as in a pick or a place."""
+        rng, obstacles = self._rng, {entry["id"]: entry for entry in self._spec["obstacles"]}
+        names = [*obstacles, *(() if self._is_repair else self._robot.links)]
+        self._entries = margins.random_entries(rng, pairs, names)
+        pairs = [margins.with_margin(pair, self._entries) for pair in pairs]
+        seats = [pair for pair in pairs if pair.margin < 0 and pair.other.name in obstacles]
+        if not seats or not self._has("depth: in contact", 0.7):
+            return pairs
+        seat = seats[rng.integers(len(seats))]
+        moved, shift = margins.seated(rng, self._arm, self._robot.pose, seat)
+        obstacles[moved.name]["xyz"] += shift
+        return [p._replace(other=moved) if p.other is seat.other else p for p in pairs]
+
+    def _write_margins(self) -> None:
+        """A pair that has an entry is checked, even if it is also allowed to touch."""
+        pairs = self.oracle.pairs
+        kept = {margins.names_of(pair) for pair in pairs}
+        entries = {key: m for key, m in self._entries.items() if len(key) == 1 or key in kept}
+        self._spec["margins"] = written = margins.as_written(entries)
+        if self._has("margins: for allowed pairs", 0.3):
+            named = [entry["between"] for entry in written if len(entry["between"]) == 2]
+            self._spec["allowed"] = [*self._spec.get("allowed", ()), *named]
+        depths = [pair for pair in pairs if pair.margin < 0]
+        self.features |= {"depth: convex" if p.has_depth else "depth: concave" for p in depths}
 
     def _padded(self, bodies: list[Part]) -> list[Part]:
         """As the obstacles see them."""

@@ -1,9 +1,11 @@
 """A cell's distances by Pinocchio and Coal, and the search for the least. It knows no jte_ros."""
 
+import itertools
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from typing import NamedTuple
 
+import coal
 import numpy as np
 import pinocchio as pin
 from scipy.optimize import minimize
@@ -16,6 +18,10 @@ _RANDOM_CORNERS = 16
 _PAIRS_FOLLOWED, _PAIRS_IN_DESCENT = 4, 6
 _DESCENT = {"maxfun": 60, "eps": 1e-4}
 _PATH_SHARES = np.linspace(0, 1, 5)
+
+_AGREEING = 1e-5
+"""[m] Asked for the precise depth of a round shape, Coal now and then gives nonsense, and another
+answer if asked again. So a depth past its margin counts only if a rough one agrees with it."""
 
 
 class Part(NamedTuple):
@@ -34,7 +40,7 @@ def centre_of(part: Part, arm: Arm, values: dict[str, float]) -> np.ndarray:
 
 
 class Pair(NamedTuple):
-    """Two parts that must stay `margin` [m] apart."""
+    """Two parts that must stay `margin` [m] apart. A negative one is a depth."""
 
     body: Part
     other: Part
@@ -49,7 +55,8 @@ class Pair(NamedTuple):
 class Oracle:
     """Distances for joint values in the order of `names`. *Room* is distance less margin.
 
-    With `depths`, convex shapes that overlap have a distance below zero.
+    With `depths`, convex shapes that overlap have a distance below zero. A pair with a negative
+    margin always has, and is measured piece by piece.
     """
 
     def __init__(
@@ -65,38 +72,72 @@ class Oracle:
             if isinstance(outer.solid, Concave) and outer.solid.volumes
         ]
         self._geometry, self._indices = pin.GeometryModel(), {}
-        for body, other, _ in pairs:
-            self._geometry.addCollisionPair(pin.CollisionPair(self._add(body), self._add(other)))
+        owners = []
+        for index, (body, other, margin) in enumerate(pairs):
+            for shapes in itertools.product(*(self._shapes(p, margin < 0) for p in (body, other))):
+                self._geometry.addCollisionPair(pin.CollisionPair(*shapes))
+                owners.append(index)
+        self._owners = np.array(owners, int)  # For each of Coal's pairs, the index of ours.
         self._state = self._geometry.createData()
-        for request, pair in zip(self._state.distanceRequests, pairs):
+        for request, pair in zip(self._state.distanceRequests, (pairs[k] for k in owners)):
             request.gjk_tolerance, request.gjk_max_iterations = 1e-10, 500
-            request.enable_signed_distance = depths and pair.has_depth
+            request.epa_tolerance, request.epa_max_iterations = 1e-9, 500
+            request.enable_signed_distance = bool(pair.margin < 0 or (depths and pair.has_depth))
+        is_signed = [request.enable_signed_distance for request in self._state.distanceRequests]
+        self._floors = np.where(is_signed, np.minimum(self.margins[self._owners], 0), -np.inf)
         self._results = list(self._state.distanceResults)
 
-    def _add(self, part: Part) -> int:
-        if id(part) not in self._indices:
+    def _shapes(self, part: Part, in_pieces: bool) -> list[int]:
+        whole = self._add(part)
+        if not (in_pieces and isinstance(part.solid, Concave)):
+            return [whole]
+        return [self._add(part, piece) for piece in range(len(part.solid.pieces))]
+
+    def _add(self, part: Part, piece: int | None = None) -> int:
+        if (key := (id(part), piece)) not in self._indices:
+            shape, xyz = (
+                (part.solid.shape, np.zeros(3)) if piece is None else part.solid.pieces[piece]
+            )
             frame = self.arm.model.frames[self.arm.frame(part.link) if part.link else 0]
-            pose, name = frame.placement * part.pose, f"shape{len(self._indices)}"
-            item = pin.GeometryObject(name, frame.parentJoint, pose, part.solid.shape)
-            self._indices[id(part)] = self._geometry.addGeometryObject(item)
-        return self._indices[id(part)]
+            pose = frame.placement * part.pose * pin.SE3(np.eye(3), xyz)
+            item = pin.GeometryObject(f"shape{len(self._indices)}", frame.parentJoint, pose, shape)
+            self._indices[key] = self._geometry.addGeometryObject(item)
+        return self._indices[key]
 
     def rooms(self, values: np.ndarray) -> np.ndarray:
         """[m] For each pair, between surfaces."""
         q = self.arm.configuration(dict(zip(self.names, values.tolist())))
         pin.computeDistances(self.arm.model, self.arm.data, self._geometry, self._state, q)
-        return np.array([result.min_distance for result in self._results]) - self._taken
+        found = np.array([result.min_distance for result in self._results])
+        for index in np.flatnonzero(found < self._floors).tolist():
+            if abs((rough := self._roughly(index)) - found[index]) > _AGREEING:
+                found[index] = rough
+        distances = np.full(len(self.pairs), np.inf)
+        np.minimum.at(distances, self._owners, found)
+        return distances - self._taken
+
+    def _roughly(self, index: int) -> float:
+        """[m] The distance of one of Coal's pairs, at its default precision."""
+        pair, placed = self._geometry.collisionPairs[index], []
+        for shape in (pair.first, pair.second):
+            pose = self._state.oMg[shape]
+            placed.append(self._geometry.geometryObjects[shape].geometry)
+            placed.append(coal.Transform3s(pose.rotation, pose.translation))
+        return coal.distance(*placed, coal.DistanceRequest(), coal.DistanceResult())
 
     def solid_rooms(self, values: np.ndarray) -> np.ndarray:
         """[m] The same, but a part that lies inside a closed mesh has no distance. It is slower."""
         rooms = self.rooms(values)
         for index, outer, inner in self._nestings:
             if rooms[index] > 0 and self._holds(outer, inner):
-                rooms[index] = -self._taken[index]
+                rooms[index] = -abs(self._taken[index])
         return rooms
 
     def _holds(self, outer: Part, inner: Part) -> bool:
-        """As the surfaces do not cross, a point of each connected piece decides."""
+        """As the surfaces do not cross, a point of each connected piece decides.
+
+        With a depth they may cross, but a primitive's point is its centre, which cannot.
+        """
         outer_pose, inner_pose = (self._state.oMg[self._add(part)] for part in (outer, inner))
         pose = outer_pose.actInv(inner_pose)
         points = inner.solid.samples @ pose.rotation.T + pose.translation
@@ -107,10 +148,10 @@ class Oracle:
     def _only(self, pairs: np.ndarray) -> Iterator[None]:
         """Meanwhile, the other pairs keep the rooms that they last had."""
         self._state.deactivateAllCollisionPairs()
-        for pair in pairs.tolist():
+        for pair in np.flatnonzero(np.isin(self._owners, pairs)).tolist():
             self._state.activateCollisionPair(pair)
         yield
-        for pair in range(len(self.pairs)):
+        for pair in range(len(self._owners)):
             self._state.activateCollisionPair(pair)
 
     def attack(

@@ -44,7 +44,7 @@ def octomap(rng: np.random.Generator, count: int, voxel: float, stem: Path) -> C
 
 def _of_cubes(entry: dict[str, Any], cubes: list[Any]) -> Concave:
     vertices, triangles = meshes.together(*cubes)
-    return Concave(entry, vertices, triangles, [triangles], vertices[::8])
+    return Concave(entry, vertices, triangles, [triangles], vertices[::8], piece_size=12)
 
 
 def _insert(root: dict[int, Any], key: np.ndarray, width: int, is_occupied: bool) -> bool:

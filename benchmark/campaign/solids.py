@@ -45,6 +45,8 @@ class Concave:
         volumes: For each volume that it fills, the triangles around it, facing away from it.
         samples: [m] A point of each connected piece.
         origin: [m] Where the file has the origin of these vertices.
+        piece_size: How many triangles make up each piece that a depth holds for: 1, or 12 for a
+            cube. It is 0 if the file's pieces are not these.
     """
 
     entry: dict[str, Any]
@@ -53,6 +55,7 @@ class Concave:
     volumes: list[np.ndarray]
     samples: np.ndarray
     origin: np.ndarray = field(default_factory=lambda: np.zeros(3))
+    piece_size: int = 0
 
     def tag(self) -> str:
         """As a URDF's geometry."""
@@ -67,6 +70,18 @@ class Concave:
         model.addTriangles(self.triangles.astype(np.int64))
         model.endModel()
         return model
+
+    @cached_property
+    def pieces(self) -> list[tuple[Any, np.ndarray]]:
+        """Coal's shape of each piece, if they are known, and its place [m]."""
+        if not self.piece_size:
+            return []
+        corners = self.vertices[self.triangles].reshape(-1, 3 * self.piece_size, 3)
+        if self.piece_size == 1:
+            return [(_flat(piece), np.zeros(3)) for piece in corners]
+        return [
+            (coal.Box(*np.ptp(c, axis=0)), (c.min(axis=0) + c.max(axis=0)) / 2) for c in corners
+        ]
 
     @cached_property
     def hull(self) -> Convex:
@@ -95,6 +110,14 @@ class Concave:
 Solid = Convex | Concave
 
 
+def _flat(corners: np.ndarray) -> Any:
+    """A triangle as a convex shape with two faces, since Coal's own triangle has no distances."""
+    points, faces = coal.StdVec_Vec3s(), coal.StdVec_Triangle()
+    points.extend(corners)
+    faces.extend([coal.Triangle(0, 1, 2), coal.Triangle(2, 1, 0)])
+    return coal.Convex(points, faces)
+
+
 def primitive(kind: str, sides: np.ndarray) -> Convex:
     """A box, sphere, cylinder, cone or capsule of about these `sides` [m]."""
     radius, length = sides[0] / 2, sides[1]
@@ -120,7 +143,7 @@ def plain_mesh(
     vertices = (vertices * sides).astype(np.float32).astype(float)  # As the STL will hold them.
     file = meshes.save(stem.with_suffix(".stl"), vertices, triangles)
     volumes = [triangles] if kind == "mesh" else []
-    return Concave({"mesh": file.name}, vertices, triangles, volumes, vertices[:1])
+    return Concave({"mesh": file.name}, vertices, triangles, volumes, vertices[:1], piece_size=1)
 
 
 def save_exactly(stem: Path, vertices: np.ndarray, triangles: np.ndarray) -> dict[str, Any]:

@@ -159,7 +159,7 @@ class Trial:
     def _judge_clearance(self, result: jte_ros.Result) -> None:
         if result.certified and result.clearance is not None:
             oracle = self._cell.oracle
-            true = (oracle.rooms(self._motion.states[0, 0]) + oracle.margins).min()
+            true = max((oracle.rooms(self._motion.states[0, 0]) + oracle.margins).min(), 0)
             is_true = abs(result.clearance - true) < _TOUCHING
             require(is_true, f"the clearance is {true:.9f} m, not {result.clearance:.9f} m")
 

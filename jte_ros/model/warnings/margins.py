@@ -36,13 +36,12 @@ def margin_warnings(problem: Problem, pairs: Sequence[tuple[Part, Part, float]])
 
 
 def _is_at_rest(problem: Problem, names: Sequence[str]) -> bool:
-    """Whether an object cannot move against the other name, as a part before and after its pick."""
-    mounts = problem.robot.kinematics.mounts
-    objects = {item.id: 0 for item in problem.obstacles}
-    objects |= {item.id: mounts[item.link][0] for item in problem.attached}
-    if len(names) == 1 or objects.keys().isdisjoint(names):
+    """Whether two names are fixed together as a part is: on its table, or else in its gripper."""
+    if len(names) == 1:
         return False
-    first, second = (
-        objects.get(name, mounts[name][0] if name in mounts else None) for name in names
-    )
-    return first == second
+    if {*names} <= {obstacle.id for obstacle in problem.obstacles}:
+        return True
+    frames = {link: frame for link, (frame, _) in problem.robot.kinematics.mounts.items()}
+    carried = {item.id: frames[item.link] for item in problem.attached}
+    first, second = ((frames | carried).get(name) for name in names)
+    return first == second and not carried.keys().isdisjoint(names)
