@@ -53,6 +53,11 @@ def test_weights_beside_accuracies_cannot_raise_the_factor():
     assert jte_ros.compute(replace(STATED, weights={"z": 0})).safety_factor == 0
 
 
+def test_a_tiny_accuracy_has_a_finite_factor():
+    result = jte_ros.compute(replace(CELL, accuracy={"x": 1e-320, "z": 0}))
+    assert result.safety_factor == 1e9 and "1,000,000,000 times" in summary(result)
+
+
 def test_a_held_joint_that_is_not_exact_gets_a_warning():
     assert jte_ros.compute(replace(STATED, joints=["x"])).warnings == (
         "held, so the safety factor takes them to be exact: z",

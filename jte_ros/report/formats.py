@@ -4,8 +4,6 @@ import math
 from collections.abc import Iterable, Sequence
 from decimal import ROUND_CEILING, ROUND_FLOOR, Decimal
 
-_LARGEST_FACTOR = 1e9
-
 
 def table(rows: Sequence[Sequence[str]]) -> list[str]:
     """Indented lines with aligned columns."""
@@ -51,7 +49,7 @@ def position(point: Sequence[float]) -> str:
 def factor(value: float) -> str:
     """A safety factor, to at least two digits, and never above it."""
     if value >= 10:
-        return f"{math.floor(min(value, _LARGEST_FACTOR)):,}"
+        return f"{math.floor(value):,}"
     return f"{Decimal(repr(value)).quantize(Decimal(10) ** -_places(value, 0), ROUND_FLOOR):f}"
 
 

@@ -19,6 +19,9 @@ A = TypeVar("A", bound="Answer")
 NO_OBSTACLES = "no obstacles to check against: the tolerance is just max_tolerance, not a finding"
 AT_THE_CAP = "nothing is reached within max_tolerance, where the search stops"
 
+_LARGEST_FACTOR = 1e9
+"""A tiny accuracy must not make a safety factor infinite, which JSON cannot hold."""
+
 
 class Status(str, Enum):
     """Whether a tolerance was proved."""
@@ -117,7 +120,7 @@ class Answer:
 
         It is 0 when not certified, and None if the problem states no accuracy.
         """
-        return self._needed and self.tolerance / self._needed
+        return self._needed and min(self.tolerance / self._needed, _LARGEST_FACTOR)
 
     @cached_property
     def tightest_place(self) -> TightestPlace | None:
