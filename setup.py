@@ -15,6 +15,7 @@ from setuptools.command.build_ext import build_ext
 LIBRARIES = [
     "matplotlib>=3.5",
     "numpy>=1.21",
+    "plotly>=5.4",  # Only for its plotly.js, which a report inlines.
     "PyYAML",
     "scipy>=1.8",
     "sympy>=1.9",

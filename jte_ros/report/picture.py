@@ -36,6 +36,7 @@ class Role(Enum):
     ARM = "the arm and its load at the reference, or where its path is tightest"
     WITNESS = "the arm at the witness, and its limiting body there"
     WITNESS_OBSTACLE = "a link that this body meets at the witness"
+    WITNESS_ARM = "the rest of the arm at the witness"
     OBSTACLE = "an obstacle"
     LIMITING = "the obstacle that limits the tolerance"
     BOX = "where the end effector provably stays"
@@ -118,7 +119,7 @@ def picture_of(
     before: Trajectory | None = None,
     points_per_segment: int = 12,
     most_points: int = 2_000,
-    as_checked: bool = False,
+    in_detail: bool = False,
 ) -> Picture:
     """The picture of a result, or of the words of a refusal.
 
@@ -131,8 +132,9 @@ def picture_of(
         before: The path that the answer's was repaired from. A repair's result knows its own.
         points_per_segment: Of a track, unless its path is very long.
         most_points: Of a whole track.
-        as_checked: Whether the arm has the shapes that meet the obstacles in the proof, with any
-            padding, true triangles and checked points. Otherwise it has its plain hulls.
+        in_detail: Whether the arm has the shapes that meet the obstacles in the proof, with any
+            padding, true triangles and checked points, and all of them at the witness too.
+            Otherwise it has its plain hulls.
     """
     if isinstance(answer, str) or answer._question is None:
         text, up = answer if isinstance(answer, str) else answer.message, np.array([0, 0, 1.0])
@@ -145,9 +147,9 @@ def picture_of(
     size = max(float(np.linalg.norm(joints - top, axis=1).max()), 0.2)
 
     items: list[Item] = [Points(Role.ARM, tip.chain(values))]
-    for part in _arm(question.layout, as_checked):
-        items.append(Solid(Role.ARM, part, frames[part.frame] @ part.pose_in_frame))
-    items += _cell(answer, question.layout, tip)
+    arm = _arm(question.layout, in_detail)
+    items += (Solid(Role.ARM, part, frames[part.frame] @ part.pose_in_frame) for part in arm)
+    items += _cell(answer, question.layout, tip, arm if in_detail else [])
     body = {item.role: item for item in items if isinstance(item, Solid)}.get(Role.WITNESS)
     focus = triangles_of(body.part, body.pose, 1_000).mean(axis=(0, 1)) if body else top
     motion = None
@@ -175,18 +177,18 @@ def picture_of(
     return Picture(items, joints, focus, size, motion)
 
 
-def _arm(layout: Layout, as_checked: bool) -> list[Part]:
+def _arm(layout: Layout, in_detail: bool) -> list[Part]:
     """All links that have shapes, whether checked or not, and what they carry."""
     robot = layout.robot
     links = [name for name, link in robot.links.items() if not link.fault]
-    if not as_checked:
+    if not in_detail:
         return [*(part for link in links for part in robot.parts(link)), *layout.carried]
     others = (part for link in links if link not in layout.links for part in layout.parts_of(link))
     return [*others, *layout.parts[: layout.outer_count]]
 
 
-def _cell(answer: Answer, layout: Layout, tip: EndEffector) -> Iterator[Item]:
-    """The witness and the obstacles."""
+def _cell(answer: Answer, layout: Layout, tip: EndEffector, arm: list[Part]) -> Iterator[Item]:
+    """The limiting pair and the rest of an `arm` at the witness; then the obstacles."""
     body, obstacle = answer.limiting or ("", "")
     if answer.witness:
         # It is not checked as input is, since a large weight can put it past the limits on that.
@@ -196,6 +198,8 @@ def _cell(answer: Answer, layout: Layout, tip: EndEffector) -> Iterator[Item]:
         for part in (p for p in layout.parts if p.link and p.name in (body, obstacle)):
             role = Role.WITNESS if part.name == body else Role.WITNESS_OBSTACLE
             yield Solid(role, part, moved[part.frame] @ part.pose_in_frame)
+        for part in (p for p in arm if p.frame and p.name not in (body, obstacle)):
+            yield Solid(Role.WITNESS_ARM, part, moved[part.frame] @ part.pose_in_frame)
     for part in (item.part for item in layout.problem.obstacles):
         role = Role.LIMITING if part.name == obstacle else Role.OBSTACLE
         yield Solid(role, part, part.pose)

@@ -1,7 +1,9 @@
 """What an answer rests on: margins, exemptions, joints, shapes, warnings and files."""
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from functools import cache
+from functools import cache, partial
+from itertools import pairwise
+from typing import NamedTuple
 
 from jte_ros import errors
 from jte_ros.model.margins import in_force, in_words
@@ -9,15 +11,15 @@ from jte_ros.model.problem import checks_between_links
 from jte_ros.proof.layout import Layout
 from jte_ros.proof.question import PathQuestion, Question
 from jte_ros.report.formats import listed
-from jte_ros.report.page.contents import Contents, Row
+from jte_ros.report.page.contents import Contents, Row, unit_of
 from jte_ros.report.page.markup import Content, Markup, list_of, table_of, tag
 from jte_ros.solve.results import question_of
 
 _CAUSES = {
-    "allowed": "by the problem's list of allowed pairs",
-    "touch_links": "by its touch_links",
-    "SRDF": "by the SRDF",
-    "collision_matrix": "by the collision matrix",
+    "allowed": "By the list of allowed pairs",
+    "touch_links": "By its touch_links",
+    "SRDF": "By the SRDF",
+    "collision_matrix": "By the collision matrix",
 }
 
 _CURVES = {
@@ -34,29 +36,43 @@ _ALWAYS = (
     "covered only as far as the margins allow for them."
 )
 
-_DEPTH = "A pair that may overlap never does so by more than a shift of that length would undo."
+_DEPTH = (
+    "Two convex shapes that may overlap do so only so far that a shift by that much parts them."
+)
+
+
+class _Entry(NamedTuple):
+    """A name in a list. Those with one `heading` that hold for the same rows share a line."""
+
+    heading: str
+    name: str
+
+
+_Lines = Iterable[str | _Entry]
 
 
 def assumptions(contents: Contents) -> Markup:
     """The section that lists them. What holds for only some of a program's moves names those."""
+    questions = [question_of(row.answer) for row in contents.rows]
+    layouts = [question.layout for question in questions]
 
-    def topic(heading: str, lines_of: Callable[[Question], Iterable[str]]) -> list[Markup]:
-        lines = list(_merged(contents.rows, lines_of))
-        return [tag("h3", heading), list_of(lines or ["None."])]
+    def topic(heading: str, lines: Iterable[_Lines]) -> list[Markup]:
+        return [tag("h3", heading), list_of([*_merged(contents.rows, lines)] or ["None."])]
 
-    def of_layout(lines_of: Callable[[Layout], Iterable[str]]) -> Callable[[Question], list[str]]:
-        once = cache(lambda layout: list(lines_of(layout)))
-        return lambda question: once(question.layout)
+    def for_each(lines_of: Callable[[Layout], _Lines]) -> Iterator[_Lines]:
+        return map(cache(lambda layout: [*lines_of(layout)]), layouts)  # Moves share layouts.
 
+    has_depth = any(entry.margin < 0 for layout in layouts for entry in layout.problem.margins)
     return tag(
         "section",
         tag("h2", "What was assumed"),
         tag("p", _ALWAYS),
-        *topic("Margins", of_layout(_margins)),
-        *topic("Exemptions", of_layout(_exemptions)),
-        *topic("Joints", _joints),
-        *topic("Shapes", of_layout(_shapes)),
-        *(topic("Motion", _motion) if contents.kind != "Pose" else ()),
+        *topic("Margins", for_each(_margins)),
+        tag("p", _DEPTH, class_="note") if has_depth else "",
+        *topic("Exemptions", for_each(_exemptions)),
+        *topic("Joints", map(_joints, questions)),
+        *topic("Shapes", for_each(_shapes)),
+        *(topic("Motion", map(_motion, questions)) if contents.kind != "Pose" else ()),
         tag("h3", "Warnings", id="warnings"),
         list_of(contents.warnings or ["None."]),
         tag("h3", "Files"),
@@ -65,44 +81,47 @@ def assumptions(contents: Contents) -> Markup:
     )
 
 
-def _merged(
-    rows: Sequence[Row], lines_of: Callable[[Question], Iterable[str]]
-) -> Iterator[Content]:
-    holders: dict[str, list[int]] = {}
-    for index, row in enumerate(rows):
-        for line in dict.fromkeys(lines_of(question_of(row.answer))):
+def _merged(rows: Sequence[Row], lines_by_row: Iterable[_Lines]) -> Iterator[Content]:
+    """Each line once. Those that hold for all rows come first."""
+    holders: dict[str | _Entry, list[int]] = {}
+    for index, lines in enumerate(lines_by_row):
+        for line in dict.fromkeys(lines):
             holders.setdefault(line, []).append(index)
-    for line, indices in sorted(holders.items(), key=lambda item: len(item[1]) < len(rows)):
+    merged: dict[tuple[str, str], list[str]] = {}
+    for line, indices in holders.items():
+        words, *name = line if isinstance(line, _Entry) else [line]
         where = "" if len(indices) == len(rows) else f" ({_which(rows, indices)})"
-        yield tag("span", line, tag("small", where))
+        merged.setdefault((where, words), []).extend(name)
+    for (where, words), names in sorted(merged.items(), key=lambda item: bool(item[0][0])):
+        yield tag("span", f"{words}: {listed(names)}." if names else words, tag("small", where))
 
 
 def _which(rows: Sequence[Row], indices: list[int]) -> str:
     """Such as "steps 1, 4 to 9"."""
     if rows[0].step is None:
         return listed(rows[index].name.lower() for index in indices)
-    held = set(indices)
-    firsts = [rows[index].step for index in indices if index - 1 not in held]
-    lasts = [rows[index].step for index in indices if index + 1 not in held]
-    runs = (f"{a}" if a == b else f"{a} to {b}" for a, b in zip(firsts, lasts))
-    return f"step{'s' * (len(indices) > 1)} {listed(runs)}"
+    runs: list[list[str]] = []
+    for before, index in pairwise([-2, *indices]):
+        if index > before + 1:
+            runs.append([])
+        runs[-1].append(str(rows[index].step))
+    words = (f"{run[0]} to {run[-1]}" if len(run) > 2 else listed(run) for run in runs)
+    return f"step{'s' * (len(indices) > 1)} {listed(words)}"
 
 
 def _margins(layout: Layout) -> Iterator[str]:
     problem = layout.problem
     entries = in_force(problem.margins)
     unless = ", unless it is listed here" if entries else ""
-    yield f"A body and an obstacle{unless}: the pair {in_words(layout.margin)}."
+    yield f"Each pair of a body and an obstacle {in_words(layout.margin)}{unless}."
     if checks_between_links(problem) or problem.attached:
-        yield f"Two bodies on the robot{unless}: the pair {in_words(layout.self_margin)}."
+        yield f"Each pair of bodies on the robot {in_words(layout.self_margin)}{unless}."
     for entry in entries:
-        names = " and ".join(entry.between) + " and anything else" * (len(entry.between) == 1)
-        yield f"{names}: the pair {in_words(entry.margin)}."
-    if any(entry.margin < 0 for entry in entries):
-        yield _DEPTH
+        which = "The pair of" if len(entry.between) == 2 else "Each checked pair with"
+        yield f"{which} {' and '.join(entry.between)} {in_words(entry.margin)}."
 
 
-def _exemptions(layout: Layout) -> Iterator[str]:
+def _exemptions(layout: Layout) -> _Lines:
     problem, robot = layout.problem, layout.robot
     if not checks_between_links(problem):
         named = " but for any pair that has its own margin" * bool(problem.margins)
@@ -110,21 +129,14 @@ def _exemptions(layout: Layout) -> Iterator[str]:
     shaped = (name for name, link in robot.links.items() if link.collisions or link.fault)
     if unchecked := [name for name in shaped if name not in layout.links]:
         yield f"Not checked against obstacles: {listed(unchecked)}."
-    partners: dict[tuple[str, str], list[str]] = {}
     for first, second, cause in layout.exemptions():
-        partners.setdefault((first, cause), []).append(second)
-    for (first, cause), seconds in partners.items():
-        yield f"{first} is not checked against {listed(seconds)}, {_CAUSES[cause]}."
+        yield _Entry(f"{_CAUSES[cause]}, {first} is not checked against", second)
 
 
 def _joints(question: Question) -> Iterator[str]:
     layout = question.layout
     robot, accuracy = layout.robot, layout.problem.accuracy
-    weights = dict(zip(robot.joint_names, layout.weights))
-
-    def unit(name: str) -> str:
-        return "m" if robot.joints[name].kind == "prismatic" else "rad"
-
+    weights, unit = dict(zip(robot.joint_names, layout.weights)), partial(unit_of, robot)
     held = [name for name, weight in weights.items() if not weight]
     yield f"Held, and so taken to be exact: {listed(held)}."
     if accuracy:
@@ -142,21 +154,21 @@ def _joints(question: Question) -> Iterator[str]:
     yield f"The search stops at a tolerance of {layout.problem.max_tolerance:g} rad."
 
 
-def _shapes(layout: Layout) -> Iterator[str]:
+def _shapes(layout: Layout) -> _Lines:
     problem = layout.problem
-    yield f"Checked links: {listed(layout.links)}."
+    yield f"Checked links: {listed(link for link in layout.links if layout.parts_of(link))}."
     if problem.points:
         points = (f"{point.name}, of radius {1e3 * point.radius:g} mm" for point in problem.points)
         yield f"Checked points: {'; '.join(points)}."
     for item in problem.attached:
-        yield f"{item.link} carries {item.id}, which does not slip."
+        yield _Entry(f"Carried by {item.link}, without slipping", item.id)
     form = "its true triangles" if problem.link_meshes == "exact" else "its convex hull"
     yield f"A mesh on the robot counts as {form}."
     if padding := [f"{link} {1e3 * size:g} mm" for link, size in problem.link_padding.items()]:
         yield f"Padding, against obstacles: {listed(padding)}."
     if scales := [f"{link} {scale:g}" for link, scale in problem.link_scale.items()]:
         yield f"Scale, against obstacles: {listed(scales)}."
-    yield f"Obstacles: {errors.listed((item.id for item in problem.obstacles), 40) or 'none'}."
+    yield from (_Entry("Obstacles", item.id) for item in problem.obstacles)
 
 
 def _motion(question: Question) -> Iterator[str]:
@@ -166,7 +178,11 @@ def _motion(question: Question) -> Iterator[str]:
 
 def _files(contents: Contents) -> Iterator[Markup]:
     if contents.unfiled:
-        yield tag("p", f"Made or changed in Python, and so in no file: {errors.listed(contents.unfiled)}.")
+        yield tag(
+            "p", f"Made or changed in Python, and so in no file: {errors.listed(contents.unfiled)}."
+        )
+    if contents.kind == "Repair" and len(contents.rows) > 1:
+        yield tag("p", "These are the inputs. The path after the repair is in none of them.")
     if contents.sources:
         rows = ((name, tag("code", digest)) for name, digest in contents.sources)
         yield table_of(("File", "SHA-256"), rows, id="files")

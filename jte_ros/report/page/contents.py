@@ -7,7 +7,7 @@ from typing import NamedTuple
 from jte_ros.errors import InvalidInputError, brief
 from jte_ros.model.numbers import non_negative
 from jte_ros.model.problem import problem_sources
-from jte_ros.model.robot import Source
+from jte_ros.model.robot import Robot, Source
 from jte_ros.model.trajectory import trajectory_sources
 from jte_ros.program.results import ProgramResult, program_files, program_sources
 from jte_ros.proof.question import PathQuestion, Question, files_of, sources_of
@@ -98,6 +98,11 @@ def contents_of(
     if required is None:
         required = result.wanted if isinstance(result, RepairResult) else 0.0
     return _single(result, non_negative(required, "required"))
+
+
+def unit_of(robot: Robot, joint: str) -> str:
+    """Of a joint's values."""
+    return "m" if robot.joints[joint].kind == "prismatic" else "rad"
 
 
 def _single(result: Result | TrajectoryResult, required: float) -> Contents:

@@ -4,8 +4,9 @@ import math
 from collections.abc import Iterator
 from datetime import datetime, timezone
 
+from jte_ros.model.margins import in_words
 from jte_ros.report.formats import factor, millimetres, millimetres_up, rounded_down
-from jte_ros.report.page.contents import Contents, Row
+from jte_ros.report.page.contents import Contents, Row, unit_of
 from jte_ros.report.page.markup import Content, Markup, table_of, tag
 from jte_ros.report.text import INCOMPLETE, answer_facts, collision_rows, joint_rows
 from jte_ros.report.version import version
@@ -122,10 +123,10 @@ def footer() -> Markup:
     )
 
 
-def _cells(row: Row) -> dict[str, str]:
+def _cells(row: Row) -> dict[str, Content]:
     """A row's words in each column that applies to it."""
     answer, place = row.answer, row.answer.tightest_place
-    cells = {"Name": row.name, "Result": row.outcome}
+    cells: dict[str, Content] = {"Name": row.name, "Result": row.outcome}
     if row.step:
         cells["Step"] = str(row.step)
     if row.required:
@@ -137,13 +138,18 @@ def _cells(row: Row) -> dict[str, str]:
     if place and place.tool_stray is not None:
         cells["Tool strays"] = millimetres_up(place.tool_stray)
     if place and place.clearance is not None:
-        cells["Clearance"] = millimetres(place.clearance)
+        margin = _margin_words(place.margin or 0.0)
+        cells["Clearance"] = tag("span", millimetres(place.clearance), tag("small", margin))
     if answer.limiting:
         cells["Limited by"] = " against ".join(answer.limiting)
     return cells
 
 
-def _cell(column: str, words: str) -> Markup:
+def _margin_words(margin: float) -> str:
+    return f"must keep {1e3 * margin:g} mm" if margin > 0 else in_words(margin) if margin else ""
+
+
+def _cell(column: str, words: Content) -> Markup:
     """In a narrow window, the cell shows its own heading."""
     heading = {} if column in _SELF_EXPLAINING else {"data_heading": column}
     return tag("td", words, class_=_COLUMNS[column], **heading)
@@ -179,10 +185,7 @@ def _tables(row: Row) -> Iterator[Content]:
     if joints := joint_rows(answer):
         headings = joints[0] if isinstance(answer, Result) else ("joint", "may be off by")
         robot = question_of(answer).layout.robot
-        units = (
-            "m" if robot.joints[name].kind == "prismatic" else "rad" for name, *_ in joints[1:]
-        )
-        yield table_of([*headings, ""], ([*line, unit] for line, unit in zip(joints[1:], units)))
+        yield table_of([*headings, "unit"], ([*j, unit_of(robot, j[0])] for j in joints[1:]))
 
 
 def _sentence(words: str) -> str:

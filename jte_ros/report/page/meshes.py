@@ -13,8 +13,8 @@ import numpy as np
 
 from jte_ros.model.numbers import Array
 from jte_ros.model.parts import Part
-from jte_ros.model.poses import IDENTITY
-from jte_ros.model.solids import Pieces
+from jte_ros.model.poses import IDENTITY, apply
+from jte_ros.model.solids import CUBE, Pieces
 from jte_ros.report.surfaces import triangles_of
 
 _SIDES = 48
@@ -48,12 +48,13 @@ class Bounds(NamedTuple):
         """Larger on every side."""
         return Bounds(self.low - distance, self.high + distance)
 
-    def moved(self, poses: Array) -> "Bounds":
-        """The bounds around this box at a pose, or at all of several."""
-        poses = poses.reshape(-1, 4, 4)
-        centres = poses[:, :3, :3] @ self.centre + poses[:, :3, 3]
-        halves = np.abs(poses[:, :3, :3]) @ (self.high - self.centre)
-        return Bounds.around(np.vstack([centres - halves, centres + halves]))
+    def moved(self, pose: Array) -> "Bounds":
+        """The bounds around this box at a pose."""
+        return Bounds.around(apply(pose, self.corners()))
+
+    def corners(self) -> Array:
+        """All eight."""
+        return np.where(CUBE > 0, self.high, self.low)
 
     def triangles(self) -> Array:
         """Its faces."""

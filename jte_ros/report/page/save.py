@@ -4,19 +4,21 @@ import json
 import re
 from os import PathLike
 from pathlib import Path
-from string import Template
+from typing import TYPE_CHECKING
 
-from jte_ros.program.results import ProgramResult
 from jte_ros.report.page.library import require_plotly
 from jte_ros.solve.results import Result, TrajectoryResult
 from jte_ros.writers.staging import check_outputs, staged
+
+if TYPE_CHECKING:
+    from jte_ros.program.results import ProgramResult
 
 _ASSETS = Path(__file__).with_name("assets")
 _SCRIPTS = ("geometry.js", "plots.js", "cell.js", "chart.js", "page.js")
 
 
 def save_report(
-    result: Result | TrajectoryResult | ProgramResult,
+    result: "Result | TrajectoryResult | ProgramResult",
     path: str | PathLike[str],
     *,
     required: float | None = None,
@@ -34,6 +36,8 @@ def save_report(
             read from it. A file that was there is then left as it was.
     """
     # Most runs write no page, and need not wait for these.
+    from string import Template
+
     from jte_ros.report.page import document
     from jte_ros.report.page.assumptions import assumptions
     from jte_ros.report.page.contents import contents_of

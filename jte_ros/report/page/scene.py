@@ -8,28 +8,40 @@ from typing import Any
 import numpy as np
 
 from jte_ros.errors import listed
+from jte_ros.model.numbers import Array
 from jte_ros.model.parts import Part
 from jte_ros.report.formats import millimetres, printable
 from jte_ros.report.page.contents import Contents, Row
 from jte_ros.report.page.meshes import Bounds, fair_share
 from jte_ros.report.page.stock import Cut, Stock, flat
-from jte_ros.report.page.timeline import place_words, tightest_time, timeline_of
-from jte_ros.report.page.views import View, close_view, nearest_points, whole_view
+from jte_ros.report.page.timeline import place_words, timeline_of
+from jte_ros.report.page.views import (
+    Sight,
+    View,
+    close_view,
+    is_hidden,
+    on_screen,
+    unit,
+    whole_view,
+)
 from jte_ros.report.picture import Picture, Points, Role, Solid, picture_of
 from jte_ros.report.surfaces import plane_patch
-from jte_ros.solve.results import TrajectoryResult, question_of, tightest_values
+from jte_ros.solve.results import Status, TrajectoryResult, question_of, tightest_values
 
 _ARM_TRIANGLES, _CELL_TRIANGLES = 8_000, 20_000
 """plotly.js prepares all triangles again whenever one moves, so these keep the slider quick."""
 
-_CUT_OUT_TRIANGLES = 60_000
-"""Of the obstacles in all close-ups together."""
+_CUT_OUT_TRIANGLES, _LEAST_CUT_OUT = 60_000, 500
+"""Of the obstacles in all close-ups together, and the fewest that are of use to one."""
 
 _SAMPLES = 12_000
 """Of all paths together."""
 
 _LINES = {Role.TRACK: "track", Role.TRACK_BEFORE: "before"}
 _WORLD = (Role.OBSTACLE, Role.LIMITING)
+
+_Roles = dict[str, list[int]]
+"""The numbers of some solids, by the roles that assets/cell.js knows."""
 
 
 class Scene:
@@ -43,127 +55,165 @@ class Scene:
     def __init__(self, contents: Contents) -> None:
         rows, self._stock = contents.rows, Stock()
         pictures = [_picture(row, _SAMPLES // len(rows)) for row in rows]
-        obstacles = list(dict.fromkeys(part for p in pictures for part in _parts(p, *_WORLD)))
-        self._whole = whole = self._whole_view(contents, pictures, obstacles)
+        self._bounds = {
+            part: self._stock.model(part).bounds.moved(part.pose)
+            for part in dict.fromkeys(part for p in pictures for part in _parts(p, *_WORLD))
+        }
+        self._room, corners = self._room_for(rows, pictures)
 
         # All rows get the same shares of triangles, and so the same meshes.
         self._in_full = cache(self._stock.cut)
-        self._in_cell = cache(partial(self._stock.cut, view=whole.bounds))
+        self._in_room = cache(partial(self._stock.cut, view=self._room))
         arms = ([*map(self._in_full, _parts(p, Role.ARM))] for p in pictures)
-        cells = ([*map(self._in_cell, _parts(p, *_WORLD))] for p in pictures)
+        cells = ([*map(self._in_room, _parts(p, *_WORLD))] for p in pictures)
         self._arm_share = min(_share(cuts, _ARM_TRIANGLES) for cuts in arms)
         self._cell_share = min(_share(cuts, _CELL_TRIANGLES) for cuts in cells)
         self._cut_out_total = min(_CUT_OUT_TRIANGLES // len(rows), _CELL_TRIANGLES)
 
+        row, picture = rows[contents.decisive], pictures[contents.decisive]
+        places = np.array([p.focus for p in pictures[:: len(rows) // 8 + 1]])
+        whole = whole_view(self._sight(row, picture, self._solids(row, picture)), corners, places)
         self.data = {
             "isProgram": contents.kind == "Program",
             "decisive": contents.decisive,
             "joints": _joints(rows[0]),
-            "whole": _camera(whole),
+            "room": np.array(self._room).tolist(),
+            "camera": _camera(whole),
             "rows": [self._row(row, picture) for row, picture in zip(rows, pictures)],
         } | self._stock.data()
-        self.notes = list(self._notes(pictures, obstacles))
+        self.notes = list(self._notes(pictures))
 
-    def _whole_view(
-        self, contents: Contents, pictures: list[Picture], obstacles: list[Part]
-    ) -> View:
-        corners = [c for pair in zip(contents.rows, pictures) for c in self._swept(*pair)]
-        swept = Bounds.around(np.vstack(corners))
-        around = [self._bounds(part) for part in obstacles]
-        for part in {s.part for p in pictures for s in _planes(p)}:
-            around.append(Bounds.around(plane_patch(part, swept.centre, 0)))
-        return whole_view(swept, around, pictures[contents.decisive])
+    def _room_for(self, rows: Sequence[Row], pictures: list[Picture]) -> tuple[Bounds, Array]:
+        """The box outside which nothing is drawn, and the corners of what is in it."""
+        corners = [points for pair in zip(rows, pictures) for points in self._swept(*pair)]
+        swept, size = Bounds.around(np.vstack(corners)), max(p.size for p in pictures)
+        planes = {solid.part for picture in pictures for solid in _planes(picture)}
+        nearest = [Bounds.around(plane_patch(part, swept.centre, 0)) for part in planes]
+        reach = swept.grown(0.8 * size)
+        for box in filter(reach.meets, [*self._bounds.values(), *nearest]):
+            corners.append(box.corners().clip(*reach))
+        points = np.vstack(corners)
+        return Bounds.around(points).grown(0.1 * size), points
 
-    def _swept(self, row: Row, picture: Picture) -> Iterator[Bounds]:
-        """Around each part of the arm at some samples of its motion, and around its lines."""
+    def _swept(self, row: Row, picture: Picture) -> Iterator[Array]:
+        """Points around each part of the arm at some samples of its motion, and its lines."""
         values = [tightest_values(row.answer)]
         if picture.motion:
-            values += [*picture.motion.values[:: len(picture.motion.values) // 40 + 1]]
-            values.append(picture.motion.values[-1])
+            samples = picture.motion.values
+            values += [*samples[:: len(samples) // 24 + 1], samples[-1]]
         frames = np.array([*map(question_of(row.answer).layout.kinematics.frames, values)])
         for part in _parts(picture, Role.ARM):
-            yield self._stock.model(part).bounds.moved(frames[:, part.frame] @ part.pose_in_frame)
+            corners = np.insert(self._stock.model(part).bounds.corners(), 3, 1, axis=1)
+            poses = frames[:, part.frame, :3] @ part.pose_in_frame
+            yield np.einsum("sij,cj->sci", poses, corners).reshape(-1, 3)
         for item in picture.items:
             if isinstance(item, Points) and item.role in (*_LINES, Role.BOX):
-                yield Bounds.around(item.points)
-
-    def _bounds(self, obstacle: Part) -> Bounds:
-        return self._stock.model(obstacle).bounds.moved(obstacle.pose)
+                yield item.points
 
     def _row(self, row: Row, picture: Picture) -> dict[str, Any]:
-        answer, place = row.answer, row.answer.tightest_place
-        close, clearance = close_view(place, picture), place and place.clearance
+        answer = row.answer
         lines = (item for item in picture.items if isinstance(item, Points) and item.role in _LINES)
-        data = {
+        data: dict[str, Any] = {
             "title": printable(row.title),
-            "tick": str(row.step or row.name),
+            "name": printable(row.name),
+            "step": row.step,
             "tolerance": answer.tolerance,
             "required": row.needed,
             "limiting": answer.limiting and [*map(printable, answer.limiting)],
-            "solids": self._solids(row, picture, self._whole),
-            "closeUp": _camera(close) | {"solids": self._solids(row, picture, close)},
+            "solids": self._solids(row, picture),
             "lines": {_LINES[line.role]: line.points.round(5).tolist() for line in lines},
-        }
-        data["place"] = spot = {
-            "words": printable(place_words(row)),
-            "values": [*tightest_values(answer)],
-            "points": nearest_points(place),
-            "gap": "" if clearance is None else millimetres(clearance),
+            "place": self._place(row, picture),
         }
         if isinstance(answer, TrajectoryResult) and picture.motion:
-            spot["time"] = tightest_time(answer)
             data |= timeline_of(row, answer, picture.motion)
         return data
 
-    def _solids(self, row: Row, picture: Picture, view: View) -> dict[str, list[int]]:
-        """The numbers of the solids that a view shows, by the page's roles."""
-        stock, roles, is_close = self._stock, defaultdict(list), view is not self._whole
+    def _place(self, row: Row, picture: Picture) -> dict[str, Any]:
+        """The tightest place, and its close-up."""
+        place, points, gap = row.answer.tightest_place, [], ""
+        if place and place.body_point and place.obstacle_point and place.clearance is not None:
+            points, gap = [place.body_point, place.obstacle_point], millimetres(place.clearance)
+        ends = np.array(points or [picture.focus] * 2)
+        width = float(np.linalg.norm(ends[0] - ends[1]))
+        half = max(1.3 * width, picture.size / (7 if points else 3))
+        solids = self._solids(row, picture, Bounds.around(ends).grown(2 * half))
+        # Where the two touch, the body's middle tells on which side it is.
+        to_body = (ends[0] if place and (place.clearance or 0) > 1e-5 else picture.focus) - ends[1]
+        target = ends.mean(axis=0) + max(half / 100 - width, 0) * unit(to_body)
+        view = close_view(self._sight(row, picture, solids), target, ends[0] - ends[1], half)
+        other = self._triangles(row, solids, "other")
+        return {
+            "words": printable(place_words(row)),
+            "time": place and place.time,
+            "values": [*tightest_values(row.answer)],
+            "points": points,
+            "gap": gap,
+            "towardBody": on_screen(view, to_body),
+            "camera": _camera(view),
+            "needsSeeThrough": is_hidden(view, other) or not row.answer.certified,
+            "solids": solids,
+        }
+
+    def _sight(self, row: Row, picture: Picture, solids: _Roles) -> Sight:
+        arm = self._triangles(row, solids, "arm", "load", "body")
+        others = self._triangles(row, solids, "other", "obstacle", "plane", "limitingPlane")
+        return Sight(arm, others, picture.focus - picture.joints[0])
+
+    def _triangles(self, row: Row, solids: _Roles, *roles: str) -> Array:
+        """Of some roles, at the row's tightest place."""
+        frames = question_of(row.answer).layout.kinematics.frames(tightest_values(row.answer))
+        return self._stock.triangles((n for role in roles for n in solids.get(role, ())), frames)
+
+    def _solids(self, row: Row, picture: Picture, window: Bounds | None = None) -> _Roles:
+        """What a row shows. Its close-up has a `window`."""
+        stock, roles = self._stock, defaultdict(list)
         body, other = row.answer.limiting or (None, None)
         links = question_of(row.answer).layout.robot.links
 
         pair = [self._in_full(p) for p in _parts(picture, Role.ARM) if p.name in (body, other)]
-        pair_share = _share(pair, 2 * _ARM_TRIANGLES) if is_close else self._arm_share
+        pair_share = _share(pair, 2 * _ARM_TRIANGLES) if window else self._arm_share
         for part in _parts(picture, Role.ARM):
             own = "arm" if part.name in links else "load"
             role = {other: "other", body: "body"}.get(part.name, own)
             most = self._arm_share if role == own else pair_share
             roles[role].append(stock.solid(self._in_full(part), most))
-        for _, part, pose in _solids(picture, Role.WITNESS, Role.WITNESS_OBSTACLE):
-            roles["witness"].append(stock.solid(self._in_full(part), pair_share, pose))
+        if row.answer.status is not Status.IN_COLLISION:  # There the arm itself is the witness.
+            for _, part, pose in _solids(picture, Role.WITNESS, Role.WITNESS_OBSTACLE):
+                roles["witness"].append(stock.solid(self._in_full(part), pair_share, pose))
+            for _, part, pose in _set_apart(picture):
+                roles["witnessArm"].append(stock.solid(self._in_full(part), self._arm_share, pose))
 
-        for cut, most in self._obstacles(picture, view):
+        for cut, most in self._obstacles(picture, window):
             roles["other" if cut.part.name == other else "obstacle"].append(stock.solid(cut, most))
-        for role, part, _ in _planes(picture):
-            half = float(np.linalg.norm(view.bounds.high - view.bounds.centre))
-            patch = plane_patch(part, view.bounds.centre, half)[[(0, 1, 2), (0, 2, 3)], :]
-            key = "limitingPlane" if role is Role.LIMITING else "plane"
-            roles[key].append(stock.surface(part.name, patch))
-        for item in () if is_close else picture.items:
+        for kind, part, _ in _planes(picture):
+            half = float(np.linalg.norm(self._room.high - self._room.centre))
+            patch = plane_patch(part, self._room.centre, half)[[(0, 1, 2), (0, 2, 3)], :]
+            role = "limitingPlane" if kind is Role.LIMITING else "plane"
+            roles[role].append(stock.surface(part.name, patch))
+        for item in () if window else picture.items:
             if isinstance(item, Points) and item.role is Role.BOX:
                 roles["box"].append(stock.surface("the tool", Bounds(*item.points).triangles()))
         return roles
 
-    def _obstacles(self, picture: Picture, view: View) -> list[tuple[Cut, int]]:
-        """Each with its share. If there is room, a close-up cuts out anew what is large."""
-        cuts = [*map(self._in_cell, _parts(picture, *_WORLD))]
-        small, large = [cut for cut in cuts if cut.size], []
-        if view is not self._whole:
-            near = [cut for cut in cuts if view.bounds.meets(self._bounds(cut.part))]
-            small = [cut for cut in near if cut.size]
-            if self._cut_out_total >= 500:
-                small = [cut for cut in small if cut.size <= self._cell_share]
-                large = [cut.part for cut in near if not 0 < cut.size <= self._cell_share]
-        own = [cut for part in large if (cut := self._stock.cut(part, view.bounds)).size]
-        share = _share(own, self._cut_out_total)
-        return [(cut, self._cell_share) for cut in small] + [(cut, share) for cut in own]
+    def _obstacles(self, picture: Picture, window: Bounds | None) -> list[tuple[Cut, int]]:
+        """Each with its share. Of those that are simplified, a close-up has only its cut-out."""
+        cuts, most = [*map(self._in_room, _parts(picture, *_WORLD))], self._cell_share
+        if not window or self._cut_out_total < _LEAST_CUT_OUT:
+            return [(cut, most) for cut in cuts if cut.size]
+        near = [self._stock.cut(cut.part, window) for cut in cuts if cut.size > most]
+        share = _share(near, self._cut_out_total)
+        whole = [(cut, most) for cut in cuts if 0 < cut.size <= most]
+        return whole + [(cut, share) for cut in near if cut.size]
 
-    def _notes(self, pictures: list[Picture], obstacles: list[Part]) -> Iterator[str]:
+    def _notes(self, pictures: list[Picture]) -> Iterator[str]:
         if self._stock.simplified:
             yield (
                 f"Simplified for drawing only: {listed(self._stock.simplified)}. "
-                "A close-up has more of their detail, and the proof used all of it."
+                "The proof used every detail."
             )
-        if beyond := [p.name for p in obstacles if not self._whole.bounds.holds(self._bounds(p))]:
+        if large := [p.name for p in self._bounds if self._in_room(p).size > self._cell_share]:
+            yield f"Of {listed(large)}, a close-up may show only what is near."
+        if beyond := [p.name for p, box in self._bounds.items() if not self._room.holds(box)]:
             yield f"The picture ends near the arm, and leaves out some or all of {listed(beyond)}."
         if any(picture.motion and len(picture.motion.runs[0]) > 1 for picture in pictures):
             yield (
@@ -175,9 +225,8 @@ class Scene:
 def _picture(row: Row, samples: int) -> Picture:
     """Even a single segment gets a smooth track."""
     most = min(max(samples, 8), 2_000)
-    segments = len(question_of(row.answer).curves)
-    per_segment = max(8, 120 // segments)
-    return picture_of(row.answer, points_per_segment=per_segment, most_points=most, as_checked=True)
+    per_segment = max(8, 120 // len(question_of(row.answer).curves))
+    return picture_of(row.answer, points_per_segment=per_segment, most_points=most, in_detail=True)
 
 
 def _solids(picture: Picture, *roles: Role) -> list[Solid]:
@@ -193,6 +242,16 @@ def _planes(picture: Picture) -> list[Solid]:
     return [solid for solid in _solids(picture, *_WORLD) if solid.part.normal is not None]
 
 
+def _set_apart(picture: Picture) -> list[Solid]:
+    """The rest of the arm at the witness, but for parts that would only tint the arm itself."""
+    places = {part: pose[:3, 3] for _, part, pose in _solids(picture, Role.ARM)}
+    return [
+        solid
+        for solid in _solids(picture, Role.WITNESS_ARM)
+        if np.linalg.norm(solid.pose[:3, 3] - places[solid.part]) > picture.size / 50
+    ]
+
+
 def _share(cuts: Sequence[Cut], total: int) -> int:
     return fair_share([cut.size for cut in cuts], total)
 
@@ -206,5 +265,5 @@ def _joints(row: Row) -> list[dict[str, Any]]:
 
 
 def _camera(view: View) -> dict[str, Any]:
-    low, high = view.bounds
-    return {"low": low.tolist(), "high": high.tolist(), "eye": view.eye.tolist()}
+    narrow, wide = view.eyes
+    return {"target": view.target.tolist(), "narrow": narrow.tolist(), "wide": wide.tolist()}

@@ -5,14 +5,14 @@ joint values of any motion.
 """
 
 import sys
-from collections.abc import Hashable
+from collections.abc import Hashable, Iterable
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from jte_ros.model.numbers import Array
 from jte_ros.model.parts import Part
-from jte_ros.model.poses import IDENTITY, inverse
+from jte_ros.model.poses import IDENTITY, apply, inverse
 from jte_ros.report.formats import printable
 from jte_ros.report.page.meshes import Bounds, Mesh, Model, welded
 
@@ -38,6 +38,7 @@ class Stock:
         self._models: dict[Hashable, Model] = {}
         self._meshes: dict[Hashable, tuple[int, Mesh]] = {}
         self._solids: dict[tuple[str, int, int, tuple[float, ...]], int] = {}
+        self._placements: list[tuple[Mesh, int, Array]] = []
 
     def model(self, part: Part) -> Model:
         """A part's shape in full."""
@@ -58,18 +59,23 @@ class Stock:
         key = model, np.array(window).tobytes(), most if most < size else sys.maxsize
         if key not in self._meshes:
             self._meshes[key] = len(self._meshes), model.mesh(window, most)
-        number, mesh = self._meshes[key]
-        if mesh.is_simplified:
+        if self._meshes[key][1].is_simplified:
             self.simplified[part.name] = None
         if pose is None:
-            return self._solid(part.name, number, part.frame, part.pose_in_frame)
-        return self._solid(part.name, number, 0, pose)
+            return self._solid(part.name, key, part.frame, part.pose_in_frame)
+        return self._solid(part.name, key, 0, pose)
 
     def surface(self, name: str, triangles: Array) -> int:
         """A solid from a few triangles in the root frame."""
-        entry = len(self._meshes), welded(triangles)
-        number, _ = self._meshes.setdefault(triangles.tobytes(), entry)
-        return self._solid(name, number, 0, IDENTITY)
+        self._meshes.setdefault(triangles.tobytes(), (len(self._meshes), welded(triangles)))
+        return self._solid(name, triangles.tobytes(), 0, IDENTITY)
+
+    def triangles(self, solids: Iterable[int], frames: Array) -> Array:
+        """[m] Those of some solids in the root frame, given the poses of the robot's frames."""
+        found = [np.empty((0, 3, 3))]
+        for mesh, frame, pose in (self._placements[number] for number in solids):
+            found.append(apply(frames[frame] @ pose, mesh.vertices)[mesh.faces])
+        return np.concatenate(found)
 
     def data(self) -> dict[str, Any]:
         """The keys that the scripts read."""
@@ -81,9 +87,13 @@ class Stock:
             ],
         }
 
-    def _solid(self, name: str, mesh: int, frame: int, pose: Array) -> int:
-        key = printable(name), mesh, frame, flat(pose)
-        return self._solids.setdefault(key, len(self._solids))
+    def _solid(self, name: str, mesh_key: Hashable, frame: int, pose: Array) -> int:
+        number, mesh = self._meshes[mesh_key]
+        key = printable(name), number, frame, flat(pose)
+        if key not in self._solids:
+            self._solids[key] = len(self._solids)
+            self._placements.append((mesh, frame, pose))
+        return self._solids[key]
 
 
 def flat(pose: Array) -> tuple[float, ...]:

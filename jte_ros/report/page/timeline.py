@@ -25,20 +25,14 @@ def timeline_of(row: Row, result: TrajectoryResult, motion: Motion) -> dict[str,
     }
 
 
-def tightest_time(result: TrajectoryResult) -> float:
-    """[s] When a path is at its tightest place."""
-    return question_of(result).time_at(result.tightest_segment, result._share)
-
-
 def place_words(row: Row) -> str:
     """The tightest place in a sentence."""
-    answer, where = row.answer, ""
-    if isinstance(answer, TrajectoryResult):
+    answer, place, where = row.answer, row.answer.tightest_place, ""
+    if isinstance(answer, TrajectoryResult) and place and answer.limiting:
         is_timed = question_of(answer).trajectory.times
-        when = f" at {tightest_time(answer):.2f} s" if is_timed else ""
-        where = f", tightest place{when}, segment {answer.tightest_segment}"
+        where = ", at its tightest place" + (f" ({place.time:.2f} s)" if is_timed else "")
     words = f"{row.title}{where}: {_finding(answer)}"
-    if (place := answer.tightest_place) and place.clearance is not None:
+    if place and place.clearance is not None:
         words += f", with a clearance of {millimetres(place.clearance)}"
     return f"{words}."
 

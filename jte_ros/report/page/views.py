@@ -1,60 +1,115 @@
-"""What the camera sees: the whole cell, or the tightest place from near."""
+"""Where the camera stands: before the whole cell, or near the tightest place.
 
-from collections.abc import Iterable, Sequence
+It tries a ring of directions, and takes one from which few triangles are in the way.
+"""
+
+import math
+from collections.abc import Sequence
+from itertools import product
 from typing import NamedTuple
 
 import numpy as np
 
 from jte_ros.model.numbers import Array
 from jte_ros.report.page.meshes import Bounds
-from jte_ros.report.picture import Picture
-from jte_ros.solve.results import TightestPlace
 
-_UP = np.array([0.0, 0.0, 1.0])
+_SPREAD = math.tan(math.pi / 8)
+"""plotly's camera sees this far up and down, for each unit ahead."""
+
+_ASPECTS = (1.1, 1.8)
+"""Width over height, of a narrow picture and of a wide one."""
+
+_TURNS = np.linspace(-math.pi, math.pi, 37)[1:]
 
 
 class View(NamedTuple):
-    """A box outside which nothing is drawn, and the way from its middle to the camera.
+    """[m] What the camera looks at, and its place for a narrow and for a wide picture."""
 
-    That way is measured in diagonals of the box.
+    target: Array
+    eyes: Sequence[Array]
+
+
+class Sight(NamedTuple):
+    """[m] The triangles that are drawn, and the way from the arm's base to where it works."""
+
+    arm: Array
+    obstacles: Array
+    outward: Array
+
+
+def whole_view(sight: Sight, points: Array, places: Array) -> View:
+    """Just far enough to see all the `points`, and from where little hides the `places`."""
+    bounds = Bounds.around(points)
+    ways, costs = _ways(sight, tilts=[0.45])
+    rays = ways * np.linalg.norm(bounds.high - bounds.low)
+    costs += np.mean([_obstruction(sight, place, rays) for place in places], axis=0)
+    back = ways[costs.argmin()]
+    axes = _camera_axes(back)
+    right, up, ahead = axes @ (points - bounds.centre).T
+    # Perspective makes near things larger, so the picture's middle is not the cell's.
+    lift = ((up - _SPREAD * ahead).max() + (up + _SPREAD * ahead).min()) / 2
+    target = bounds.centre + lift * axes[1]
+    halves = (1.04 * np.maximum(np.abs(up - lift), np.abs(right) / aspect) for aspect in _ASPECTS)
+    return View(target, [target + back * (half / _SPREAD - ahead).max() for half in halves])
+
+
+def close_view(sight: Sight, target: Array, gap: Array, half: float) -> View:
+    """With `half` [m] in sight above and below the target, and across a `gap` to show its width."""
+    ways, costs = _ways(sight, tilts=[0.3, 0.12, 0.7])
+    rays = ways * half / _SPREAD
+    costs += _obstruction(sight, target, rays) + 6 * (ways @ unit(gap)) ** 2
+    return View(target, [target + rays[costs.argmin()]] * len(_ASPECTS))
+
+
+def is_hidden(view: View, triangles: Array) -> bool:
+    """Whether any of some triangles stands before the target."""
+    return bool(_crossings(triangles, view.target, np.array(view.eyes) - view.target).any())
+
+
+def on_screen(view: View, offset: Array) -> list[float]:
+    """How far to the right and up an offset points, as a unit vector; straight up if neither."""
+    seen = unit((_camera_axes(unit(view.eyes[0] - view.target)) @ offset)[:2])
+    return seen.tolist() if seen.any() else [0.0, 1.0]
+
+
+def unit(vector: Array) -> Array:
+    """Its direction; zero for one so short that this may be noise."""
+    length = np.linalg.norm(vector)
+    return vector / length if length > 1e-7 else 0 * vector
+
+
+def _ways(sight: Sight, tilts: Sequence[float]) -> tuple[Array, Array]:
+    """Directions in which a camera may stand, a ring for each tilt [rad], and their small costs.
+
+    The first tilt is best, and so is a look at the arm's side, a little from the front.
     """
-
-    bounds: Bounds
-    eye: Array
-
-
-def whole_view(swept: Bounds, surroundings: Iterable[Bounds], picture: Picture) -> View:
-    """All that the arm has `swept`, and those of its `surroundings` that are not far from that."""
-    near = swept.grown(0.6 * picture.size)
-    corners = [np.clip(np.array(item), *near) for item in surroundings if near.meets(item)]
-    bounds = Bounds.around(np.vstack([*swept, *corners])).grown(0.02 * picture.size)
-    return View(bounds, 1.05 * _raised(_beside(picture, 0.25), 0.42))
+    tilt, turn = np.array([*product(tilts, _TURNS)]).T
+    azimuth = math.atan2(sight.outward[1], sight.outward[0]) + turn
+    ways = np.column_stack([np.cos(azimuth), np.sin(azimuth), np.tan(tilt)]) * np.cos(tilt)[:, None]
+    return ways, 0.3 * np.abs(np.abs(turn) - 1.1) + 0.01 * turn + 0.5 * np.abs(tilt - tilts[0])
 
 
-def close_view(place: TightestPlace | None, picture: Picture) -> View:
-    """Across the gap between the limiting pair, so that its width shows."""
-    ends = np.array(nearest_points(place) or [picture.focus] * 2)
-    gap, direction = ends[1] - ends[0], _beside(picture, 0.35)
-    width = float(np.linalg.norm(gap))
-    tilt = 0.15
-    if np.linalg.norm(across := np.cross(gap, _UP)) > 0.5 * width:  # The gap is not upright.
-        direction, tilt = across if across @ direction > 0 else -across, 0.4
-    bounds = Bounds.around(ends.mean(axis=0)[None]).grown(max(1.3 * width, picture.size / 9))
-    return View(bounds, 0.85 * _raised(direction, tilt))
+def _obstruction(sight: Sight, start: Array, rays: Array) -> Array:
+    """What is in the way of each ray and of its neighbours. One cannot see through the arm."""
+    on_arm, others = (_crossings(t, start, rays).clip(0, 4) for t in (sight.arm, sight.obstacles))
+    rings = (on_arm + 0.5 * others).reshape(-1, len(_TURNS))
+    near = sum(np.roll(rings, shift, axis=1) for shift in range(-2, 3)) / 5
+    return ((rings + near) / 2).ravel()
 
 
-def nearest_points(place: TightestPlace | None) -> Sequence[Sequence[float]]:
-    """[m] The body's and the obstacle's, or none."""
-    body, obstacle = (place.body_point, place.obstacle_point) if place else (None, None)
-    return [body, obstacle] if body and obstacle else []
+def _crossings(triangles: Array, start: Array, rays: Array) -> Array:
+    """How many triangles each ray from `start` crosses before its end."""
+    a, b, c = (triangles - start).transpose(1, 0, 2)
+    sides = np.array([np.cross(b, c), np.cross(c, a), np.cross(a, b)])
+    volumes = (a * sides[0]).sum(axis=1)
+    # A ray is the sum of a, b and c, each times its weight over the volume.
+    weights = (sides * np.sign(volumes)[:, None]) @ rays.T
+    return ((weights > 0).all(axis=0) & (weights.sum(axis=0) > np.abs(volumes)[:, None])).sum(
+        axis=0
+    )
 
 
-def _beside(picture: Picture, ahead: float) -> Array:
-    """A level direction in which the arm is seen from the side, and `ahead` [rad] of that."""
-    x, y, _ = picture.focus - picture.joints[0]
-    angle = np.arctan2(y, x) - np.pi / 2 + ahead
-    return np.array([np.cos(angle), np.sin(angle), 0.0])
-
-
-def _raised(level: Array, angle: float) -> Array:
-    return np.cos(angle) * level / np.linalg.norm(level) + np.sin(angle) * _UP
+def _camera_axes(back: Array) -> Array:
+    """Right, up and ahead, for a camera that stands in the direction `back`."""
+    right = unit(np.array([-back[1], back[0], 0.0]))
+    return np.array([right, np.cross(back, right), -back])

@@ -7,14 +7,13 @@ const SPANS = {
   undecided: { name: "undecided", color: "#f3e3e1", pattern: { shape: ".", fgcolor: "#b3261e" } },
   collides: { name: "in collision", color: "#f6c3be", pattern: { shape: "/", fgcolor: "#b3261e" } },
 };
-const MOST_TICKS = 12;
 
 /** How far through its row a time is, from 0 to 1. */
 function shareOf(row, time) {
   return (time - row.start) / (row.end - row.start);
 }
 
-function chartFigure({ rows }) {
+function chartFigure({ rows }, { width }) {
   const isSingle = rows.length === 1;
   const across = (index, time) => (isSingle ? time : index + shareOf(rows[index], time));
   const spans = rows.flatMap((row, index) =>
@@ -25,12 +24,12 @@ function chartFigure({ rows }) {
   const traces = Object.entries(SPANS).flatMap(([kind, { name, color, pattern }]) => {
     const own = spans.filter((span) => span.kind === kind);
     const x = own.map(({ from, to }) => (from + to) / 2);
-    const width = own.map(({ from, to }) => to - from);
+    const widths = own.map(({ from, to }) => to - from);
     const y = own.map(({ tolerance }) => tolerance || top);
     // The outline keeps a short span from vanishing, and closes the seams between neighbours.
     const line = { width: 1, color: pattern?.fgcolor ?? color };
     const marker = { color, line, pattern: pattern && { ...pattern, bgcolor: color } };
-    return own.length ? [{ type: "bar", name, x, y, width, marker }] : [];
+    return own.length ? [{ type: "bar", name, x, y, width: widths, marker }] : [];
   });
   if (rows.some((row) => row.required)) {
     traces.push({
@@ -58,11 +57,11 @@ function chartFigure({ rows }) {
     margin: { l: pixels("--chart-left"), r: pixels("--chart-right"), t: 8, b: 60, autoexpand: false },
     showlegend: true,
     legend: { orientation: "h", x: 0, y: -0.18, yanchor: "top", font: { size: 11 }, bgcolor: "rgba(0,0,0,0)" },
-    xaxis: isSingle ? timeAxis(rows[0]) : rowAxis(rows),
+    xaxis: isSingle ? timeAxis(rows[0]) : rowAxis(rows, width),
     yaxis: axis,
     shapes: rows.slice(1).map((_, index) => ({
       type: "line", x0: index + 1, x1: index + 1, yref: "paper", y0: 0, y1: 1,
-      line: { color: "white", width: rows.length > 30 ? 0.5 : 2 },
+      line: { color: "#566170", width: rows.length > 30 ? 0.2 : 0.7 },
     })),
   };
   return { data: traces, layout, config: { ...CONFIG, staticPlot: true } };
@@ -85,13 +84,17 @@ function timeAxis({ start, end, isTimed }) {
   return { ...axis, dtick, tickprefix: "waypoint ", showtickprefix: "first" };
 }
 
-function rowAxis(rows) {
-  const stride = Math.ceil(rows.length / MOST_TICKS);
+/** Each row is labelled with its name if there is room for that, and else with its step. */
+function rowAxis(rows, width) {
+  const letters = Math.floor((width - 84) / rows.length / 7.5);
+  const label = ({ step, name }) =>
+    step && letters < 10 ? `${step}` : literal(`${step ?? ""} ${name}`.trim(), letters);
+  const stride = Math.ceil((40 * rows.length) / width);
   const chosen = rows.map((_, index) => index).filter((index) => index % stride === 0);
   return {
     range: [0, rows.length],
     tickvals: chosen.map((index) => index + 0.5),
-    ticktext: chosen.map((index) => literal(rows[index].tick)),
+    ticktext: chosen.map((index) => label(rows[index])),
     tickangle: 0,
     zeroline: false,
     showgrid: false,

@@ -2,6 +2,9 @@
 
 const IDENTITY = [1, 0, 0, 0, 0, 1, 0, 0, 0, 0, 1, 0];
 
+/** Parts one line from the next. */
+const BREAK = [null, null, null];
+
 function product(a, b) {
   return IDENTITY.map((_, index) => {
     const column = index % 4;
@@ -67,6 +70,29 @@ function facesOf(solids) {
     first += mesh.vertices.length;
   }
   return { i, j, k };
+}
+
+/** The edges of some solids at which two faces meet at more than 40°, as lines. */
+function sharpEdges(solids, frames) {
+  const [{ x, y, z }, { i, j, k }] = [verticesOf(solids, frames), facesOf(solids)];
+  const point = (vertex) => [x[vertex], y[vertex], z[vertex]];
+  const [lines, normals] = [[], new Map()];
+  i.forEach((_, face) => {
+    const [a, b, c] = [i[face], j[face], k[face]].sort((p, q) => p - q);
+    const normal = normalOf(point(a), point(b), point(c));
+    for (const edge of [[a, b], [b, c], [a, c]]) {
+      const cosine = normals.get(`${edge}`)?.reduce((sum, value, axis) => sum + value * normal[axis], 0);
+      if (Math.abs(cosine) < 0.77) lines.push(...edge.map(point), BREAK);
+      normals.set(`${edge}`, normal);
+    }
+  });
+  return lines;
+}
+
+function normalOf(a, b, c) {
+  const [u, v] = [b, c].map((corner) => corner.map((value, axis) => value - a[axis]));
+  const cross = [u[1] * v[2] - u[2] * v[1], u[2] * v[0] - u[0] * v[2], u[0] * v[1] - u[1] * v[0]];
+  return cross.map((value) => value / Math.hypot(...cross));
 }
 
 function byAxis(points) {

@@ -10,7 +10,7 @@ const cell = hasWebGl() ? new Cell(byId("cell"), data) : null;
 const slider = byId("slider");
 const STEPS_PER_ROW = Math.ceil(Math.max(400 / rows.length, 20));
 
-let view = { shot: 0, isClose: false };
+let view = null;
 let isPlaying = false;
 
 function element(tag, properties, ...children) {
@@ -129,8 +129,27 @@ function linkButtons() {
   }
 }
 
-/** Paper gets every detail, and pictures of its own, as nothing can be drawn once printing starts. */
-async function preparePrinting() {
+/** Nothing can be drawn once printing starts, so the pictures for paper are taken beforehand. */
+async function takeStills() {
+  const figure = (picture, caption) => element("figure", {}, picture, element("figcaption", {}, caption));
+  const [whole, close] = [false, true].map((isClose) => tightestView(rows[data.decisive], isClose));
+  const stills = [];
+  if (cell) {
+    const near = await cell.still({ ...close, shot: -1 });
+    const far = await cell.still({ ...whole, shot: 0 });
+    stills.push(figure(far, "The whole cell."), figure(near, close.row.place.words));
+    stills.push(element("ul", { className: "legend" }, ...legendItems(whole)));
+  }
+  if (hasTime) {
+    const size = { format: "svg", width: 860, height: 200 };
+    const src = await Plotly.toImage(chartFigure(data, size), size);
+    stills.push(figure(element("img", { src, alt: "" }), "The proved tolerance through time."));
+  }
+  byId("stills").append(...stills);
+}
+
+/** Paper gets the details of every row. */
+function linkPrinting() {
   let closed = [];
   addEventListener("beforeprint", () => {
     closed = [...document.querySelectorAll("details:not([open])")];
@@ -139,25 +158,6 @@ async function preparePrinting() {
   addEventListener("afterprint", () => {
     for (const details of closed) details.open = false;
   });
-
-  const still = async (figure, size, caption, className) => {
-    await new Promise((resume) => setTimeout(resume));
-    const image = element("img", { src: await Plotly.toImage(figure, size), alt: caption });
-    return element("figure", { className }, image, element("figcaption", {}, caption));
-  };
-  const stills = [];
-  if (cell) {
-    const [whole, close] = [false, true].map((isClose) => tightestView(rows[data.decisive], isClose));
-    const size = { format: "svg", width: 480, height: 440 };
-    stills.push(await still(cellFigure(data, whole), size, "The whole cell.", ""));
-    stills.push(await still(cellFigure(data, close), size, close.row.place.words, ""));
-    stills.push(element("ul", { className: "legend" }, ...legendItems(whole)));
-  }
-  if (hasTime) {
-    const size = { format: "svg", width: 860, height: 200 };
-    stills.push(await still(chartFigure(data), size, "The proved tolerance through time.", "wide"));
-  }
-  byId("stills").append(...stills);
 }
 
 async function start() {
@@ -165,15 +165,19 @@ async function start() {
   byId("live").hidden = false;
   byId("timeline").hidden = !hasTime;
   byId("no-webgl").hidden = cell !== null;
-  for (const part of document.querySelectorAll("#cell, #whole, .hint, #drawing-notes")) part.hidden = !cell;
-  linkButtons();
+  for (const part of document.querySelectorAll("#cell, .toolbar, #drawing-notes")) part.hidden = !cell;
+  linkPrinting();
   if (hasTime) {
-    linkTimeline();
-    await Plotly.newPlot(byId("chart"), chartFigure(data));
+    const drawChart = () => Plotly.react("chart", chartFigure(data, byId("chart").getBoundingClientRect()));
+    addEventListener("resize", drawChart);
+    await drawChart();
   }
-  showTightest(rows[data.decisive], false);
-  await preparePrinting();
+  await takeStills();
+  linkButtons();
+  linkTimeline();
+  show({ ...tightestView(rows[data.decisive], false), shot: 0 });
   document.body.classList.add("ready");
 }
 
-start();
+// The verdict and the tables are painted first.
+requestAnimationFrame(() => setTimeout(start));

@@ -2,7 +2,12 @@
 
 const INK = "#1c2430";
 const FONT = { family: getComputedStyle(document.body).fontFamily, size: 12, color: INK };
-const CONFIG = { displayModeBar: false, responsive: true, typesetMath: false };
+const CONFIG = {
+  displayModeBar: false,
+  responsive: true,
+  typesetMath: false,
+  plotGlPixelRatio: clamp(devicePixelRatio, 1, 2),
+};
 const LONGEST_LABEL = 28;
 
 /** Text for plotly, which would otherwise read tags, links and entities in a name. */
