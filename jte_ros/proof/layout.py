@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 from copy import copy
-from functools import cached_property
+from functools import cache, cached_property
 from typing import NamedTuple
 
 from jte_ros import _kernel, limits
@@ -126,26 +126,33 @@ class Layout(Prepared):
         return self.mount(part.name, link, padded(shape, scale, padding), part.pose)
 
     def _world_pairs(self, bodies: list[Part], world: list[Part], are_points: bool) -> list[Pair]:
+        margin_of = cache(self._rules.to_obstacle)  # Many shapes may share a name.
         return [
             Pair(body, other, margin)
             for body in bodies
             for other in world
-            if (margin := self._rules.to_obstacle(body.name, other.name, are_points)) is not None
+            if (margin := margin_of(body.name, other.name, are_points)) is not None
         ]
 
     def _self_pairs(self, rigid: list[Part], carried: list[Part]) -> Iterator[Pair]:
         """Checked links and attachments against all other links, the base included."""
-        problem, margin_of = self.problem, self._rules.on_robot
+        problem, margin_of = self.problem, cache(self._rules.on_robot)
         if not checks_between_links(problem):
             rigid = [part for part in rigid if part.name in self._rules.named]
         touch = {part: item.touch_links for part, item in zip(carried, problem.attached)}
+        links = self.robot.links
+        solid = {
+            link: frame
+            for link, (frame, _) in self.kinematics.mounts.items()
+            if links[link].collisions or links[link].fault
+        }
         seen: set[Part] = set()
         for body in (*carried, *rigid):
             seen.add(body)
             is_carried, touch_links = body in touch, touch.get(body, ())
             others = [
                 (part, margin)
-                for link, (frame, _) in self.kinematics.mounts.items()
+                for link, frame in solid.items()
                 if frame != body.frame
                 and (margin := margin_of(body.name, link, is_carried, link in touch_links))
                 is not None

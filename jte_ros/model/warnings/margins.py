@@ -1,6 +1,7 @@
 """Warnings about entries of `margins` that promise less than they seem to."""
 
 from collections.abc import Iterator, Sequence
+from itertools import permutations
 
 from jte_ros.errors import listed
 from jte_ros.model.margins import in_force
@@ -13,12 +14,13 @@ def margin_warnings(problem: Problem, pairs: Sequence[tuple[Part, Part, float]])
     """The `pairs` are those that are checked, each with its margin."""
     if not problem.margins:
         return
-    checked = {frozenset((body.name, other.name)) for body, other, _ in pairs}
-    checked |= {frozenset([name]) for pair in checked for name in pair}
+    checked: set[tuple[str, ...]] = {(body.name, other.name) for body, other, _ in pairs}
+    checked |= {(name,) for pair in checked for name in pair}
     idle = [
         " against ".join(entry.between)
         for entry in in_force(problem.margins)
-        if frozenset(entry.between) not in checked and not _is_at_rest(problem, entry.between)
+        if checked.isdisjoint(permutations(entry.between))
+        if not _is_at_rest(problem, entry.between)
     ]
     if idle:
         yield f"these margins hold for nothing, as no such pair is checked: {listed(idle)}"

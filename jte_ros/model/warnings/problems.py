@@ -7,7 +7,7 @@ from jte_ros.errors import listed
 from jte_ros.model.kinematics import MULTI_AXIS_KINDS
 from jte_ros.model.problem import Problem, checks_between_links
 from jte_ros.model.selection import name_warnings
-from jte_ros.model.warnings.sizes import Structure, size_warnings
+from jte_ros.model.warnings.sizes import Structure, size_warnings, structure_of
 
 _BASE_SHARE = 0.6
 """An arm's own base ends within this share of its reach. Those of common arms end within 0.4."""
@@ -15,7 +15,7 @@ _BASE_SHARE = 0.6
 
 def problem_warnings(problem: Problem) -> tuple[str, ...]:
     """The warnings that hold for every reference and path."""
-    robot, structure = problem.robot, Structure(problem.robot)
+    robot, structure = problem.robot, structure_of(problem.robot)
     return (
         *problem._provenance.warnings,
         *robot.warnings,

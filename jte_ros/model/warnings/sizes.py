@@ -7,6 +7,8 @@ way. Nothing here is part of a proof.
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass
+from operator import add
+from weakref import WeakKeyDictionary
 
 import numpy as np
 
@@ -62,6 +64,7 @@ class Structure:
         fixed: The pose, in the root frame, of each link that no joint moves.
         arms: The chains that start on those links.
         radii: [m] how far each link's shapes extend from its origin.
+        tiny: The links with a mesh that is suspiciously small.
     """
 
     def __init__(self, robot: Robot) -> None:
@@ -70,6 +73,12 @@ class Structure:
             name: max((_radius(shape, pose) for shape, pose in link.collisions), default=0.0)
             for name, link in robot.links.items()
         }
+        self.tiny = [
+            link.name
+            for link in robot.links.values()
+            for shape, _ in link.collisions
+            if _is_tiny(shape)
+        ]
         stands_on = {robot.root: robot.root if robot.links[robot.root].collisions else None}
         carried: dict[str, tuple[Arm, float, float]] = {}
         for joint in robot.joints.values():
@@ -96,6 +105,16 @@ class Structure:
                 extents.append(_radius(shape, self.fixed[base] @ pose, shoulder))
         self.arms.append(Arm(joint.name, shoulder, base, max(extents)))
         return self.arms[-1]
+
+
+_STRUCTURES: WeakKeyDictionary[Robot, Structure] = WeakKeyDictionary()
+
+
+def structure_of(robot: Robot) -> Structure:
+    """It is worked out once, since a program or a node makes many problems of one robot."""
+    if robot not in _STRUCTURES:
+        _STRUCTURES[robot] = Structure(robot)
+    return _STRUCTURES[robot]
 
 
 def size_warnings(problem: Problem, structure: Structure) -> Iterator[str]:
@@ -126,6 +145,8 @@ def size_warnings(problem: Problem, structure: Structure) -> Iterator[str]:
     reach = min(max(arm.reach for arm in structure.arms), _LONGEST_ARM)
     shoulders = np.array([arm.shoulder for arm in structure.arms])
     for name, shape, pose in still:
+        if _is_plainly_in_metres(shape, pose, structure.arms[0].shoulder):
+            continue
         if oddity := _oddity(shape, pose, shoulders, reach):
             odd.append(f"{name} {oddity}")
     if odd:
@@ -134,18 +155,23 @@ def size_warnings(problem: Problem, structure: Structure) -> Iterator[str]:
             "divide by 1000, or give a mesh the scale 0.001"
         )
 
-    shapes = [(item.id, item.shape) for item in problem.obstacles]
-    shapes += [(link.name, shape) for link in links for shape, _ in link.collisions]
-    tiny = [
-        name
-        for name, shape in shapes
-        if isinstance(shape, Mesh | Hull) and np.ptp(_bounds(shape), axis=0).max() < _SMALLEST_MESH
-    ]
-    if tiny:
+    if tiny := [item.id for item in problem.obstacles if _is_tiny(item.shape)] + structure.tiny:
         yield (
             f"these meshes are under {1e3 * _SMALLEST_MESH:g} mm across, so they may have been "
             f"in metres before their scale: {listed(tiny)}"
         )
+
+
+def _is_tiny(shape: Shape) -> bool:
+    return isinstance(shape, Mesh | Hull) and np.ptp(_bounds(shape), axis=0).max() < _SMALLEST_MESH
+
+
+def _is_plainly_in_metres(shape: Shape, pose: Array, shoulder: Array) -> bool:
+    """A quick test, which a small primitive near the arm passes."""
+    if not isinstance(shape, Box | Round | Sphere):
+        return False
+    is_near = math.dist(pose[:3, 3].tolist(), shoulder.tolist()) <= _FARTHEST_OBSTACLE
+    return is_near and 2 * max(_half_sides(shape)) <= _TALLEST_OBSTACLE
 
 
 def _oddity(shape: Shape, pose: Array, shoulders: Array, reach: float) -> str:
@@ -173,14 +199,16 @@ def _oddity(shape: Shape, pose: Array, shoulders: Array, reach: float) -> str:
     return f"is {sides.max():.0f} m across" if too_large else ""
 
 
+def _half_sides(shape: Box | Round | Sphere) -> list[float]:
+    if isinstance(shape, Box):
+        return [side / 2 for side in shape.size]
+    return [shape.radius] * 2 + [shape.length / 2 if isinstance(shape, Round) else shape.radius]
+
+
 def _bounds(shape: Shape) -> Array:
     """[m] The least and the greatest corner of a box around a shape, in its own frame."""
-    if isinstance(shape, Box):
-        return np.outer((-0.5, 0.5), shape.size)
-    if isinstance(shape, Round):
-        return np.outer((-1, 1), [shape.radius, shape.radius, shape.length / 2])
-    if isinstance(shape, Sphere):
-        return np.outer((-1, 1), [shape.radius] * 3)
+    if isinstance(shape, Box | Round | Sphere):
+        return np.multiply(((-1,), (1,)), _half_sides(shape))
     points = shape.vertices if isinstance(shape, Mesh) else solid_of(shape).points.reshape(-1, 3)
     bounds = np.array([(column.min(), column.max()) for column in points.T]).T
     return bounds + np.outer((-1, 1), [shape.radius] * 3) if isinstance(shape, Hull) else bounds
@@ -189,4 +217,6 @@ def _bounds(shape: Shape) -> Array:
 def _radius(shape: Shape, pose: Array, centre: Array = IDENTITY[:3, 3]) -> float:
     """[m] How far the box around a shape at `pose` extends from `centre`."""
     local = (centre - pose[:3, 3]) @ pose[:3, :3]
+    if isinstance(shape, Box | Round | Sphere):
+        return math.hypot(*map(add, map(abs, local.tolist()), _half_sides(shape)))
     return math.hypot(*np.abs(_bounds(shape) - local).max(axis=0))
