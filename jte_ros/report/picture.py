@@ -210,7 +210,7 @@ def _path_before(result: TrajectoryResult, before: Trajectory | None) -> PathQue
     path = question_of(result)
     if isinstance(result, RepairResult) and result.changed:
         before = question_of(result.before).trajectory
-    return before and path_question(path.layout, before, path.linear, path.reference)
+    return path_question(path.layout, before, path.linear, path.reference) if before else None
 
 
 def _motion(path: PathQuestion, per_segment: int, most: int) -> Motion:

@@ -66,7 +66,7 @@ class Bounds(NamedTuple):
 
     def meets(self, other: "Bounds") -> Array:
         """Whether it overlaps another. That may have a row for each of many boxes."""
-        return ((other.low <= self.high) & (other.high >= self.low)).all(axis=-1)
+        return np.asarray(((other.low <= self.high) & (other.high >= self.low)).all(axis=-1))
 
 
 class Mesh(NamedTuple):

@@ -71,7 +71,12 @@ class Scene:
         self._cut_out_total = min(_CUT_OUT_TRIANGLES // len(rows), _CELL_TRIANGLES)
 
         row, picture = rows[contents.decisive], pictures[contents.decisive]
-        places = np.array([p.focus for p in pictures[:: len(rows) // 8 + 1]])
+        places = np.vstack(
+            [
+                *(p.focus for p in pictures[:: len(rows) // 8 + 1]),
+                *picture.joints[[0, len(picture.joints) // 2]],
+            ]
+        )
         whole = whole_view(self._sight(row, picture, self._solids(row, picture)), corners, places)
         self.data = {
             "isProgram": contents.kind == "Program",
@@ -133,9 +138,9 @@ class Scene:
         place, points, gap = row.answer.tightest_place, [], ""
         if place and place.body_point and place.obstacle_point and place.clearance is not None:
             points, gap = [place.body_point, place.obstacle_point], millimetres(place.clearance)
-        ends = np.array(points or [picture.focus] * 2)
+        ends = np.array(points) if points else np.array([picture.focus] * 2)
         width = float(np.linalg.norm(ends[0] - ends[1]))
-        half = max(1.3 * width, picture.size / (7 if points else 3))
+        half = max(1.3 * width, self._framing(row, picture))
         solids = self._solids(row, picture, Bounds.around(ends).grown(2 * half))
         # Where the two touch, the body's middle tells on which side it is.
         to_body = (ends[0] if place and (place.clearance or 0) > 1e-5 else picture.focus) - ends[1]
@@ -153,6 +158,15 @@ class Scene:
             "needsSeeThrough": is_hidden(view, other) or not row.answer.certified,
             "solids": solids,
         }
+
+    def _framing(self, row: Row, picture: Picture) -> float:
+        """[m] How much a close-up shows above the place: more beside a larger body."""
+        body = row.answer.limiting and row.answer.limiting.body
+        boxes = [self._stock.model(p).bounds for p in _parts(picture, Role.ARM) if p.name == body]
+        if not boxes:
+            return picture.size / 3
+        largest = max(np.linalg.norm(box.high - box.low) for box in boxes)
+        return float(np.clip(largest, picture.size / 14, picture.size / 7))
 
     def _sight(self, row: Row, picture: Picture, solids: _Roles) -> Sight:
         arm = self._triangles(row, solids, "arm", "load", "body")

@@ -42,7 +42,9 @@ def whole_view(sight: Sight, points: Array, places: Array) -> View:
     bounds = Bounds.around(points)
     ways, costs = _ways(sight, tilts=[0.45])
     rays = ways * np.linalg.norm(bounds.high - bounds.low)
-    costs += np.mean([_obstruction(sight, place, rays) for place in places], axis=0)
+    for place in places:  # Some lie within the arm, which therefore counts for little.
+        in_way = _crossings(sight.obstacles, place, rays) + _crossings(sight.arm, place, rays) / 4
+        costs += _blurred(in_way, 1) / len(places)
     back = ways[costs.argmin()]
     axes = _camera_axes(back)
     right, up, ahead = axes @ (points - bounds.centre).T
@@ -57,7 +59,11 @@ def close_view(sight: Sight, target: Array, gap: Array, half: float) -> View:
     """With `half` [m] in sight above and below the target, and across a `gap` to show its width."""
     ways, costs = _ways(sight, tilts=[0.3, 0.12, 0.7])
     rays = ways * half / _SPREAD
-    costs += _obstruction(sight, target, rays) + 6 * (ways @ unit(gap)) ** 2
+    on_arm, others = (_crossings(t, target, rays) for t in (sight.arm, sight.obstacles))
+    drawn = np.concatenate([sight.arm, sight.obstacles])
+    # One cannot see through the arm, and what is near the camera fills the picture.
+    by_camera = on_arm + others - _crossings(drawn, target, rays / 2)
+    costs += _blurred(on_arm + others / 2, 1) + _blurred(by_camera, 3) + 6 * (ways @ unit(gap)) ** 2
     return View(target, [target + rays[costs.argmin()]] * len(_ASPECTS))
 
 
@@ -89,11 +95,10 @@ def _ways(sight: Sight, tilts: Sequence[float]) -> tuple[Array, Array]:
     return ways, 0.3 * np.abs(np.abs(turn) - 1.1) + 0.01 * turn + 0.5 * np.abs(tilt - tilts[0])
 
 
-def _obstruction(sight: Sight, start: Array, rays: Array) -> Array:
-    """What is in the way of each ray and of its neighbours. One cannot see through the arm."""
-    on_arm, others = (_crossings(t, start, rays).clip(0, 4) for t in (sight.arm, sight.obstacles))
-    rings = (on_arm + 0.5 * others).reshape(-1, len(_TURNS))
-    near = sum(np.roll(rings, shift, axis=1) for shift in range(-2, 3)) / 5
+def _blurred(counts: Array, reach: int) -> Array:
+    """Half of each ray's own count, and half the mean of its neighbours in the ring."""
+    rings = counts.clip(0, 4).reshape(-1, len(_TURNS))
+    near = np.mean([np.roll(rings, shift, axis=1) for shift in range(-reach, reach + 1)], axis=0)
     return ((rings + near) / 2).ravel()
 
 

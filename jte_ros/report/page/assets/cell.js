@@ -127,6 +127,7 @@ function labelsOf({ row, isClose }) {
   const { points, gap, towardBody: [right, up] } = row.place;
   const label = ([x, y, z], text, colour, ax, ay) => ({
     x, y, z, ax, ay,
+    xanchor: Math.abs(ax) < 30 ? "center" : ax > 0 ? "left" : "right",
     text: literal(text),
     bgcolor: "rgba(255, 255, 255, 0.9)",
     bordercolor: colour,
@@ -137,11 +138,11 @@ function labelsOf({ row, isClose }) {
     arrowhead: 0,
   });
   const middle = points[0].map((value, axis) => (value + points[1][axis]) / 2);
-  if (!isClose) return [label(middle, gap, INK, 70, -40)];
+  if (!isClose) return [label(middle, gap, INK, 45, -40)];
   return [
-    label(points[0], row.limiting[0], SOLIDS.body.colour, 80 * right + 40 * up, 40 * right - 80 * up),
-    label(points[1], row.limiting[1], SOLIDS.other.colour, 40 * up - 80 * right, 40 * right + 80 * up),
-    label(middle, gap, INK, -80 * up, -80 * right),
+    label(points[0], row.limiting[0], SOLIDS.body.colour, 60 * right + 40 * up, 40 * right - 60 * up),
+    label(points[1], row.limiting[1], SOLIDS.other.colour, 40 * up - 60 * right, 40 * right + 60 * up),
+    label(middle, gap, INK, -70 * up, -70 * right),
   ];
 }
 
@@ -196,14 +197,24 @@ class Cell {
     this.element.setAttribute("aria-busy", isBusy);
   }
 
-  #draw(view, last) {
+  async #draw(view, last) {
     const { data, element } = this;
     if (["row", "isClose", "isTightest", "shot"].every((key) => view[key] === last?.[key])) {
       return this.#moveArm(view);
     }
     const figure = cellFigure(data, view, element.getBoundingClientRect());
     if (view.shot === last?.shot) figure.layout.scene.camera = element.layout.scene.camera;
-    return Plotly.react(element, { ...figure, config: CONFIG });
+    await Plotly.react(element, { ...figure, config: CONFIG });
+    if (!last) this.#followCamera();
+  }
+
+  /** plotly itself notes a drag only in the first layout that it was given. */
+  #followCamera() {
+    for (const event of ["plotly_relayouting", "plotly_relayout"]) {
+      this.element.on(event, (change) => {
+        if (change["scene.camera"]) this.element.layout.scene.camera = change["scene.camera"];
+      });
+    }
   }
 
   #moveArm(view) {
