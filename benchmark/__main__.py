@@ -15,6 +15,7 @@ PARTS = {
     "repair": ("paths:repair", "workloads"),
     "proofs": ("proofs:run", "workloads", "folder"),
     "programs": ("programs:run",),
+    "pages": ("pages:run", "workloads", "folder"),
     "start": ("start:run", "workloads", "commands"),
     "random": ("scaling:random_cells", "folder"),
     "obstacles": ("scaling:obstacles", "cells", "folder"),

@@ -13,7 +13,7 @@ MOVES = 100
 MOST = 1.5
 """The ratio that a program may not pass."""
 
-_ROUNDS = 7
+_ROUNDS = 15
 
 
 def run() -> None:
@@ -44,6 +44,7 @@ def _measure(program: Program) -> list:
         assert result.meets_required, result.message
         assert [move.tolerance for move in result.moves] == [move.tolerance for move in alone]
         rounds.append((bare, whole))
+        del alone, result  # Or the next round's garbage collections would walk through them.
     times = [figure(1e3 * median(column)) for column in zip(*rounds)]
     cells = len({stage.solver for stage in stages})
     return [cells, *times, median(whole / bare for bare, whole in rounds)]

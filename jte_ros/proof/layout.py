@@ -83,7 +83,8 @@ class Layout(Prepared):
     @cached_property
     def scene(self) -> _kernel.Scene:
         """The kernel's form of it."""
-        pairs = [(*indices, pair.margin) for indices, pair in zip(self.indices, self.pairs)]
+        index = {part: number for number, part in enumerate(self.parts)}
+        pairs = [(index[body], index[other], margin) for body, other, margin in self.pairs]
         return _kernel.Scene(self.kinematics.compiled, [p.compiled for p in self.parts], pairs)
 
     def exemptions(self) -> list[Exemption]:
