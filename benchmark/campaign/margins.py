@@ -91,6 +91,9 @@ def _deepest(pair: Pair) -> float:
             return (
                 _core(convex.shape) if mesh.pieces and isinstance(convex.shape, _CENTRED) else 0.0
             )
+    for ball, other in itertools.permutations(solid.shape for solid in solids):
+        if isinstance(ball, coal.Sphere) and isinstance(other, coal.Cylinder):
+            return ball.radius  # Once the centre is inside, Coal overlooks the cylinder's caps.
     return sum(_core(solid.shape) for solid in solids)
 
 

@@ -110,7 +110,8 @@ class Expansion {
       const Vec3 weights = facet.weights(foot);
       const double sum = weights.x + weights.y + weights.z;
       const double least_share = std::min({weights.x, weights.y, weights.z}) / sum;
-      if (facet.is_gone || !(sum > 0 && least_share > best)) continue;
+      const bool is_better = !facet.is_gone && sum > 0 && least_share > best;
+      if (!is_better) continue;
       best = least_share;
       const auto term = [&](double weight, Index call) {
         return Simplex::Term{weight / sum, centre_ + size_ * points_[call], call};
