@@ -4,8 +4,10 @@ import hashlib
 import json
 import re
 import shutil
+import sys
 from dataclasses import replace
 from html.parser import HTMLParser
+from importlib.util import find_spec
 
 import numpy as np
 import pytest
@@ -14,7 +16,6 @@ import jte_ros
 from jte_ros import Attachment, Box, InvalidInputError, Margin, Obstacle, Problem, Trajectory, pose
 from jte_ros.cli import main
 from jte_ros.model.shapes import Voxels
-from jte_ros.report.page import library
 from jte_ros.report.page.meshes import Bounds, Model, fair_share
 from jte_ros.report.page.views import Sight, close_view, is_hidden
 from jte_ros.solve.results import without_question
@@ -22,7 +23,7 @@ from support.gantry import gantry, wall
 from support.pages import HOSTILE, hostile_program, wavy_sheet
 from support.places import EXAMPLES
 
-pytestmark = pytest.mark.skipif(not library.find_spec("plotly"), reason="plotly is not installed")
+pytestmark = pytest.mark.skipif(not find_spec("plotly"), reason="plotly is not installed")
 
 CELL = Problem(robot=gantry(), reference=[0.3, 0], obstacles=[wall(0.5)], weights={"x": 1, "z": 1})
 PATH = Trajectory("x", [[0], [0.1], [0.45]])
@@ -142,7 +143,7 @@ def test_a_move_that_does_not_join_fails_the_page_although_it_is_certified(page_
     page = page_of(result)
     assert all(move.certified for move in result.moves)
     assert page.all("h1") == ["Failed"] and "does not join" in page.all("td")
-    assert page.data["decisive"] == 1
+    assert page.data["decisive"] == 1 and "Tolerance, proved" not in page.words
 
 
 def test_all_that_was_assumed_is_listed(page_of):
@@ -287,7 +288,7 @@ def test_without_plotly_the_command_says_how_to_get_it_before_any_proof(
     command, tmp_path, monkeypatch, capsys
 ):
     monkeypatch.chdir(EXAMPLES)
-    monkeypatch.setattr(library, "find_spec", lambda name: None)
+    monkeypatch.setitem(sys.modules, "plotly.offline", None)
     monkeypatch.setattr(jte_ros.Solver, "__init__", lambda *_: pytest.fail("a proof began"))
     assert main([word.format(tmp_path) for word in (*command, "--report", "{}/page.html")]) == 2
     assert "pip install plotly" in "".join(capsys.readouterr()) and not [*tmp_path.iterdir()]

@@ -125,13 +125,15 @@ def test_it_works_by_keyboard(example):
     keys.press("Enter")
     close = pixels(example)
     assert example.get_attribute("#close-up", "aria-pressed") == "true"
+    assert example.inner_text("#readout").startswith("Step 4, lift.csv, at its tightest place")
+    keys.press("Tab")
     keys.press("Tab")
     keys.press("ArrowLeft")
     assert changed(close, pixels(example)) > 0.02
 
     keys.press("Tab")
     keys.press("Space")
-    example.wait_for_function("byId('slider').value > 0 && !view.isTightest")
+    example.wait_for_function("view.time > 0 && !view.isTightest")
     keys.press("Tab")
     keys.press("End")
     assert example.inner_text("#play") == "Play"

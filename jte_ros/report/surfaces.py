@@ -1,6 +1,7 @@
 """Triangles that show a part, for plots and markers."""
 
 import math
+from functools import cache
 
 import numpy as np
 
@@ -31,7 +32,7 @@ def triangles_of(part: Part, pose: Array, most: int, sides: int = _SIDES) -> Arr
         pieces = solid.corners(solid.order[:: math.ceil(solid.count * len(faces) / most)])
         triangles = pieces[:, faces].reshape(-1, 3, 3)
     else:
-        points = _outline(solid, sides)
+        points = outline(solid, sides)
         triangles = points[_outward_faces(points)]
     return apply(pose, triangles)
 
@@ -45,7 +46,8 @@ def plane_patch(part: Part, near: Array, half: float) -> Array:
     return centre + half * np.array([(-1, -1), (1, -1), (1, 1), (-1, 1)]) @ [u, np.cross(normal, u)]
 
 
-def _outline(solid: Convex, sides: int) -> Array:
+def outline(solid: Convex, sides: int) -> Array:
+    """[m] Points in its own frame whose hull shows a solid, with so many `sides` to a circle."""
     points = solid.points
     if solid.rims is not None:
         points = points[:, None] + solid.rims[:, None, None] * _ring(sides)
@@ -61,6 +63,7 @@ def _ring(sides: int) -> Array:
     return np.column_stack([np.cos(turn), np.sin(turn), 0 * turn])
 
 
+@cache
 def _ball(sides: int) -> Array:
     ring, latitudes = _ring(sides), np.linspace(-math.pi / 2, math.pi / 2, sides // 2 + 1)[1:-1]
     rings = (ring * math.cos(angle) + (0, 0, math.sin(angle)) for angle in latitudes)

@@ -13,7 +13,14 @@ from jte_ros.program.results import ProgramResult, program_files, program_source
 from jte_ros.proof.question import PathQuestion, Question, files_of, sources_of
 from jte_ros.report.program import move_outcome, verdict
 from jte_ros.report.text import repair_facts, shortfall, status_words, summary
-from jte_ros.solve.results import RepairResult, Result, TrajectoryResult, question_of
+from jte_ros.solve.results import (
+    Answer,
+    RepairResult,
+    Result,
+    Status,
+    TrajectoryResult,
+    question_of,
+)
 
 
 class Row(NamedTuple):
@@ -100,6 +107,11 @@ def contents_of(
     return _single(result, non_negative(required, "required"))
 
 
+def severity(answer: Answer) -> tuple[bool, float]:
+    """Sorts collisions first, then the undecided, and then by tolerance."""
+    return answer.status is not Status.IN_COLLISION, answer.tolerance
+
+
 def unit_of(robot: Robot, joint: str) -> str:
     """Of a joint's values."""
     return "m" if robot.joints[joint].kind == "prismatic" else "rad"
@@ -153,8 +165,8 @@ def _program(result: ProgramResult) -> Contents:
         facts = [("start", move.gap.message)] if move.gap else []
         outcome = move_outcome(move)
         rows.append(Row(move, move.name, move.required, outcome, move.failure, move.step, facts))
-    failing = [index for index, row in enumerate(rows) if row.failure]
-    tightest = min(range(len(rows)), key=lambda index: rows[index].answer.tolerance)
+    # The worst of the moves that fail, or else of all.
+    ranks = [(not row.failure, *severity(row.answer)) for row in rows]
     headline, _, message = verdict(result).partition(": ")
     moves, steps = {row.step for row in rows}, enumerate(result.program.steps, 1)
     sources = {"the problem": problem_sources(result.program.problem)}
@@ -166,7 +178,7 @@ def _program(result: ProgramResult) -> Contents:
         headline=headline.capitalize(),
         message=message,
         rows=rows,
-        decisive=failing[0] if failing else tightest,
+        decisive=ranks.index(min(ranks)),
         warnings=result.warnings,
         sources=program_sources(result.program),
         files=program_files(result.program),

@@ -37,6 +37,9 @@ def verdict(contents: Contents) -> Markup:
     """The answer, and the figures of the row that it rests on."""
     row = contents.rows[contents.decisive]
     robot, cells = question_of(row.answer).layout.robot.name, _cells(row)
+    where = f"These figures are those of step {row.step} ({row.name}). " if row.step else ""
+    if row.step and row.failure:  # One move's figures would flatter a program that fails.
+        cells, where = {}, ""
     figures = (
         tag("div", tag("dt", label), tag("dd", cells[column]))
         for column, label in (
@@ -47,7 +50,6 @@ def verdict(contents: Contents) -> Markup:
         )
         if column in cells
     )
-    where = f"These figures are those of step {row.step} ({row.name}). " if row.step else ""
     count = len(contents.warnings)
     warnings = f"{count} warning{'s' * (count > 1)}"
     return tag(
@@ -181,7 +183,7 @@ def _tables(row: Row) -> Iterator[Content]:
     yield tag("table", tag("tbody", *lines), class_="facts")
     if collisions := collision_rows(answer):
         doubt = "" if answer.collisions_complete else tag("p", _sentence(INCOMPLETE), class_="note")
-        yield tag("div", table_of(collisions[0], collisions[1:]), doubt, class_="facts")
+        yield tag("div", table_of(collisions[0], collisions[1:]), doubt, class_="collisions")
     if joints := joint_rows(answer):
         headings = joints[0] if isinstance(answer, Result) else ("joint", "may be off by")
         robot = question_of(answer).layout.robot

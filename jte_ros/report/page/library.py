@@ -1,20 +1,15 @@
 """plotly.js, which draws the page. It is read from the installed package, and inlined."""
 
-from importlib.util import find_spec
-from pathlib import Path
-
 from jte_ros.errors import InvalidInputError
 
 
-def require_plotly() -> Path:
-    """The file of plotly.js. If there is none, the error says how to install it.
+def require_plotly() -> str:
+    """The source of plotly.js. If there is none, the error says how to install it."""
+    try:
+        from plotly.offline import get_plotlyjs  # Only a report needs it.
 
-    The Python package is not imported, as that is slow and nothing else of it is used.
-    """
-    spec = find_spec("plotly")
-    for folder in (spec and spec.submodule_search_locations) or ():
-        if (file := Path(folder, "package_data", "plotly.min.js")).is_file():
-            return file
-    raise InvalidInputError(
-        "a report is drawn with plotly, which is not installed: pip install plotly"
-    )
+        return get_plotlyjs()
+    except (ImportError, OSError) as error:
+        raise InvalidInputError(
+            f"a report is drawn with plotly ({error}): pip install plotly"
+        ) from None

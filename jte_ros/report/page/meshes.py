@@ -6,7 +6,7 @@ All of it is for drawing only. Lengths are in metres, in a shape's own frame.
 import math
 import sys
 from collections.abc import Hashable, Sequence
-from functools import cached_property
+from functools import cache
 from typing import NamedTuple
 
 import numpy as np
@@ -14,10 +14,12 @@ import numpy as np
 from jte_ros.model.numbers import Array
 from jte_ros.model.parts import Part
 from jte_ros.model.poses import IDENTITY, apply
-from jte_ros.model.solids import CUBE, Pieces
-from jte_ros.report.surfaces import triangles_of
+from jte_ros.model.solids import CUBE, Convex
+from jte_ros.report.surfaces import outline, triangles_of
 
-_SIDES = 48
+_SIDES = (48, 24, 12, 6)
+"""Of a circle, as far as there is room. With the first two, it does not count as simplified."""
+
 _FEWEST_TRIANGLES = 50
 """A shape that may not have so many is drawn as the box around it."""
 
@@ -58,7 +60,7 @@ class Bounds(NamedTuple):
 
     def triangles(self) -> Array:
         """Its faces."""
-        return self.low + (self.high - self.low) * _outer_faces(np.zeros((1, 3), int))
+        return self.low + (self.high - self.low) * _unit_cube()
 
     def holds(self, other: "Bounds") -> bool:
         """Whether another lies within it."""
@@ -78,50 +80,54 @@ class Mesh(NamedTuple):
 
 
 class Model:
-    """A shape in full, as triangles or as a map's cubes, from which meshes are made."""
+    """A shape in full, from which meshes are made.
+
+    Attributes:
+        bounds: Of all of it.
+    """
 
     def __init__(self, part: Part) -> None:
-        solid = part.solid
-        self._is_convex = not isinstance(solid, Pieces)
-        self._is_map = isinstance(solid, Pieces) and len(solid.halves) > 0
-        if isinstance(solid, Pieces) and self._is_map:
+        self._part, solid = part, part.solid
+        if isinstance(solid, Convex):  # It counts as one piece.
+            points = outline(solid, _SIDES[0])
+            self._pieces, self._each = Bounds.around(points[:, None]), 2 * len(points) - 4
+        elif len(solid.halves):
             centres, halves = solid.points[:, 0], solid.halves[:, None]
-            self._pieces = Bounds(centres - halves, centres + halves)
+            self._pieces, self._each = Bounds(centres - halves, centres + halves), 12
         else:
-            self._triangles = triangles_of(part, IDENTITY, sys.maxsize, _SIDES)
-            self._pieces = Bounds(self._triangles.min(axis=1), self._triangles.max(axis=1))
+            self._triangles = triangles_of(part, IDENTITY, sys.maxsize)
+            self._pieces, self._each = Bounds.around(self._triangles.transpose(1, 0, 2)), 1
+        self.bounds = Bounds.around(np.vstack(self._pieces))
 
     @staticmethod
     def key(part: Part) -> Hashable:
         """The same for parts that can share a model."""
         solid = part.solid
-        if isinstance(solid, Pieces):
-            return solid
-        return solid.points.tobytes(), solid.radius, solid.rims is None or solid.rims.tobytes()
-
-    @cached_property
-    def bounds(self) -> Bounds:
-        """Of all of it."""
-        return Bounds.around(np.vstack(self._pieces))
+        if isinstance(solid, Convex):
+            return solid.points.tobytes(), solid.radius, solid.rims is None or solid.rims.tobytes()
+        return solid
 
     def window(self, wanted: Bounds) -> Bounds:
-        """A window that has all that is wanted. A convex shape is small, and so is not cut."""
-        is_whole = self._is_convex and wanted.meets(self.bounds)
-        return self.bounds if is_whole or wanted.holds(self.bounds) else wanted
+        """The same window, or the model's own bounds if that leaves out no piece."""
+        return self.bounds if wanted.meets(self._pieces).all() else wanted
 
     def size(self, window: Bounds) -> int:
-        """At most so many triangles show, in full, what reaches into a window."""
-        return int(window.meets(self._pieces).sum()) * (12 if self._is_map else 1)
+        """At most so many triangles show, in full, the pieces that reach into a window."""
+        return int(window.meets(self._pieces).sum()) * self._each
 
     def mesh(self, window: Bounds, most: int) -> Mesh:
-        """What reaches into a window, which must not be empty, in about `most` triangles."""
-        chosen = window.meets(self._pieces)
+        """Those pieces, of which there must be some, in about `most` triangles."""
+        solid, chosen = self._part.solid, window.meets(self._pieces)
         pieces = Bounds(self._pieces.low[chosen], self._pieces.high[chosen])
         if most < min(_FEWEST_TRIANGLES, self.size(window)):
             return welded(Bounds.around(np.vstack(pieces)).triangles(), True)
-        if self._is_map:
+        if isinstance(solid, Convex):
+            sides = next((n for n in _SIDES if 2 * len(outline(solid, n)) - 4 <= most), _SIDES[-1])
+            mesh = welded(triangles_of(self._part, IDENTITY, most, sides), sides < _SIDES[1])
+        elif len(solid.halves):
             return _map_mesh(pieces, max(most, _FEWEST_TRIANGLES))
-        mesh = welded(self._triangles[chosen])
+        else:
+            mesh = welded(self._triangles[chosen])
         return mesh if len(mesh.faces) <= most else _simplified(mesh, most)
 
 
@@ -176,6 +182,11 @@ def _map_mesh(cubes: Bounds, most: int) -> Mesh:
         if sum(map(len, faces)) <= most:
             return welded(np.concatenate(faces), lowest > 0)
         lowest += 1
+
+
+@cache
+def _unit_cube() -> Array:
+    return _outer_faces(np.zeros((1, 3), int))
 
 
 def _outer_faces(cells: Array) -> Array:

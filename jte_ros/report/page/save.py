@@ -58,7 +58,7 @@ def save_report(
         script="\n".join(_read(_ASSETS / name) for name in _SCRIPTS),
         # Within a script, only "<" can begin something that ends it.
         data=json.dumps(scene.data, separators=(",", ":"), allow_nan=False).replace("<", r"\u003c"),
-        library=re.sub(r"<(?=/script|!--)", r"\\x3c", _read(library), flags=re.IGNORECASE),
+        library=re.sub(r"<(?=/script|!--)", r"\\x3c", library, flags=re.IGNORECASE),
     )
     with staged(Path(path)) as draft:
         draft.write_text(page, encoding="utf-8")

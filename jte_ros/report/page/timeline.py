@@ -3,7 +3,7 @@
 from typing import Any
 
 from jte_ros.report.formats import millimetres, printable, rounded_down
-from jte_ros.report.page.contents import Row
+from jte_ros.report.page.contents import Row, severity
 from jte_ros.report.picture import Motion
 from jte_ros.report.text import is_lower_bound, status_words
 from jte_ros.solve.results import Answer, SegmentResult, Status, TrajectoryResult, question_of
@@ -40,7 +40,7 @@ def place_words(row: Row) -> str:
 def _span(row: Row, result: TrajectoryResult, run: range) -> dict[str, Any]:
     """A run of segments is shown as its worst."""
     segments = (result.segments[index] for index in run)
-    worst = min(segments, key=lambda s: (s.status is not Status.IN_COLLISION, s.tolerance))
+    worst = min(segments, key=severity)
     which = f"segment {run[0]}" if len(run) == 1 else f"segments {run[0]} to {run[-1]}"
     path, more = question_of(result), "; it may have more" if is_lower_bound(worst) else ""
     return {

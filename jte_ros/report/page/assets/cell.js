@@ -50,11 +50,11 @@ function linesOf(data, { row }) {
   return Object.entries({ ...row.lines, elsewhere }).filter(([, points]) => points.length);
 }
 
-function legendOf(data, view) {
+function cellLegend(data, view) {
   const solids = groupsOf(data, view).map(([role]) => SOLIDS[role]);
   return [
     ...solids.filter(({ label }) => label).map(({ colour, label }) => ({ colour, label: label(view.row) })),
-    ...linesOf(data, view).map(([role]) => ({ ...LINES[role], isLine: true })),
+    ...linesOf(data, view).map(([role]) => ({ ...LINES[role], shape: "line" })),
   ];
 }
 
@@ -62,7 +62,7 @@ function legendOf(data, view) {
 function cellFigure(data, view, { width, height }) {
   const frames = framesOf(data.joints, view.values);
   const { points } = view.row.place;
-  const isMarked = view.isTightest && points.length > 0;
+  const hasMarks = view.isTightest && points.length > 0;
   const groups = new Map(groupsOf(data, view));
   const traces = [...groups].map(([role, solids]) => ({
     type: "mesh3d",
@@ -85,13 +85,13 @@ function cellFigure(data, view, { width, height }) {
     const edges = sharpEdges(groups.get("witness"), frames);
     if (edges.length) traces.push(lineTrace("edges", edges, { ...SOLIDS.witness, width: 4 }));
   }
-  if (isMarked) {
+  if (hasMarks) {
     const gap = lineTrace("gap", points, { colour: INK, width: 5 });
     traces.push({ ...gap, mode: "lines+markers", marker: { size: 3, color: INK } });
   }
   const camera = view.isClose ? view.row.place.camera : data.camera;
   const scene = sceneOf(data.room, camera.target, width > 1.7 * height ? camera.wide : camera.narrow);
-  scene.annotations = isMarked ? labelsOf(view) : [];
+  scene.annotations = hasMarks ? labelsOf(view) : [];
   const margin = { l: 0, r: 0, t: 0, b: 0 };
   return { data: traces, layout: { scene, margin, font: FONT, showlegend: false } };
 }

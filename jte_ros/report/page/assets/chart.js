@@ -1,12 +1,25 @@
 // The chart of tolerance through time. Several rows lie side by side, and are equally wide.
 
 const SPANS = {
-  proved: { name: "proved", color: "#8db4ea" },
-  atLeast: { name: "may have more", color: "#c9ced6" },
-  short: { name: "not enough", color: "#f0a04b" },
-  undecided: { name: "undecided", color: "#f3e3e1", pattern: { shape: ".", fgcolor: "#b3261e" } },
-  collides: { name: "in collision", color: "#f6c3be", pattern: { shape: "/", fgcolor: "#b3261e" } },
+  proved: { label: "proved", colour: "#8db4ea" },
+  atLeast: { label: "may have more", colour: "#c9ced6" },
+  short: { label: "not enough", colour: "#f0a04b" },
+  undecided: { label: "undecided", colour: "#f3e3e1", pattern: "." },
+  collides: { label: "in collision", colour: "#e8837a", pattern: "/" },
 };
+const UNPROVED = "#b3261e";
+
+function chartLegend({ rows }) {
+  const kinds = new Set(rows.flatMap((row) => row.spans.map((span) => span.kind)));
+  const entries = Object.keys(SPANS).filter((kind) => kinds.has(kind)).map((kind) => SPANS[kind]);
+  if (rows.some((row) => row.required)) entries.push({ label: "required", colour: INK, shape: "line" });
+  if (rows.some(isMarked)) entries.push({ label: "tightest place", colour: INK, shape: "diamond" });
+  return entries;
+}
+
+function isMarked(row) {
+  return row.limiting && row.tolerance > 0;
+}
 
 /** How far through its row a time is, from 0 to 1. */
 function shareOf(row, time) {
@@ -21,14 +34,14 @@ function chartFigure({ rows }, { width }) {
   );
   const { top, axis } = toleranceAxis([...spans.map((s) => s.tolerance), ...rows.map((r) => r.required)]);
 
-  const traces = Object.entries(SPANS).flatMap(([kind, { name, color, pattern }]) => {
-    const own = spans.filter((span) => span.kind === kind);
+  const traces = Object.entries(SPANS).flatMap(([name, { colour: color, pattern }]) => {
+    const own = spans.filter((span) => span.kind === name);
     const x = own.map(({ from, to }) => (from + to) / 2);
     const widths = own.map(({ from, to }) => to - from);
     const y = own.map(({ tolerance }) => tolerance || top);
     // The outline keeps a short span from vanishing, and closes the seams between neighbours.
-    const line = { width: 1, color: pattern?.fgcolor ?? color };
-    const marker = { color, line, pattern: pattern && { ...pattern, bgcolor: color } };
+    const line = { width: 1, color: pattern ? UNPROVED : color };
+    const marker = { color, line, pattern: { shape: pattern, fgcolor: UNPROVED, bgcolor: color } };
     return own.length ? [{ type: "bar", name, x, y, width: widths, marker }] : [];
   });
   if (rows.some((row) => row.required)) {
@@ -40,7 +53,7 @@ function chartFigure({ rows }, { width }) {
       line: { color: INK, width: 1.5, dash: "dash" },
     });
   }
-  const marked = rows.flatMap((row, index) => (row.limiting && row.tolerance ? [index] : []));
+  const marked = rows.flatMap((row, index) => (isMarked(row) ? [index] : []));
   traces.push({
     name: "tightest",
     mode: "markers",
@@ -54,9 +67,8 @@ function chartFigure({ rows }, { width }) {
   const layout = {
     font: FONT,
     barmode: "overlay",
-    margin: { l: pixels("--chart-left"), r: pixels("--chart-right"), t: 8, b: 60, autoexpand: false },
-    showlegend: true,
-    legend: { orientation: "h", x: 0, y: -0.18, yanchor: "top", font: { size: 11 }, bgcolor: "rgba(0,0,0,0)" },
+    margin: { l: pixels("--chart-left"), r: pixels("--chart-right"), t: 8, b: 26, autoexpand: false },
+    showlegend: false,
     xaxis: isSingle ? timeAxis(rows[0]) : rowAxis(rows, width),
     yaxis: axis,
     shapes: rows.slice(1).map((_, index) => ({

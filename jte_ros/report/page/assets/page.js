@@ -48,7 +48,7 @@ function show(next) {
   const words = readoutOf(view);
   byId("readout").textContent = words;
   byId("whole").setAttribute("aria-pressed", !view.isClose);
-  byId("close-up").setAttribute("aria-pressed", view.isClose);
+  byId("close-up").setAttribute("aria-pressed", view.isClose && view.row === rows[data.decisive]);
   document.querySelector("[aria-current]")?.removeAttribute("aria-current");
   byId(`row-${rows.indexOf(view.row)}`).setAttribute("aria-current", "true");
   if (hasTime) {
@@ -57,7 +57,7 @@ function show(next) {
     byId("cursor").style.left = `${(100 * positionOf(view)) / rows.length}%`;
   }
   if (cell) {
-    byId("legend").replaceChildren(...legendItems(view));
+    byId("legend").replaceChildren(...legendItems(cellLegend(data, view)));
     cell.show(view);
   }
 }
@@ -69,9 +69,9 @@ function readoutOf({ row, time, isTightest }) {
   return `${row.title}${when}, ${span.words}`;
 }
 
-function legendItems(shown) {
-  return legendOf(data, shown).map(({ colour, label, isLine }) => {
-    const swatch = element("i", { className: isLine ? "line" : "" });
+function legendItems(entries) {
+  return entries.map(({ colour, label, shape = "" }) => {
+    const swatch = element("i", { className: shape });
     swatch.style.background = colour;
     return element("li", {}, swatch, label);
   });
@@ -118,9 +118,11 @@ function linkTimeline() {
 }
 
 function linkButtons() {
-  byId("close-up").addEventListener("click", () => showTightest(view.row, true));
+  byId("close-up").addEventListener("click", () => showTightest(rows[data.decisive], true));
+  byId("close-up-here").addEventListener("click", () => showTightest(view.row, true));
   byId("whole").addEventListener("click", () => show({ ...view, isClose: false, shot: view.shot + 1 }));
   for (const button of document.querySelectorAll("button[data-row]")) {
+    if (!cell) button.textContent = "Show";
     button.addEventListener("click", () => {
       showTightest(rows[button.dataset.row], true);
       byId("viewer").scrollIntoView();
@@ -132,18 +134,20 @@ function linkButtons() {
 /** Nothing can be drawn once printing starts, so the pictures for paper are taken beforehand. */
 async function takeStills() {
   const figure = (picture, caption) => element("figure", {}, picture, element("figcaption", {}, caption));
+  const legend = (entries) => element("ul", { className: "legend" }, ...legendItems(entries));
   const [whole, close] = [false, true].map((isClose) => tightestView(rows[data.decisive], isClose));
   const stills = [];
   if (cell) {
     const near = await cell.still({ ...close, shot: -1 });
     const far = await cell.still({ ...whole, shot: 0 });
     stills.push(figure(far, "The whole cell."), figure(near, close.row.place.words));
-    stills.push(element("ul", { className: "legend" }, ...legendItems(whole)));
+    stills.push(legend(cellLegend(data, whole)));
   }
   if (hasTime) {
-    const size = { format: "svg", width: 860, height: 200 };
+    const size = { format: "svg", width: 860, height: 166 };
     const src = await Plotly.toImage(chartFigure(data, size), size);
     stills.push(figure(element("img", { src, alt: "" }), "The proved tolerance through time."));
+    stills.push(legend(chartLegend(data)));
   }
   byId("stills").append(...stills);
 }
@@ -164,11 +168,13 @@ async function start() {
   document.body.classList.add("scripted");
   byId("live").hidden = false;
   byId("timeline").hidden = !hasTime;
+  byId("close-up-here").hidden = !data.isProgram;
   byId("no-webgl").hidden = cell !== null;
   for (const part of document.querySelectorAll("#cell, .toolbar, #drawing-notes")) part.hidden = !cell;
   linkPrinting();
   if (hasTime) {
     const drawChart = () => Plotly.react("chart", chartFigure(data, byId("chart").getBoundingClientRect()));
+    byId("chart-legend").append(...legendItems(chartLegend(data)));
     addEventListener("resize", drawChart);
     await drawChart();
   }
