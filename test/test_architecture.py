@@ -21,10 +21,11 @@ MAY_IMPORT = {
     "solve": CORE | {"sos", "repair"},
     "verifier": {"errors"},
     "certificates": CORE | {"verifier", "writers"},
-    "report": CORE | {"verifier", "writers"},
+    "program": CORE | {"verifier", "certificates", "writers"},
+    "report": CORE | {"verifier", "writers", "program"},
     "guard": FRONT,
     "ros": FRONT | {"guard", "msg", "srv"},
-    "cli": FRONT | {"certificates", "writers", "ros"},
+    "cli": FRONT | {"certificates", "program", "writers", "ros"},
 }
 
 DOOR = {"solver", "results", "settings"}
