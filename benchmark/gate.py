@@ -10,6 +10,8 @@ from typing import Any
 
 import numpy as np
 import yaml
+from rcl_interfaces.srv import SetParameters
+from rclpy.parameter import Parameter
 from trajectory_msgs.msg import JointTrajectory
 
 import jte_ros
@@ -29,6 +31,8 @@ _LITTLE = 1e-4
 
 _PAUSE_SECONDS = 0.5
 """Between a change of scene and its goal, and between the start of a run and its fault."""
+
+_TRIANGLES, _LONG_GOAL = 100_000, 50_000
 
 _SPOILED_PLANS = 8
 _AHEAD_SECONDS = 0.9
@@ -51,6 +55,7 @@ def run(workloads: Path, folder: Path) -> None:
         _repairs(cell, plans)  # First, so that it has the node's first repair.
         _changes(cell, plans)
         _delays(cell, plans)
+        _beside_loading(cell, plans, folder)
 
 
 class _Cell(Caller):
@@ -81,10 +86,15 @@ class _Cell(Caller):
         names = [*(item.id for item in objects), "crate"]
         self.move_group.apply(*(scenes.thing(name, operation=scenes.REMOVE) for name in names))
 
-    def expect(self, sent: Sent, outcome: int, word: str = "") -> None:
-        report = self.report(sent)
-        if report.outcome != outcome or word not in report.message:
-            raise RuntimeError(report.message)
+    def expect(self, sent: Sent, outcome: int, word: str) -> None:
+        """Check how a goal has ended, and drop its report."""
+        text = sent.wait()[2]
+        eventually(
+            lambda: any(report.outcome == outcome for report in self.reports) or word not in text
+        )
+        self.reports.clear()
+        if word not in text:
+            raise RuntimeError(text)
 
 
 def _repairs(cell: _Cell, plans: list[Workload]) -> None:
@@ -121,7 +131,9 @@ def _delays(cell: _Cell, plans: list[Workload]) -> None:
     show(title, header, rows)
 
 
-def _leave_the_tube(cell: _Cell, plan: Workload) -> dict[str, float]:
+def _leave_the_tube(
+    cell: _Cell, plan: Workload, meanwhile: Callable[[], object] = lambda: None
+) -> dict[str, float]:
     """[s] As the caller and the controller see it, so with the transport both ways."""
     controller = cell.controller
 
@@ -136,17 +148,52 @@ def _leave_the_tube(cell: _Cell, plan: Workload) -> dict[str, float]:
             cell.expect(sent, GateReport.REFUSED, " s, ")
             return {"refused": sent.ended - sent.time}
         time.sleep(_PAUSE_SECONDS)
+        meanwhile()
         left = on_executor(cell.arm, leave)
         cell.expect(sent, GateReport.STOPPED, "left its tube")
     forwarded, cancelled = controller.goals[0][0] - sent.time, controller.cancels[0] - left
     return {"forwarded": forwarded, "cancelled": cancelled}
 
 
+def _beside_loading(cell: _Cell, plans: list[Workload], folder: Path) -> None:
+    plan, rng = _roomy(plans)[0], np.random.default_rng(0)
+    vertices = rng.uniform(5, 6, (_TRIANGLES, 1, 3)) + rng.uniform(0, 0.01, (_TRIANGLES, 3, 3))
+    vertices, triangles = vertices.reshape(-1, 3), np.arange(3 * _TRIANGLES).reshape(-1, 3)
+    rows = [" ".join(map(str, row)) for row in (*vertices.round(4).tolist(), *triangles.tolist())]
+    rows = ["large", "* heap", "1", "mesh", f"{len(vertices)} {_TRIANGLES}", *rows]
+    (folder / "large.scene").write_text("\n".join([*rows, "0 0 0", "0 0 0 1", "0 0 0 0", "."]))
+    parameter = Parameter("scene_file", value=str(folder / "large.scene")).to_parameter_msg()
+    setter = cell.node.client(SetParameters, "jte/set_parameters")
+    request = SetParameters.Request(parameters=[parameter])
+    goal = trajectory_message(_resampled(plan.path("MoveIt"), _LONG_GOAL))
+    goal.joint_names[0] = "unknown"  # So that it is only unpacked, and then refused.
+    loads = {
+        f"a scene file of {_TRIANGLES:,} triangles": lambda: on_executor(
+            cell.node, lambda: setter.call_async(request)
+        ),
+        f"a goal of {_LONG_GOAL:,} points": lambda: cell.send(goal),
+    }
+    rows = []
+    for name, load in loads.items():
+        times = []
+        for wait in np.linspace(0.1, 0.9, 9):
+            seconds = _leave_the_tube(cell, plan, lambda: (load(), time.sleep(wait)))  # noqa: B023
+            times.append(1e3 * seconds["cancelled"])
+            cell.node.set(scene_file="")
+            time.sleep(4 * _PAUSE_SECONDS)
+            cell.reports.clear()
+        rows.append([name, len(times), *spread(times)])
+    header = ["while the node loads", "runs", "median [ms]", "95th percentile", "most"]
+    show("Gate: from a state outside the tube to its cancel, beside slow work", header, rows)
+
+
+def _roomy(plans: list[Workload]) -> list[Workload]:
+    return [p for p in plans if jte_ros.Solver(p.problem).clears(p.path("MoveIt"), 0.003)]
+
+
 def _changes(cell: _Cell, plans: list[Workload]) -> None:
     cell.configure(0.002)
-    roomy = [
-        plan for plan in plans if jte_ros.Solver(plan.problem).clears(plan.path("MoveIt"), 0.003)
-    ][:_SPOILED_PLANS]
+    roomy = _roomy(plans)[:_SPOILED_PLANS]
     rows = []
     for name, resample in (("about 30", None), ("10,000", partial(_resampled, count=10_000))):
         times = [_spoil(cell, plan, resample) for plan in roomy * _ROUNDS]

@@ -29,6 +29,7 @@ PARAMETERS = {
     "robot_description": (str, "The URDF as text; by default from its topic"),
     "robot_description_semantic": (str, "The SRDF as text; by default from its topic"),
     "use_sim_time": (bool, "Follow /clock"),
+    "jte_problem": (str, "A problem file, whose robot, obstacles and settings the node takes"),
     "jte_group": (str, "The SRDF group whose joints may deviate"),
     "jte_margin": (float, "[m] Clearance to keep"),
     "jte_monitor": (bool, "Publish the current state's tolerance, and diagnostics"),
@@ -41,6 +42,7 @@ PARAMETERS = {
 }
 
 _NAMES = {
+    "jte_problem": "problem",
     "jte_group": "group",
     "jte_margin": "margin",
     "jte_monitor": "monitor.enabled",

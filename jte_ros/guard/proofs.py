@@ -4,6 +4,7 @@ These functions are the work of jobs. A yes or no for what each piece needs take
 time of its own tolerance. So that decides, and the tube is widened while the arm is on its way.
 """
 
+import re
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from functools import lru_cache
@@ -22,8 +23,8 @@ from jte_ros.guard.world import Cell
 from jte_ros.model.numbers import Array
 from jte_ros.model.trajectory import Trajectory
 from jte_ros.report.text import summary
-from jte_ros.solve.results import TrajectoryResult
-from jte_ros.solve.solver import Solver, count_clear, rough_tolerances
+from jte_ros.solve.results import SegmentResult, TrajectoryResult
+from jte_ros.solve.solver import Solver, count_clear, rough_tolerances, survey
 
 
 @dataclass(frozen=True)
@@ -66,7 +67,8 @@ def solver_for(cell: Cell) -> Solver:
         return solver
     share = min(cell.settings.still / cell.settings.least_required, 1.0)
     weights = {name: w or share * unit(cell.robot, name) for name, w in solver.weights.items()}
-    return Solver(replace(solver.problem, joints=cell.robot.joint_names, weights=weights))
+    free = cell.robot.joint_names
+    return Solver(replace(solver.problem, joints=free, weights=weights, accuracy={}))
 
 
 def prove(cell: Cell, path: Trajectory, start: Start) -> Proof:
@@ -79,7 +81,14 @@ def prove(cell: Cell, path: Trajectory, start: Start) -> Proof:
     weights = np.array([solver.weights[name] for name in names])
     course = Course(path, weights, speed_limits(solver.problem, names), settings)
     tube = Tube(course.pieces, weights, [is_periodic(cell.robot, n) for n in names], course.stray)
-    result = _least(cell, solver, course.outline, held, settings.time_budget)
+    result = solver.compute_trajectory(
+        course.outline,
+        reference=held,
+        method=cell.method,
+        precision=cell.precision,
+        time_budget=settings.time_budget,
+        overall=True,
+    )
 
     def is_tight(pose: Array) -> bool:
         if settings.least_required == settings.required or result.tolerance >= settings.required:
@@ -147,32 +156,19 @@ def _require(cell: Cell, proof: Proof, first: int, needs: Array) -> None:
         if piece == last:
             break
         # A search says why not, or else succeeds where the plain test has given up.
-        result = _least(
-            cell, solver, stretch_of(course.pieces, piece, piece + 1), proof.held, seconds
-        )
-        if result.tolerance < needs[piece - first]:
+        lone, need = stretch_of(course.pieces, piece, piece + 1), needs[piece - first]
+        result = survey(solver, lone, proof.held, need * (1 + cell.precision), seconds)
+        if result.tolerance < need:
             required = course.required(cell.settings, proof.tight_ends)[piece]
-            raise stopped(_shortfall(result, required, cell, course.allowances[piece]), result)
+            cause = _shortfall(result.segments[0], required, cell, course.allowances[piece])
+            raise stopped(cause, result)
         piece += 1
 
 
-def _least(
-    cell: Cell, solver: Solver, path: Trajectory, held: Mapping[str, float], seconds: float
-) -> TrajectoryResult:
-    return solver.compute_trajectory(
-        path,
-        reference=held,
-        method=cell.method,
-        precision=cell.precision,
-        time_budget=seconds,
-        overall=True,
-    )
-
-
-def _shortfall(result: TrajectoryResult, required: float, cell: Cell, allowance: float = 0) -> str:
+def _shortfall(result: SegmentResult, required: float, cell: Cell, allowance: float = 0) -> str:
     """The time, the link and the obstacle of a proof that falls short."""
     # The segments' numbers are the course's, not the goal's.
-    finding = summary(result).partition(": ")[2].partition("; segment ")[0]
+    finding = re.sub(r"^segment \d+: |; segment \d+ is in collision too", "", summary(result))
     if result.certified:
         need = f"gate.required ({required:g} rad)"
         if required < cell.settings.required:
@@ -182,5 +178,5 @@ def _shortfall(result: TrajectoryResult, required: float, cell: Cell, allowance:
                 f" and {allowance:.3g} rad for a jump, as the joints cannot follow it within "
                 "their speed limits and may arrive in any order"
             )
-        finding = f"less than {need}: {summary(result)}"
+        finding = f"less than {need}: {finding}"
     return finding if result.time is None else f"at {max(result.time, 0.0):.2f} s, {finding}"

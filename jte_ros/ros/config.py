@@ -2,6 +2,7 @@
 
 # ruff: noqa: RUF009 (`setting` makes a field, not a default that instances would share)
 
+import shlex
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, fields, replace
 from typing import Any, NamedTuple
@@ -10,8 +11,9 @@ from jte_ros import limits
 from jte_ros.errors import InvalidInputError, about, brief
 from jte_ros.guard.settings import GateSettings
 from jte_ros.model.joint_limits import GivenLimits
+from jte_ros.model.margins import Margin
 from jte_ros.model.numbers import non_negative
-from jte_ros.model.problem import LINK_MESHES, Obstacle, Point
+from jte_ros.model.problem import LINK_MESHES, Obstacle, Point, Problem
 from jte_ros.model.robot import Robot
 from jte_ros.model.settings import ANGLE, SECONDS, Spec, one_of, setting
 from jte_ros.model.shapes import HalfPlane
@@ -50,10 +52,23 @@ def _points(entries: Names) -> list[Point]:
     return [Point(link, numbers[:3] or (0, 0, 0), *numbers[3:]) for link, numbers in parsed]
 
 
+def _margins(entries: Names) -> list[Margin]:
+    margins = []
+    for entry in entries:
+        with about(brief(entry)):
+            try:
+                *names, number = shlex.split(entry)
+            except ValueError:
+                raise InvalidInputError("it is not of the form 'name [name] margin'") from None
+            margins.append(Margin(names, parse_number(number, "its margin")))
+    return margins
+
+
 @dataclass(frozen=True)
 class RobotSettings:
     """Where the robot comes from."""
 
+    problem: str = setting("", "A problem file, whose robot, obstacles and settings the node takes")
     robot_description: str = setting("", "The URDF as text. If empty, its latched topic is used")
     robot_description_semantic: str = setting(
         "", "The SRDF as text. If empty, its latched topic is used"
@@ -95,11 +110,17 @@ class Timeouts:
 
 @dataclass(frozen=True, eq=False)
 class ProblemSettings:
-    """What is checked against what. The parameters under JOINT_LIMITS make `joint_limits`."""
+    """What is checked against what.
+
+    The parameters under JOINT_LIMITS make `joint_limits`, and `file` is what `problem` names.
+    """
 
     margin: float = setting(0.0, "[m] Clearance to keep", (0.0, 100.0))
     self_margin: float = setting(
         -1.0, "[m] The same between links. Negative: as margin", (-1.0, 100.0)
+    )
+    margins: Sequence[Margin] = setting(
+        [], "'name [name] margin': [m] for those pairs. Negative: a depth", convert=_margins
     )
     link_meshes: str = setting(
         "hull", "hull, or exact for true triangles", convert=one_of(LINK_MESHES)
@@ -119,6 +140,7 @@ class ProblemSettings:
         [], "a, b, c, d for each: safe where ax + by + cz + d >= 0", None, _planes, numeric=True
     )
     joint_limits: GivenLimits = field(default_factory=dict)
+    file: Problem | None = None
 
 
 @dataclass(frozen=True)

@@ -21,6 +21,7 @@ from jte_ros.guard.states import JointStates, Reading
 from jte_ros.model.robot import Robot
 from jte_ros.model.scene_object import SceneObject
 from jte_ros.readers.packages import locate
+from jte_ros.readers.problem_file import load_problem
 from jte_ros.readers.robots.load import is_xml, load_robot
 from jte_ros.readers.scene_file import read_scene
 from jte_ros.ros import parameters
@@ -48,7 +49,7 @@ class Inputs:
 
     def __init__(self, node: Node, log: Log, background: Background) -> None:
         self._clock, self._log = node.get_clock(), log
-        self.config = config = parameters.declare(node)
+        self.config = config = _with_problem_file(parameters.declare(node))
         self.warnings = tuple(parameters.misspelt(node))
         for warning in self.warnings:
             log.warn_once(warning)
@@ -156,8 +157,10 @@ class Inputs:
     def _reconfigure(self, changes: Mapping[str, Any]) -> None:
         """Load all that the changes need, and only then apply any of them."""
         config, setup = self.config.updated(changes), self._scene.setup
+        if "problem" in changes:  # It is read again even if its name is the same.
+            config = _with_problem_file(config)
         if config.robot is not self.config.robot:
-            setup = replace(setup, robot=self._load_robot(config.robot))
+            setup = replace(setup, robot=self._load_robot(config))
         if isinstance(setup.robot, Robot):  # Only the new names, as old ones may await a robot.
             Config().updated(changes).check_names(setup.robot)
         if config.scene is not self.config.scene:
@@ -169,12 +172,17 @@ class Inputs:
 
     def _try_robot(self) -> Robot | str:
         try:
-            return self._load_robot(self.config.robot)
+            return self._load_robot(self.config)
         except Exception as error:  # Whatever the cause, the old robot must not stay.
             self._log.error(f"the robot cannot be loaded: {error}")
             return f"the robot cannot be loaded: {error}"
 
-    def _load_robot(self, settings: RobotSettings) -> Robot | str:
+    def _load_robot(self, config: Config) -> Robot | str:
+        settings = config.robot
+        if config.problem.file:
+            if settings.robot_description or _URDF in self._published:
+                self._log.warn_once(f"{_URDF} is not used, as the robot is that of `problem`")
+            return config.problem.file.robot
         urdf = self._description(_URDF, settings.robot_description) or settings.robot
         srdf = self._description(_SRDF, settings.robot_description_semantic) or settings.srdf
         if not urdf:
@@ -190,6 +198,15 @@ class Inputs:
         return text
 
 
+def _with_problem_file(config: Config) -> Config:
+    name = config.robot.problem
+    file = load_problem(_locate(name, config.robot)) if name else None
+    return config._replace(problem=replace(config.problem, file=file))
+
+
 def _scene_file(scene: SceneSettings, robot: RobotSettings) -> list[SceneObject]:
-    folders = [Path(folder) for folder in robot.package_paths]
-    return read_scene(locate(scene.scene_file, Path(), folders))[0] if scene.scene_file else []
+    return read_scene(_locate(scene.scene_file, robot))[0] if scene.scene_file else []
+
+
+def _locate(name: str, robot: RobotSettings) -> Path:
+    return locate(name, Path(), [Path(folder) for folder in robot.package_paths])

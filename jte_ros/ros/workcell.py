@@ -1,14 +1,17 @@
 """The robot in its cell, and a solver for it that is kept while nothing changes."""
 
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 from functools import lru_cache, partial
 from typing import Any, NamedTuple
 
 from jte_ros import limits
-from jte_ros.errors import InvalidInputError, about
+from jte_ros.errors import InvalidInputError, about, listed
 from jte_ros.guard.states import JointStates
-from jte_ros.model.problem import Obstacle, Point, Problem
+from jte_ros.model.margins import Margin
+from jte_ros.model.problem import Obstacle, Point, Problem, Provenance
 from jte_ros.model.robot import Robot
+from jte_ros.model.selection import known_names
 from jte_ros.model.shapes import HalfPlane
 from jte_ros.msg import Status as Code
 from jte_ros.ros import from_messages as read
@@ -20,6 +23,8 @@ from jte_ros.solve.solver import Solver
 
 _MOST_KEPT = 8
 """The solvers for one scene: the monitor's, and those of a few clients."""
+
+_DEFAULTS = ProblemSettings()
 
 
 class Overrides(NamedTuple):
@@ -82,6 +87,9 @@ class Workcell(NamedTuple):
         """The robot, if both it and its scene are known."""
         if not isinstance(self.scene.robot, Robot):
             raise InvalidInputError(self.scene.robot)
+        if self.settings.file and self.settings.file.robot is not self.scene.robot:
+            cause = "the scene is unusable: it is not yet set up for the robot of `problem`"
+            raise RefusalError(Code.SCENE_UNUSABLE, cause)
         if faults := [*filter(None, [self.scene.lacking]), *self.scene.view.faults]:
             more = f"; and {len(faults) - 5} more" if len(faults) > 5 else ""
             message = f"the scene is unusable: {'; '.join(faults[:5])}{more}"
@@ -105,7 +113,8 @@ def _solvers(*cell: Any) -> Callable[[Overrides], Solver]:
 def _new_solver(
     settings: ProblemSettings, robot: Robot, scene: SceneView, overrides: Overrides
 ) -> Solver:
-    planes = []
+    """A request beats a parameter, and a parameter that is not at its default beats the file."""
+    file, planes = settings.file or Problem(robot=robot), []
     for index, coefficients in enumerate(overrides.half_planes):
         with about(name := f"request.half_planes[{index}]"):
             planes.append(Obstacle(name, HalfPlane(*coefficients)))
@@ -113,21 +122,42 @@ def _new_solver(
     if overrides.points_only and overrides.links:
         raise InvalidInputError("give `points_only` or `links`, not both")
     points_only = overrides.points_only or (settings.points_only and not overrides.links)
+
+    def chosen(name: str) -> Any:
+        value = getattr(settings, name)
+        return getattr(file, name) if value == getattr(_DEFAULTS, name) else value
+
     problem = Problem(
         robot=robot,
-        obstacles=[*settings.half_planes, *scene.obstacles, *planes],
-        points=[*settings.points, *(Point(*point) for point in overrides.points)],
-        links=[] if points_only else overrides.links or settings.links or None,
-        joints=robot.group(group) if group else joints or None,
-        weights={**settings.weights, **read.unique(overrides.weights)},
-        margin=overrides.margin or settings.margin,
-        self_margin=settings.self_margin if settings.self_margin >= 0 else None,
-        max_tolerance=overrides.max_tolerance or settings.max_tolerance,
-        link_meshes=settings.link_meshes,
-        attached=scene.attachments,
+        obstacles=[*file.obstacles, *settings.half_planes, *scene.obstacles, *planes],
+        points=[*file.points, *settings.points, *(Point(*point) for point in overrides.points)],
+        links=[] if points_only else overrides.links or settings.links or file.links,
+        joints=robot.group(group) if group else joints or file.joints,
+        weights={**file.weights, **settings.weights, **read.unique(overrides.weights)},
+        accuracy=file.accuracy,
+        margin=overrides.margin or chosen("margin"),
+        self_margin=settings.self_margin if settings.self_margin >= 0 else file.self_margin,
+        max_tolerance=overrides.max_tolerance or chosen("max_tolerance"),
+        link_meshes=chosen("link_meshes"),
+        attached=[*file.attached, *scene.attachments],
         collision_matrix=scene.contacts,
         link_padding=scene.padding,
         link_scale=scene.scale,
-        joint_limits=settings.joint_limits,
+        joint_limits={**file.joint_limits, **settings.joint_limits},
     )
-    return Solver(problem)
+    return Solver(_with_rules(problem, file, [*file.margins, *settings.margins]))
+
+
+def _with_rules(problem: Problem, file: Problem, margins: Sequence[Margin]) -> Problem:
+    """Objects come and go, so a rule for one that is absent is no error. But it may be a typo."""
+    if not (margins or file.allowed or file._provenance.warnings):
+        return problem
+    known, warnings = set(known_names(problem)), list(file._provenance.warnings)
+    if absent := [name for entry in margins for name in entry.between if name not in known]:
+        warnings.append(f"margins has no effect on what is not in the scene: {listed(absent)}")
+    return replace(
+        problem,
+        margins=[entry for entry in margins if known.issuperset(entry.between)],
+        allowed=[pair for pair in file.allowed if known.issuperset(pair)],
+        _provenance=Provenance(warnings=warnings),
+    )

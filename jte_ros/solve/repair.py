@@ -100,15 +100,21 @@ class Repair:
         told = explained(self._layout, result, stops, proposal, is_bounded, is_late)
         if result.certified:
             return told
-        return replace(told, message=f"{told.message}; {self._failure(result)}")
+        failure = self._failure(result)
+        return replace(
+            told,
+            message=f"{told.message}; {failure.message}",
+            collisions=failure.collisions,
+            _lists_all=failure._lists_all,
+        )
 
-    def _failure(self, result: RepairResult) -> str:
+    def _failure(self, result: RepairResult) -> TrajectoryResult:
         """Why nothing is proved. A survey does not look into a collision, so that is done here."""
         if result.status is not Status.IN_COLLISION or self.deadline.has_passed():
-            return result.message
+            return result
         settings = replace(self.settings, time_budget=max(self.deadline.seconds_left(), 1e-9))
         told = solve_path(self.prepared, question_of(result), settings, perf_counter(), True)
-        return told.message if told.status is Status.IN_COLLISION else result.message
+        return told if told.status is Status.IN_COLLISION else result
 
     def _stops(self, pauses: Array, deadline: Deadline) -> list[Stop]:
         """The start, each dwell and the goal."""

@@ -219,6 +219,15 @@ def count_clear(
     return segments.count_clear(question, needs, Deadline.after(seconds))
 
 
+def survey(
+    solver: Solver, path: Trajectory, reference: Reference, enough: float, seconds: float
+) -> TrajectoryResult:
+    """Quickly, a path's tolerance up to `enough` [rad]. A collision is not looked into."""
+    settings, started = solver._begin("bernstein", FOR_PATHS.precision, seconds)
+    question = path_question(solver._layout, path, reference=reference)
+    return solve_path(solver._prepared, question, settings, started, overall=True, enough=enough)
+
+
 def rough_tolerances(
     solver: Solver, path: Trajectory, reference: Reference, seconds: float
 ) -> list[float]:

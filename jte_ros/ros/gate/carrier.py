@@ -5,6 +5,7 @@ answers. Nothing slow happens there: goals are unpacked on the thread of the *sl
 jobs, and the main executor may spend seconds on loading a robot or a scene.
 """
 
+import gc
 import math
 import traceback
 from collections import deque
@@ -43,6 +44,8 @@ _LOOK_SECONDS = 0.1
 
 _FAREWELL_SECONDS = 0.3
 """For the last result to reach its caller before the node leaves."""
+
+_COLLECTION = gc.get_threshold()
 
 _REPORTS = QoSProfile(depth=10, durability=DurabilityPolicy.TRANSIENT_LOCAL)
 
@@ -137,6 +140,8 @@ class Carrier:
             self._was_busy = self._gate.is_busy
             self._inputs.keep_fresh(self._was_busy)
             (self._ticks.reset if self._was_busy else self._ticks.cancel)()
+            # A full collection stops all threads, for longer the larger a goal or scene is.
+            gc.set_threshold(*_COLLECTION[:2], 10**9 if self._was_busy else _COLLECTION[2])
 
     def _new_world(self) -> World | None:
         sources = self._inputs.config, *self._inputs.scene()
