@@ -37,7 +37,7 @@ def _import_seconds() -> float:
     """[s] What a fresh process spends on the modules that only a report needs."""
     program = (
         "import time, jte_ros; start = time.process_time()\n"
-        "import scipy.spatial, jte_ros.report.page.document, jte_ros.report.page.scene\n"
+        "import plotly.offline, scipy.spatial, jte_ros.report.page.scene\n"
         "print(time.process_time() - start)"
     )
     return float(subprocess.check_output([sys.executable, "-c", program]))

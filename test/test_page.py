@@ -20,8 +20,9 @@ from jte_ros.report.page.meshes import Bounds, Model, fair_share
 from jte_ros.report.page.views import Sight, close_view, is_hidden
 from jte_ros.solve.results import without_question
 from support.gantry import gantry, wall
+from support.manual import blocks
 from support.pages import HOSTILE, hostile_program, wavy_sheet
-from support.places import EXAMPLES
+from support.places import EXAMPLES, ROOT
 
 pytestmark = pytest.mark.skipif(not find_spec("plotly"), reason="plotly is not installed")
 
@@ -249,6 +250,13 @@ def test_a_close_up_looks_across_the_gap_and_not_through_a_wall():
         x, y, _ = view.eyes[0]
         assert side * y < -4 * abs(x) and not is_hidden(view, screen)
         assert is_hidden(view, -screen)
+
+
+def test_the_manuals_example_runs(tmp_path, monkeypatch):
+    shutil.copytree(EXAMPLES, tmp_path / "examples")
+    monkeypatch.chdir(tmp_path)
+    exec(*blocks(ROOT / "docs/report.md", "python"), {})
+    assert Page(tmp_path / "sweep.html").all("h1") == ["Certified"]
 
 
 def test_an_input_is_not_written_over(tmp_path):

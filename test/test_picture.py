@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 import jte_ros
-from jte_ros import Problem, Trajectory
+from jte_ros import Attachment, Problem, Sphere, Trajectory, pose
 from jte_ros.report.picture import Points, Role, Solid, picture_of
 from jte_ros.solve.results import without_question
 from support.gantry import gantry, wall
@@ -49,3 +49,10 @@ def test_a_witness_is_drawn_even_where_no_reference_could_be():
     result = jte_ros.compute(CELL, method="bernstein")
     far = replace(result, witness={**result.witness, "x": 12_000.0})
     assert by_role(picture_of(far), Solid)[Role.WITNESS].pose[0, 3] == pytest.approx(12_000)
+
+
+def test_the_arm_has_its_load():
+    loaded = replace(CELL, attached=[Attachment("ball", "hand", Sphere(0.01), pose([0, 0, 0.1]))])
+    items = picture_of(jte_ros.compute(loaded, method="bernstein")).items
+    arm = {i.part.name: i.pose for i in items if isinstance(i, Solid) and i.role is Role.ARM}
+    assert arm["ball"][:3, 3] == pytest.approx([0.3, 0, 0.1])

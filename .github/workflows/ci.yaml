@@ -28,6 +28,7 @@ jobs:
           apt-get update
           rosdep update --rosdistro "$ROS_DISTRO"
           rosdep install --from-paths src --ignore-src --rosdistro "$ROS_DISTRO" -y
+          apt-get install -y python3-plotly
       - name: Build and test
         run: |
           source "/opt/ros/$ROS_DISTRO/setup.bash"

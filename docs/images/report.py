@@ -21,9 +21,6 @@ with tempfile.TemporaryDirectory() as folder, chromium() as browser:
         page.get_by_label("Close-up of Step 5, carry.csv").click()
         page.click("#whole")
         settle(page)
-        for _ in range(3):
-            page.press("#cell", "ArrowLeft")
-        page.locator("#cell").blur()
         page.mouse.move(0, 0)
         page.evaluate("scrollTo(0, 0)")
         readout = page.locator("#readout").bounding_box()

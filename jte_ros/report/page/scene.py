@@ -238,7 +238,7 @@ class Scene:
 
 def _picture(row: Row, samples: int) -> Picture:
     """Even a single segment gets a smooth track."""
-    most = min(max(samples, 8), 2_000)
+    most = 2 * min(max(samples // 2, 4), 1_000)
     per_segment = max(8, 120 // len(question_of(row.answer).curves))
     return picture_of(row.answer, points_per_segment=per_segment, most_points=most, in_detail=True)
 

@@ -38,14 +38,15 @@ class Sight(NamedTuple):
 
 
 def whole_view(sight: Sight, points: Array, places: Array) -> View:
-    """Just far enough to see all the `points`, and from where little hides the `places`."""
+    """Just far enough to see all the `points`, with the `places` apart and little hidden."""
     bounds = Bounds.around(points)
     ways, costs = _ways(sight, tilts=[0.45])
     rays = ways * np.linalg.norm(bounds.high - bounds.low)
     for place in places:  # Some lie within the arm, which therefore counts for little.
         in_way = _crossings(sight.obstacles, place, rays) + _crossings(sight.arm, place, rays) / 4
         costs += _blurred(in_way, 1) / len(places)
-    back = ways[costs.argmin()]
+    widths = np.array([np.ptp(places @ _camera_axes(way)[0]) for way in ways])
+    back = ways[(costs - 2 * widths / (widths.max() or 1.0)).argmin()]
     axes = _camera_axes(back)
     right, up, ahead = axes @ (points - bounds.centre).T
     # Perspective makes near things larger, so the picture's middle is not the cell's.

@@ -12,7 +12,11 @@ const SOLIDS = {
   other: { colour: "#f29a1f", opacity: 0.6, label: (row) => `${row.limiting[1]} (limiting)` },
   obstacle: { colour: "#b4b9c0", opacity: 0.5, label: () => "obstacles" },
   plane: { colour: "#b4b9c0", opacity: 0.2, label: () => "half planes" },
-  limitingPlane: { colour: "#f29a1f", opacity: 0.3, label: (row) => `${row.limiting[1]} (limiting)` },
+  limitingPlane: {
+    colour: "#f29a1f",
+    opacity: 0.3,
+    label: (row) => `${row.limiting[1]} (limiting)`,
+  },
   box: { colour: "#22b8e6", opacity: 0.15, label: () => "where the tool stays" },
   witness: { colour: "#f0329a", opacity: 0.2, label: () => "witness (breaks the margin)" },
   witnessArm: { colour: "#f0329a", opacity: 0.08 },
@@ -53,7 +57,9 @@ function linesOf(data, { row }) {
 function cellLegend(data, view) {
   const solids = groupsOf(data, view).map(([role]) => SOLIDS[role]);
   return [
-    ...solids.filter(({ label }) => label).map(({ colour, label }) => ({ colour, label: label(view.row) })),
+    ...solids
+      .filter(({ label }) => label)
+      .map(({ colour, label }) => ({ colour, label: label(view.row) })),
     ...linesOf(data, view).map(([role]) => ({ ...LINES[role], shape: "line" })),
   ];
 }
@@ -90,7 +96,11 @@ function cellFigure(data, view, { width, height }) {
     traces.push({ ...gap, mode: "lines+markers", marker: { size: 3, color: INK } });
   }
   const camera = view.isClose ? view.row.place.camera : data.camera;
-  const scene = sceneOf(data.room, camera.target, width > 1.7 * height ? camera.wide : camera.narrow);
+  const scene = sceneOf(
+    data.room,
+    camera.target,
+    width > 1.7 * height ? camera.wide : camera.narrow,
+  );
   scene.annotations = hasMarks ? labelsOf(view) : [];
   const margin = { l: 0, r: 0, t: 0, b: 0 };
   return { data: traces, layout: { scene, margin, font: FONT, showlegend: false } };
@@ -124,9 +134,17 @@ function sceneOf([low, high], target, eye) {
 
 /** Names the limiting pair at its nearest points, or from afar just points to them. */
 function labelsOf({ row, isClose }) {
-  const { points, gap, towardBody: [right, up] } = row.place;
+  const {
+    points,
+    gap,
+    towardBody: [right, up],
+  } = row.place;
   const label = ([x, y, z], text, colour, ax, ay) => ({
-    x, y, z, ax, ay,
+    x,
+    y,
+    z,
+    ax,
+    ay,
     xanchor: Math.abs(ax) < 30 ? "center" : ax > 0 ? "left" : "right",
     text: literal(text),
     bgcolor: "rgba(255, 255, 255, 0.9)",
@@ -140,8 +158,20 @@ function labelsOf({ row, isClose }) {
   const middle = points[0].map((value, axis) => (value + points[1][axis]) / 2);
   if (!isClose) return [label(middle, gap, INK, 45, -40)];
   return [
-    label(points[0], row.limiting[0], SOLIDS.body.colour, 60 * right + 40 * up, 40 * right - 60 * up),
-    label(points[1], row.limiting[1], SOLIDS.other.colour, 40 * up - 60 * right, 40 * right + 60 * up),
+    label(
+      points[0],
+      row.limiting[0],
+      SOLIDS.body.colour,
+      60 * right + 40 * up,
+      40 * right - 60 * up,
+    ),
+    label(
+      points[1],
+      row.limiting[1],
+      SOLIDS.other.colour,
+      40 * up - 60 * right,
+      40 * right + 60 * up,
+    ),
     label(middle, gap, INK, -70 * up, -70 * right),
   ];
 }
@@ -186,7 +216,9 @@ class Cell {
     };
     const { width, height } = this.element.getBoundingClientRect();
     const href = this.element.querySelector("canvas").toDataURL();
-    const labels = [...this.element.querySelectorAll(".infolayer")].map((layer) => layer.cloneNode(true));
+    const labels = [...this.element.querySelectorAll(".infolayer")].map((layer) =>
+      layer.cloneNode(true),
+    );
     const picture = make("svg", { viewBox: `0 0 ${width} ${height}` });
     picture.append(make("image", { href, width, height }), ...labels);
     return picture;

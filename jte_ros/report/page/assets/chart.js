@@ -11,8 +11,11 @@ const UNPROVED = "#b3261e";
 
 function chartLegend({ rows }) {
   const kinds = new Set(rows.flatMap((row) => row.spans.map((span) => span.kind)));
-  const entries = Object.keys(SPANS).filter((kind) => kinds.has(kind)).map((kind) => SPANS[kind]);
-  if (rows.some((row) => row.required)) entries.push({ label: "required", colour: INK, shape: "line" });
+  const entries = Object.keys(SPANS)
+    .filter((kind) => kinds.has(kind))
+    .map((kind) => SPANS[kind]);
+  if (rows.some((row) => row.required))
+    entries.push({ label: "required", colour: INK, shape: "line" });
   if (rows.some(isMarked)) entries.push({ label: "tightest place", colour: INK, shape: "diamond" });
   return entries;
 }
@@ -30,9 +33,16 @@ function chartFigure({ rows }, { width }) {
   const isSingle = rows.length === 1;
   const across = (index, time) => (isSingle ? time : index + shareOf(rows[index], time));
   const spans = rows.flatMap((row, index) =>
-    row.spans.map((span) => ({ ...span, from: across(index, span.from), to: across(index, span.to) })),
+    row.spans.map((span) => ({
+      ...span,
+      from: across(index, span.from),
+      to: across(index, span.to),
+    })),
   );
-  const { top, axis } = toleranceAxis([...spans.map((s) => s.tolerance), ...rows.map((r) => r.required)]);
+  const { top, axis } = toleranceAxis([
+    ...spans.map((s) => s.tolerance),
+    ...rows.map((r) => r.required),
+  ]);
 
   const traces = Object.entries(SPANS).flatMap(([name, { colour: color, pattern }]) => {
     const own = spans.filter((span) => span.kind === name);
@@ -67,12 +77,23 @@ function chartFigure({ rows }, { width }) {
   const layout = {
     font: FONT,
     barmode: "overlay",
-    margin: { l: pixels("--chart-left"), r: pixels("--chart-right"), t: 8, b: 26, autoexpand: false },
+    margin: {
+      l: pixels("--chart-left"),
+      r: pixels("--chart-right"),
+      t: 8,
+      b: 26,
+      autoexpand: false,
+    },
     showlegend: false,
     xaxis: isSingle ? timeAxis(rows[0]) : rowAxis(rows, width),
     yaxis: axis,
     shapes: rows.slice(1).map((_, index) => ({
-      type: "line", x0: index + 1, x1: index + 1, yref: "paper", y0: 0, y1: 1,
+      type: "line",
+      x0: index + 1,
+      x1: index + 1,
+      yref: "paper",
+      y0: 0,
+      y1: 1,
       line: { color: "#566170", width: rows.length > 30 ? 0.2 : 0.7 },
     })),
   };

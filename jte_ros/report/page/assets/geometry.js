@@ -80,8 +80,14 @@ function sharpEdges(solids, frames) {
   i.forEach((_, face) => {
     const [a, b, c] = [i[face], j[face], k[face]].sort((p, q) => p - q);
     const normal = normalOf(point(a), point(b), point(c));
-    for (const edge of [[a, b], [b, c], [a, c]]) {
-      const cosine = normals.get(`${edge}`)?.reduce((sum, value, axis) => sum + value * normal[axis], 0);
+    for (const edge of [
+      [a, b],
+      [b, c],
+      [a, c],
+    ]) {
+      const cosine = normals
+        .get(`${edge}`)
+        ?.reduce((sum, value, axis) => sum + value * normal[axis], 0);
       if (Math.abs(cosine) < 0.77) lines.push(...edge.map(point), BREAK);
       normals.set(`${edge}`, normal);
     }

@@ -108,7 +108,8 @@ function linkTimeline() {
   const track = byId("cursor-track");
   const follow = (event) => {
     const { left, width } = track.getBoundingClientRect();
-    if (track.hasPointerCapture(event.pointerId)) scrub((rows.length * (event.clientX - left)) / width);
+    if (track.hasPointerCapture(event.pointerId))
+      scrub((rows.length * (event.clientX - left)) / width);
   };
   track.addEventListener("pointermove", follow);
   track.addEventListener("pointerdown", (event) => {
@@ -120,7 +121,9 @@ function linkTimeline() {
 function linkButtons() {
   byId("close-up").addEventListener("click", () => showTightest(rows[data.decisive], true));
   byId("close-up-here").addEventListener("click", () => showTightest(view.row, true));
-  byId("whole").addEventListener("click", () => show({ ...view, isClose: false, shot: view.shot + 1 }));
+  byId("whole").addEventListener("click", () =>
+    show({ ...view, isClose: false, shot: view.shot + 1 }),
+  );
   for (const button of document.querySelectorAll("button[data-row]")) {
     if (!cell) button.textContent = "Show";
     button.addEventListener("click", () => {
@@ -133,7 +136,8 @@ function linkButtons() {
 
 /** Nothing can be drawn once printing starts, so the pictures for paper are taken beforehand. */
 async function takeStills() {
-  const figure = (picture, caption) => element("figure", {}, picture, element("figcaption", {}, caption));
+  const figure = (picture, caption) =>
+    element("figure", {}, picture, element("figcaption", {}, caption));
   const legend = (entries) => element("ul", { className: "legend" }, ...legendItems(entries));
   const [whole, close] = [false, true].map((isClose) => tightestView(rows[data.decisive], isClose));
   const stills = [];
@@ -170,10 +174,12 @@ async function start() {
   byId("timeline").hidden = !hasTime;
   byId("close-up-here").hidden = !data.isProgram;
   byId("no-webgl").hidden = cell !== null;
-  for (const part of document.querySelectorAll("#cell, .toolbar, #drawing-notes")) part.hidden = !cell;
+  for (const part of document.querySelectorAll("#cell, .toolbar, #drawing-notes"))
+    part.hidden = !cell;
   linkPrinting();
   if (hasTime) {
-    const drawChart = () => Plotly.react("chart", chartFigure(data, byId("chart").getBoundingClientRect()));
+    const drawChart = () =>
+      Plotly.react("chart", chartFigure(data, byId("chart").getBoundingClientRect()));
     byId("chart-legend").append(...legendItems(chartLegend(data)));
     addEventListener("resize", drawChart);
     await drawChart();
