@@ -40,6 +40,7 @@ from jte_ros.solve.solver import Solver, compute, compute_trajectory, repair_tra
 from jte_ros.verifier.check import Verified
 
 if TYPE_CHECKING:
+    from jte_ros.guard.stream.guard import Guard, GuardResult
     from jte_ros.model.program import Add, Attach, Detach, Move, Program, Remove
     from jte_ros.program.certificates import save_certificates, verify_program
     from jte_ros.program.compute import compute_program
@@ -60,6 +61,8 @@ __all__ = [
     "Cylinder",
     "Detach",
     "Gap",
+    "Guard",
+    "GuardResult",
     "HalfPlane",
     "InvalidInputError",
     "JteError",
@@ -106,20 +109,21 @@ __all__ = [
     "verify_program",
 ]
 
-_FOR_PROGRAMS = (
+_ON_DEMAND = (
     "jte_ros.model.program",
     "jte_ros.program.certificates",
     "jte_ros.program.compute",
     "jte_ros.program.results",
     "jte_ros.readers.program_file",
     "jte_ros.report.junit",
+    "jte_ros.guard.stream.guard",
 )
-"""These load when one of their names is first used, as they would slow every start by 5%."""
+"""These load when one of their names is first used, as they would slow every start."""
 
 if not TYPE_CHECKING:  # A type checker would take it to provide any name at all.
 
     def __getattr__(name: str) -> object:
-        for module in map(import_module, _FOR_PROGRAMS if name in __all__ else ()):
+        for module in map(import_module, _ON_DEMAND if name in __all__ else ()):
             if hasattr(module, name):
                 return globals().setdefault(name, getattr(module, name))
         raise AttributeError(f"module {__name__!r} has no attribute {name!r}")

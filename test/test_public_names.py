@@ -13,7 +13,7 @@ def test_released_names_remain():
         ConstraintResult NearPair NlpReport compute_constraint symbolic_pose
         Margin Add Attach Detach Move Program Remove Gap MoveResult ProgramResult compute_program
         load_program save_certificates verify_program save_report
-        save_junit Collision TightestPlace
+        save_junit Collision TightestPlace Guard GuardResult
     """
     assert set(released.split()) == set(jte_ros.__all__) <= set(dir(jte_ros))
     assert all(getattr(jte_ros, name).__name__ == name for name in jte_ros.__all__)

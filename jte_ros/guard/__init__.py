@@ -9,4 +9,6 @@ cuts that into pieces, `jumps` finds where it is too fast, and `proofs` proves t
 
 The watch follows the arm's `progress` through its `tube`, keeps the `coverage` of the path up to
 date with the scene, and checks the `agreement` of the joint states with the controller.
+
+`stream` guards streamed commands, in the same machine or by itself.
 """

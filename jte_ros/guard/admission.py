@@ -10,6 +10,7 @@ from functools import partial
 from jte_ros.guard.agreement import SKEW
 from jte_ros.guard.context import Context
 from jte_ros.guard.coverage import Coverage
+from jte_ros.guard.drives import drives_of
 from jte_ros.guard.endings import GateError, failed, preempted, refused
 from jte_ros.guard.history import change
 from jte_ros.guard.orders import AskController, Job
@@ -18,7 +19,6 @@ from jte_ros.guard.ticket import Ticket
 from jte_ros.guard.trial import Trial
 from jte_ros.guard.verdicts import Verdict, decide
 from jte_ros.guard.world import Cell
-from jte_ros.model.joint_limits import joint_limits
 from jte_ros.readers.paths.points import NANOSECONDS
 
 _DISCOVERY_SECONDS = 1.0
@@ -47,7 +47,7 @@ class Admission:
         self._proofs = 0
         self._waits: dict[str, float] = {}  # [s, steady] When each began.
 
-    def step(self, runs: Sequence[Run]) -> Run | None:
+    def step(self, runs: Sequence[Run], has_stream: bool) -> Run | None:
         """Go on as far as can be, beside the `runs` that are open. Returns the goal's own run."""
         context, ticket = self._context, self.ticket
         if not self._has_controller():
@@ -57,7 +57,9 @@ class Admission:
             context.orders.append(AskController(self._goal))
         if not ticket.is_enforced:
             return Trial(context, ticket, runs)
-        if self._job and not self._job.is_done:
+        if has_stream and self._is_overdue("stream"):
+            raise refused("a stream of commands is moving the arm")
+        if has_stream or (self._job and not self._job.is_done):
             return None
         if not ((cell := context.cell_for(self._goal, ticket.arrival)) and self._knows_its_curve()):
             return None
@@ -151,7 +153,8 @@ class Admission:
         late = [name for name in names if history.time([name]) < since]
         late += [n for n in moved if n not in names and history.time([n]) < context.released[n]]
         if late:
-            if self._is_overdue("state", context.world.state_timeout + SKEW / NANOSECONDS):
+            patience = context.world.state_timeout + context.settings.stop_time + SKEW / NANOSECONDS
+            if self._is_overdue("state", patience):
                 context.require_states(late)
                 raise refused(f"no new joint state of {', '.join(late)} has come")
             return False
@@ -199,10 +202,10 @@ class Admission:
         proof, sensors, blocking = self._verdict.proof, self._context.sensors(cell), []
         for name, value in proof.held.items():
             if velocity := sensors.velocity(name):
-                limits = joint_limits(cell.robot, proof.solver.problem.joint_limits)[name]
+                drives, index = drives_of(proof.solver.problem), cell.robot.variable(name)
                 now = value + change(cell.robot, name, value, sensors.position(name))
                 then = now + velocity * (proof.course.times[-1] + cell.settings.stop_time)
-                then = min(max(then, limits.lower), limits.upper)
+                then = min(max(then, drives.lower[index]), drives.upper[index])
                 if not max(abs(now - value), abs(then - value)) < self._leeway(name):
                     blocking.append(name)
         return self._wait_for_rest(blocking) if blocking else True

@@ -33,7 +33,7 @@ class Context:
 
     Attributes:
         now: When the event is that is being handled.
-        released: [ns] For each joint that a run has moved, when the last such run ended.
+        released: [ns] For each joint that a run has moved, when it will have come to rest.
     """
 
     def __init__(self) -> None:

@@ -10,10 +10,11 @@ from jte_ros.guard.endings import Response
 from jte_ros.guard.goals import Goal
 from jte_ros.guard.orders import Job
 from jte_ros.guard.states import Reading
+from jte_ros.guard.stream.targets import Target
 from jte_ros.guard.world import World
 
 TICK_SECONDS = 0.02
-"""While the gate has a goal, some event must come at least this often."""
+"""While the gate has a goal or a stream, some event must come at least this often."""
 
 
 class Instant(NamedTuple):
@@ -42,6 +43,12 @@ class CancelRequested(NamedTuple):
     """A caller no longer wants a goal, accepted or not."""
 
     goal: Goal
+
+
+class TargetArrived(NamedTuple):
+    """A message of a stream."""
+
+    target: Target
 
 
 class StateArrived(NamedTuple):
@@ -106,6 +113,7 @@ Event = (
     | World
     | GoalArrived
     | CancelRequested
+    | TargetArrived
     | StateArrived
     | ControllerSeen
     | ControllerDescribed

@@ -22,9 +22,11 @@ from jte_ros.guard.history import StateHistory
 from jte_ros.guard.orders import Answer, Cancel, FetchScene, Order
 from jte_ros.guard.reports import Advice, Report
 from jte_ros.guard.run import Run
+from jte_ros.guard.stream.filter import Filter
 from jte_ros.guard.ticket import Ticket
 from jte_ros.guard.trial import Trial
 from jte_ros.guard.world import World
+from jte_ros.readers.paths.points import NANOSECONDS
 
 _MOST_WAITING = 16
 
@@ -39,11 +41,16 @@ class Gate:
         self._context, self._advice = Context(), Advice()
         self._queue: list[Admission] = []
         self._runs: list[Run] = []
-        self._is_closed = False
+        self._filter, self._is_closed = Filter(self._context), False
 
     @property
     def is_busy(self) -> bool:
-        """Whether it has a goal, and so needs ticks and a scene that is kept fresh."""
+        """Whether it has a goal or a stream, and so needs ticks."""
+        return self.has_goal or self._filter.is_busy
+
+    @property
+    def has_goal(self) -> bool:
+        """Whether one waits or runs."""
         return bool(self._queue or self._runs)
 
     @property
@@ -63,6 +70,7 @@ class Gate:
         else:
             self._take(event)
         self._step_runs(has_new_state)
+        self._filter.step(has_run=bool(self._runs), has_queue=bool(self._queue))
         self._step_queue()
         orders, context.orders = context.orders, []
         return orders
@@ -76,6 +84,9 @@ class Gate:
                 self._enqueue(goal)
             case events.CancelRequested(goal):
                 self._end(endings.cancelled(), goal)
+            case events.TargetArrived(target):
+                if not self._is_closed:
+                    self._filter.take(target)
             case events.JobFinished(job, outcome):
                 job.outcome, job.is_done = outcome, True
             case events.ControllerSeen(name, is_there):
@@ -100,6 +111,7 @@ class Gate:
             case events.Interrupted(cause, is_final):
                 self._is_closed |= is_final
                 self._end(endings.stopped(cause))
+                self._filter.end(cause)
 
     def _enqueue(self, goal: Goal) -> None:
         context = self._context
@@ -107,7 +119,7 @@ class Gate:
             context.orders.append(Answer(goal, is_accepted=False))
             return
         ticket = Ticket(context, goal)
-        if ticket.is_enforced and self.is_busy:  # Its caller needs that to be able to cancel it.
+        if ticket.is_enforced and self.has_goal:  # Its caller needs that to be able to cancel it.
             ticket.answer()
         self._queue.append(Admission(context, ticket))
         if len(self._queue) > _MOST_WAITING:
@@ -132,6 +144,7 @@ class Gate:
         """Old stamps would look new when the clock reaches their time again."""
         context = self._context
         self._end(endings.stopped("the clock has jumped back"))
+        self._filter.end("the clock has jumped back")
         context.history, context.released = StateHistory(), {}
         for controller in context.controllers.values():
             controller.agreement = Agreement()
@@ -143,14 +156,16 @@ class Gate:
             if run.is_closed:
                 self._runs.remove(run)
                 moved = context.history.readings.keys() & run.ticket.goal.joint_names
-                context.released |= dict.fromkeys(moved, context.now.ros)
+                # After a cancel, a late arm may stand for a moment and then move on.
+                runs_on = context.settings.stop_time * bool(run.ticket.error) * NANOSECONDS
+                context.released |= dict.fromkeys(moved, context.now.ros + round(runs_on))
                 self._report(run.ticket, run)
 
     def _step_queue(self) -> None:
         while self._queue:
             admission = self._queue[0]
             try:
-                run = admission.step(self._runs)
+                run = admission.step(self._runs, has_stream=bool(self._filter.session))
             except Exception as error:
                 self._end(endings.as_cause(error, is_sent=False), admission.ticket.goal)
                 continue

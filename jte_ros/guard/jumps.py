@@ -4,19 +4,13 @@ A joint that is asked for more than its speed limit falls behind, and then catch
 Meanwhile the others go on, so the arm leaves the path. A step is just the extreme case.
 """
 
-import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
 
 from jte_ros.guard.curves import Polyline
-from jte_ros.model.joint_limits import joint_limits
 from jte_ros.model.numbers import Array
-from jte_ros.model.problem import Problem
-
-_FASTEST_TURN, _FASTEST_SLIDE = 20.0, 5.0
-"""[rad/s and m/s] For a joint that states no limit. Few joints of any arm are faster."""
 
 
 class Jump(NamedTuple):
@@ -25,17 +19,6 @@ class Jump(NamedTuple):
     start: float
     end: float
     allowance: float
-
-
-def speed_limits(problem: Problem, names: Sequence[str]) -> Array:
-    """[rad/s or m/s] Of some joints."""
-    robot, limits = problem.robot, joint_limits(problem.robot, problem.joint_limits)
-    fastest = [
-        _FASTEST_SLIDE if robot.joints[name].kind == "prismatic" else _FASTEST_TURN
-        for name in names
-    ]
-    stated = np.array([limits[name].speed for name in names])
-    return np.where((stated > 0) & (stated < math.inf), stated, fastest)
 
 
 def jumps_of(line: Polyline, weights: Array, speeds: Array, slight: float) -> Iterator[Jump]:

@@ -18,7 +18,7 @@ from jte_ros.guard.history import is_periodic
 from jte_ros.guard.states import JointStates
 from jte_ros.model.numbers import Array
 from jte_ros.model.robot import Robot
-from jte_ros.model.trajectory import Trajectory
+from jte_ros.model.trajectory import Trajectory, require_increasing
 from jte_ros.readers.paths.points import NANOSECONDS
 
 _OLDEST_SECONDS = 0.5
@@ -75,9 +75,7 @@ class Motion(NamedTuple):
 def motion_of(goal: Contents, robot: Robot, start: Start) -> Motion:
     """The motion of a goal from a start."""
     points, names = _as_drawn(goal.path), goal.path.joint_names
-    times = np.array(points.times or [-1.0])
-    if times[0] < 0 or (np.diff(times) <= 0).any():
-        raise InvalidInputError("the times of its points must increase, from 0 or later")
+    times = require_increasing(points)
     if complaint := start.states.complaint(names):
         raise refused(complaint)
     state, wait = np.array([start.positions[name] for name in names]), _wait(goal, times, start)

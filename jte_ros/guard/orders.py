@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 from jte_ros.guard.endings import Response
 from jte_ros.guard.goals import Goal
 from jte_ros.guard.reports import Report
+from jte_ros.guard.stream.targets import StreamStatus, Target
 
 
 @dataclass(eq=False)
@@ -76,4 +77,24 @@ class Finish(NamedTuple):
     response: Response
 
 
-Order = Job | FetchScene | AskController | Answer | Send | AskResult | Cancel | Finish | Report
+class Publish(NamedTuple):
+    """Send a streamed message on: as it came, or with other `positions`, reached in `seconds`."""
+
+    target: Target
+    positions: list[float] | None = None
+    seconds: float = 0.0
+
+
+Order = (
+    Publish
+    | StreamStatus
+    | Job
+    | FetchScene
+    | AskController
+    | Answer
+    | Send
+    | AskResult
+    | Cancel
+    | Finish
+    | Report
+)

@@ -14,9 +14,9 @@ import numpy as np
 from jte_ros.errors import InvalidInputError
 from jte_ros.guard.course import Course
 from jte_ros.guard.curves import stretch_of
+from jte_ros.guard.drives import drives_of
 from jte_ros.guard.endings import GateError, refused, stopped
 from jte_ros.guard.history import is_periodic, unit
-from jte_ros.guard.jumps import speed_limits
 from jte_ros.guard.motion import Start
 from jte_ros.guard.tube import Tube
 from jte_ros.guard.world import Cell
@@ -79,7 +79,8 @@ def prove(cell: Cell, path: Trajectory, start: Start) -> Proof:
         raise refused(complaint)
     held = {name: start.positions[name] for name in others}
     weights = np.array([solver.weights[name] for name in names])
-    course = Course(path, weights, speed_limits(solver.problem, names), settings)
+    speeds = drives_of(solver.problem).speeds[[cell.robot.variable(name) for name in names]]
+    course = Course(path, weights, speeds, settings)
     tube = Tube(course.pieces, weights, [is_periodic(cell.robot, n) for n in names], course.stray)
     result = solver.compute_trajectory(
         course.outline,

@@ -1,7 +1,8 @@
-"""The gate's parameters."""
+"""The parameters of the gate, and of the guard on streams."""
 
 from dataclasses import dataclass
 
+from jte_ros.errors import InvalidInputError
 from jte_ros.model.settings import ANGLE, SECONDS, SOME_ANGLE, one_of, setting
 
 MODES = ("enforce", "report")
@@ -42,3 +43,20 @@ class GateSettings:
     def least_required(self) -> float:
         """[rad] What even the tightest start or goal must have."""
         return min(self.required_at_ends or self.required, self.required)
+
+
+def _distinct(names: tuple[str, ...]) -> tuple[str, ...]:
+    if len(set(names)) < len(names):
+        raise InvalidInputError("it names a joint twice")
+    return names
+
+
+@dataclass(frozen=True)
+class StreamSettings:
+    """Which streamed commands are passed on."""
+
+    controllers: tuple[str, ...] = setting([], "The controllers to stand before", read_only=True)
+    joints: tuple[str, ...] = setting([], "The joints of an array, in order", convert=_distinct)
+    mode: str = setting("enforce", "enforce; or report, to pass all on", convert=one_of(MODES))
+    required: float = setting(0.005, "[rad] The tolerance that each command must have", SOME_ANGLE)
+    latency: float = setting(0.1, "[s] The longest that a command takes to act", (0.0, 10.0))

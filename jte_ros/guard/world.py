@@ -5,7 +5,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from jte_ros.guard.settings import GateSettings
+from jte_ros.guard.settings import GateSettings, StreamSettings
 from jte_ros.model.robot import Robot
 from jte_ros.solve.settings import FOR_PATHS
 from jte_ros.solve.solver import Solver
@@ -55,3 +55,4 @@ class World(NamedTuple):
     state_timeout: float = 1.0
     scene_wait: float = 5.0
     scene_age: float = 2.0
+    stream: StreamSettings = StreamSettings()

@@ -52,14 +52,17 @@ class JointLimits(NamedTuple):
     acceleration: float = math.inf
 
 
-def joint_limits(robot: Robot, given: GivenLimits) -> dict[str, JointLimits]:
-    """The limits of each moving joint, mimic joints included. `given` is a problem's field."""
+def joint_limits(robot: Robot, given: GivenLimits, is_hard: bool = False) -> dict[str, JointLimits]:
+    """The limits of each moving joint, mimic joints included. `given` is a problem's field.
+
+    Unless `is_hard`, the URDF's soft limits count, as they do for MoveIt.
+    """
     names = robot.kinematics.joint_names
-    return {name: _limits(robot.joints[name], given.get(name, {})) for name in names}
+    return {name: _limits(robot.joints[name], given.get(name, {}), is_hard) for name in names}
 
 
-def _limits(joint: Joint, entry: Entry) -> JointLimits:
-    lower, upper = joint.soft_limits or joint.limits or (-math.inf, math.inf)
+def _limits(joint: Joint, entry: Entry, is_hard: bool = False) -> JointLimits:
+    lower, upper = (not is_hard and joint.soft_limits) or joint.limits or (-math.inf, math.inf)
     if joint.kind != "continuous":
         lower = max(lower, entry.get("min_position", lower))
         upper = min(upper, entry.get("max_position", upper))

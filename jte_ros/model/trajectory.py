@@ -132,6 +132,14 @@ def mistimed(times: Array, positions: Array) -> list[int]:
     return (np.flatnonzero((steps < 0) | ((steps == 0) & moves)) + 1).tolist()
 
 
+def require_increasing(path: Trajectory) -> Array:
+    """[s] A path's times, if a controller would take them."""
+    times = np.array(path.times or [-1.0])
+    if times[0] < 0 or (np.diff(times) <= 0).any():
+        raise InvalidInputError("the times of its points must increase, from 0 or later")
+    return times
+
+
 def trajectory_sources(path: Trajectory) -> tuple[Source, ...]:
     """The file that still describes a trajectory's waypoints: none, once they are changed."""
     origin = path._origin

@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 
 from jte_ros import limits
 from jte_ros.errors import InvalidInputError, about, brief
-from jte_ros.guard.settings import GateSettings
+from jte_ros.guard.settings import GateSettings, StreamSettings
 from jte_ros.model.joint_limits import GivenLimits
 from jte_ros.model.margins import Margin
 from jte_ros.model.numbers import non_negative
@@ -201,6 +201,7 @@ class Config(NamedTuple):
     path: PathSettings = PathSettings()
     monitor: MonitorSettings = MonitorSettings()
     gate: GateSettings = GateSettings()
+    stream: StreamSettings = StreamSettings()
     markers: MarkerSettings = MarkerSettings()
 
     def updated(self, values: Mapping[str, Any]) -> "Config":
@@ -219,7 +220,7 @@ class Config(NamedTuple):
     def check_names(self, robot: Robot) -> None:
         """Check that the joints, links and group that the settings name exist."""
         problem = self.problem
-        for joint in (*problem.joints, *problem.weights):
+        for joint in (*problem.joints, *problem.weights, *self.stream.joints):
             robot.variable(joint)
         links = [*problem.links, *(point.link for point in problem.points)]
         for link in filter(None, (*links, self.markers.end_effector)):
@@ -232,6 +233,7 @@ _PREFIXES = {
     PathSettings: "trajectory.",
     MonitorSettings: "monitor.",
     GateSettings: "gate.",
+    StreamSettings: "stream.",
     MarkerSettings: "markers.",
 }
 

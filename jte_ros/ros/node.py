@@ -1,7 +1,6 @@
 """The node: it wires inputs to answers, and answers to responses and markers."""
 
 from collections.abc import Callable
-from importlib.util import find_spec
 from typing import TYPE_CHECKING, Any
 
 from rclpy.callback_groups import ReentrantCallbackGroup
@@ -9,7 +8,6 @@ from rclpy.node import Node
 from rclpy.qos import QoSProfile
 from rclpy.task import Future
 
-from jte_ros.errors import InvalidInputError
 from jte_ros.guard.events import Interrupted
 from jte_ros.msg import Status as Code
 from jte_ros.ros.answers import answer_path, answer_plan, answer_pose, answer_repair
@@ -47,7 +45,8 @@ class ToleranceNode(Node):
         self._pool, self._planner = RequestPool(background), LatestOnly(background)
         self._display = Display(self, self._log, self._pool.idle, background)
         Monitor(self, self._inputs, background)
-        self._gate = self._open_gate() if config.gate.controllers else None
+        is_guarding = config.gate.controllers or config.stream.controllers
+        self._gate = self._open_gate() if is_guarding else None
         if self._gate is None:
             self._inputs.listen_to_states(self)
         self._serve(ComputeTolerance, "~/compute_tolerance", answer_pose, pose_response)
@@ -78,9 +77,7 @@ class ToleranceNode(Node):
         super().destroy_node()
 
     def _open_gate(self) -> "Carrier":
-        if find_spec("control_msgs") is None:
-            raise InvalidInputError("gate.controllers needs control_msgs, which is not installed")
-        from jte_ros.ros.gate.carrier import Carrier
+        from jte_ros.ros.gate.carrier import Carrier  # It imports SciPy.
 
         return Carrier(self, self._inputs, self._display, self._log, self._background)
 

@@ -6,17 +6,22 @@ from importlib import import_module
 from time import perf_counter
 from typing import Any
 
+from jte_ros.model.numbers import Array
 from jte_ros.model.problem import Problem
 from jte_ros.model.reference import Reference
 from jte_ros.model.trajectory import Trajectory
+from jte_ros.proof.clear import is_clear
 from jte_ros.proof.deadline import Deadline
 from jte_ros.proof.question import path_question, pose_question
 from jte_ros.solve import boxes, segments
 from jte_ros.solve.path import refined, solve_path
 from jte_ros.solve.pose import solve_pose
 from jte_ros.solve.prepared import PreparedProblem
-from jte_ros.solve.results import RepairResult, Result, TrajectoryResult
+from jte_ros.solve.results import Limiting, RepairResult, Result, TrajectoryResult
 from jte_ros.solve.settings import FOR_PATHS, FOR_POSES, Settings, positive_budget
+
+_QUICK_CUTS, _QUICK_SECONDS = 24, 0.5
+"""The cuts bound the work, so that a busy machine seldom changes the answer."""
 
 
 class Solver:
@@ -209,6 +214,17 @@ def with_time_spent(solver: Solver, seconds: float) -> Solver:
     late = copy(solver)
     late._spent = seconds
     return late
+
+
+def clears_quickly(solver: Solver, low: Array, high: Array) -> bool:
+    """As `Solver.clears_box`, for all joints in their order. It gives up on a box that is hard."""
+    region, deadline = boxes.region_between(low, high), Deadline.after(_QUICK_SECONDS)
+    return is_clear(solver._layout, region, deadline, _QUICK_CUTS)
+
+
+def approaches(solver: Solver, pose: Array, reach: float) -> tuple[list[Limiting], Array, Array]:
+    """As `Solver.near_pairs`, for all joints in their order: the names, gaps and gradients."""
+    return boxes.approaches(solver._layout, pose, reach)
 
 
 def count_clear(

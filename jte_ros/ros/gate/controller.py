@@ -22,7 +22,8 @@ from jte_ros.guard import events
 from jte_ros.guard.endings import Response
 from jte_ros.guard.goals import Goal
 from jte_ros.ros.from_messages import nanoseconds
-from jte_ros.ros.gate.names import Feedback, GetResult, SendGoal, action_names, within
+from jte_ros.ros.gate.goals import Feedback, GetResult, SendGoal
+from jte_ros.ros.gate.names import action_names, within
 
 _MOST_GOALS = 16
 """A goal that was given up is still cancelled if the controller wakes before this many more."""

@@ -14,6 +14,10 @@ from jte_ros.guard.goals import Contents, Edits, Goal
 from jte_ros.ros.from_messages import nanoseconds, trajectory_of
 from jte_ros.ros.to_messages import duration_message, trajectory_message
 
+SendGoal = FollowJointTrajectory.Impl.SendGoalService
+GetResult = FollowJointTrajectory.Impl.GetResultService
+Feedback = FollowJointTrajectory.Impl.FeedbackMessage
+
 _AT_REST = 1e-6
 """[rad/s or m/s]"""
 

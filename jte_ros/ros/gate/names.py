@@ -1,17 +1,16 @@
-"""The three services and two topics that make up an action."""
+"""The names of what belongs to a controller."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
 from typing import NamedTuple
 
-from control_msgs.action import FollowJointTrajectory
 from rclpy.node import Node
 
-SendGoal = FollowJointTrajectory.Impl.SendGoalService
-GetResult = FollowJointTrajectory.Impl.GetResultService
-Feedback = FollowJointTrajectory.Impl.FeedbackMessage
+from jte_ros.errors import InvalidInputError, brief
 
 
 class ActionNames(NamedTuple):
-    """Full names, after a node's remappings of the `action` and of each part."""
+    """The three services and two topics of an action, in full, after a node's remappings."""
 
     action: str
     send_goal: str
@@ -24,6 +23,16 @@ class ActionNames(NamedTuple):
 def within(controller: str, name: str) -> str:
     """The name of something that belongs to a controller."""
     return f"{controller.rstrip('/')}/{name}" if controller else name
+
+
+@contextmanager
+def naming(parameter: str, controller: str) -> Iterator[None]:
+    """Turn whatever a controller's name leads to into an error about its parameter."""
+    try:
+        yield
+    except Exception as error:  # rclpy's classes for bad names are not public.
+        cause = str(error).partition("\n")[0]
+        raise InvalidInputError(f"{parameter}: {brief(controller)}: {cause}") from None
 
 
 def action_names(node: Node, controller: str, name: str) -> ActionNames:

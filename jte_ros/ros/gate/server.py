@@ -22,8 +22,8 @@ from jte_ros.guard.endings import Response
 from jte_ros.guard.events import CancelRequested, Event, GoalArrived
 from jte_ros.guard.goals import Goal
 from jte_ros.ros.from_messages import nanoseconds
-from jte_ros.ros.gate.goals import ActionGoal
-from jte_ros.ros.gate.names import ActionNames, Feedback, GetResult, SendGoal
+from jte_ros.ros.gate.goals import ActionGoal, Feedback, GetResult, SendGoal
+from jte_ros.ros.gate.names import ActionNames
 
 _RESULT_SECONDS = 10
 """How long a result is kept for its caller."""

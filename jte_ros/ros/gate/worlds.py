@@ -34,6 +34,7 @@ def world_of(config: Config, scene: KnownScene, delay: str, warnings: tuple[str,
         state_timeout=config.timeouts.joint_state_timeout or _STATE_SECONDS,
         scene_wait=config.timeouts.scene_timeout,
         scene_age=config.monitor.scene_timeout,
+        stream=config.stream,
     )
 
 

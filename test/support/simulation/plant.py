@@ -24,6 +24,7 @@ class Plant:
         self._command = self.pose
         self._commands = deque([(self.pose, 0.0)] * (1 + round(scenario.lag / STEP)))
         self._clock = self._pace = self._paused = 0.0
+        self._is_paused = False
 
     @property
     def is_resting(self):
@@ -54,6 +55,7 @@ class Plant:
     def finish(self, response):
         """End the goal, and brake."""
         if self.goal:
+            self._pace *= not self._is_paused
             goal, self.goal = self.goal, None
             self._end(goal, response)
 
@@ -62,7 +64,9 @@ class Plant:
         if not self.goal:
             self._pace = max(self._pace - STEP / (scenario.brake or STEP), 0.0)
         share, seconds, sag = scenario.pause or (2.0, 0.0, 0.0)
-        if self.goal and self._clock > share * path.times[-1] and self._paused < seconds:
+        is_due = self.goal and self._clock > share * path.times[-1]
+        self._is_paused = is_due and self._paused < seconds
+        if self._is_paused:
             self._paused += STEP
             ahead = path.at(self._clock + 0.01)[1] - self._command[1]
             settled = -sag * (self._paused > 0.2) * (1 if ahead > 0 else -1)

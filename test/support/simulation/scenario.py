@@ -51,11 +51,11 @@ class Scenario:
         self.settings = GateSettings(
             mode="report" if rng.random() < 0.1 else "enforce",
             required=required,
-            stop_time=self.latency + self.lag + self.brake / 2 + 3 * STEP,
+            stop_time=self.latency + self.lag + self.brake + 3 * STEP,
             recheck_time=RECHECK_TIME,
             time_budget=600.0,  # It counts on the real clock too, where it must never run out.
             controller_timeout=1.0,
-            stall_timeout=2.0,
+            stall_timeout=4.0,
         )
         self.goals = rng.choice([1, 1, 2])
         self.mishap = rng.choice(MISHAPS) if rng.random() < 0.25 else None
