@@ -27,6 +27,9 @@ PARTS = {
     "soak": ("soak:run", "cells", "folder"),
     "gate": ("gate:run", "workloads", "folder"),
     "gate-soak": ("gate_soak:run", "folder"),
+    "stream": ("streams:in_the_node", "workloads", "folder"),
+    "stream-coal": ("streams:against_coal", "workloads"),
+    "stream-soak": ("streams:soak", "workloads", "folder"),
 }
 """Each part's function, and the inputs that it is called with."""
 

@@ -6,6 +6,7 @@ It keeps the real one's habits. It starts from its measured state, skips what a 
 past, holds the joints that a goal omits, and aborts a goal that another replaces. It rejects a goal
 that ends in motion. It reports success when its clock reaches the last point, wherever the arm is,
 and also for a goal that a message on its topic has replaced. It can misbehave, too.
+It also takes arrays of positions on `<name>/commands`.
 """
 
 import argparse
@@ -30,6 +31,7 @@ from rclpy.parameter import Parameter
 from rclpy.signals import SignalHandlerOptions
 from rclpy.task import Future
 from sensor_msgs.msg import JointState
+from std_msgs.msg import Float64MultiArray
 from trajectory_msgs.msg import JointTrajectory
 
 Result = FollowJointTrajectory.Result
@@ -51,6 +53,7 @@ class Faults:
         noise: [rad] by joint, the standard deviation of its sensor.
         brake: [s] after a cancel the arm slows down for this long, as `decelerate_on_cancel` does.
         interpolation: Its `interpolation_method`. With "none" it steps from point to point.
+        may_end_in_motion: Its `allow_nonzero_velocity_at_trajectory_end`.
         is_silent: It publishes no joint states.
         is_frozen: Its joint states repeat the last one, with new stamps.
         state_delay: [s] its joint states come this late.
@@ -65,6 +68,7 @@ class Faults:
     noise: dict[str, float] = field(default_factory=dict)
     brake: float = 0.0
     interpolation: str = "splines"
+    may_end_in_motion: bool = False
     is_silent: bool = False
     is_frozen: bool = False
     state_delay: float = 0.0
@@ -75,7 +79,7 @@ class Faults:
 
 @dataclass
 class Motion:
-    """A goal under way."""
+    """A trajectory under way. One from the topic has no goal, and so no `handle`."""
 
     handle: Any
     points: Points
@@ -106,6 +110,7 @@ class SimulatedController:
             JointTrajectoryControllerState, f"{name}/controller_state", 10
         )
         node.create_subscription(JointTrajectory, f"{name}/joint_trajectory", self._on_topic, 10)
+        node.create_subscription(Float64MultiArray, f"{name}/commands", self._on_array, 10)
         node.create_service(GetParameters, f"{name}/get_parameters", self._on_parameters)
         node.create_timer(1 / rate, self.tick)
         self.server = ActionServer(
@@ -129,7 +134,7 @@ class SimulatedController:
         """Advance the command and the arm, and publish the state."""
         now, faults = time.monotonic(), self.faults
         step, self._ticked = now - self._ticked, now
-        if self.motion and self.motion.handle.is_cancel_requested:
+        if self.motion and self.motion.handle and self.motion.handle.is_cancel_requested:
             velocity = self._velocity
             self._end("canceled")
             self.place(dict(zip(self._joints, self.position)))
@@ -180,7 +185,7 @@ class SimulatedController:
         own.reference.positions = feedback.desired.positions = self._command.tolist()
         own.feedback.positions = feedback.actual.positions = measured
         self._own_states.publish(own)
-        if self.motion:
+        if self.motion and self.motion.handle:
             self.motion.handle.publish_feedback(feedback)
 
     def _on_parameters(self, request: Any, response: Any) -> Any:
@@ -190,15 +195,26 @@ class SimulatedController:
         return response
 
     def _on_topic(self, trajectory: Any) -> None:
-        if self.motion and trajectory.points:
-            self.motion.points, self.motion.clock = self._points_of(trajectory), 0.0
+        """It takes the place of a goal's trajectory, and that goal goes on."""
+        if self._is_valid(trajectory):
+            motion = self.motion or Motion(None, [], Future())
+            motion.points, motion.clock = self._points_of(trajectory), 0.0
+            self.motion = motion
+
+    def _on_array(self, array: Any) -> None:
+        """As forward_command_controller, which keeps its last command."""
+        self._command = np.array(array.data)
+
+    def _is_valid(self, trajectory: Any) -> bool:
+        if not (trajectory.points and set(trajectory.joint_names) <= set(self._joints)):
+            return False
+        ends_at_rest = np.allclose(trajectory.points[-1].velocities, 0, atol=1e-6)
+        return ends_at_rest or self.faults.may_end_in_motion
 
     def _on_goal(self, goal: Any) -> GoalResponse:
         self.goals.append((time.monotonic(), goal))
-        trajectory = goal.trajectory
-        is_valid = trajectory.points and set(trajectory.joint_names) <= set(self._joints)
-        is_valid = is_valid and np.allclose(trajectory.points[-1].velocities, 0, atol=1e-6)
-        return GoalResponse.ACCEPT if is_valid and not self.faults.rejects else GoalResponse.REJECT
+        is_taken = self._is_valid(goal.trajectory) and not self.faults.rejects
+        return GoalResponse.ACCEPT if is_taken else GoalResponse.REJECT
 
     def _on_cancel(self, _: Any) -> CancelResponse:
         self.cancels.append(time.monotonic())

@@ -43,7 +43,7 @@ class Admission:
         self._controller = context.controllers[ticket.goal.controller]
         self.interpolation: str | None = None
         self._job: Job | None = None
-        self._coverage: Coverage | None = None  # For a verdict that lets the goal pass.
+        self._coverage: Coverage | None = None  # Of the verdict that counts, if there is one.
         self._proofs = 0
         self._waits: dict[str, float] = {}  # [s, steady] When each began.
 
@@ -73,6 +73,8 @@ class Admission:
         if not (self._coverage and self._is_at_start(cell)):
             self._prove(cell)
             return None
+        if refusal := self._verdict.refusal:
+            raise refusal
         if not (self._is_covered() and self._held_joints_allow(cell)):
             return None
         assert self._coverage
@@ -120,6 +122,8 @@ class Admission:
             raise refused(f"{other} is running a goal, and the proof takes its joints as held")
         elif self._job:
             self._take_verdict()
+            if refusal := self._verdict.refusal:
+                raise refusal
             self.close()
             run.halt(preempted())
         else:
@@ -132,15 +136,13 @@ class Admission:
             raise refused("the arm or the scene does not stay at rest")
         start = self._context.start(cell, self.ticket.arrival, self.interpolation or "")
         self._job = self._context.start_job(partial(decide, cell, self._goal, start))
-        self._waits.pop("rest", None)
-        self._waits.pop("coverage", None)
+        for what in ("state", "rest", "agreement", "coverage"):
+            self._waits.pop(what, None)
 
     def _take_verdict(self) -> None:
         assert self._job
         verdict: Verdict = self._job.result()
         self._job, self.ticket.verdict = None, verdict
-        if verdict.refusal:
-            raise verdict.refusal
         self._coverage = Coverage(self._context, verdict.proof)
 
     def _is_ready(self, cell: Cell) -> bool:
@@ -148,10 +150,13 @@ class Admission:
         context, names, history = self._context, self._goal.joint_names, self._context.history
         context.require_states(names)
         # A state that comes late may show the arm where it was before the last run.
-        since = max([self.ticket.arrival.ros, *context.released.values()])
+        # After a cancel, a late arm may stand for a moment and then move on.
+        braked = context.halted + round(context.settings.stop_time * NANOSECONDS)
+        since = max(self.ticket.arrival.ros, braked, *context.released.values())
         moved = context.states.positions(context.released)
-        late = [name for name in names if history.time([name]) < since]
-        late += [n for n in moved if n not in names and history.time([n]) < context.released[n]]
+        held = self._verdict.proof.held if self._coverage else ()
+        late = [name for name in (*names, *held) if history.time([name]) < since]
+        late += [n for n in moved if n not in late and history.time([n]) < context.released[n]]
         if late:
             patience = context.world.state_timeout + context.settings.stop_time + SKEW / NANOSECONDS
             if self._is_overdue("state", patience):
@@ -229,8 +234,10 @@ class Admission:
 
     def _leeway(self, name: str) -> float:
         """[rad or m] How far a held joint may move, anywhere on the path."""
-        proof = self._verdict.proof
-        return proof.solver.weights[name] * proof.tolerance
+        assert self._coverage
+        tolerances = self._coverage.tolerances
+        least = tolerances[tolerances > 0].min() if tolerances.any() else 0.0
+        return self._verdict.proof.solver.weights[name] * least
 
     @property
     def _verdict(self) -> Verdict:

@@ -27,10 +27,12 @@ class Agreement:
     Attributes:
         published: [ns] The time of the newest report that came without a goal, as its state does.
         confirmed: [ns] That of the newest report which the joint states agree with.
+        positions: That report's, also of the joints that were not compared.
     """
 
     def __init__(self) -> None:
         self.published = self.confirmed = 0
+        self.positions: Mapping[str, float] = {}
         self._suspect: tuple[str, float] | None = None  # A joint, and its state when they differed.
         self._waiting: deque[tuple[int, Mapping[str, float]]] = deque()
 
@@ -44,6 +46,8 @@ class Agreement:
 
     def forget(self, until: int) -> None:
         """Drop the reports from before a time [ns]."""
+        if self.confirmed < until:
+            self.positions = {}
         while self._waiting and self._waiting[0][0] < until:
             self._waiting.popleft()
 
@@ -65,7 +69,7 @@ class Agreement:
                 self._suspect = name, history.readings[name].position
                 return f"joint_states and the controller differ by {miss:.3g} in {name}; {_HINT}"
             self._waiting.popleft()
-            self.confirmed, self._suspect = time, None
+            self.confirmed, self.positions, self._suspect = time, positions, None
         return ""
 
     def old_complaint(self, history: StateHistory, sensors: Sensors) -> str:

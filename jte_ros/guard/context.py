@@ -33,7 +33,8 @@ class Context:
 
     Attributes:
         now: When the event is that is being handled.
-        released: [ns] For each joint that a run has moved, when it will have come to rest.
+        released: [ns] For each joint that a run has moved, when the last such run ended.
+        halted: [ns] The same for the last run, if that was cancelled.
     """
 
     def __init__(self) -> None:
@@ -41,6 +42,7 @@ class Context:
         self.history = StateHistory()
         self.controllers: dict[str, Controller] = defaultdict(Controller)
         self.released: dict[str, int] = {}
+        self.halted = 0
         self.orders: list[Order] = []
 
     @property

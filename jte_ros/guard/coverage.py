@@ -19,6 +19,9 @@ from jte_ros.model.numbers import Array
 _LEAD = 3
 """The first stretch reaches so many times `gate.recheck_time` past where the arm could stop."""
 
+_SPARE = 2.0
+"""After a change, the tube is at once proved this many times as wide as the arm has used."""
+
 _MOST_WIDENED = 64
 """Pieces in one job."""
 
@@ -34,7 +37,7 @@ class Coverage:
     def __init__(self, context: Context, proof: Proof) -> None:
         self._context, self._proof, self._course = context, proof, proof.course
         self.tolerances, self.changes = proof.tolerances.copy(), 0
-        self._newest = proof.cell
+        self._newest, self._widest = proof.cell, proof.tolerances.copy()
         self._proved, self._widened = self._course.count, 0  # Up to which piece.
         self._job: Job | None = None
         self._take: Callable[[Array], None] = lambda _: None
@@ -51,10 +54,10 @@ class Coverage:
         """[s] Where on the path the proved pieces end; infinite if they reach the goal."""
         return self._course.times[self._proved] if self._proved < self._course.count else math.inf
 
-    def update(self, cell: Cell, passed: float, frontier: float, wanted: float) -> None:
+    def update(self, cell: Cell, passed: float, frontier: float, used: float) -> None:
         """Take a finished job, and start the next. Raises the GateError for a spoiled piece.
 
-        The arm is between the times `passed` and `frontier` [s], and has use for `wanted` [rad].
+        The arm is between the times `passed` and `frontier` [s], and has `used` so much tube [rad].
         """
         if cell is not self._newest:
             self._newest, self.changes = cell, self.changes + 1
@@ -69,11 +72,13 @@ class Coverage:
         if self._waiting < math.inf:
             self._being_proved, self._waiting = self._waiting, math.inf
             last = max(course.pieces_until(frontier + cell.settings.stop_time + lead), here + 1)
-            work = partial(prove_stretch, cell, self._proof, here, last, wanted)
+            # A held joint may start to move at any time, so it gets much of its room back at once.
+            wishes = [self._widest[here:last] / 2] if self._proof.held else []
+            work = partial(prove_stretch, cell, self._proof, here, last, [*wishes, _SPARE * used])
             self._start(work, partial(self._take_nearest, here))
         elif self._proved < course.count:
             last = course.pieces_until(self.horizon + max(self.horizon - frontier, lead))
-            work = partial(prove_stretch, cell, self._proof, self._proved, last, wanted)
+            work = partial(prove_stretch, cell, self._proof, self._proved, last, [_SPARE * used])
             self._start(work, self._take_further)
         elif (first := max(self._widened, here)) < course.count:
             last = min(first + _MOST_WIDENED, course.count)
@@ -104,6 +109,7 @@ class Coverage:
     def _take_wider(self, first: int, last: int, tolerances: Array) -> None:
         known = self.tolerances[first : first + len(tolerances)]
         np.maximum(known, tolerances, out=known)
+        self._widest[first : first + len(known)] = known
         # A piece that was cut short gets another turn, unless it has had a whole one.
         reached = first + len(tolerances)
         self._widened = last if reached == last else max(reached - 1, first + 1)

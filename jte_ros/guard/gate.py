@@ -26,7 +26,6 @@ from jte_ros.guard.stream.filter import Filter
 from jte_ros.guard.ticket import Ticket
 from jte_ros.guard.trial import Trial
 from jte_ros.guard.world import World
-from jte_ros.readers.paths.points import NANOSECONDS
 
 _MOST_WAITING = 16
 
@@ -145,7 +144,7 @@ class Gate:
         context = self._context
         self._end(endings.stopped("the clock has jumped back"))
         self._filter.end("the clock has jumped back")
-        context.history, context.released = StateHistory(), {}
+        context.history, context.released, context.halted = StateHistory(), {}, 0
         for controller in context.controllers.values():
             controller.agreement = Agreement()
 
@@ -156,9 +155,8 @@ class Gate:
             if run.is_closed:
                 self._runs.remove(run)
                 moved = context.history.readings.keys() & run.ticket.goal.joint_names
-                # After a cancel, a late arm may stand for a moment and then move on.
-                runs_on = context.settings.stop_time * bool(run.ticket.error) * NANOSECONDS
-                context.released |= dict.fromkeys(moved, context.now.ros + round(runs_on))
+                context.released |= dict.fromkeys(moved, context.now.ros)
+                context.halted = context.now.ros if run.ticket.error else 0
                 self._report(run.ticket, run)
 
     def _step_queue(self) -> None:

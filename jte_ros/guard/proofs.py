@@ -5,7 +5,7 @@ time of its own tolerance. So that decides, and the tube is widened while the ar
 """
 
 import re
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import lru_cache
 
@@ -112,10 +112,12 @@ def prove(cell: Cell, path: Trajectory, start: Start) -> Proof:
     return replace(proof, tolerances=np.maximum(tolerances, needs))
 
 
-def prove_stretch(cell: Cell, proof: Proof, first: int, last: int, wanted: float) -> Array:
+def prove_stretch(
+    cell: Cell, proof: Proof, first: int, last: int, wishes: Sequence[Array | float]
+) -> Array:
     """[rad] What some pieces have in another cell, or the GateError that stops their run.
 
-    Beyond their needs, this tries for a `wanted` tolerance, for an arm that is using that much.
+    Beyond their needs, it briefly tries for some `wishes` [rad], which the arm may have use for.
     """
     course, solver, scale = proof.course, solver_for(cell), _scale(cell, proof)
     # Two proofs of the same curve may differ by their precision, which must not stop a run.
@@ -125,10 +127,11 @@ def prove_stretch(cell: Cell, proof: Proof, first: int, last: int, wanted: float
         _require(cell, proof, first, needs)
     except GateError as error:
         raise stopped(f"a change spoils the rest of the path: {error}", error.result) from None
-    if wanted > needs.min():
-        stretch = stretch_of(course.pieces, first, last)
-        count = count_clear(solver, stretch, proof.held, [wanted] * len(needs), cell.turn)
-        needs[:count] = np.maximum(needs[:count], wanted)
+    for wish in wishes:
+        if (asked := np.where(wish > needs, wish, 0.0)).any():
+            stretch = stretch_of(course.pieces, first, last)
+            count = count_clear(solver, stretch, proof.held, asked.tolist(), cell.turn / 4)
+            needs[:count] = np.maximum(needs, asked)[:count]
     return needs * scale
 
 

@@ -41,6 +41,7 @@ class Trial(Run):
         self._is_judged = self._is_overtaken = False
         self._start: Start | None = None
         self._note_start()
+        context.controllers[self._goal.controller].agreement.forget(context.now.ros)
         for other in others:
             if (name := other.ticket.goal.controller) != self._goal.controller:
                 if not other.is_ending:

@@ -21,9 +21,6 @@ from jte_ros.report.formats import rounded_down
 _SLOWEST_SCALING = 0.01
 """A teach pendant can slow a run to this share of its speed, and a dwell with it."""
 
-_SPARE = 2.0
-"""After a change, the tube is at once proved this many times as wide as the arm is using."""
-
 
 class Watch:
     """Its checks raise the GateError that stops the run.
@@ -42,7 +39,7 @@ class Watch:
         self._speeds = dict(zip(self._names, proof.course.top_speeds.tolist()))
         doubt = max(proof.cell.settings.required, proof.cell.settings.still)
         self.progress = Progress(proof.tube, times[0], times[-1], sent.ros, doubt)
-        self._used = 0.0  # [rad] Of the tube, at the last state.
+        self._most_used = 0.0  # [rad] Of the tube.
         # [s, steady] When the run should end, when the arm last moved on, and when it arrived.
         self._due, self._idle_since, self._arrived = sent.steady + times[-1], sent.steady, math.inf
 
@@ -59,19 +56,20 @@ class Watch:
         """Check that a state is one that was proved, with room to stop."""
         (state, place), tolerances = self.measure(readings), self._coverage.tolerances
         name, moved = self._most_moved(readings)
-        self._used = max(place.distance + place.stray, moved)
-        tolerance, where = tolerances[place.segment], "there"
+        used, where = max(place.distance + place.stray, moved), "there"
+        self._most_used, tolerance = max(self._most_used, used), tolerances[place.segment]
+        least = math.inf
         if stop_time := self._context.settings.stop_time:
             last = self._course.pieces_until(self._frontier() + stop_time)
             ahead = tolerances[place.segment : last]
-            # Pieces that are not proved at all are for `check_world`.
-            if (least := ahead[ahead > 0].min(initial=tolerance)) < self._used < tolerance:
-                tolerance, where = least, f"within gate.stop_time ({stop_time:g} s) of there"
-        if self._used < tolerance:
+            least = ahead[ahead > 0].min(initial=least)  # What is not proved is for `check_world`.
+        if used < min(tolerance, least):
             return
-        tube = self._proof.tube
-        if where == "there" and tube.holds(state, np.where(tolerances > moved, tolerances, 0.0)):
+        allowed = np.minimum(tolerances, least)
+        if self._proof.tube.holds(state, np.where(allowed > moved, allowed, 0.0)):
             return
+        if used < tolerance:
+            tolerance, where = least, f"within gate.stop_time ({stop_time:g} s) of there"
         if moved >= tolerance > 0:
             weight = self._proof.solver.weights[name]
             cause = f"{name}, which was taken as held, has moved by {moved * weight:.3g}"
@@ -92,7 +90,7 @@ class Watch:
         self.check_states()
         cell, frontier = context.fresh_cell(), self._frontier()
         context.require_agreement(self._controller, cell, self._speeds)
-        coverage.update(cell, self.progress.passed, frontier, _SPARE * self._used)
+        coverage.update(cell, self.progress.passed, frontier, self._most_used)
         if context.now.steady - coverage.unproved_since > settings.recheck_time:
             bound = f"gate.recheck_time ({settings.recheck_time:g} s)"
             raise stopped(f"after a change, the nearest stretch was not proved within {bound}")
@@ -128,9 +126,10 @@ class Watch:
             miss = self._miss(goal_tolerances)
             # An arm that still moves on gets its time. The states may be late, too.
             waited = min((seen - ended.ros) / NANOSECONDS, context.now.steady - self._idle_since)
-            if not miss:
+            is_overdue = waited > context.settings.controller_timeout
+            if not miss and (is_overdue or self._is_at_the_end()):
                 self._arrived = context.now.steady
-            elif waited > context.settings.controller_timeout:
+            elif is_overdue:
                 cause = f"the controller reported success, but {miss}"
                 raise failed(cause, Code.GOAL_TOLERANCE_VIOLATED)
         return self._arrived < coverage.unproved_since and coverage.horizon == math.inf
@@ -143,12 +142,22 @@ class Watch:
         return self.progress.frontier(self._context.now.ros)
 
     def _most_moved(self, readings: Mapping[str, Reading]) -> tuple[str, float]:
-        """A held joint, and its offset over its weight [rad]."""
+        """A held joint, and its offset over its weight [rad], by its state or by the controller."""
         weights, most = self._proof.solver.weights, ("", 0.0)
+        agreement = self._context.controllers[self._controller].agreement
+        reported = agreement.positions
         for name, value in self._proof.held.items():
-            moved = abs(change(self._robot, name, value, readings[name].position)) / weights[name]
-            most = (name, moved) if moved > most[1] else most
+            for position in (readings[name].position, reported.get(name, value)):
+                moved = abs(change(self._robot, name, value, position)) / weights[name]
+                most = (name, moved) if moved > most[1] else most
         return most
+
+    def _is_at_the_end(self) -> bool:
+        """Whether the rest of the path stays at the goal, which a late arm may be just passing."""
+        course, settings = self._course, self._context.settings
+        rest = np.array(course.pieces.positions[course.piece_at(self.progress.passed) + 1 :])
+        near = 3 * max(settings.required, settings.still, self._most_used)
+        return bool((abs(rest - rest[-1]) <= near * course.weights).all())
 
     def _miss(self, goal_tolerances: Mapping[str, float]) -> str:
         """Which joint is not at the goal, or nothing."""

@@ -64,7 +64,9 @@ def near_pairs(question: Question, reach: float) -> list[NearPair]:
         question.layout, np.array(question.start), non_negative(reach, "reach")
     )
     rows = zip(pairs, gaps.tolist(), map(question.by_name, slopes.tolist()))
-    return sorted((NearPair(*pair, *row) for pair, *row in rows), key=lambda pair: pair.gap)
+    return sorted(
+        (NearPair(*pair, gap, slope) for pair, gap, slope in rows), key=lambda pair: pair.gap
+    )
 
 
 def approaches(layout: Layout, pose: Array, reach: float) -> tuple[list[Limiting], Array, Array]:

@@ -39,6 +39,7 @@ class Bench:
         self.gate, self.now, self.orders, self.jobs = Gate(), 0.0, [], []
         self.settings = GateSettings(**{"required": 0.02, "time_budget": 600.0, **settings})
         self.goal, self.clock, self.angle, self.speed = None, 0.0, 0.0, 1.0
+        self.path, self.lag, self.lift_delay = None, 0.0, 0.0
         self.errors, self.does_jobs = lambda _: (0.0, 0.0), True
         self.show(*posts)
         self.handle(events.ControllerSeen("arm", True))
@@ -56,9 +57,10 @@ class Bench:
             elif isinstance(order, orders.AskController):
                 self.handle(events.ControllerDescribed(order.goal, ""))
             elif isinstance(order, orders.Send):
-                self.goal, self.clock = order.goal, 0.0
+                self.goal, self.path, self.clock = order.goal, order.goal, 0.0
                 self.handle(events.ControllerAnswered(order.goal, True))
             elif isinstance(order, orders.Cancel):
+                self.path = None
                 self.end(Status.CANCELED)
 
     @property
@@ -71,15 +73,20 @@ class Bench:
 
     def step(self):
         self.now += STEP
-        if self.goal:
+        if self.path:
             self.clock += STEP * self.speed
-            self.angle = float(np.interp(self.clock, self.goal.times, self.goal.angles))
-            if self.clock >= self.goal.times[-1]:
+            self.angle = float(np.interp(self.clock - self.lag, self.path.times, self.path.angles))
+            if self.goal and self.clock >= self.goal.times[-1]:
                 self.end(Status.SUCCEEDED)
         self.handle(World(self.settings, self.cell, self.now))
-        lift, error = self.errors(self.now)
-        values = {"lift": lift, "swing": self.angle + error}
-        readings = {name: Reading(q, self.ros, self.ros, self.now) for name, q in values.items()}
+        lift, swing = (
+            self.errors(self.now - self.lift_delay)[0],
+            self.angle + self.errors(self.now)[1],
+        )
+        readings = {
+            "lift": Reading(lift, self.ros - round(self.lift_delay * 1e9), self.ros, self.now),
+            "swing": Reading(swing, self.ros, self.ros, self.now),
+        }
         self.handle(events.StateArrived(readings))
         while self.does_jobs and self.jobs:
             self.do_job()
@@ -228,3 +235,52 @@ def test_advice_is_rounded_up():
     for deviation in (0.001, 0.00821, 0.0):
         advice.add(deviation)
     assert advice.required == 0.013
+
+
+def test_stop_time_holds_although_the_tube_behind_the_arm_is_wide():
+    bench = Bench((0.25, 1.6), stop_time=1.0)
+    bench.send((0, 0), (8, 2)).run(5.6)
+    assert bench.gate.is_busy
+    bench.errors, strayed = lambda _: (-0.2, 0.0), bench.now
+    assert bench.report().ending.outcome is Outcome.STOPPED and bench.now < strayed + 0.05
+
+
+def test_a_held_joint_is_held_against_the_controller_too():
+    bench = Bench((0.45, 0.5))
+    bench.send((0, 0), (2, 1))
+    for _ in range(30):
+        bench.handle(events.ControllerReported("arm", bench.ros, {"lift": 0.45}, is_feedback=False))
+        bench.step()
+    assert (
+        "lift, which was taken as held, has moved by 0.45" in bench.report().message
+        and bench.clock == 0
+    )
+
+
+def test_a_goal_waits_for_a_held_joint_whose_states_are_late():
+    """The lift has just gone up to the post, which its states show only later."""
+    bench = Bench((0.45, 0.5))
+    bench.lift_delay, moved = 0.5, bench.now + 0.6
+    bench.errors = lambda now: (0.45 * (now > moved), 0.0)
+    bench.run(0.7)
+    assert "arm touches post" in bench.send((0, 0), (2, 1)).report().message and bench.clock == 0
+
+
+def test_a_late_arm_that_passes_its_goal_on_the_way_has_not_arrived():
+    bench = Bench()
+    bench.lag = 0.35
+    report = bench.send((0, 0), (1, 1), (1.17, 1.15), (1.34, 1)).report()
+    assert report.ending.outcome is Outcome.SUCCEEDED and bench.clock > 1.6
+
+
+def test_a_gripper_may_start_right_after_a_harmless_change():
+    bench = Bench()
+    bench.send((0, 0), (3, 1)).run(0.3)
+    bench.does_jobs = False
+    bench.show((2, 0))
+    bench.step()
+    bench.do_job()
+    bench.errors = lambda _: (0.1, 0.0)
+    bench.run(0.1)
+    bench.does_jobs = True
+    assert bench.report().ending.outcome is Outcome.SUCCEEDED

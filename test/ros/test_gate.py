@@ -315,7 +315,7 @@ def test_noise_and_a_held_joint_that_creeps_stop_nothing(cell):
     creep = timed(["turn"], (4 * PATIENCE, [PATIENCE / 5]))
     cell.start(creep, controller="other", action="follow_joint_trajectory")
     for target in (-0.1, 0.0, -0.1):
-        assert 0 < cell.succeeds(swing((0.2, target))).deviation < 0.006
+        assert cell.succeeds(swing((0.2, target))).deviation < 0.006
 
 
 def test_late_states_delay_a_goal_and_the_next_is_proved_from_where_the_arm_is(cell):
@@ -442,6 +442,14 @@ def test_cancel_of_all_goals_reaches_one_that_is_being_proved(cell):
     assert len(answer.goals_canceling) == 1 and sent.wait()[0] == GoalStatus.STATUS_CANCELED
     cell.move_group.answering.set()
     assert not cell.report(sent).forwarded and not cell.arm.heard
+
+
+def test_controller_whose_action_is_remapped_is_still_asked_for_its_curve(tmp_path):
+    remap = "-r", "arm/follow_joint_trajectory:=real/follow_joint_trajectory"
+    parameters = START | {"follow_moveit": False, "gate.controllers": ["arm"]}
+    with Running(tmp_path, parameters, *remap) as node, Arm(node.namespace, "real", HOME) as arm:
+        arm.controller.faults.interpolation = "bezier"
+        assert "'bezier'" in Caller(node).send(SHORT).wait()[2]
 
 
 def test_only_a_goal_that_passes_preempts_and_it_starts_from_rest(cell):

@@ -119,6 +119,11 @@ class Oracle(Arm):
         nearest = pin.computeDistances(self.model, self.data, self.geometry, self.state, q)
         return self.state.distanceResults[nearest].min_distance - self.margin
 
+    def collides(self, values):
+        """Whether some pair touches."""
+        q = self.configuration(values)
+        return pin.computeCollisions(self.model, self.data, self.geometry, self.state, q, True)
+
     def room_to(self, item, values):
         """[m] The same for an obstacle or half plane that is not in the problem."""
         request = coal.DistanceRequest()
@@ -181,8 +186,10 @@ def _shape(item):
         return coal.Box(*item["box"])
     if "sphere" in item:
         return coal.Sphere(item["sphere"])
+    if "voxels" in item:
+        return coal.makeOctree(*item["voxels"])
     if "mesh" in item:
-        return coal.MeshLoader().load(str(item["mesh"]))
+        return coal.MeshLoader().load(str(item["mesh"]), np.ones(3) * item.get("scale", 1.0))
     kind, size = (coal.Cone, item["cone"]) if "cone" in item else (coal.Cylinder, item["cylinder"])
     return kind(size["radius"], size["length"])
 

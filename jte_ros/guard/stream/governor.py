@@ -21,9 +21,6 @@ _SHARES = (1.0, 0.5, 0.25, 0.1, 0.03)
 _LONGEST_STEP_SECONDS = 0.25
 """A longer wait earns no longer step, as a drive would get that all at once."""
 
-_PAUSE_SECONDS = 1.0
-"""After a longer pause, something else may have moved the arm."""
-
 _RETREAT = 0.02
 """[rad] How far ahead of the arm an unproved command may be."""
 
@@ -76,9 +73,12 @@ class Governor:
         self._near: tuple[bytes, Surroundings] | None = None
         self._dead_end, self._has_stopped = b"", False
 
-    def see(self, state: Array, time: float, age: float = 0.0) -> None:
-        """Take a state that is `age` [s] old at a time, which must not run backward."""
-        envelope, is_resumed = self.envelope, time - self.time > _PAUSE_SECONDS
+    def see(self, state: Array, time: float, age: float, is_resumed: bool = False) -> None:
+        """Take a state that is `age` [s] old at a time, which must not run backward.
+
+        If the stream `is_resumed`, something else may have moved the arm, so it starts from there.
+        """
+        envelope = self.envelope
         if len(self._periodic):  # A driver may wrap an angle, which a command does not.
             turns = np.rint((envelope.state - state)[self._periodic] / math.tau) * (not is_resumed)
             state = state.copy()
@@ -216,12 +216,10 @@ class Governor:
         if is_open and not self._clears(np.minimum(state, base), np.maximum(state, base)):
             self._has_stopped = True
             return Decision(Command.to(state), False, TOO_CLOSE, near.nearest)
-        step = steering.retreat(near, goal - base, self.required)
-        step *= self._share_within_speed(step)
         lead = _RETREAT * self._scales
-        position = between(
-            base + step, np.minimum(state - lead, base), np.maximum(state + lead, base)
-        )
+        goal = between(goal, np.minimum(state - lead, base), np.maximum(state + lead, base))
+        step = steering.retreat(near, goal - base, self.required)
+        position = base + step * self._share_within_speed(step)
         if (position != base).any() and self._surroundings(position).room > near.room + 1e-9:
             self._has_stopped = True
             return Decision(Command.to(position), False, TOO_CLOSE, near.nearest)

@@ -16,6 +16,9 @@ from jte_ros.model.reference import Reference, configuration, named_reference
 from jte_ros.solve.results import Limiting
 from jte_ros.solve.solver import Solver
 
+_PAUSE_SECONDS = 1.0
+"""After a longer pause, the next step starts from the state, and not from the last command."""
+
 
 @dataclass(frozen=True)
 class GuardResult:
@@ -165,7 +168,7 @@ class Guard:
         values, known = self._read(state, "the state", self._is_needed | self._is_free)
         if self._governor is None:
             self._governor = Governor(self._solver, values, time, self._required, self._latency)
-        self._governor.see(values, time, age)
+        self._governor.see(values, time, age, time - self._governor.time > _PAUSE_SECONDS)
         return self._governor, known
 
     def _read_target(self, target: Reference, state: Array, known: Array) -> tuple[Array, Array]:

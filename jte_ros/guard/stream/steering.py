@@ -96,10 +96,15 @@ def slide(
 
 
 def retreat(near: Surroundings, wish: Array, required: float) -> Array:
-    """The `wish`, for only those joints that bring no tight pair nearer, in whatever order."""
-    is_tight = near.rooms <= _LAST_ROOM * max(near.room, required)
+    """A part of the `wish` that brings no tight pair nearer, in whatever order the joints move.
+
+    A joint that would is left out. Any other pair may lose a quarter of its spare room.
+    """
+    is_tight = near.rooms <= _LAST_ROOM * required
     changes = near.slopes[is_tight] * wish
-    return np.where((changes >= -1e-3 * np.abs(changes).max(initial=0.0)).all(axis=0), wish, 0.0)
+    step = np.where((changes >= -1e-3 * np.abs(changes).max(initial=0.0)).all(axis=0), wish, 0.0)
+    losses = np.maximum(-near.slopes[~is_tight] * step, 0.0).sum(axis=1)
+    return step / (4 * losses / (near.rooms[~is_tight] - required)).max(initial=1.0)
 
 
 @cache

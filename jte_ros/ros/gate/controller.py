@@ -23,7 +23,7 @@ from jte_ros.guard.endings import Response
 from jte_ros.guard.goals import Goal
 from jte_ros.ros.from_messages import nanoseconds
 from jte_ros.ros.gate.goals import Feedback, GetResult, SendGoal
-from jte_ros.ros.gate.names import action_names, within
+from jte_ros.ros.gate.names import action_names
 
 _MOST_GOALS = 16
 """A goal that was given up is still cancelled if the controller wakes before this many more."""
@@ -67,12 +67,14 @@ class Controller:
         self._send = quick.create_client(SendGoal, names.send_goal)
         self._result = quick.create_client(GetResult, names.get_result)
         self._cancel = quick.create_client(CancelGoal, names.cancel_goal)
-        parameters = node.resolve_service_name(within(name, "get_parameters"))
+        # If the action is remapped, so is the controller that the rest belongs to.
+        owner = names.send_goal.rpartition("/_action/")[0].rpartition("/")[0]
+        parameters = node.resolve_service_name(f"{owner}/get_parameters")
         self._parameters = quick.create_client(GetParameters, parameters)
         quick.create_subscription(Feedback, names.feedback, self._on_feedback, 10)
         quick.create_subscription(
             JointTrajectoryControllerState,
-            node.resolve_topic_name(within(name, "controller_state")),
+            node.resolve_topic_name(f"{owner}/controller_state"),
             self._on_state,
             _NEWEST,
             callback_group=_OnDemand(wants_states),

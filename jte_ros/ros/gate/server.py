@@ -28,6 +28,9 @@ from jte_ros.ros.gate.names import ActionNames
 _RESULT_SECONDS = 10
 """How long a result is kept for its caller."""
 
+_QUEUE_SECONDS = 0.05
+"""A goal that is unpacked this soon after a slow one has been waiting behind it."""
+
 _BURSTS = QoSProfile(depth=100)
 """A burst of goals, or of calls for their results, must reach us to be answered."""
 
@@ -127,6 +130,8 @@ class Server:
         self._post(GoalArrived(goal))
         self._calls[key] = call
         if self._all_cancelled > self._stopwatch.began:  # While it was being unpacked.
+            if monotonic() > self._stopwatch.began + _QUEUE_SECONDS:
+                self._all_cancelled = monotonic() + _QUEUE_SECONDS
             self._post(CancelRequested(goal))
         return await answer
 

@@ -6,6 +6,8 @@ from jte_ros.guard.admission import Admission
 from jte_ros.guard.coverage import Coverage
 from jte_ros.guard.history import StateHistory
 from jte_ros.guard.progress import Progress
+from jte_ros.guard.stream.envelope import Envelope
+from jte_ros.guard.stream.session import Session
 
 _ADD, _SEE = StateHistory.add, Progress.see
 
@@ -23,6 +25,10 @@ def _nearest_so_far(progress, state, time):
     return _SEE(progress, state, time)
 
 
+def _forget_run_on(session):
+    session._runs_on_from = math.inf
+
+
 FAULTS = {
     "runs on while it proves again": [
         (Coverage, "unproved_since", property(lambda _: math.inf)),
@@ -31,4 +37,11 @@ FAULTS = {
     "jumps to the return leg": [(Progress, "see", _nearest_so_far)],
     "takes a state as new by its arrival": [(StateHistory, "add", _by_arrival)],
     "sends whatever has changed": [(Admission, "_is_covered", lambda _: True)],
+}
+
+STREAM_FAULTS = {
+    "proves only the target": [
+        (Envelope, "box", lambda envelope, command, _: [(command or envelope.last).end] * 2)
+    ],
+    "never ends a last velocity": [(Session, "end_run_on", _forget_run_on)],
 }

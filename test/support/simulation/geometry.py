@@ -26,13 +26,18 @@ SPACING = 0.002
 """[rad] Between the samples of a path."""
 
 
-def solver_among(posts):
+def problem_among(posts, joint_limits=()):
     obstacles = []
     for number, (lift, swing) in enumerate(posts):
         pose = np.eye(4)
         pose[:3, 3] = math.cos(swing), math.sin(swing), lift
         obstacles.append(jte_ros.Obstacle(f"post {number}", jte_ros.Sphere(0.1), pose))
-    return jte_ros.Solver(jte_ros.Problem(robot=ROBOT, obstacles=obstacles, weights={"lift": 1}))
+    options = {"weights": {"lift": 1}, "joint_limits": dict(joint_limits)}
+    return jte_ros.Problem(robot=ROBOT, obstacles=obstacles, **options)
+
+
+def solver_among(posts, joint_limits=()):
+    return jte_ros.Solver(problem_among(posts, joint_limits))
 
 
 def gap(pose, post):

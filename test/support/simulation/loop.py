@@ -1,7 +1,5 @@
-"""One seed's run: a queue of things that happen, in the order of their virtual times."""
+"""One seed's run of goals: the messages between the caller, the gate and the plant."""
 
-import heapq
-import itertools
 from functools import cache, partial
 
 import jte_ros
@@ -15,9 +13,9 @@ from support.simulation.geometry import JOINTS, ROBOT, Path, solver_among
 from support.simulation.judge import Judge
 from support.simulation.plant import Plant
 from support.simulation.scenario import STATE_TIMEOUT, STEP, Scenario
+from support.simulation.timeline import Timeline
 
 _LONGEST = 40.0
-_EPOCH = 10**12
 
 
 class SimulatedGoal(Goal):
@@ -44,17 +42,17 @@ class SimulatedGoal(Goal):
         return Path(times, poses, is_smooth)
 
 
-class Simulation:
+class Simulation(Timeline):
     """`run` raises the judge's `Violation`. `trace` then has every order, with its time."""
 
     def __init__(self, seed):
         self.scenario = scenario = Scenario(seed)
-        self.rng, self.now, self.trace = scenario.rng, 0.0, []
+        super().__init__(scenario.rng)
         self.plant = Plant(scenario, self._on_result)
         self.judge = Judge(self)
+        self.counts = self.judge.counts
         self.gate, self.goals, self.posts = Gate(), [], ()
-        self._queue, self._order = [], itertools.count()
-        self._epoch, self._steps, self._is_there = _EPOCH, 0, True
+        self._steps, self._is_there = 0, True
         self._frozen, self._silent_until, self._scene_lost_until = None, 0.0, 0.0
         self._cell = self._cell_posts = None
         self._results, self._asked = {}, set()
@@ -67,15 +65,11 @@ class Simulation:
         self._refresh()
         self._later_goal(0.15 + self.scenario.state_delay + self.scenario.jitter)
         while self._sending or self.gate.is_busy or not self.plant.is_resting:
-            self.now, _, action, arguments = heapq.heappop(self._queue)
-            action(*arguments)
+            self.advance()
             if self.now > _LONGEST:
                 break
         self.judge.conclude()
         return self
-
-    def _after(self, seconds, action, *arguments):
-        heapq.heappush(self._queue, (self.now + seconds, next(self._order), action, arguments))
 
     def _message(self, action, *arguments):
         """To or from the controller: late, perhaps twice, perhaps never. Says whether it goes."""
@@ -83,17 +77,13 @@ class Simulation:
         if rng.random() < scenario.loss:
             return False
         for _ in range(1 + (rng.random() < scenario.repeats)):
-            self._after(rng.uniform(0, scenario.latency), action, *arguments)
+            self.after(rng.uniform(0, scenario.latency), action, *arguments)
         return True
-
-    @property
-    def _ros(self):
-        return self._epoch + round(self.now * 1e9)
 
     # The gate, and what it orders.
 
     def _handle(self, event):
-        for order in self.gate.handle(event, events.Instant(self._ros, self.now)):
+        for order in self.gate.handle(event, events.Instant(self.ros, self.now)):
             self.trace.append((self.now, type(order).__name__, getattr(order, "response", None)))
             self.judge.on_order(order)
             self._carry_out(order)
@@ -107,7 +97,7 @@ class Simulation:
                 except Exception as error:
                     outcome = error
                 seconds = rng.uniform(0, scenario.slowest_proof if order.is_urgent else 0.25)
-                self._after(seconds, self._handle, events.JobFinished(order, outcome))
+                self.after(seconds, self._handle, events.JobFinished(order, outcome))
             case orders.FetchScene():
                 self._fetch()
             case orders.AskController(goal):
@@ -128,7 +118,7 @@ class Simulation:
 
     def _later_goal(self, seconds):
         self._sending += 1
-        self._after(seconds, self._send_goal)
+        self.after(seconds, self._send_goal)
 
     def _send_goal(self):
         rng, plant = self.rng, self.plant
@@ -145,9 +135,9 @@ class Simulation:
         self.judge.on_goal(goal)
         self._handle(events.GoalArrived(goal))
         if rng.random() < 0.2:  # While it is being proved.
-            self._after(rng.uniform(0, 0.3), self._add_post, goal)
+            self.after(rng.uniform(0, 0.3), self._add_post, goal)
         if rng.random() < 0.1:
-            self._after(rng.uniform(0, 1.2), self._cancel, goal)
+            self.after(rng.uniform(0, 1.2), self._cancel, goal)
 
     def _cancel(self, goal):
         self.judge.on_cancel(goal)
@@ -157,9 +147,9 @@ class Simulation:
         rng, scenario = self.rng, self.scenario
         span = goal.path.times[-1] / scenario.scaling + (scenario.pause or (0, 0))[1]
         for _ in range(rng.choice([0, 1, 1, 2, 4])):
-            self._after(rng.uniform(0, span), self._add_post, goal)
+            self.after(rng.uniform(0, span), self._add_post, goal)
         if scenario.mishap and goal.number == 0:
-            self._after(rng.uniform(0, span), self._go_wrong, scenario.mishap)
+            self.after(rng.uniform(0, span), self._go_wrong, scenario.mishap)
         if len(self.goals) < scenario.goals and not self._sending and rng.random() < 0.3:
             self._later_goal(rng.uniform(0, span))
 
@@ -168,11 +158,11 @@ class Simulation:
     def _add_post(self, goal):
         since = self.plant.place * (self.plant.mover is goal and self.rng.random() < 0.8)
         self.posts = (*self.posts[-2:], self.scenario.post_near(goal.path, since))
-        self._after(self.rng.uniform(0, 0.1), self._fetch)
+        self.after(self.rng.uniform(0, 0.1), self._fetch)
 
     def _refresh(self):
         self._fetch()
-        self._after(0.6, self._refresh)
+        self.after(0.6, self._refresh)
 
     def _fetch(self):
         """Scenes come in their order, as one thread fetches them."""
@@ -183,7 +173,7 @@ class Simulation:
         cell = self._cell if self.now >= self._scene_lost_until else "the scene is unusable"
         world = World(self.scenario.settings, cell, self.now, state_timeout=STATE_TIMEOUT)
         self._world_time = max(self._world_time, self.now + self.rng.uniform(0, 0.03)) + 1e-9
-        self._after(self._world_time - self.now, self._on_world, world, self.posts)
+        self.after(self._world_time - self.now, self._on_world, world, self.posts)
 
     def _on_world(self, world, posts):
         self.judge.on_world(posts if isinstance(world.cell, Cell) else ())
@@ -209,7 +199,7 @@ class Simulation:
 
     def _step(self):
         rng, scenario, plant = self.rng, self.scenario, self.plant
-        self._after(STEP, self._step)
+        self.after(STEP, self._step)
         self._steps += 1
         plant.step()
         self.judge.on_step()
@@ -223,7 +213,7 @@ class Simulation:
         if is_reported and self._is_there and self._steps % 4 == 0:
             named = dict(zip(JOINTS, pose))
             self._message(
-                self._handle, events.ControllerReported("arm", self._ros, named, bool(plant.goal))
+                self._handle, events.ControllerReported("arm", self.ros, named, bool(plant.goal))
             )
         # No more than two states in a row are lost, unless the seed is rough.
         may_be_lost = self._steps % (3 * scenario.state_steps) or not scenario.is_calm
@@ -231,10 +221,10 @@ class Simulation:
             return
         for _ in range(1 + (rng.random() < scenario.repeats)):
             delay = scenario.state_delay + rng.uniform(0, scenario.jitter)
-            self._after(delay, self._on_state, self._frozen or pose, self._ros, self.now)
+            self.after(delay, self._on_state, self._frozen or pose, self.ros, self.now)
 
     def _on_state(self, pose, stamp, taken):
-        readings = {n: Reading(q, stamp, self._ros, self.now) for n, q in zip(JOINTS, pose)}
+        readings = {n: Reading(q, stamp, self.ros, self.now) for n, q in zip(JOINTS, pose)}
         self._handle(events.StateArrived(readings))
         self.judge.on_state(pose, taken)
 
@@ -255,14 +245,14 @@ class Simulation:
             case "controller":
                 self._set_controller(False)
                 plant.finish(Response(Status.UNKNOWN))
-                self._after(self.rng.choice([0.1, 0.5]), self._set_controller, True)
+                self.after(self.rng.choice([0.1, 0.5]), self._set_controller, True)
             case "gate":
                 self.gate = Gate()
                 self._handle(events.ControllerSeen("arm", True))
                 self._fetch()
                 self._later_goal(0.1)
             case "clock":
-                self._epoch -= 5 * 10**9
+                self.epoch -= 5 * 10**9
             case "scene":
                 self._scene_lost_until = self.now + 0.5
                 self._fetch()
