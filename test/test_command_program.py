@@ -45,6 +45,7 @@ def test_the_text_ends_with_a_row_for_each_step_and_the_verdict(jte):
     notes, table, verdict = text.split("\n\n")
     header, *rows = table.splitlines()
     assert (status, verdict[:39]) == (0, "passed: all 4 moves pass, with at least")
+    assert verdict.endswith("; but only what is required is proved over the gap before step 5\n")
     assert [row.split()[0] for row in rows] == list("123456789")
     assert rows[1].split() == ["2", "attach", "part", "to", "hand"]
     assert rows[3][header.index("clearance") :].split() == ["0.0", "mm", "part", "against", "table"]

@@ -44,9 +44,18 @@ def verdict(result: ProgramResult) -> str:
     if not result.meets_required:
         return f"failed: {result.message}"
     tightest = _tightest(result)
-    if tightest.safety_factor is not None:
-        return f"passed: {result.message}; {safety_words(tightest)}"
-    return f"passed: {result.message}, with at least {rounded_down(tightest.tolerance)} rad"
+    if tightest.safety_factor is None:
+        line = f"passed: {result.message}, with at least {rounded_down(tightest.tolerance)} rad"
+    else:
+        line = f"passed: {result.message}; {safety_words(tightest)}"
+    if steps := [str(move.step) for move in result.moves if move.gap]:
+        where = (
+            f"the gaps before steps {listed(steps)}"
+            if steps[1:]
+            else f"the gap before step {steps[0]}"
+        )
+        line += f"; but only what is required is proved over {where}"
+    return line
 
 
 def move_outcome(move: MoveResult) -> str:
