@@ -79,7 +79,7 @@ def _failures(stage: Stage, result: TrajectoryResult, gap: Gap | None) -> Iterat
     if gap and not gap.proved:
         yield gap.message
     if not result.certified:
-        yield result.message
+        yield result.message or result.status.value  # Without a cause, the move would pass.
     elif result.tolerance < stage.required:
         is_for_accuracy = stage.required == needed_tolerance(stage.layout)
         who = "that the stated accuracy needs" if is_for_accuracy else "that is required"
