@@ -5,6 +5,7 @@ from collections.abc import Callable, Collection
 from dataclasses import replace
 from functools import partial
 from time import perf_counter
+from typing import TypeVar
 
 import numpy as np
 
@@ -40,6 +41,14 @@ _FINER = 10
 
 _LEEWAY = 1e-6
 """[rad or m] Where the old curve is past a joint limit, rounded times may add this much."""
+
+_OF_A_COLLISION = (
+    *("limiting", "witness", "witness_margin", "upper_bound", "tightest_segment", "time", "_share"),
+    *("collisions", "_lists_all"),
+)
+"""The fields that say where a path collides."""
+
+_Path = TypeVar("_Path", bound=TrajectoryResult)
 
 
 class Repair:
@@ -101,12 +110,9 @@ class Repair:
         if result.certified:
             return told
         failure = self._failure(result)
-        return replace(
-            told,
-            message=f"{told.message}; {failure.message}",
-            collisions=failure.collisions,
-            _lists_all=failure._lists_all,
-        )
+        before = replace(_placed_as(told.before, failure), message=failure.message)
+        message = f"{told.message}; {failure.message}"
+        return replace(_placed_as(told, failure), before=before, message=message)
 
     def _failure(self, result: RepairResult) -> TrajectoryResult:
         """Why nothing is proved. A survey does not look into a collision, so that is done here."""
@@ -216,6 +222,14 @@ class Repair:
         times = np.arange(path.segments + 1) if path.times is None else path.times
         tightest = np.interp(result.time or 0, times, np.arange(len(times)))
         return measures.least_clearance(self._layout, self._joints, path, tightest, self.deadline)
+
+
+def _placed_as(result: _Path, failure: TrajectoryResult) -> _Path:
+    """A result with the worst place, and the collisions, of a `failure` on the same path."""
+    worst, segments = failure.tightest_segment, list(result.segments)
+    segments[worst] = failure.segments[worst]
+    told = {name: getattr(failure, name) for name in _OF_A_COLLISION}
+    return replace(result, segments=tuple(segments), **told)
 
 
 def _result(answer: TrajectoryResult, before: TrajectoryResult, wanted: float) -> RepairResult:

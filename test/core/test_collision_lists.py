@@ -162,3 +162,14 @@ def test_only_a_proof_makes_an_empty_list_complete():
     clear = jte_ros.compute(CELL)
     assert (clear.collisions, clear.collisions_complete) == ((), True)
     assert not jte_ros.Result(status=jte_ros.Status.UNDECIDED).collisions_complete
+
+
+def test_a_repair_that_fails_is_placed_where_its_path_goes_deepest():
+    cell = replace(CELL, obstacles=[wall(0.5, 1, "block")])
+    path = Trajectory("x", [[0], [0.445], [0.446], [0.5]])
+    checked = jte_ros.compute_trajectory(cell, path)
+    repair = jte_ros.repair_trajectory(cell, path, tolerance=0.01)
+    for result in (repair, repair.before):
+        assert result.tightest_segment == result.collisions[0].segment == 2
+        assert result.segments[2].witness == result.witness == checked.witness
+        assert result.tightest_place.clearance == checked.tightest_place.clearance < 0
