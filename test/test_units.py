@@ -145,3 +145,4 @@ def test_figures_have_at_least_two_digits():
     assert list(map(factor, values)) == ["0", "0.099", "0.99", "1.0", "1.6", "9.9", "10", "1,234"]
     values = -1e-17, 0.0000123, -0.002, 0.18089
     assert list(map(millimetres, values)) == ["0.0 mm", "0.012 mm", "-2.0 mm", "180.9 mm"]
+    assert list(map(millimetres, (-2e-9, 3.4e-7))) == ["0.0 mm", "0.0003 mm"]

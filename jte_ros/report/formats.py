@@ -31,8 +31,8 @@ def rounded_up(value: float) -> str:
 
 def millimetres(metres: float) -> str:
     """A measured length, to the nearest tenth of a millimetre, or to two digits if it is less."""
-    value = round(1e3 * metres, 6) + 0.0  # Without the noise of rounding, or its sign.
-    return f"{value:.{_places(value, 1)}f} mm"
+    value = round(1e3 * metres, 4) + 0.0  # Without the noise of a path's digits, or its sign.
+    return f"{value:.{min(_places(value, 1), 4)}f} mm"
 
 
 def millimetres_up(metres: float) -> str:

@@ -32,8 +32,8 @@ _MOST_SEGMENT_ROWS = 20
 _MOST_NAMED = 10
 """Of the pairs that collide, in one line."""
 
-_TOUCHING = 1e-8
-"""[m] A smaller gap or depth is called a touch."""
+_TOUCHING = 5e-8
+"""[m] A smaller gap or depth would print as 0, and is called a touch."""
 
 
 def status_words(answer: Answer) -> str:
