@@ -42,13 +42,14 @@ def contents():
 
 def test_the_text_ends_with_a_row_for_each_step_and_the_verdict(jte):
     status, text = jte("program program.yaml")
-    notes, table, verdict = text.split("\n\n")
+    notes, tightest, table, verdict = text.split("\n\n")
     header, *rows = table.splitlines()
     assert (status, verdict[:39]) == (0, "passed: all 4 moves pass, with at least")
     assert verdict.endswith("; but only what is required is proved over the gap before step 5\n")
     assert [row.split()[0] for row in rows] == list("123456789")
     assert rows[1].split() == ["2", "attach", "part", "to", "hand"]
     assert rows[3][header.index("clearance") :].split() == ["0.0", "mm", "part", "against", "table"]
+    assert "step 4 (lift)" in tightest and "hand strays at most 2.9 mm" in tightest
     assert "part/table may overlap by 2 mm in step 4" in notes
     assert "step 5: it starts 0.01 m from where the last move ended" in notes
 

@@ -16,7 +16,7 @@ from jte_ros.report.formats import (
     table,
 )
 from jte_ros.report.json_keys import as_json
-from jte_ros.report.text import INCOMPLETE, collision_rows, safety_words, status_words
+from jte_ros.report.text import INCOMPLETE, collision_rows, place_facts, safety_words, status_words
 from jte_ros.solve.results import Status
 from jte_ros.verifier.check import Verified
 
@@ -33,6 +33,7 @@ def program_as_text(result: ProgramResult) -> str:
     blocks = [
         table(notes),
         *(_failure_lines(move) for move in result.moves if move.failure),
+        _tightest_lines(result),
         table(_step_rows(result)),
         [verdict(result)],
     ]
@@ -140,6 +141,14 @@ def _cells(move: MoveResult) -> dict[str, str]:
     if move.limiting:
         cells["limited by"] = " against ".join(move.limiting)
     return cells
+
+
+def _tightest_lines(result: ProgramResult) -> list[str]:
+    """Where a program that passes has the least room, with the points and the tool by name."""
+    move = _tightest(result)
+    if not (result.meets_required and move.limiting):
+        return []
+    return table([("tightest", step_label(move.step, move.name)), *place_facts(move)])
 
 
 def _failure_lines(move: MoveResult) -> list[str]:
