@@ -134,7 +134,7 @@ def test_a_program_lists_its_steps_and_where_each_assumption_holds(page_of):
     assert re.search(r"without slipping: part\. +\(steps 4 to 6\)", page.words)
     for file in (EXAMPLES / "tending").glob("*.csv"):
         assert f"{file.name} {hashlib.sha256(file.read_bytes()).hexdigest()}" in page.words
-    assert "in no file" not in page.words
+    assert "in no file" not in page.words and "at a grasp or a release" in page.words
 
 
 def test_a_move_that_does_not_join_fails_the_page_although_it_is_certified(page_of):
@@ -145,6 +145,7 @@ def test_a_move_that_does_not_join_fails_the_page_although_it_is_certified(page_
     assert all(move.certified for move in result.moves)
     assert page.all("h1") == ["Failed"] and "does not join" in page.all("td")
     assert page.data["decisive"] == 1 and "Tolerance, proved" not in page.words
+    assert "at a grasp" not in page.words
 
 
 def test_all_that_was_assumed_is_listed(page_of):

@@ -36,6 +36,11 @@ _ALWAYS = (
     "covered only as far as the margins allow for them."
 )
 
+_GRASPS = (
+    "Objects are attached and detached where the paths say that the arm is. An error of the arm at "
+    "a grasp or a release shifts the object, which is covered only as far as the margins allow."
+)
+
 _DEPTH = (
     "Two convex shapes that may overlap do so only so far that a shift by that much parts them."
 )
@@ -67,6 +72,7 @@ def assumptions(contents: Contents) -> Markup:
         "section",
         tag("h2", "What was assumed"),
         tag("p", _ALWAYS),
+        tag("p", _GRASPS) if contents.has_grasps else "",
         *topic("Margins", for_each(_margins)),
         tag("p", _DEPTH, class_="note") if has_depth else "",
         *topic("Exemptions", for_each(_exemptions)),

@@ -7,6 +7,7 @@ from typing import NamedTuple
 from jte_ros.errors import InvalidInputError, brief
 from jte_ros.model.numbers import non_negative
 from jte_ros.model.problem import problem_sources
+from jte_ros.model.program import Attach, Detach
 from jte_ros.model.robot import Robot, Source
 from jte_ros.model.trajectory import trajectory_sources
 from jte_ros.program.results import ProgramResult, program_files, program_sources
@@ -70,6 +71,7 @@ class Contents(NamedTuple):
         files: All that were read, which the page must not replace.
         unfiled: What the `sources` do not describe, as it was made or changed after reading them.
         other_steps: The steps of a program that are no moves, each with its number.
+        has_grasps: Whether one of them attaches or detaches an object.
     """
 
     kind: str
@@ -83,6 +85,7 @@ class Contents(NamedTuple):
     files: Collection[Path]
     unfiled: Sequence[str]
     other_steps: Sequence[tuple[int, str]] = ()
+    has_grasps: bool = False
 
     @property
     def passes(self) -> bool:
@@ -184,4 +187,5 @@ def _program(result: ProgramResult) -> Contents:
         files=program_files(result.program),
         unfiled=[what for what, files in sources.items() if not files],
         other_steps=[(number, str(step)) for number, step in steps if number not in moves],
+        has_grasps=any(isinstance(step, Attach | Detach) for step in result.program.steps),
     )
