@@ -21,7 +21,7 @@ _COLUMNS = {
     "Safety factor": "short",
     "Tool strays": "short",
     "Clearance": "short",
-    "Limited by": "",
+    "Limited by": "pair",
 }
 """Each column's heading, and the classes of its cells."""
 
