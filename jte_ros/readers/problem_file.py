@@ -59,7 +59,10 @@ def load_problem(path: str | PathLike[str]) -> Problem:
 class _Reader:
     def __init__(self, path: Path) -> None:
         text, source = read_text(path)
-        self._fields = as_fields(parse_document(text), _KEYS, required=["robot"])
+        document = parse_document(text)
+        if isinstance(document, dict) and {"problem", "steps"} <= document.keys():
+            raise InvalidInputError("this is a program, for `jte program`; a problem has a robot")
+        self._fields = as_fields(document, _KEYS, required=["robot"])
         self._folder, self._notes = path.parent, Notes()
         self._notes.cite(source)
         self._empty: set[str] = set()  # The names of maps and clouds with nothing in them.

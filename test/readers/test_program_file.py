@@ -107,6 +107,8 @@ def test_a_bad_head_is_named(load, head, cause):
 def test_other_files_are_told_from_a_program(load):
     with pytest.raises(InvalidInputError, match="this is a problem"):
         jte_ros.load_program(STORED / "cell.yaml")
+    with pytest.raises(InvalidInputError, match="this is a program"):
+        jte_ros.load_problem(STORED / "program.yaml")
     with pytest.raises(InvalidInputError, match="at least one move"):
         load("{remove: part}")
 
