@@ -16,7 +16,14 @@ from jte_ros.report.formats import (
     table,
 )
 from jte_ros.report.json_keys import as_json
-from jte_ros.report.text import INCOMPLETE, collision_rows, place_facts, safety_words, status_words
+from jte_ros.report.text import (
+    INCOMPLETE,
+    collision_rows,
+    place_facts,
+    safety_words,
+    severity,
+    status_words,
+)
 from jte_ros.solve.results import Status
 from jte_ros.verifier.check import Verified
 
@@ -111,8 +118,7 @@ def proofs_as_text(proofs: Mapping[str, Verified], compared: str) -> str:
 
 
 def _tightest(result: ProgramResult) -> MoveResult:
-    """Collisions come first, then undecided moves, as among the segments of a path."""
-    return min(result.moves, key=lambda m: (m.status is not Status.IN_COLLISION, m.tolerance))
+    return min(result.moves, key=severity)
 
 
 def _step_rows(result: ProgramResult) -> list[list[str]]:

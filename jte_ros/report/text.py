@@ -41,6 +41,11 @@ def status_words(answer: Answer) -> str:
     return answer.status.value.replace("_", " ")
 
 
+def severity(answer: Answer) -> tuple[bool, float]:
+    """Sorts collisions first, then the undecided, and then by tolerance."""
+    return answer.status is not Status.IN_COLLISION, answer.tolerance
+
+
 def tolerance_or_status(answer: Answer) -> str:
     """An answer in two words."""
     return f"{rounded_down(answer.tolerance)} rad" if answer.certified else status_words(answer)
@@ -263,9 +268,8 @@ def _limit(segment: SegmentResult) -> str:
 
 
 def _segment_lines(result: TrajectoryResult) -> list[str]:
-    def rank(index: int) -> tuple[bool, bool, float]:
-        is_clear = result.segments[index].status is not Status.IN_COLLISION
-        return index != result.tightest_segment, is_clear, result.segments[index].tolerance
+    def rank(index: int) -> tuple[bool, tuple[bool, float]]:
+        return index != result.tightest_segment, severity(result.segments[index])
 
     tightest = set(sorted(range(len(result.segments)), key=rank)[:_MOST_SEGMENT_ROWS])
     rows = [

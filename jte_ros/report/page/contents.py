@@ -13,12 +13,10 @@ from jte_ros.model.trajectory import trajectory_sources
 from jte_ros.program.results import ProgramResult, program_files, program_sources
 from jte_ros.proof.question import PathQuestion, Question, files_of, sources_of
 from jte_ros.report.program import move_outcome, verdict
-from jte_ros.report.text import repair_facts, shortfall, status_words, summary
+from jte_ros.report.text import repair_facts, severity, shortfall, status_words, summary
 from jte_ros.solve.results import (
-    Answer,
     RepairResult,
     Result,
-    Status,
     TrajectoryResult,
     question_of,
 )
@@ -108,11 +106,6 @@ def contents_of(
     if required is None:
         required = result.wanted if isinstance(result, RepairResult) else 0.0
     return _single(result, non_negative(required, "required"))
-
-
-def severity(answer: Answer) -> tuple[bool, float]:
-    """Sorts collisions first, then the undecided, and then by tolerance."""
-    return answer.status is not Status.IN_COLLISION, answer.tolerance
 
 
 def unit_of(robot: Robot, joint: str) -> str:

@@ -3,9 +3,9 @@
 from typing import Any
 
 from jte_ros.report.formats import millimetres, printable, rounded_down
-from jte_ros.report.page.contents import Row, severity
+from jte_ros.report.page.contents import Row
 from jte_ros.report.picture import Motion
-from jte_ros.report.text import is_lower_bound, status_words
+from jte_ros.report.text import is_lower_bound, severity, status_words
 from jte_ros.solve.results import Answer, SegmentResult, Status, TrajectoryResult, question_of
 
 
