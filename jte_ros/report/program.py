@@ -16,7 +16,14 @@ from jte_ros.report.formats import (
     table,
 )
 from jte_ros.report.json_keys import as_json
-from jte_ros.report.text import INCOMPLETE, collision_rows, safety_words, status_words
+from jte_ros.report.text import (
+    INCOMPLETE,
+    collision_rows,
+    place_facts,
+    safety_words,
+    severity,
+    status_words,
+)
 from jte_ros.solve.results import Status
 from jte_ros.verifier.check import Verified
 
@@ -33,6 +40,7 @@ def program_as_text(result: ProgramResult) -> str:
     blocks = [
         table(notes),
         *(_failure_lines(move) for move in result.moves if move.failure),
+        _tightest_lines(result),
         table(_step_rows(result)),
         [verdict(result)],
     ]
@@ -44,9 +52,18 @@ def verdict(result: ProgramResult) -> str:
     if not result.meets_required:
         return f"failed: {result.message}"
     tightest = _tightest(result)
-    if tightest.safety_factor is not None:
-        return f"passed: {result.message}; {safety_words(tightest)}"
-    return f"passed: {result.message}, with at least {rounded_down(tightest.tolerance)} rad"
+    if tightest.safety_factor is None:
+        line = f"passed: {result.message}, with at least {rounded_down(tightest.tolerance)} rad"
+    else:
+        line = f"passed: {result.message}; {safety_words(tightest)}"
+    if steps := [str(move.step) for move in result.moves if move.gap]:
+        where = (
+            f"the gaps before steps {listed(steps)}"
+            if steps[1:]
+            else f"the gap before step {steps[0]}"
+        )
+        line += f"; but only what is required is proved over {where}"
+    return line
 
 
 def move_outcome(move: MoveResult) -> str:
@@ -101,8 +118,7 @@ def proofs_as_text(proofs: Mapping[str, Verified], compared: str) -> str:
 
 
 def _tightest(result: ProgramResult) -> MoveResult:
-    """Collisions come first, then undecided moves, as among the segments of a path."""
-    return min(result.moves, key=lambda m: (m.status is not Status.IN_COLLISION, m.tolerance))
+    return min(result.moves, key=severity)
 
 
 def _step_rows(result: ProgramResult) -> list[list[str]]:
@@ -131,6 +147,14 @@ def _cells(move: MoveResult) -> dict[str, str]:
     if move.limiting:
         cells["limited by"] = " against ".join(move.limiting)
     return cells
+
+
+def _tightest_lines(result: ProgramResult) -> list[str]:
+    """Where a program that passes has the least room, with the points and the tool by name."""
+    move = _tightest(result)
+    if not (result.meets_required and move.limiting):
+        return []
+    return table([("tightest", step_label(move.step, move.name)), *place_facts(move)])
 
 
 def _failure_lines(move: MoveResult) -> list[str]:

@@ -32,13 +32,18 @@ _MOST_SEGMENT_ROWS = 20
 _MOST_NAMED = 10
 """Of the pairs that collide, in one line."""
 
-_TOUCHING = 1e-8
-"""[m] A smaller gap or depth is called a touch."""
+_TOUCHING = 5e-8
+"""[m] A smaller gap or depth would print as 0, and is called a touch."""
 
 
 def status_words(answer: Answer) -> str:
     """Such as "in collision"."""
     return answer.status.value.replace("_", " ")
+
+
+def severity(answer: Answer) -> tuple[bool, float]:
+    """Sorts collisions first, then the undecided, and then by tolerance."""
+    return answer.status is not Status.IN_COLLISION, answer.tolerance
 
 
 def tolerance_or_status(answer: Answer) -> str:
@@ -263,9 +268,8 @@ def _limit(segment: SegmentResult) -> str:
 
 
 def _segment_lines(result: TrajectoryResult) -> list[str]:
-    def rank(index: int) -> tuple[bool, bool, float]:
-        is_clear = result.segments[index].status is not Status.IN_COLLISION
-        return index != result.tightest_segment, is_clear, result.segments[index].tolerance
+    def rank(index: int) -> tuple[bool, tuple[bool, float]]:
+        return index != result.tightest_segment, severity(result.segments[index])
 
     tightest = set(sorted(range(len(result.segments)), key=rank)[:_MOST_SEGMENT_ROWS])
     rows = [

@@ -7,17 +7,16 @@ from typing import NamedTuple
 from jte_ros.errors import InvalidInputError, brief
 from jte_ros.model.numbers import non_negative
 from jte_ros.model.problem import problem_sources
+from jte_ros.model.program import Attach, Detach
 from jte_ros.model.robot import Robot, Source
 from jte_ros.model.trajectory import trajectory_sources
 from jte_ros.program.results import ProgramResult, program_files, program_sources
 from jte_ros.proof.question import PathQuestion, Question, files_of, sources_of
 from jte_ros.report.program import move_outcome, verdict
-from jte_ros.report.text import repair_facts, shortfall, status_words, summary
+from jte_ros.report.text import repair_facts, severity, shortfall, status_words, summary
 from jte_ros.solve.results import (
-    Answer,
     RepairResult,
     Result,
-    Status,
     TrajectoryResult,
     question_of,
 )
@@ -70,6 +69,7 @@ class Contents(NamedTuple):
         files: All that were read, which the page must not replace.
         unfiled: What the `sources` do not describe, as it was made or changed after reading them.
         other_steps: The steps of a program that are no moves, each with its number.
+        has_grasps: Whether one of them attaches or detaches an object.
     """
 
     kind: str
@@ -83,6 +83,7 @@ class Contents(NamedTuple):
     files: Collection[Path]
     unfiled: Sequence[str]
     other_steps: Sequence[tuple[int, str]] = ()
+    has_grasps: bool = False
 
     @property
     def passes(self) -> bool:
@@ -105,11 +106,6 @@ def contents_of(
     if required is None:
         required = result.wanted if isinstance(result, RepairResult) else 0.0
     return _single(result, non_negative(required, "required"))
-
-
-def severity(answer: Answer) -> tuple[bool, float]:
-    """Sorts collisions first, then the undecided, and then by tolerance."""
-    return answer.status is not Status.IN_COLLISION, answer.tolerance
 
 
 def unit_of(robot: Robot, joint: str) -> str:
@@ -184,4 +180,5 @@ def _program(result: ProgramResult) -> Contents:
         files=program_files(result.program),
         unfiled=[what for what, files in sources.items() if not files],
         other_steps=[(number, str(step)) for number, step in steps if number not in moves],
+        has_grasps=any(isinstance(step, Attach | Detach) for step in result.program.steps),
     )
