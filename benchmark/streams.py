@@ -113,7 +113,7 @@ class _Bench:
         targets = (
             start + np.minimum([*half, *half[::-1]][: _CELL_SECONDS * _RATE], 1)[:, None] * way
         )
-        messages = [_message(kind, path.joint_names, target) for target in targets]
+        messages = _messages(kind, path.joint_names, targets)
         run = self._play(self._publishers[kind], messages)
         self._move_group.apply(*(scenes.thing(o.id, operation=scenes.REMOVE) for o in objects))
         return run
@@ -124,11 +124,10 @@ class _Bench:
         self.node.node.create_subscription(kind, publisher.topic_name, self._hear, 100)
         eventually(publisher.get_subscription_count)
         names = self.cells[0].path("OMPL").joint_names
-        messages = [_message(kind, names, np.zeros(len(names)))] * _RATE
+        messages = _messages(kind, names, np.zeros((_RATE, len(names))))
         return float(np.median(self._play(publisher, messages).delays))
 
     def _play(self, publisher: Any, messages: list[Any]) -> _Run:
-        """A message that comes out is taken to be for the oldest that it can be for."""
         self._heard.clear()
         times, started = [], time.monotonic()
         for number, message in enumerate(messages):
@@ -136,22 +135,31 @@ class _Bench:
             times.append(time.monotonic())
             publisher.publish(message)
         time.sleep(0.2)
-        delays, changed = [], 0
-        for heard, message in self._heard:
-            number = len(delays)
-            if number < len(messages):
-                delays.append(heard - times[number])
-                changed += message != messages[number]
+        firsts = {_number(message): (heard, message) for heard, message in reversed(self._heard)}
+        delays = [heard - times[number] for number, (heard, _) in firsts.items()]
+        changed = sum(message != messages[number] for number, (_, message) in firsts.items())
         return _Run(len(messages), len(messages) / _RATE, delays, changed)
 
     def _hear(self, message: Any) -> None:
         self._heard.append((time.monotonic(), message))
 
 
-def _message(kind: type, names: list[str], target: np.ndarray) -> Any:
-    return (
-        timed(names, (1 / _RATE, target)) if kind is JointTrajectory else kind(data=target.tolist())
-    )
+def _messages(kind: type, names: list[str], targets: np.ndarray) -> list[Any]:
+    """Each has its number in a field that the node keeps."""
+    messages = []
+    for number, target in enumerate(targets.tolist()):
+        if kind is JointTrajectory:
+            messages.append(timed(names, (1 / _RATE, target)))
+            messages[-1].header.frame_id = str(number)
+        else:
+            messages.append(kind(data=target))
+            messages[-1].layout.data_offset = number
+    return messages
+
+
+def _number(message: Any) -> int:
+    is_array = isinstance(message, Float64MultiArray)
+    return message.layout.data_offset if is_array else int(message.header.frame_id)
 
 
 @contextmanager

@@ -22,6 +22,7 @@ ARGUMENTS = {
     "jte_namespace": "move_group's namespace",
     "jte_params_file": "A parameter file for the node",
     "jte_controllers": "The controllers that the gate stands before, with commas between",
+    "jte_stream_controllers": "Likewise, those whose streamed commands are guarded",
     "jte_joint_limits": "MoveIt's joint_limits.yaml, as a file's path or as JSON text",
 }
 
@@ -75,8 +76,9 @@ def _node(context: LaunchContext) -> list[Node]:
         for name, (kind, _) in PARAMETERS.items()
         if given[name]
     }
-    if controllers := re.findall(r"[^\s,\[\]'\"]+", given["jte_controllers"]):
-        overrides["gate.controllers"] = ParameterValue(controllers, value_type=list[str])
+    for group, argument in (("gate", "jte_controllers"), ("stream", "jte_stream_controllers")):
+        if controllers := re.findall(r"[^\s,\[\]'\"]+", given[argument]):
+            overrides[f"{group}.controllers"] = ParameterValue(controllers, value_type=list[str])
     overrides |= _joint_limits(given["jte_joint_limits"].strip() or "{}")
     defaults = str(Path(get_package_share_directory("jte_ros"), "config/moveit.yaml"))
     node = Node(

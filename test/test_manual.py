@@ -177,3 +177,25 @@ def test_every_option_and_key_is_documented(command, pages, capsys):
     assert set(re.findall(r"--[a-z][a-z-]+", capsys.readouterr().out)) - quoted(pages[-1]) == {
         "--help"
     }
+
+
+def test_the_example_that_slides_prints_what_the_manual_shows(capsys):
+    runpy.run_path("examples/slide.py")["main"]("slide.png")
+    shown = blocks(STREAMS, "text")[0].splitlines()
+    assert [*map(words, capsys.readouterr().out.splitlines())] == [*map(words, shown)]
+    assert Path("slide.png").stat().st_size > 10_000
+
+
+def test_the_recipe_for_send_action_keeps_a_robot_off_the_table():
+    problem, recipe = jte_ros.load_problem("examples/cell.yaml"), {}
+    keys = [f"{name}.pos" for name in problem.robot.joint_names]
+    motors = dict(zip(keys, map(math.degrees, problem.reference)))
+    robot = SimpleNamespace(get_observation=motors.copy, send_action=motors.update)
+    exec(*blocks(STREAMS, "python"), recipe)
+    recipe["time"] = SimpleNamespace(monotonic=itertools.count(0, 0.02).__next__)
+    recipe["guard_actions"](robot, problem)
+    action = motors | {"joint_2.pos": 45.0}
+    for _ in range(100):
+        robot.send_action(action)
+    result = jte_ros.Solver(problem).compute([*map(math.radians, motors.values())])
+    assert 0.01 < result.tolerance < 0.03 and result.limiting.obstacle == "table"

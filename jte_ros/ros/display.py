@@ -1,6 +1,6 @@
 """Drawing the latest answers, off the path of the responses."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Collection, Sequence
 from threading import Event
 from time import monotonic
 
@@ -9,7 +9,7 @@ from visualization_msgs.msg import MarkerArray
 
 from jte_ros.errors import InvalidInputError
 from jte_ros.model.trajectory import Trajectory
-from jte_ros.report.picture import picture_of
+from jte_ros.report.picture import Role, picture_of
 from jte_ros.report.samples import Sample, samples
 from jte_ros.ros.config import MarkerSettings
 from jte_ros.ros.inputs import LATCHED
@@ -43,8 +43,12 @@ class Display:
         caption: str = "",
         is_alarm: bool = False,
         before: Trajectory | None = None,
+        roles: Collection[Role] = frozenset(Role),
     ) -> None:
-        """Likewise, for answers that are worth finding only if they get drawn. See `picture_of`."""
+        """Likewise, for answers that are worth finding only if they get drawn.
+
+        `picture_of` explains the arguments. Only the items that have one of the `roles` are drawn.
+        """
         extras = caption, is_alarm, before
 
         def publish() -> None:
@@ -56,7 +60,8 @@ class Display:
                 except InvalidInputError as error:
                     self._call(self._log.warn_once, f"markers.end_effector: {error}")
                     picture = picture_of(answer, "", cloud, *extras)
-                drawing.draw(picture)
+                items = [item for item in picture.items if item.role in roles]
+                drawing.draw(picture._replace(items=items))
             self._call(self._publisher.publish, drawing.array)
 
         if settings.enabled:

@@ -131,6 +131,7 @@ def test_moveit_launch_can_be_included_with_descriptions_as_text(tmp_path):
         "jte_controllers": "left, right",
         "jte_required": "0.25",
         "jte_mode": "report",
+        "jte_stream_controllers": "left",
         "jte_required_at_ends": "0.125",
         "jte_stop_time": "1",
         "jte_link_meshes": "exact",
@@ -145,6 +146,7 @@ def test_moveit_launch_can_be_included_with_descriptions_as_text(tmp_path):
         assert "no full planning scene" in peer.ask([0]).message
         peer.publish("monitored_planning_scene", full(thing("a", ball(), pose=at(1, 0.7))))
         response = peer.until(lambda response: response.success, [0])
+        assert peer.node.count_subscribers("/cell/left/proved_commands") == 1
         assert (response.method, response.tolerance) == ("bernstein", 0.4)
         names = ["gate.controllers", "gate.required", "link_meshes", f"{LIMITS}.swing.max_position"]
         names += ["gate.mode", "gate.required_at_ends", "gate.stop_time"]

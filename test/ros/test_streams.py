@@ -107,7 +107,8 @@ def test_the_arm_slides_along_a_post_that_it_is_steered_through(cell, kind):
     values = cell.says("arm is near post", level=DiagnosticStatus.WARN)
     assert (values["limiting_obstacle"], int(values["changed"]) > 0) == ("post", True)
     assert min(gap(pose, POST) for pose in cell.track) > 0 and cell.controller.position[0] < -0.02
-    eventually(lambda: any("near post" in m.text for array in drawn for m in array.markers))
+    shown = eventually(lambda: [a.markers for a in drawn if "near post" in a.markers[-1].text])
+    assert [marker.ns for marker in shown[0]] == ["", "obstacles", "label"]
 
 
 def test_nothing_malformed_is_passed_on_in_either_mode(cell):

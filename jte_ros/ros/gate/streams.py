@@ -19,6 +19,7 @@ from jte_ros.guard.stream.targets import Level, StreamStatus, Target
 from jte_ros.model.numbers import finite_array
 from jte_ros.model.trajectory import require_increasing
 from jte_ros.readers.paths.points import NANOSECONDS
+from jte_ros.report.picture import Role
 from jte_ros.ros.display import Display
 from jte_ros.ros.from_messages import nanoseconds, trajectory_of
 from jte_ros.ros.gate.names import naming, within
@@ -29,8 +30,11 @@ from jte_ros.solve.results import Answer
 
 _TOPICS = {Float64MultiArray: "commands", JointTrajectory: "joint_trajectory"}
 
-_FROM_SENDERS = QoSProfile(depth=10, reliability=ReliabilityPolicy.BEST_EFFORT)
+_FROM_SENDERS = QoSProfile(depth=25, reliability=ReliabilityPolicy.BEST_EFFORT)
 """It matches every sender, and leaves out the old command that Servo's publisher has latched."""
+
+_ROLES = Role.LIMITING, Role.LABEL, Role.ALARM
+"""The arm's own meshes take so long to draw that the stream would stutter."""
 
 _MOST_POINTS = 200
 _LOG_SECONDS, _DRAWING_SECONDS = 2.0, 0.5
@@ -77,6 +81,7 @@ class Streams:
             point = JointTrajectoryPoint(positions=positions)
             point.time_from_start = duration_message(round(seconds * NANOSECONDS))
             message = JointTrajectory(joint_names=list(target.names), points=[point])
+            message.header.frame_id = target.message.header.frame_id
         elif positions is not None:
             message = Float64MultiArray(layout=message.layout, data=positions)
         self._publishers[target.controller, type(message)].publish(message)
@@ -110,7 +115,8 @@ class Streams:
 
         markers, frame = self._inputs.config.markers, self._inputs.cell().frame
         is_alarm = status.level is Level.ERROR
-        self._display.draw_later(find, replace(markers, samples=0), frame, status.message, is_alarm)
+        markers = replace(markers, samples=0)
+        self._display.draw_later(find, markers, frame, status.message, is_alarm, roles=_ROLES)
 
     def _on_message(self, controller: str, message: Any) -> None:
         try:
