@@ -1,9 +1,13 @@
 """The manual's examples run, and its tables are complete. test/ros runs the ROS examples."""
 
+import itertools
 import json
+import math
 import re
+import runpy
 import shutil
 from pathlib import Path
+from types import SimpleNamespace
 
 import pytest
 import yaml
@@ -18,6 +22,7 @@ from support.places import EXAMPLES, ROOT
 FILES, POSES, PLANS, REPAIR = (ROOT / f"docs/{n}.md" for n in ("files", "poses", "plans", "repair"))
 SOS, CONSTRAINTS = ROOT / "docs/sos.md", ROOT / "docs/constraints.md"
 DEVELOPMENT, PROGRAMS = ROOT / "docs/development.md", ROOT / "docs/programs.md"
+STREAMS = ROOT / "docs/streams.md"
 NUMBER = r"[-+]?\b\d[\d.]*(?:e[-+]\d+)?"
 
 
