@@ -175,7 +175,8 @@ def test_a_problem_that_cannot_be_used_holds_the_arm_until_one_can():
 def test_a_joint_that_the_problem_holds_need_not_be_commanded():
     guard = Guard(replace(problem_among([(0.3, 0.1)]), joints=["swing"]))
     assert guard.step([0, 0], {"swing": 0.01}, 0).command == {"swing": 0.01}
-    assert not guard.step([0.3, 0], {"swing": 0.02}, TICK).proved
+    assert guard.step([-4.001, 0], {"swing": 0.02}, TICK).limit == ""  # Its limits are not ours.
+    assert not guard.step([0.3, 0], {"swing": 0.02}, 2 * TICK).proved
 
 
 def test_after_a_pause_it_starts_from_where_the_arm_is():
@@ -188,7 +189,7 @@ def test_a_chunk_is_counted_up_to_the_post_and_changes_nothing():
     guard, chunk = Guard(problem_among([(0, 0.5)])), [[0, 0.01 * k] for k in range(1, 60)]
     assert guard.count_proved([0, 0], chunk, 0, period=TICK) == 29  # 0.2997 less 0.005.
     guard.step([0, 0], [0, 0], 0)
-    assert guard.count_proved([0, 0], chunk, TICK, period=TICK) == 29
+    assert guard.count_proved([0, 0], chunk, 0, period=TICK) == 29
     assert guard.count_proved([0, 0], [*chunk[:3], [0, math.nan]], TICK, period=TICK) == 3
     assert guard.count_proved([0, 0], chunk[::5], TICK, period=TICK) == 1  # It is too fast.
     assert guard.step([0, 0], [0, -0.01], TICK).limit == ""

@@ -64,7 +64,7 @@ class Filter:
         has_new_solver = self._prepare()
         if self._waiting:
             self._decide(self._waiting, has_run or (has_queue and not self.session))
-        elif self.session and (has_new_solver or context.now.steady >= self._looked + TICK_SECONDS):
+        if self.session and (has_new_solver or context.now.steady >= self._looked + TICK_SECONDS):
             self._supervise(self.session, has_run)
         if self.session and self.session.has_ended():
             context.released |= dict.fromkeys(self.session.target.names, context.now.ros)

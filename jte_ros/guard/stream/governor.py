@@ -49,6 +49,7 @@ class Governor:
     """For one arm, from its first state on. Arrays have an entry for each joint of the robot.
 
     Attributes:
+        is_free: Which joints are commanded. The others are only watched.
         required: [rad] The box is grown by this, times each joint's weight.
         latency: [s] How long a command may still act after a later one was given.
         jitter: [s] Time that one step has not used for its speed may serve the next, up to this.
@@ -58,6 +59,7 @@ class Governor:
         self, solver: Solver, state: Array, time: float, required: float, latency: float
     ) -> None:
         self.required, self.latency, self.jitter = required, latency, 0.0
+        self.is_free = np.zeros(len(state), bool)
         self.envelope, self.time = Envelope(state, time), time
         self._spent = time - latency  # [s] The speed limits' time is used up to here.
         self._is_blocked, self._tries = False, 0
@@ -96,13 +98,13 @@ class Governor:
         self.time = self._spent = time
         self.envelope.restart(time)
 
-    def decide(self, wish: Command, is_free: Array) -> Decision:
-        """What to command for a wish. Only the joints that are `is_free` can be steered."""
+    def decide(self, wish: Command) -> Decision:
+        """What to command for a wish."""
         if (is_within := self.keeps_limits(wish)) and self.clears(wish):
             self._is_blocked, self._tries = False, 0
             return Decision(wish)
-        base = self._base(is_free)
-        goal = np.where(is_free, between(wish.end, *self._range), base)
+        base = self._base()
+        goal = np.where(self.is_free, between(wish.end, *self._range), base)
         if not self.clears(None):
             return self._retreat(base, goal)
         limit = "" if is_within else POSITION if (goal != wish.end).any() else SPEED
@@ -113,22 +115,22 @@ class Governor:
             if self.clears(direct):
                 pair = None if limit else self._surroundings(base).nearest
                 return Decision(direct, True, limit or OBSTACLE, pair)
-        position, pair = self._slide(base, goal, is_free)
+        position, pair = self._slide(base, goal)
         self._is_blocked = pair is not None or position is base
         limit = OBSTACLE if self._is_blocked else limit or OBSTACLE
         return Decision(Command.to(position), True, limit, pair)
 
-    def stay(self, is_free: Array) -> Decision:
+    def stay(self) -> Decision:
         """Keep to the last command, unless the way there is no longer clear."""
-        base = self._base(is_free)
+        base = self._base()
         return Decision(Command.to(base)) if self.clears(None) else self._retreat(base, base)
 
-    def stop(self, is_free: Array) -> Command:
+    def stop(self) -> Command:
         """Hold the arm where it is. That is taken once, as a sagging arm would follow it down."""
         if self.is_under_way() and not self._has_stopped:
             self._has_stopped = True
             return Command.to(self.envelope.state)
-        return Command.to(self._base(is_free))
+        return Command.to(self._base())
 
     def issue(self, decision: Decision) -> None:
         """Note that a command is given."""
@@ -152,7 +154,7 @@ class Governor:
         is_kept &= jump <= speeds * (seconds * _ROUNDING)
         if command.duration:
             is_kept &= command.speeds <= speeds * _SPEED_SLACK
-        return all(is_kept.tolist())
+        return all(is_kept[self.is_free].tolist())
 
     def clears(self, command: Command | None) -> bool:
         """Whether the box is proved, with a further command if there is one."""
@@ -167,9 +169,9 @@ class Governor:
         self._proved = (low, high) if is_clear else proved
         return is_clear
 
-    def _base(self, is_free: Array) -> Array:
+    def _base(self) -> Array:
         """Where the last command leaves the arm."""
-        return np.where(is_free, self.envelope.last.end, self.envelope.state)
+        return np.where(self.is_free, self.envelope.last.end, self.envelope.state)
 
     def _seconds(self) -> float:
         """[s] The time that this step has for its speed."""
@@ -182,7 +184,7 @@ class Governor:
 
     def is_under_way(self) -> bool:
         """Whether the last command has yet to bring the arm to its end."""
-        offsets = np.abs(self.envelope.last.end - self.envelope.state)
+        offsets = np.abs(self._base() - self.envelope.state)
         return bool((offsets > self.required * self._scales).any() or self.envelope.last.duration)
 
     def _surroundings(self, pose: Array) -> Surroundings:
@@ -191,11 +193,14 @@ class Governor:
             self._near = pose.tobytes(), steering.surroundings_of(self.solver, pose, reach)
         return self._near[1]
 
-    def _slide(self, base: Array, goal: Array, is_free: Array) -> tuple[Array, Limiting | None]:
+    def _slide(self, base: Array, goal: Array) -> tuple[Array, Limiting | None]:
         """A position that is proved, and the pair that has bent or shortened the step to it."""
         question, near = base.tobytes() + goal.tobytes(), self._surroundings(base)
         lower, upper = self._range
-        bounds = np.where(is_free, lower - base, 0.0), np.where(is_free, upper - base, 0.0)
+        bounds = (
+            np.where(self.is_free, lower - base, 0.0),
+            np.where(self.is_free, upper - base, 0.0),
+        )
         if question != self._dead_end and (
             found := steering.slide(near, goal - base, self._scales, bounds, self.required)
         ):

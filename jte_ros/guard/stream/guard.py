@@ -73,7 +73,6 @@ class Guard:
             raise InvalidInputError("required must be above 0")
         self._use(Solver(problem))
         self._governor: Governor | None = None
-        self._is_free = np.zeros(len(self._solver.weights), bool)  # The joints that are commanded.
 
     def update(self, problem: Problem) -> None:
         """Take another scene, attached objects or margins, for the same joints.
@@ -105,22 +104,19 @@ class Guard:
         except InvalidInputError as error:
             if self._governor is None:
                 return GuardResult({}, False, HOLD, None, str(error))
-            last = Command.to(self._governor.envelope.last.end)
-            return self._answer(Decision(last, False), str(error))
+            last = Decision(Command.to(self._governor.envelope.last.end), False)
+            return self._answer(last, self._governor.is_free, str(error))
         cause = self._fault
         try:
-            wish, self._is_free = self._read_target(target, governor.envelope.state, known)
+            wish = self._read_target(target, governor, known)
         except InvalidInputError as error:
             cause = cause or str(error)
-            self._is_free = self._is_free if self._is_free.any() else known
         if self._fault:
-            decision = Decision(governor.stop(self._is_free), False)
-        elif cause:
-            decision = governor.stay(self._is_free)
+            decision = Decision(governor.stop(), False)
         else:
-            decision = governor.decide(Command.to(wish), self._is_free)
+            decision = governor.stay() if cause else governor.decide(wish)
         governor.issue(decision)
-        return self._answer(decision, cause)
+        return self._answer(decision, governor.is_free if governor.is_free.any() else known, cause)
 
     def count_proved(
         self,
@@ -143,9 +139,11 @@ class Guard:
         if self._fault:
             return 0
         try:
+            if self._governor and self._governor.time <= _seconds(time, "time"):
+                time = max(time, self._governor.time + period)  # Not at once after the last step.
             governor, known = trial._see(state, time, measured)
             for target in targets:
-                wish = Command.to(trial._read_target(target, governor.envelope.state, known)[0])
+                wish = trial._read_target(target, governor, known)
                 if not (governor.keeps_limits(wish) and governor.clears(wish)):
                     break
                 governor.issue(Decision(wish))
@@ -165,18 +163,22 @@ class Guard:
             raise InvalidInputError("time has run backward")
         if age > self._timeout:
             raise InvalidInputError(f"the state is stale (older than {self._timeout:g} s)")
-        values, known = self._read(state, "the state", self._is_needed | self._is_free)
+        is_needed = self._is_needed | (self._governor.is_free if self._governor else False)
+        values, known = self._read(state, "the state", is_needed)
         if self._governor is None:
             self._governor = Governor(self._solver, values, time, self._required, self._latency)
         self._governor.see(values, time, age, time - self._governor.time > _PAUSE_SECONDS)
         return self._governor, known
 
-    def _read_target(self, target: Reference, state: Array, known: Array) -> tuple[Array, Array]:
-        values, is_given = self._read(target, "the target", self._must_be_commanded)
+    def _read_target(self, target: Reference, governor: Governor, known: Array) -> Command:
+        """A joint that has once been commanded must be from then on."""
+        is_needed = self._must_be_commanded | governor.is_free
+        values, is_given = self._read(target, "the target", is_needed)
         if (is_given > known).any():
             name = [*self._solver.weights][(is_given > known).argmax()]
             raise InvalidInputError(f"the state has no value for {name}")
-        return np.where(is_given, values, state), is_given
+        governor.is_free = is_given
+        return Command.to(np.where(is_given, values, governor.envelope.state))
 
     def _read(self, reference: Reference, what: str, is_needed: Array) -> tuple[Array, Array]:
         """The values, and which of them are given."""
@@ -201,9 +203,9 @@ class Guard:
         self._is_needed = np.array([name in solver.needed_joints for name in solver.weights])
         self._must_be_commanded = self._is_needed & [w > 0 for w in solver.weights.values()]
 
-    def _answer(self, decision: Decision, cause: str) -> GuardResult:
-        named = zip(self._solver.weights, decision.command.end.tolist(), self._is_free.tolist())
-        command = {name: value for name, value, is_free in named if is_free}
+    def _answer(self, decision: Decision, is_free: Array, cause: str) -> GuardResult:
+        named = zip(self._solver.weights, decision.command.end.tolist(), is_free.tolist())
+        command = {name: value for name, value, is_sent in named if is_sent}
         limit, message = HOLD if cause else decision.limit, cause or in_words(decision)
         return GuardResult(command, decision.is_proved, limit, decision.limiting, message)
 

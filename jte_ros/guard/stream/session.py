@@ -37,12 +37,11 @@ class Session:
         self._context, self.target = context, target
         robot, settings = solver.problem.robot, context.world.stream
         self._columns = [robot.variable(name) for name in target.names]
-        self._is_free = np.isin(np.arange(len(robot.joint_names)), self._columns)
         self._heard, self._runs_on_from = context.now.steady, math.inf
         self._rates: list[tuple[float, Array]] = []  # Of trajectories, each until a time.
         state = self._state(solver)
         self.governor = Governor(solver, state, self._heard, settings.required, settings.latency)
-        self.governor.jitter = _JITTER_SECONDS
+        self.governor.is_free[self._columns], self.governor.jitter = True, _JITTER_SECONDS
 
     def takes(self, target: Target) -> bool:
         """Whether a message belongs to this stream."""
@@ -84,7 +83,7 @@ class Session:
         governor, robot, since = self.governor, self.governor.solver.problem.robot, self._heard
         self.target, self._columns = target, [robot.variable(name) for name in target.names]
         wish, self._heard = self._command(target), self._context.now.steady
-        decision = governor.decide(wish, self._is_free)
+        decision = governor.decide(wish)
         if is_enforced and decision.command is not wish:
             self._send(decision, min(self._heard - since, governor.latency))
             return decision
@@ -97,7 +96,7 @@ class Session:
 
     def stay(self) -> Decision:
         """With no new message: stop the arm, if what it is doing is no longer proved."""
-        decision = self.governor.stay(self._is_free)
+        decision = self.governor.stay()
         if not decision.is_proved:
             self._send_if_new(decision)
         return decision
@@ -110,7 +109,7 @@ class Session:
         except GateError:
             self._send_if_new(Decision(Command.to(governor.envelope.last.end), False))
         else:
-            self._send_if_new(Decision(governor.stop(self._is_free), False))
+            self._send_if_new(Decision(governor.stop(), False))
 
     def end_run_on(self) -> None:
         """Some controllers go on commanding a trajectory's last velocity, until another comes."""
@@ -150,7 +149,7 @@ class Session:
 
     def _send_if_new(self, decision: Decision) -> None:
         last = self.governor.envelope.last
-        if last.duration or (decision.command.end != last.end)[self._is_free].any():
+        if last.duration or (decision.command.end != last.end)[self._columns].any():
             self._send(decision, 0.0)
 
     def _send(self, decision: Decision, seconds: float) -> None:
