@@ -90,10 +90,8 @@ class Admission:
 
     def _is_overdue(self, what: str, timeout: float | None = None) -> bool:
         """Whether a wait, which begins with the first call, has lasted too long."""
-        now, timeout = (
-            self._context.now.steady,
-            timeout or self._context.settings.controller_timeout,
-        )
+        now = self._context.now.steady
+        timeout = timeout or self._context.settings.controller_timeout
         return now - self._waits.setdefault(what, now) > timeout
 
     def _has_controller(self) -> bool:
@@ -149,8 +147,8 @@ class Admission:
         """Whether the joint states are new, true, and show the goal's joints at rest."""
         context, names, history = self._context, self._goal.joint_names, self._context.history
         context.require_states(names)
-        # A state that comes late may show the arm where it was before the last run.
-        # After a cancel, a late arm may stand for a moment and then move on.
+        # A late state may show the arm where it was before the last run. And after a cancel, a
+        # late arm may stand for a moment and then move on.
         braked = context.halted + round(context.settings.stop_time * NANOSECONDS)
         since = max(self.ticket.arrival.ros, braked, *context.released.values())
         moved = context.states.positions(context.released)
@@ -167,7 +165,7 @@ class Admission:
         if moving := [name for name in names if sensors.is_moving(name)]:
             self._controller.agreement.forget(history.time(names))
             return self._wait_for_rest(moving)
-        return self._controller_agrees(cell, since - SKEW)
+        return self._controller_agrees(cell, since)
 
     def _controller_agrees(self, cell: Cell, since: int) -> bool:
         """Where the controller publishes its state, one from after a time [ns] must agree."""

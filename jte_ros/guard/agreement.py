@@ -62,7 +62,9 @@ class Agreement:
                 if not known or known < time - SKEW:
                     return ""
                 miss = _miss(history, robot, name, (time, positions[name]), speeds[name])
-                if known < time + SKEW and not miss <= sensors.still(name):
+                if miss <= sensors.slight(name):
+                    continue
+                if known < time + SKEW:
                     return ""  # A state that explains it may yet come.
                 if not sensors.is_motion(name, miss):
                     continue

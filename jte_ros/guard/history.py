@@ -91,6 +91,12 @@ class Sensors:
         """[rad or m] `gate.still` for a joint."""
         return self._settings.still * unit(self._robot, name)
 
+    def slight(self, name: str) -> float:
+        """[rad or m] An error of a joint that is well within what every goal must have."""
+        return max(self._settings.still, self._settings.least_required / 2) * unit(
+            self._robot, name
+        )
+
     def is_motion(self, name: str, change: float) -> bool:
         """Whether a change [rad or m] is more than `gate.still` and the sensor's noise explain."""
         still = self.still(name)

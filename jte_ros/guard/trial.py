@@ -2,6 +2,7 @@
 
 from collections import deque
 from collections.abc import Sequence
+from dataclasses import replace
 from functools import partial
 
 from jte_ros.guard import endings
@@ -23,6 +24,8 @@ _MOST_STATES = 5_000
 _STATES_IN_A_STEP = 50
 """So that catching up holds up no other event for long."""
 
+_NOT_WATCHED = "the arm was still moving, so this run was not watched; enforcing would have waited"
+
 
 class Trial(Run):
     """The caller gets the controller's answer and result as soon as they come.
@@ -40,6 +43,9 @@ class Trial(Run):
         self._backlog: deque[JointStates] = deque(maxlen=_MOST_STATES)
         self._is_judged = self._is_overtaken = False
         self._start: Start | None = None
+        self._was_moving = False
+        self._lately_moved = {*self._goal.joint_names, *context.released}
+        self._lately_moved.update(*(other.ticket.goal.joint_names for other in others))
         self._note_start()
         context.controllers[self._goal.controller].agreement.forget(context.now.ros)
         for other in others:
@@ -76,8 +82,10 @@ class Trial(Run):
         """Go on as the gate would. Returns whether there is nothing more to find out."""
         if not (self._watch or self._take_verdict()):
             return False
+        if not self._watch:
+            return True
         watch, verdict, response = self._watch, self.ticket.verdict, self._response
-        assert watch and verdict
+        assert verdict
         for _ in range(min(len(self._backlog), _STATES_IN_A_STEP)):
             self._see(watch, self._backlog.popleft(), verdict)
         if self._backlog:
@@ -124,6 +132,9 @@ class Trial(Run):
             return False
         ticket.verdict = verdict = self._job.result()
         self.objection = self.objection or verdict.refusal
+        if self._was_moving:
+            ticket.verdict = replace(verdict, notes=[*verdict.notes, _NOT_WATCHED])
+            return True
         coverage = Coverage(context, verdict.asked)
         self._watch = Watch(context, self._goal.controller, verdict.asked, coverage, self._sent)
         return True
@@ -136,7 +147,9 @@ class Trial(Run):
     def _note_start(self) -> None:
         """The arm will have moved on by the time that the proof begins."""
         if isinstance(cell := self._context.world.cell, Cell):
-            self._start = self._context.start(cell, self.ticket.arrival, "")
+            self._start = start = self._context.start(cell, self.ticket.arrival, "")
+            names = self._lately_moved & start.positions.keys()
+            self._was_moving = any(map(self._context.sensors(cell).is_moving, names))
 
     def _object(self, error: Exception) -> None:
         self.objection = self.objection or endings.as_cause(error, is_sent=bool(self._watch))

@@ -284,3 +284,11 @@ def test_a_gripper_may_start_right_after_a_harmless_change():
     bench.run(0.1)
     bench.does_jobs = True
     assert bench.report().ending.outcome is Outcome.SUCCEEDED
+
+
+def test_report_mode_does_not_judge_a_run_that_starts_while_the_arm_moves():
+    bench = Bench(mode="report")
+    bench.lag = 0.3
+    bench.send((0, 0), (1, 1)).run(1.05)
+    report = bench.send((0, 1), (1, 0)).report()
+    assert "not watched" in str(report.warnings) and not (report.objection or report.progress)

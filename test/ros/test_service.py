@@ -344,7 +344,7 @@ def test_repair_service_returns_a_proved_path_and_draws_both_tracks(node):
 
 def test_the_gates_example_has_the_cell_of_the_problem_file(node):
     parameters = yaml.safe_load((EXAMPLES / "gate.yaml").read_text())["/**"]["ros__parameters"]
-    parameters |= {"scene_file": str(ROOT / parameters["scene_file"]), "points_only": False}
+    parameters |= {"problem": str(ROOT / parameters["problem"]), "points_only": False}
     required, problem = parameters.pop("gate")["required"], load_problem(EXAMPLES / "cell.yaml")
     assert node.set(**parameters, points=[]).successful
     graze = load_trajectory(EXAMPLES / "graze.csv", problem)

@@ -118,10 +118,8 @@ class Session:
             self._send(Decision(Command.to(governor.envelope.last.end)), 0.0)
 
     def _state(self, solver: Solver) -> Array:
-        names, readings = (
-            {*solver.needed_joints, *self.target.names},
-            self._context.history.readings,
-        )
+        names = {*solver.needed_joints, *self.target.names}
+        readings = self._context.history.readings
         self._context.require_states(sorted(names))
         return np.array(
             [readings[name].position if name in names else 0.0 for name in solver.weights]

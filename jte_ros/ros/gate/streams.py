@@ -1,6 +1,7 @@
 """The topics of streamed commands: two in and two out for each controller, and diagnostics."""
 
 from collections.abc import Callable
+from copy import copy
 from dataclasses import replace
 from functools import partial
 from time import monotonic
@@ -83,7 +84,8 @@ class Streams:
             message = JointTrajectory(joint_names=list(target.names), points=[point])
             message.header.frame_id = target.message.header.frame_id
         elif positions is not None:
-            message = Float64MultiArray(layout=message.layout, data=positions)
+            message = copy(message)
+            message.data = positions
         self._publishers[target.controller, type(message)].publish(message)
 
     def tell(self, status: StreamStatus, now: int) -> None:
