@@ -136,21 +136,21 @@ def test_nothing_malformed_is_passed_on_in_either_mode(cell):
     assert not cell.passed and "swung" in cell.node.set(**{"stream.joints": ["swung"]}).reason
 
 
-def test_a_stale_state_or_scene_holds_the_arm(cell):
-    cell.hold([0.0, 0.01], lambda: cell.controller.position[1] == 0.01)
+def test_a_stale_state_or_an_unusable_scene_holds_the_arm(cell):
+    def is_held(cause, target):
+        cell.hold([0.0, 0.0], lambda: any(cause in status.message for status in cell.statuses))
+        cell.clear()
+        cell.hold([0.0, target], lambda: len(cell.statuses) > 2)
+        return all(message.data[1] < target / 2 for message in cell.passed)
+
+    cell.hold([0.0, 0.0], lambda: cell.passed)
+    with MoveGroup(cell.node.namespace, "second_move_group"):
+        assert is_held("unusable", 0.02)
+    cell.hold([0.0, 0.02], lambda: cell.controller.position[1] == 0.02)
     cell.controller.faults.is_silent = True
     cell.node.set(joint_state_timeout=0.2)
-    cell.hold([0.0, 0.01], lambda: any("is stale" in s.message for s in cell.statuses))
-    cell.clear()
-    cell.hold([0.0, 0.02], lambda: len(cell.statuses) > 1)
+    assert is_held("is stale", 0.1)
     cell.controller.faults.is_silent = False
-    cell.node.set(joint_state_timeout=PATIENCE, half_planes=[0.0, 0.0, 1.0, 5.0])
-    with MoveGroup(cell.node.namespace, "second_move_group"):
-        cell.hold([0.0, 0.01], lambda: any("unusable" in s.message for s in cell.statuses))
-        cell.clear()
-        cell.hold([0.0, 0.02], lambda: len(cell.statuses) > 1)
-        assert cell.controller.position[1] == 0.01
-    cell.hold([0.0, 0.02], lambda: cell.controller.position[1] == 0.02)
 
 
 def test_a_command_under_way_is_taken_back_if_a_change_spoils_it(cell):
