@@ -1,14 +1,19 @@
 """The command line's grammar."""
 
-import math
-from argparse import Action, ArgumentParser, ArgumentTypeError
+from argparse import Action, ArgumentParser
 from pathlib import Path
 from typing import Any
 
 from jte_ros.cli import commands
-from jte_ros.model.trajectory import CURVES
+from jte_ros.cli.options import (
+    add_answer_options,
+    add_path_options,
+    add_report_option,
+    add_solver_options,
+    tolerance,
+)
 from jte_ros.report.version import version
-from jte_ros.solve.settings import FOR_PATHS, FOR_POSES, METHODS, Settings
+from jte_ros.solve.settings import FOR_PATHS, FOR_POSES
 
 _PATH_HELP = "a table of waypoints, or a ROS message"
 _OVERALL_HELP = "find only a path's least tolerance: much faster"
@@ -32,16 +37,16 @@ def parser() -> ArgumentParser:
     compute = add("compute", "prove the tolerance of a pose")
     compute.add_argument("problems", nargs="+", type=Path, metavar="PROBLEM", help="YAML or JSON")
     compute.add_argument("--widen", action="store_true", help="grow each side of the box in turn")
-    _add_solver_options(compute, FOR_POSES)
-    _add_answer_options(compute)
+    add_solver_options(compute, FOR_POSES)
+    add_answer_options(compute)
 
     trajectory = add("trajectory", "prove the tolerance at every instant of a path")
     trajectory.add_argument("problem", type=Path, metavar="PROBLEM", help="YAML or JSON")
     trajectory.add_argument("paths", nargs="+", type=Path, metavar="PATH", help=_PATH_HELP)
     trajectory.add_argument("--overall", action="store_true", help=_OVERALL_HELP)
-    _add_path_options(trajectory)
-    _add_solver_options(trajectory, FOR_PATHS)
-    _add_answer_options(trajectory)
+    add_path_options(trajectory)
+    add_solver_options(trajectory, FOR_PATHS)
+    add_answer_options(trajectory)
 
     _add_repair_arguments(add("repair", "move a path away from obstacles, and prove the result"))
     _add_program_arguments(add("program", "prove every move of a program, with its grasps"))
@@ -53,7 +58,7 @@ def parser() -> ArgumentParser:
     verify.add_argument("--problem", type=Path, help="require that it is about this problem")
     verify.add_argument("--path", type=Path, help="and about this path")
     verify.add_argument("--program", type=Path, help="require that they prove all of this program")
-    _add_path_options(verify)
+    add_path_options(verify)
     verify.add_argument(
         "--time-budget",
         type=float,
@@ -81,22 +86,12 @@ class _PrintVersion(Action):
         parser.exit()
 
 
-def _tolerance(text: str) -> float:
-    try:
-        value = float(text)
-    except ValueError:
-        value = math.nan
-    if not 0 <= value < math.inf:
-        raise ArgumentTypeError(f"{text!r} is not a number of radians, 0 or more")
-    return value
-
-
 def _add_repair_arguments(sub: ArgumentParser) -> None:
     sub.add_argument("problem", type=Path, metavar="PROBLEM", help="YAML or JSON")
     sub.add_argument("path", type=Path, metavar="PATH", help=_PATH_HELP)
     sub.add_argument(
         "--tolerance",
-        type=_tolerance,
+        type=tolerance,
         required=True,
         metavar="RAD",
         help="what is wanted; also the default of --require",
@@ -110,77 +105,22 @@ def _add_repair_arguments(sub: ArgumentParser) -> None:
     )
     sub.add_argument(
         "--max-deviation",
-        type=_tolerance,
+        type=tolerance,
         metavar="RAD",
         help="move no joint further than this from the old path (metres if it slides)",
     )
-    _add_path_options(sub)
-    _add_solver_options(sub, FOR_PATHS)
-    _add_answer_options(sub)
+    add_path_options(sub)
+    add_solver_options(sub, FOR_PATHS)
+    add_answer_options(sub)
 
 
 def _add_program_arguments(sub: ArgumentParser) -> None:
     sub.add_argument("program", type=Path, metavar="PROGRAM", help="YAML or JSON")
     sub.add_argument("--overall", action="store_true", help=_OVERALL_HELP)
-    _add_solver_options(sub, FOR_PATHS)
+    add_solver_options(sub, FOR_PATHS)
     sub.add_argument("--json", action="store_true", help="print one line of JSON")
     sub.add_argument(
         "--certificates", type=Path, metavar="FOLDER", help="save the proof of each move"
     )
     sub.add_argument("--junit", type=Path, metavar="FILE", help="write JUnit XML, for a CI server")
-    _add_report_option(sub)
-
-
-def _add_path_options(sub: ArgumentParser) -> None:
-    curve = sub.add_mutually_exclusive_group()
-    curve.add_argument(
-        "--curve",
-        choices=CURVES,
-        default="auto",
-        help="what the controller draws between waypoints (default: by the columns given)",
-    )
-    curve.add_argument(
-        "--linear", action="store_const", const="linear", dest="curve", help="--curve linear"
-    )
-    sub.add_argument(
-        "--angle-unit", choices=("radians", "degrees"), help="for columns that declare none"
-    )
-
-
-def _add_solver_options(sub: ArgumentParser, defaults: Settings) -> None:
-    sub.add_argument(
-        "--method", choices=METHODS, default=defaults.method, help="default: %(default)s"
-    )
-    sub.add_argument(
-        "--precision",
-        type=float,
-        default=defaults.precision,
-        metavar="SHARE",
-        help="stop within this share of the witness (default: %(default)s)",
-    )
-    sub.add_argument(
-        "--time-budget",
-        type=float,
-        default=defaults.time_budget,
-        metavar="SECONDS",
-        help="then answer with the best proved value (default: %(default)s)",
-    )
-
-
-def _add_answer_options(sub: ArgumentParser) -> None:
-    sub.add_argument(
-        "--require", type=_tolerance, metavar="RAD", help="exit with 1 if less than this is proved"
-    )
-    sub.add_argument("--json", action="store_true", help="print one line of JSON for each file")
-    sub.add_argument("--certificate", type=Path, metavar="FILE", help="save the proof")
-    sub.add_argument("--plot", type=Path, metavar="FILE", help="draw the result (PNG, SVG or PDF)")
-    _add_report_option(sub)
-
-
-def _add_report_option(sub: ArgumentParser) -> None:
-    sub.add_argument(
-        "--report",
-        type=Path,
-        metavar="PAGE.html",
-        help="write a page that shows the result in 3D, and opens offline",
-    )
+    add_report_option(sub)
