@@ -1,9 +1,11 @@
 """Options that several subcommands share."""
 
 import math
-from argparse import ArgumentParser, ArgumentTypeError
+from argparse import ArgumentParser, ArgumentTypeError, Namespace
 from pathlib import Path
+from typing import Any
 
+from jte_ros.errors import InvalidInputError
 from jte_ros.model.trajectory import CURVES
 from jte_ros.solve.settings import METHODS, Settings
 
@@ -20,7 +22,13 @@ def tolerance(text: str) -> float:
 
 
 def add_path_options(sub: ArgumentParser) -> None:
-    """How to read a path file."""
+    """How to read a path file, and what lies between its waypoints."""
+    add_curve_options(sub)
+    add_reading_options(sub)
+
+
+def add_curve_options(sub: ArgumentParser) -> None:
+    """What the controller draws between waypoints."""
     curve = sub.add_mutually_exclusive_group()
     curve.add_argument(
         "--curve",
@@ -31,9 +39,53 @@ def add_path_options(sub: ArgumentParser) -> None:
     curve.add_argument(
         "--linear", action="store_const", const="linear", dest="curve", help="--curve linear"
     )
+
+
+def add_reading_options(sub: ArgumentParser) -> None:
+    """What to read of a path or a recording. `reading_options` collects the choices."""
     sub.add_argument(
         "--angle-unit", choices=("radians", "degrees"), help="for columns that declare none"
     )
+    sub.add_argument(
+        "--topic", metavar="NAME", help="of a bag, if several fit; NAME,NAME merges joint states"
+    )
+    for flag, side in (("--from", "before"), ("--to", "after")):
+        sub.add_argument(
+            flag,
+            type=float,
+            dest=f"span_{flag[2:]}",
+            metavar="SECONDS",
+            help=f"leave out what was recorded {side} this time, counted from the start",
+        )
+    sub.add_argument(
+        "--column",
+        type=_column,
+        action="append",
+        default=[],
+        dest="columns",
+        metavar="OLD=NEW",
+        help="read the column or joint OLD as NEW, or with OLD= leave it out; may be repeated",
+    )
+
+
+def reading_options(options: Namespace) -> dict[str, Any]:
+    """The keyword arguments of `load_recording` and `load_trajectory`."""
+    span, columns = (options.span_from, options.span_to), dict(options.columns)
+    if len(columns) < len(options.columns):
+        raise InvalidInputError("--column names one column twice")
+    return {
+        "angle_unit": options.angle_unit,
+        "topic": options.topic,
+        "span": None if span == (None, None) else span,
+        "columns": columns or None,
+    }
+
+
+def _column(text: str) -> tuple[str, str | None]:
+    old, equals, new = text.rpartition("=")
+    if not (equals and old.strip()):
+        raise ArgumentTypeError(f"{text!r} is not OLD=NEW, as in q1=shoulder_pan_joint")
+    return old.strip(), new.strip() or None
 
 
 def add_solver_options(sub: ArgumentParser, defaults: Settings) -> None:
