@@ -83,12 +83,25 @@ class GroupState(NamedTuple):
 
 @dataclass(frozen=True)
 class Semantics:
-    """What an SRDF says: pairs that may touch, each group's variables, the virtual joint, poses."""
+    """What an SRDF says.
+
+    Attributes:
+        contacts: The pairs of links that may touch.
+        groups: Each group's variables.
+        virtual_joint: What the root link hangs from.
+        states: The named poses.
+        reasons: For each disabled pair, the reason of each entry that disables it.
+        xml: Its elements as they were read: after xacro, and without comments.
+        source: The file that they came from.
+    """
 
     contacts: Contacts
     groups: Mapping[str, tuple[str, ...]]
     virtual_joint: VirtualJoint | None = None
     states: Sequence[GroupState] = ()
+    reasons: Mapping[frozenset[str], Sequence[str]] = field(default_factory=dict)
+    xml: str = ""
+    source: Source | None = None
 
 
 class Robot:

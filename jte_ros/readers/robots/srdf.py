@@ -4,7 +4,7 @@ import math
 from collections import Counter
 from collections.abc import Iterator
 from string import whitespace
-from xml.etree.ElementTree import Element
+from xml.etree.ElementTree import Element, tostring
 
 from jte_ros.errors import InvalidInputError, brief, listed
 from jte_ros.model.kinematics import MULTI_AXIS_KINDS
@@ -39,6 +39,7 @@ def read_srdf(root: Element, robot: Robot, notes: Notes) -> Semantics:
     if root.find("joint/parent") is not None:
         raise InvalidInputError("this is a URDF, not an SRDF")
     require_expanded(root)
+    xml, source = tostring(root, encoding="unicode"), next(iter(notes.sources), None)
     for element in root.iter():  # As srdfdom does.
         element.attrib = {key: text.strip(whitespace) for key, text in element.attrib.items()}
     for what, names in _unknown(root, robot):
@@ -57,14 +58,26 @@ def read_srdf(root: Element, robot: Robot, notes: Notes) -> Semantics:
             "file's `reference`, that places the robot in its `scene`. Anywhere else it has no "
             f"effect, as obstacles are given in the frame of {robot.root!r}"
         )
-    return Semantics(_contacts(root, robot), groups, virtual, states)
+    return Semantics(_contacts(root, robot), groups, virtual, states, _reasons(root), xml, source)
+
+
+def pair_of(tag: Element) -> frozenset[str]:
+    """The links that a `<disable_collisions>` or an `<enable_collisions>` names."""
+    return frozenset(tag.get(key, "").strip(whitespace) for key in ("link1", "link2"))
+
+
+def _reasons(root: Element) -> dict[frozenset[str], list[str]]:
+    reasons: dict[frozenset[str], list[str]] = {}
+    for tag in root.findall("disable_collisions"):
+        reasons.setdefault(pair_of(tag), []).append(tag.get("reason", ""))
+    return reasons
 
 
 def _contacts(root: Element, robot: Robot) -> Contacts:
     """The pairs of links that may touch. Other names are dropped, as an object might have one."""
     freed = [tag.get("link", "") for tag in root.findall("disable_default_collisions")]
     pairs = {
-        frozenset((tag.get("link1", ""), tag.get("link2", ""))): allowed
+        pair_of(tag): allowed
         for name, allowed in (("enable_collisions", False), ("disable_collisions", True))
         for tag in root.findall(name)
     }
