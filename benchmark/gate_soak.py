@@ -54,7 +54,7 @@ def run(folder: Path) -> None:
         endings = [goal.sent.wait() for goal in goals]
         elapsed = time.monotonic() - started
         eventually(lambda: len(caller.reports) >= GOALS)
-        heard = {goal.trajectory.points[0].positions[0]: at for at, goal in arm.controller.goals}
+        heard = {goal.trajectory.points[-1].positions[0]: at for at, goal in arm.controller.goals}
 
     kinds = Counter(text.partition(":")[0] if code else status for status, code, text in endings)
     faults = Counter(
