@@ -1,4 +1,4 @@
 """Which pairs of links can touch within the joint limits.
 
-Read `ranges`, `shapes`, `contact`, `design` and `verdict`, then `compute` and `save`.
+Read `ranges`, `shapes`, `contact`, `witness`, `design` and `verdict`, then `compute` and `save`.
 """

@@ -24,6 +24,10 @@ class JointBox(NamedTuple):
     lower: Array
     upper: Array
 
+    def holds(self, values: Array) -> bool:
+        """Whether some values lie within it."""
+        return bool(((self.lower <= values) & (values <= self.upper)).all())
+
     def region(self) -> Region:
         """The same, rounded outward."""
         middle = (self.lower + self.upper) / 2

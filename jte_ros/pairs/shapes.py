@@ -35,7 +35,8 @@ class LinkShapes:
 
     def has_hull(self, link: str) -> bool:
         """Whether a convex hull stands in for some mesh of a link."""
-        return any(exact_shape(part.shape) is not part.shape for part in self.robot.parts(link))
+        placed = self.robot.links[link].collisions
+        return any(exact_shape(shape) is not shape for shape, _ in placed)
 
     def parts(self, link: str, is_exact: bool) -> list[Part]:
         """A link's collision shapes."""
@@ -71,6 +72,11 @@ class PairShapes:
         """Whether the shapes are seen to touch, in time."""
         distance = self._scene.clearance(values.tolist(), _ROUGH, deadline.seconds_left(), _FAR)
         return distance is not None and distance <= _TOUCH
+
+    def nest(self, values: Array, deadline: Deadline) -> bool:
+        """Whether a point of one shape may lie within another's solid mesh."""
+        seconds = deadline.seconds_left()
+        return _kernel.nearest(self._scene, values.tolist(), _ROUGH, seconds) is None
 
     def first_contact(self, box: JointBox, deadline: Deadline) -> Array | None:
         """Values in a box at which the shapes just touch, if any are found.
