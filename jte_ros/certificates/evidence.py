@@ -1,4 +1,4 @@
-"""A certificate's evidence: for each pair, a tree of cuts whose leaves cover the claimed region.
+"""One pair's evidence: a tree of cuts whose leaves cover a region.
 
 A search keeps none of its planes, most of which belong to boxes that it has left behind. So the
 final region is proved again here, with a record. For nearly every pair the kernel does that at
@@ -40,15 +40,14 @@ class EvidenceWriter:
     accepts: Callable[[Tree, Cell], bool]
     seconds: float
 
-    def trees(self, claim: Claim) -> list[Tree]:
-        """One for each pair."""
-        squares = {item.cell.pair: item for item in claim.squares}
-        pairs = range(len(self.layout.pairs))
-        return [self._tree(pair, claim, squares.get(pair)) for pair in pairs]
+    def attempt(self, pair: int, region: Region, seconds: float) -> Tree | None:
+        """A tree for a region that need not be clear, if planes give one in time."""
+        return self._by_planes(self._cell(pair, region), seconds)
 
-    def _tree(self, pair: int, claim: Claim, squares: SumOfSquares | None) -> Tree:
-        body, other, _ = self.layout.pairs[pair]
-        cell = Cell(pair, (0, body.solid.count), (0, other.solid.count), *claim.region)
+    def tree(self, pair: int, claim: Claim) -> Tree:
+        """The tree for a claim's region."""
+        squares = next((item for item in claim.squares if item.cell.pair == pair), None)
+        cell = self._cell(pair, claim.region)
         if not squares and (tree := self._by_planes(cell, _AT_ONCE)):
             return tree
         way = _Way(self.layout, cell, self._by_any_means)
@@ -58,6 +57,10 @@ class EvidenceWriter:
             return way.end_with(self._by_any_means(way.cell))
         way.approach(squares)
         return way.end_with(_plane(self.layout, squares.plane) | {"squares": _squares(squares)})
+
+    def _cell(self, pair: int, region: Region) -> Cell:
+        body, other, _ = self.layout.pairs[pair]
+        return Cell(pair, (0, body.solid.count), (0, other.solid.count), *region)
 
     def _by_any_means(self, cell: Cell, halvings: int = _MOST_HALVINGS) -> Tree:
         if tree := self._by_planes(cell, _BRIEFLY) or self._by_levers(cell):

@@ -3,7 +3,7 @@
 import math
 from os import PathLike
 
-from jte_ros.certificates.statement import subject_of, version_of
+from jte_ros.certificates.statement import VERSION, subject_of
 from jte_ros.errors import CertificateError, InvalidInputError
 from jte_ros.model.problem import Problem
 from jte_ros.model.trajectory import Trajectory
@@ -43,7 +43,7 @@ def verify_certificate(
     if trajectory is None and (len(curves) > 1 or len(curves[0]) > 1):
         raise CertificateError("it is about a path, and none was given to compare (--path)")
     statement = subject_of(problem, trajectory)
-    wanted = Subject(statement, claimed_pairs(statement, version_of(statement), Budget(math.inf)))
+    wanted = Subject(statement, claimed_pairs(statement, VERSION, Budget(math.inf)))
     if found := differences(Subject(verified.statement, verified._margins), wanted):
         raise CertificateError(f"it is about something else: {'; '.join(found)}")
     return verified

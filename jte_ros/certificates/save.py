@@ -3,24 +3,26 @@
 import json
 import math
 from collections.abc import Callable, Iterator
-from functools import cache
 from os import PathLike
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+
 from jte_ros.certificates.evidence import EvidenceWriter, Tree
-from jte_ros.certificates.statement import offsets, statement_of, version_of
+from jte_ros.certificates.runs import Run, RunWriter
+from jte_ros.certificates.statement import VERSION, statement_of
 from jte_ros.errors import CertificateError, InvalidInputError
-from jte_ros.proof.claims import Claim
 from jte_ros.proof.layout import Layout
 from jte_ros.proof.question import files_of
 from jte_ros.proof.region import Cell
 from jte_ros.solve.results import RepairResult, Result, TrajectoryResult, question_of
-from jte_ros.verifier import bounds, cover
+from jte_ros.verifier import cover, regions
 from jte_ros.verifier.budget import Budget
-from jte_ros.verifier.check import digest_of
+from jte_ros.verifier.check import text_and_digest
 from jte_ros.verifier.document import FORMAT
 from jte_ros.verifier.interval import Interval
+from jte_ros.verifier.leaves import Leaves
 from jte_ros.verifier.world import World
 from jte_ros.writers.staging import check_outputs, staged
 
@@ -28,7 +30,7 @@ _LEAST_SECONDS = 30.0
 _PATIENCE = 10
 """Proving one cell again may take those seconds, and this many times the whole solve."""
 
-_text = json.JSONEncoder(allow_nan=False).encode
+_text = json.JSONEncoder(allow_nan=False, separators=(",", ":")).encode
 
 
 def save_certificate(result: Result | TrajectoryResult, path: str | PathLike[str]) -> None:
@@ -43,29 +45,33 @@ def save_certificate(result: Result | TrajectoryResult, path: str | PathLike[str
         raise InvalidInputError("only a certified result has a certificate")
     given = result.before if isinstance(result, RepairResult) else result
     check_outputs([Path(path)], files_of(question_of(given)))
-    question = question_of(result)
-    statement = statement_of(question, result._claims)
-    accepts = _rehearsal(question.layout, statement)
-    writer = EvidenceWriter(question.layout, accepts, _LEAST_SECONDS + _PATIENCE * result.seconds)
-    head = {"format": FORMAT, "version": version_of(statement), "method": result.method}
-    head |= {"digest": digest_of(statement), "statement": statement}
-    evidence = ", ".join(_evidence_text(writer, claim) for claim in result._claims)
-    with staged(Path(path)) as draft:
-        draft.write_text(f"{_opened(head, 'evidence')}[{evidence}]}}\n", encoding="ascii")
+    question, claims = question_of(result), list(result._claims)
+    layout, statement = question.layout, statement_of(question, claims)
+    text, digest = text_and_digest(statement)
+    head = {"format": FORMAT, "version": VERSION, "method": result.method, "digest": digest}
+    with (
+        np.errstate(all="ignore"),
+        staged(Path(path)) as draft,
+        draft.open("w", encoding="ascii") as file,
+    ):
+        world, seconds = World(statement, VERSION), _LEAST_SECONDS + _PATIENCE * result.seconds
+        trees = EvidenceWriter(layout, _rehearsal(layout, world), seconds)
+        file.writelines([_opened(head, "statement"), text, ',"evidence":['])
+        for number, run in enumerate(RunWriter(trees, claims, statement, world).runs()):
+            file.write("," * (number > 0) + _run_text(run, layout))
+        file.write("]}\n")
 
 
-def _rehearsal(layout: Layout, statement: dict[str, Any]) -> Callable[[Tree, Cell], bool]:
+def _rehearsal(layout: Layout, world: World) -> Callable[[Tree, Cell], bool]:
     """A way to ask the checker about single leaves. Most certificates need none."""
-    version = version_of(statement)
-    world = cache(lambda: World(statement, version))
 
     def accepts(leaf: Tree, cell: Cell) -> bool:
-        body, other = layout.indices[cell.pair]
-        margin = Interval(layout.pairs[cell.pair].margin)
-        checker = cover.PairChecker(world(), body, other, margin, version, Budget(math.inf))
-        values = bounds.Region(Interval(cell.curve), Interval(cell.lower, cell.upper))
+        leaves = Leaves(world, VERSION, Budget(math.inf))
+        values = regions.Region(Interval(cell.curve), Interval(cell.lower, cell.upper))
+        checked = cover.Cell(values, range(*cell.body), range(*cell.other))
         try:
-            checker.check_leaf(leaf, cover.Cell(values, range(*cell.body), range(*cell.other)))
+            leaves.add(layout.indices[cell.pair], layout.pairs[cell.pair].margin, leaf, checked)
+            leaves.finish()
         except CertificateError:
             return False
         return True
@@ -73,13 +79,15 @@ def _rehearsal(layout: Layout, statement: dict[str, Any]) -> Callable[[Tree, Cel
     return accepts
 
 
-def _evidence_text(writer: EvidenceWriter, claim: Claim) -> str:
-    box = offsets(claim.region)
-    entries = (
-        _opened({"pair": pair, **box}, "tree") + "".join(_tree_text(tree)) + "}"
-        for pair, tree in zip(writer.layout.indices, writer.trees(claim))
+def _run_text(run: Run, layout: Layout) -> str:
+    head: dict[str, Any] = {"segments": run.segments}
+    if run.halvings is not None:
+        head["boxes"] = run.halvings
+    proofs = (
+        _opened({"pair": layout.indices[pair]}, "tree") + "".join(_tree_text(tree)) + "}"
+        for pair, tree in run.trees.items()
     )
-    return f"[{', '.join(entries)}]"
+    return f"{_opened(head, 'proofs')}[{','.join(proofs)}]}}"
 
 
 def _tree_text(tree: Tree) -> Iterator[str]:
@@ -93,9 +101,9 @@ def _tree_text(tree: Tree) -> Iterator[str]:
             yield _text(item)
         else:
             yield _opened({key: item[key] for key in item if key not in ("low", "high")}, "low")
-            pending += ["}", item["high"], ', "high": ', item["low"]]
+            pending += ["}", item["high"], ',"high":', item["low"]]
 
 
 def _opened(fields: dict[str, Any], key: str) -> str:
     """An object's text, up to where the value of one more key begins."""
-    return f'{_text(fields)[:-1]}, "{key}": '
+    return f'{_text(fields)[:-1]},"{key}":'

@@ -17,15 +17,9 @@ from jte_ros.model.trajectory import Trajectory
 from jte_ros.proof.claims import Claim
 from jte_ros.proof.layout import Layout
 from jte_ros.proof.question import Question, path_question, pose_question, sources_of
-from jte_ros.proof.region import Region
 
-VERSION, VERSION_WITH_MARGINS = 2, 3
-"""The formats that are written. Older checkers can read all that does not need the later one."""
-
-
-def version_of(statement: dict[str, Any]) -> int:
-    """The format in which a statement of ours is written."""
-    return VERSION_WITH_MARGINS if "margins" in statement else VERSION
+VERSION = 4
+"""The format that is written."""
 
 
 def statement_of(question: Question, claims: Sequence[Claim]) -> dict[str, Any]:
@@ -34,9 +28,7 @@ def statement_of(question: Question, claims: Sequence[Claim]) -> dict[str, Any]:
         "sources": [source._asdict() for source in sources_of(question)],
         **_cell(question.layout),
         "tolerance": min(claim.tolerance for claim in claims),
-        "segments": [
-            {"curve": c.region.curve, "tolerance": c.tolerance, **offsets(c.region)} for c in claims
-        ],
+        "segments": [{"tolerance": claim.tolerance, **claim.region._asdict()} for claim in claims],
     }
 
 
@@ -130,8 +122,3 @@ def _pieces(solid: Pieces) -> dict[str, Any]:
 
 def _pose(pose: Array) -> dict[str, Any]:
     return {"xyz": pose[:3, 3].tolist(), "quaternion": quaternion_of(pose)}
-
-
-def offsets(region: Region) -> dict[str, Any]:
-    """A region's box, as a segment and a pair's evidence both give it."""
-    return {"lower": list(region.lower), "upper": list(region.upper)}

@@ -8,7 +8,7 @@ from typing import Any
 from jte_ros.errors import InvalidInputError
 
 FORMAT = "jte_ros certificate"
-VERSIONS = (1, 2, 3)
+VERSIONS = (1, 2, 3, 4)
 
 _MOST_BYTES = 1 << 30
 _MOST_LEVELS = 100_000
@@ -30,7 +30,7 @@ def read_certificate(path: Path) -> tuple[dict[str, Any], int]:
     if not isinstance(certificate, dict) or certificate.get("format") != FORMAT:
         raise InvalidInputError("not a certificate")
     if certificate.get("version") not in VERSIONS:
-        raise InvalidInputError("only versions 1 to 3 are known; a newer release may read it")
+        raise InvalidInputError("only versions 1 to 4 are known; a newer release may read it")
     return certificate, len(data)
 
 

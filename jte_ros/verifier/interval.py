@@ -2,12 +2,10 @@
 
 IEEE 754 rounds +, −, ×, ÷ and √ to the nearest double, so one step outward from each result
 encloses the true value. A product of matrices steps outward once, by a bound on all its roundings.
-Sines and cosines come from mpmath's interval arithmetic. An operation
-without a valid result gives NaN, which fails every comparison.
+An operation without a valid result gives NaN, which fails every comparison.
 """
 
 from collections.abc import Callable, Sequence
-from functools import lru_cache
 from typing import Any
 
 import numpy as np
@@ -43,25 +41,25 @@ class Interval:
 
     def __add__(self, other: Any) -> "Interval":
         other = _lift(other)
-        return _outward(self.lo + other.lo, self.hi + other.hi)
+        return outward(self.lo + other.lo, self.hi + other.hi)
 
     def __sub__(self, other: Any) -> "Interval":
         other = _lift(other)
-        return _outward(self.lo - other.hi, self.hi - other.lo)
+        return outward(self.lo - other.hi, self.hi - other.lo)
 
     def __mul__(self, other: Any) -> "Interval":
         other = _lift(other)
         if other.lo is other.hi:  # An exact factor makes two of the four products the same.
             a, b = self.lo * other.lo, self.hi * other.lo
-            return _outward(np.minimum(a, b), np.maximum(a, b))
+            return outward(np.minimum(a, b), np.maximum(a, b))
         a, b, c, d = self.lo * other.lo, self.lo * other.hi, self.hi * other.lo, self.hi * other.hi
         least = np.minimum(np.minimum(a, b), np.minimum(c, d))
-        return _outward(least, np.maximum(np.maximum(a, b), np.maximum(c, d)))
+        return outward(least, np.maximum(np.maximum(a, b), np.maximum(c, d)))
 
     def __truediv__(self, other: Any) -> "Interval":
         """Divide by something positive."""
         other = _lift(other)
-        return self * _outward(1 / other.hi, 1 / np.where(other.lo > 0, other.lo, np.nan))
+        return self * outward(1 / other.hi, 1 / np.where(other.lo > 0, other.lo, np.nan))
 
     def __pow__(self, exponent: int) -> "Interval":
         if exponent < 2:
@@ -105,12 +103,33 @@ class Interval:
     def norm(self) -> "Interval":
         """The Euclidean length over the last axis."""
         size = abs(self)
-        square = _outward(size.lo * size.lo, size.hi * size.hi).sum()
-        return _outward(np.sqrt(np.maximum(square.lo, 0)), np.sqrt(square.hi))
+        square = outward(size.lo * size.lo, size.hi * size.hi).sum()
+        return outward(np.sqrt(np.maximum(square.lo, 0)), np.sqrt(square.hi))
+
+    def length(self) -> "Interval":
+        """An exact number that the norm does not exceed, for vectors of up to three elements.
+
+        It is much quicker than `norm`. The factor covers its six roundings at most.
+        """
+        size = np.maximum(-self.lo, self.hi)
+        root = np.sqrt(np.einsum("...i,...i->...", size, size))
+        return Interval(root * (1 + 8 * UNIT_ROUNDOFF) + _TINY)
+
+    def size(self) -> "Interval":
+        """For each element, an exact number that its absolute value does not exceed."""
+        return Interval(np.maximum(-self.lo, self.hi))
 
     def most(self) -> "Interval":
-        """An exact number that no element exceeds."""
-        return Interval(self.hi.max())
+        """An exact number that no element along the last axis exceeds."""
+        return Interval(self.hi.max(axis=-1))
+
+    def middle(self) -> "Interval":
+        """An exact number near the middle of each element."""
+        return Interval((self.lo + self.hi) / 2)
+
+    def transposed(self) -> "Interval":
+        """Exchange the last two axes."""
+        return self.arranged(lambda array: array.swapaxes(-1, -2))
 
 
 def stack(items: Sequence[Any]) -> Interval:
@@ -119,25 +138,19 @@ def stack(items: Sequence[Any]) -> Interval:
     return Interval(np.array([x.lo for x in lifted]), np.array([x.hi for x in lifted]))
 
 
-def cos_sin(angle: Interval) -> tuple[Interval, Interval]:
-    """The cosine and the sine of one angle."""
-    return _cos_sin(float(angle.lo), float(angle.hi))
-
-
-@lru_cache(maxsize=4096)
-def _cos_sin(lo: float, hi: float) -> tuple[Interval, Interval]:
-    from mpmath import iv  # It is slow to import.
-
-    cos, sin = (function(iv.mpf([lo, hi])) for function in (iv.cos, iv.sin))
-    return _outward(float(cos.a), float(cos.b)), _outward(float(sin.a), float(sin.b))
+def vector(*items: Any) -> Interval:
+    """Join intervals along a new last axis. A single number is repeated to fit the others."""
+    lifted = [_lift(item) for item in items]
+    lo, hi = np.empty((2, *max((item.lo.shape for item in lifted), key=len), len(items)))
+    for place, item in enumerate(lifted):
+        lo[..., place], hi[..., place] = item.lo, item.hi
+    return Interval(lo, hi)
 
 
 def _lift(value: Any) -> Interval:
     return value if isinstance(value, Interval) else Interval(value)
 
 
-def _outward(lo: Any, hi: Any) -> Interval:
+def outward(lo: Any, hi: Any) -> Interval:
+    """Enclose two ends that were each rounded to the nearest double."""
     return Interval(np.nextafter(lo, -np.inf), np.nextafter(hi, np.inf))
-
-
-PI = _outward(np.pi, np.pi)

@@ -42,7 +42,8 @@ def claimed_pairs(statement: dict[str, Any], version: int, budget: Budget) -> Ma
 
 def own_margins(statement: dict[str, Any], version: int) -> Margins:
     """The margins of single pairs, which replace the two general ones. A depth is negative."""
-    require(("margins" in statement) == (version > 2), "margins by pair belong to version 3")
+    is_in_place = version > 3 or ("margins" in statement) == (version == 3)
+    require(is_in_place, "margins by pair belong to version 3, and to later ones")
     entries, margins = statement.get("margins", []), Margins()
     require(isinstance(entries, list), "'margins' is not a list")
     for entry in entries:

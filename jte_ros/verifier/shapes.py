@@ -77,4 +77,4 @@ def read_shape(shape: dict[str, Any], version: int) -> Pieces:
 
 
 def _homogeneous(points: Interval) -> Interval:
-    return points.arranged(lambda array: np.insert(array, 3, 1.0, axis=1))
+    return points.arranged(lambda array: np.hstack([array, np.ones((len(array), 1))]))

@@ -7,12 +7,14 @@ from typing import Any
 
 import numpy as np
 
-from jte_ros.verifier.bounds import Region, derivative, levers
+from jte_ros.verifier.angles import PI, cos_sin
 from jte_ros.verifier.budget import Budget
-from jte_ros.verifier.interval import PI, Interval, cos_sin, stack
+from jte_ros.verifier.chains import Side
+from jte_ros.verifier.interval import Interval, stack
+from jte_ros.verifier.levers import derivative, levers
+from jte_ros.verifier.regions import Region
 from jte_ros.verifier.shapes import Convex
 from jte_ros.verifier.values import numbers, require
-from jte_ros.verifier.world import Side
 
 _RIM_SIDES = 64
 _HIGHEST_ORDER = 12
@@ -51,7 +53,7 @@ def check_squares(
     radii = Interval(radii.lo * listed)
 
     side = replace(side, solid=_polytope(side.solid, numbers(leaf["phase"])))
-    arms = levers(side, centre + Interval(-radii.lo, radii.lo))
+    arms = levers(side, centre + Interval(-radii.lo, radii.lo), budget)
     remainder = derivative(side, arms, radii, order + 1) / math.factorial(order + 1)
     monomials = [m for d in range(order + 1) for m in combinations_with_replacement(variables, d)]
     rows = _expand(side, normal, centre, radii, monomials, budget).arranged(np.transpose)

@@ -29,7 +29,10 @@ def indices(values: Any, count: int, *shape: int) -> Any:
 
 
 def _shaped(values: Any, shape: tuple[int, ...]) -> Any:
-    array = np.array(values)
+    try:
+        array = np.array(values)
+    except ValueError:  # Its rows differ in length. An older NumPy makes an array of objects.
+        raise CertificateError("an array has the wrong shape") from None
     fits = [found == wanted or wanted < 0 < found for found, wanted in zip(array.shape, shape)]
     require(array.ndim == len(shape) and all(fits), "an array has the wrong shape")
     return array

@@ -1,105 +1,26 @@
 """A certificate's robot and shapes, and the chain of motions from any link to any shape."""
 
-from dataclasses import dataclass
-from functools import cached_property, lru_cache
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
 
-from jte_ros.verifier.interval import Interval, cos_sin, stack
+from jte_ros.verifier.chains import Move, Side
+from jte_ros.verifier.interval import Interval, vector
 from jte_ros.verifier.shapes import Convex, read_shape
 from jte_ros.verifier.values import numbers, require
 
 EYE = Interval(np.eye(4))
 
-REMEMBERED = 1024
-"""Results that a cache keeps. Most pairs of a segment ask for the same moves over the same box."""
-
 _MOST_JOINTS = 2_000
 """Twice what the solvers take."""
 
-_MANY_POINTS = 200
-"""From here on, the points cost more than the moves."""
+_CROSS = np.array([[0, 6, 2, 0], [3, 0, 4, 0], [5, 1, 0, 0], [0, 0, 0, 0]])
+_SHIFT = np.array([[0, 0, 0, 1], [0, 0, 0, 2], [0, 0, 0, 3], [0, 0, 0, 0]])
+"""The two kinds of generator, as places in (0, x, y, z, −x, −y, −z)."""
 
 Traversal = tuple[str, int]
 """A joint's name, and 1 if it is walked from parent to child or -1 if the other way."""
-
-
-@dataclass(frozen=True, eq=False)
-class Move:
-    """A fixed pose, then a turn or slide by `multiplier` times a variable plus `offset`."""
-
-    fixed: Interval
-    generator: Interval
-    turns: bool
-    variable: int
-    multiplier: Interval
-    offset: Interval
-
-    def amount(self, values: Interval) -> Interval:
-        """How far it turns or slides, given the variables."""
-        value = values[self.variable]
-        return _amount(self, float(value.lo), float(value.hi))
-
-    def turned(self, cos: Interval, sin: Interval) -> Interval:
-        """Its matrix by Rodrigues' formula, which is affine in (cos, sin)."""
-        return (stack([1, sin, Interval(1) - cos])[None] @ self._terms).arranged(_square)
-
-    def at(self, amount: Interval) -> Interval:
-        """Its matrix."""
-        return _matrix(self, float(amount.lo), float(amount.hi))
-
-    @cached_property
-    def length(self) -> Interval:
-        """How far its fixed pose shifts."""
-        return self.fixed[:3, 3].norm()
-
-    @cached_property
-    def _terms(self) -> Interval:
-        """The fixed pose times the generator's powers 0, 1 and 2, each as one row."""
-        once = self.fixed @ self.generator
-        return stack([self.fixed, once, once @ self.generator]).arranged(lambda a: a.reshape(3, 16))
-
-
-@lru_cache(maxsize=REMEMBERED)
-def _amount(move: Move, lo: float, hi: float) -> Interval:
-    return move.multiplier * Interval(lo, hi) + move.offset
-
-
-@lru_cache(maxsize=REMEMBERED)
-def _matrix(move: Move, lo: float, hi: float) -> Interval:
-    if move.turns:
-        return move.turned(*cos_sin(Interval(lo, hi)))
-    return move.fixed @ (EYE + move.generator * Interval(lo, hi))
-
-
-def _square(array: Any) -> Any:
-    return array.reshape(4, 4)
-
-
-@dataclass(frozen=True, eq=False)
-class Side:
-    """A solid, as seen from some link: through `moves`, and then the fixed pose `last`."""
-
-    moves: list[Move]
-    last: Interval
-    solid: Convex
-
-    @cached_property
-    def placed(self) -> Interval:
-        """The solid's points after the fixed pose."""
-        return self.solid.points @ self.last.arranged(np.transpose)
-
-    @cached_property
-    def reach(self) -> Interval:
-        """How far the solid extends from the last move's joint, before it is grown."""
-        return (self.placed[:, :3].norm() + self.solid.rims).most()
-
-    @cached_property
-    def rough(self) -> "Side":
-        """Itself, or a box around it if it has many points."""
-        is_large = len(self.solid.points) > _MANY_POINTS
-        return Side(self.moves, self.last, self.solid.boxed()) if is_large else self
 
 
 class World:
@@ -120,14 +41,22 @@ class World:
         require([part["link"] in self._lineage for part in self.parts], "a link is unknown")
         for joint in statement["joints"]:
             _check_joint(joint, self.variables)
-        self._chains: dict[tuple[str, str], tuple[list[Move], Interval]] = {}
+        self._chains: dict[tuple[str, str], tuple[tuple[Move, ...], Interval]] = {}
         self._moves: dict[tuple[tuple[Traversal, ...], str, int], Move] = {}
+        self._hulls: dict[int, Convex] = {}
         self._whole_sides: dict[tuple[str, int], Side] = {}
-        self._joint_poses: dict[Traversal, Interval] = {}
+        downward = _poses(statement["joints"])
+        self._joint_poses = {(name, 1): downward[k] for k, name in enumerate(self._joints)}
         self._shapes = [read_shape(part["shape"], version) for part in self.parts]
-        for part in self.parts:
-            _check_pose(part)
-        self._poses = [_pose(part) for part in self.parts]
+        self._poses = _poses(self.parts)
+
+    def names(self, pair: Sequence[int]) -> str:
+        """Two parts, as a message calls them."""
+        return " and ".join(repr(self.parts[part]["name"]) for part in sorted(pair))
+
+    def is_half_plane(self, part: int) -> bool:
+        """Such a part has no bounds. Its `side` is only a point at its origin."""
+        return bool(self.parts[part]["shape"]["type"] == "half_plane")
 
     def count(self, part: int) -> int:
         """How many convex pieces a part has."""
@@ -136,16 +65,18 @@ class World:
     def side(self, link: str, part: int, span: range) -> Side:
         """The hull of some of a part's pieces, as seen from `link`."""
         if len(span) < self.count(part):
-            return self._side(link, part, span)
+            return self._side(link, part, self._shapes[part].hull(span))
+        if part not in self._hulls:
+            self._hulls[part] = self._shapes[part].hull(span)
         if (link, part) not in self._whole_sides:
-            self._whole_sides[link, part] = self._side(link, part, span)
+            self._whole_sides[link, part] = self._side(link, part, self._hulls[part])
         return self._whole_sides[link, part]
 
-    def _side(self, link: str, part: int, span: range) -> Side:
+    def _side(self, link: str, part: int, solid: Convex) -> Side:
         moves, last = self._chain(link, self.parts[part]["link"])
-        return Side(moves, last @ self._poses[part], self._shapes[part].hull(span))
+        return Side(moves, last @ self._poses[part], solid)
 
-    def _chain(self, start: str, end: str) -> tuple[list[Move], Interval]:
+    def _chain(self, start: str, end: str) -> tuple[tuple[Move, ...], Interval]:
         if (start, end) not in self._chains:
             up, down = self._lineage[start], self._lineage[end]
             shared = len(set(up) & set(down))
@@ -158,7 +89,7 @@ class World:
                     moves.append(self._move(tuple(poses), name, sense))
                     poses = []
                 poses += [(name, sense)] * (sense < 0)
-            self._chains[start, end] = moves, self._product(tuple(poses))
+            self._chains[start, end] = tuple(moves), self._product(tuple(poses))
         return self._chains[start, end]
 
     def _product(self, poses: tuple[Traversal, ...]) -> Interval:
@@ -166,14 +97,13 @@ class World:
         product = EYE
         for name, sense in poses:
             if (name, sense) not in self._joint_poses:
-                pose = _pose(self._joints[name])
-                self._joint_poses[name, sense] = pose if sense > 0 else _inverse(pose)
+                self._joint_poses[name, sense] = _inverse(self._joint_poses[name, -sense])
             pose = self._joint_poses[name, sense]
             product = pose if product is EYE else product @ pose
         return product
 
     def _move(self, poses: tuple[Traversal, ...], name: str, sense: int) -> Move:
-        """Chains share their moves, and with them what is remembered of each."""
+        """Chains share their moves, so that leaves with the same moves can be checked together."""
         if (poses, name, sense) not in self._moves:
             joint = self._joints[name]
             turns, axis = joint["type"] == "revolute", numbers(joint["axis"], 3) * sense
@@ -187,7 +117,6 @@ class World:
 
 def _check_joint(joint: dict[str, Any], variables: list[str]) -> None:
     """A joint must be well formed even if no pair depends on it."""
-    _check_pose(joint)
     if joint["type"] != "fixed":
         require(joint["type"] in ("revolute", "prismatic"), "a joint is of an unknown type")
         require(joint["variable"] in variables, "a variable is unknown")
@@ -195,25 +124,22 @@ def _check_joint(joint: dict[str, Any], variables: list[str]) -> None:
         numbers([joint["multiplier"], joint["offset"]], 2)
 
 
-def _check_pose(item: dict[str, Any]) -> None:
-    require(numbers(item["quaternion"], 4).lo.any(), "a quaternion is zero")
-    numbers(item["xyz"], 3)
-
-
-def _generator(vector: Interval, turns: bool) -> Interval:
+def _generator(direction: Interval, turns: bool) -> Interval:
     """The 4x4 matrix of the cross product with a vector, or of adding it."""
-    x, y, z = vector[0], vector[1], vector[2]
-    cross: list[list[Any]] = [[0, -z, y, 0], [z, 0, -x, 0], [-y, x, 0, 0]]
-    rows = cross if turns else [[0, 0, 0, v] for v in (x, y, z)]
-    return stack([stack(row) for row in (*rows, [0] * 4)])
+    x, y, z = (direction[..., axis] for axis in range(3))
+    return vector(0, x, y, z, -x, -y, -z)[..., _CROSS if turns else _SHIFT]
 
 
-def _pose(item: dict[str, Any]) -> Interval:
-    quaternion = numbers(item["quaternion"], 4)
-    unit = quaternion / quaternion.norm()
-    cross = _generator(unit[:3], turns=True)
-    shift = _generator(numbers(item["xyz"], 3), turns=False)
-    return EYE + (cross * unit[3] + cross @ cross) * 2 + shift
+def _poses(items: list[dict[str, Any]]) -> Interval:
+    """The matrix of each joint or part."""
+    if not items:
+        return Interval(np.empty((0, 4, 4)))
+    quaternions = numbers([item["quaternion"] for item in items], len(items), 4)
+    require(quaternions.lo.any(axis=1), "a quaternion is zero")
+    unit = quaternions / quaternions.norm()[:, None]
+    cross = _generator(unit[:, :3], turns=True)
+    shift = _generator(numbers([item["xyz"] for item in items], len(items), 3), turns=False)
+    return EYE + (cross * unit[:, 3, None, None] + cross @ cross) * 2 + shift
 
 
 def _inverse(pose: Interval) -> Interval:

@@ -100,8 +100,8 @@ def test_a_tree_deeper_than_the_stack_is_written():
     tree = leaf = {"frame": "base", "normal": [0, 0, 1]}
     for _ in range(5_000):
         tree = {"split": "time", "low": tree, "high": leaf}
-    ending = f', "high": {json.dumps(leaf)}}}'
-    expected = '{"split": "time", "low": ' * 5_000 + json.dumps(leaf) + ending * 5_000
+    text = json.dumps(leaf, separators=(",", ":"))
+    expected = '{"split":"time","low":' * 5_000 + text + f',"high":{text}}}' * 5_000
     assert "".join(certificate._tree_text(tree)) == expected
 
 
@@ -128,6 +128,10 @@ def test_a_claim_that_cannot_be_proved_again_writes_no_file(tmp_path):
         ("v3/sos.json", "v3/cell.yaml", None),
         ("v3/bernstein.json", "v3/cell.yaml", None),
         ("v3/path.json", "v3/cell.yaml", "v3/path.csv"),
+        ("v4/sos.json", "v4/cell.yaml", None),
+        ("v4/bernstein.json", "v4/cell.yaml", None),
+        ("v4/path.json", "v4/cell.yaml", "v4/path.csv"),
+        ("v4/overall.json", "v4/cell.yaml", "v4/path.csv"),
     ],
 )
 def test_stored_certificates_still_verify(capsys, name, problem, path):
@@ -150,6 +154,22 @@ def test_stored_certificates_still_verify(capsys, name, problem, path):
 def test_each_setting_is_part_of_the_claim(change, words):
     with pytest.raises(CertificateError, match=words):
         verify_certificate(STORED / "v2/sos.json", problem=replace(CELL, **change))
+
+
+@pytest.mark.parametrize(
+    "forge, cause",
+    [
+        (lambda evidence: evidence.pop(), "a segment has no evidence"),
+        (lambda evidence: evidence[1].pop(), "no evidence for this pair"),
+        (lambda evidence: evidence[1][0]["upper"].__setitem__(0, 0.0), "covers less"),
+    ],
+)
+def test_an_earlier_version_must_cover_each_pair_on_each_segment(tmp_path, forge, cause):
+    forged = json.loads((STORED / "v2/path.json").read_text())
+    forge(forged["evidence"])
+    (tmp_path / "forged.json").write_text(json.dumps(forged))
+    with pytest.raises(CertificateError, match=cause):
+        verify_certificate(tmp_path / "forged.json")
 
 
 def test_the_margin_between_links_cannot_be_raised(tmp_path):

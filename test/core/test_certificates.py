@@ -12,8 +12,9 @@ from hypothesis import strategies as st
 
 import jte_ros
 from jte_ros import CertificateError, InvalidInputError, save_certificate, verify_certificate
+from jte_ros.verifier.angles import cos_sin
 from jte_ros.verifier.check import digest_of
-from jte_ros.verifier.interval import Interval, cos_sin
+from jte_ros.verifier.interval import Interval
 from support import meshes
 from support.places import EXAMPLES, PAPER
 from support.problems import load
@@ -44,18 +45,23 @@ def part(certificate, name):
     return next(item for item in certificate["statement"]["parts"] if item["name"] == name)
 
 
+def proofs(certificate):
+    (run,) = certificate["evidence"]
+    return run["proofs"]
+
+
 def raise_tolerance(certificate):
     certificate["statement"]["tolerance"] *= 1.01
 
 
 def raise_tolerance_and_boxes(certificate):
-    (segment,), (evidence,) = certificate["statement"]["segments"], certificate["evidence"]
+    (segment,) = certificate["statement"]["segments"]
     raise_tolerance(certificate)
     segment["tolerance"] *= 1.01
-    for box in (segment, *evidence):
-        box.update({side: [1.01 * value for value in box[side]] for side in ("lower", "upper")})
-        if "squares" in box.get("tree", {}):
-            box["tree"]["squares"]["radii"] = [1.01 * r for r in box["tree"]["squares"]["radii"]]
+    segment.update({side: [1.01 * value for value in segment[side]] for side in ("lower", "upper")})
+    for tree in (proof["tree"] for proof in proofs(certificate)):
+        if "squares" in tree:
+            tree["squares"]["radii"] = [1.01 * radius for radius in tree["squares"]["radii"]]
 
 
 def move_obstacle(certificate):
@@ -79,20 +85,20 @@ def raise_margin(certificate):
 
 
 def drop_pair(certificate):
-    del certificate["evidence"][0][3]
+    del proofs(certificate)[3]
 
 
 def drop_half_of_a_cover(certificate):
-    proof = certificate["evidence"][0][0]
+    proof = proofs(certificate)[0]
     proof["tree"] = {"split": "joint", "joint": "joint_1", "at": 0.0, "low": proof["tree"]}
 
 
-def shrink_a_cover(certificate):
-    certificate["evidence"][0][0]["upper"][0] = 0.0
+def shrink_the_box(certificate):
+    certificate["statement"]["segments"][0]["upper"][0] = 0.0
 
 
 def spoil_a_normal(certificate):
-    certificate["evidence"][0][0]["tree"]["normal"] = [float("nan")] * 3
+    proofs(certificate)[0]["tree"]["normal"] = [float("nan")] * 3
 
 
 def lose_the_evidence(certificate):
@@ -125,7 +131,7 @@ def spoil_an_unused_joint(certificate):
     "forge, cause",
     [
         (raise_tolerance, "exceeds the box"),
-        (raise_tolerance_and_boxes, "margin|definite"),
+        (raise_tolerance_and_boxes, "margin|definite|does not hold its cell"),
         (move_obstacle, "margin|definite"),
         (move_half_plane, "margin"),
         (grow_body, "margin|definite"),
@@ -133,7 +139,7 @@ def spoil_an_unused_joint(certificate):
         (raise_margin, "margin|definite"),
         (drop_pair, "no evidence"),
         (drop_half_of_a_cover, "gap in the cover"),
-        (shrink_a_cover, "covers less"),
+        (shrink_the_box, "exceeds the box"),
         (spoil_a_normal, "not finite"),
         (lose_the_evidence, "malformed"),
         (list_the_margin, "wrong shape"),
@@ -166,7 +172,7 @@ def test_harmless_edit_is_rejected_by_the_digest(text, tmp_path):
 def test_cut_off_file_and_unknown_version_are_refused(text, tmp_path):
     for spoilt, cause in (
         (text[:-40], "whole JSON"),
-        (text.replace('"version": 2', '"version": 4'), "version"),
+        (text.replace('"version":4', '"version":5'), "version"),
     ):
         (tmp_path / "bad.json").write_text(spoilt)
         with pytest.raises(InvalidInputError, match=cause):
@@ -233,7 +239,7 @@ def test_path_verifies_and_no_segment_may_go_or_bulge(swing, tmp_path, method):
     text = saved(result, tmp_path).read_text()
     assert verify(json.loads(text), tmp_path).tolerance == result.tolerance
     shortened, bulging = json.loads(text), json.loads(text)
-    del shortened["statement"]["segments"][1], shortened["evidence"][1]
+    del shortened["statement"]["segments"][1]
     bulging["statement"]["segments"][1]["curve"][1][0] += 0.02
     for forged, cause in ((shortened, "path has a gap"), (bulging, "margin|box")):
         with pytest.raises(CertificateError, match=cause):

@@ -14,10 +14,12 @@ from jte_ros import CertificateError, InvalidInputError, Problem, load_robot, ve
 from jte_ros.certificates.statement import subject_of
 from jte_ros.verifier import bounds
 from jte_ros.verifier.budget import Budget
+from jte_ros.verifier.chains import stacked
 from jte_ros.verifier.check import digest_of
 from jte_ros.verifier.congruence import unit
 from jte_ros.verifier.document import _DeepParser
 from jte_ros.verifier.interval import Interval
+from jte_ros.verifier.levers import lowest_by_levers
 from jte_ros.verifier.world import World
 from support.problems import random_chain
 
@@ -172,17 +174,24 @@ def test_dropping_rows_never_raises_a_bound(seed):
     urdf, names = random_chain(rng, 8, singular=seed % 2)
     statement = subject_of(Problem(robot=load_robot(urdf), reference=[0] * len(names)), None)
     side = World(statement, 2).side("link0", len(statement["parts"]) - 1, range(1))
-    middle, normal = rng.uniform(-1, 1, len(names)), Interval(unit(rng.normal(size=3)))
-    box, budget = Interval(middle - 0.2, middle + 0.2), Budget(math.inf)
+    middle, normal = rng.uniform(-1, 1, len(names)), unit(rng.normal(size=3))
+    budget = Budget(math.inf)
+
+    def lowest(lo, hi, rows=10_000):
+        normals = Interval([normal] * len(lo))
+        return bounds.lowest(stacked([side] * len(lo)), normals, Interval(lo, hi), budget, rows).lo
+
+    radii = np.array([[0.2], [0.01], [1.0], [0.0]]) * np.ones(len(names))
+    radii[2, :5] = 0.1  # Its first wide arc comes late.
+    box = middle - radii, middle + radii
     with mock.patch.object(bounds, "_FEW_ROWS", math.inf):
-        whole = bounds.lowest(side, normal, box, budget).lo
-    assert whole - 1e-10 < bounds.lowest(side, normal, box, budget).lo <= whole
-    assert all(bounds.lowest(side, normal, box, budget, rows).lo <= whole for rows in (1, 3, 10))
-    heights = [
-        bounds.lowest(side, normal, Interval(middle + 0.2 * signs), budget).lo
-        for signs in rng.choice([-1, 1], (10, len(names)))
-    ]
-    assert max(whole, bounds.lowest_by_levers(side, normal, box).lo) <= min(heights)
+        whole = np.concatenate([lowest(lo[None], hi[None]) for lo, hi in zip(*box)])
+    assert (whole - 1e-10 < lowest(*box)).all()
+    assert all((lowest(*box, rows) <= whole + 1e-13).all() for rows in (1, 3, 10, 10_000))
+    by_levers = lowest_by_levers(side, Interval(normal), Interval(*box), budget).lo
+    for signs in rng.choice([-1, 1], (10, len(names))):
+        corners = middle + radii * signs
+        assert (np.maximum(whole, by_levers) <= lowest(corners, corners) + 1e-10).all()
 
 
 def test_a_tree_deeper_than_the_stack_is_checked_to_its_last_leaf(check):

@@ -400,7 +400,7 @@ class TestCertificates:
 
     def test_the_evidence_is_checked(self, folder):
         certificate = json.loads((folder / "step-003.json").read_text())
-        certificate["evidence"][0].clear()
+        certificate["evidence"].clear()
         (folder / "step-003.json").write_text(json.dumps(certificate))
         with pytest.raises(CertificateError, match=r"step 3 .*no evidence"):
             verify_program(folder, self.PROGRAM)
