@@ -5,7 +5,7 @@ is that of the child link of the k-th moving joint. A *variable* is a joint that
 fixed nor a mimic; each moving joint is an affine function of one variable.
 """
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import NamedTuple
@@ -156,6 +156,16 @@ class Kinematics(Prepared):
     def fork(self, first: int, second: int) -> int:
         """The last frame that two frames' lineages share."""
         return max(set(self.lineage(first)) & set(self.lineage(second)))
+
+    def variables_between(self, first: int, second: int) -> set[int]:
+        """The variables that move two frames against each other."""
+        between = set(self.lineage(first)) ^ set(self.lineage(second))
+        return {self.steps[frame - 1].variable for frame in between}
+
+    def variables_moving(self, frames: Iterable[int]) -> set[int]:
+        """The variables that move any of some frames against the root."""
+        moved = {above for frame in set(frames) for above in self.lineage(frame)[1:]}
+        return {self.steps[frame - 1].variable for frame in moved}
 
     def chain(self, start: int, end: int) -> Chain:
         """The chain whose product is the pose of frame `end` in frame `start`."""

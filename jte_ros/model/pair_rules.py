@@ -1,6 +1,6 @@
 """Whether a pair of names is checked, and with what margin. docs/files.md has the rules."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from itertools import combinations, product
 from typing import NamedTuple
 
@@ -35,6 +35,15 @@ class PairRules:
         """[m] The margin between a checked body and an obstacle, or None if they are exempt."""
         cause = self._cause_to_obstacle(body, obstacle, is_point)
         return self._margin(body, obstacle, self._problem.margin, cause, has_object=True)
+
+    def to_obstacles(
+        self, body: str, obstacles: Sequence[str], is_point: bool
+    ) -> list[float | None]:
+        """[m] The same for each of some obstacles, whose names may repeat."""
+        if not (self._allowed or self._entries or self._problem.collision_matrix):
+            return [self._problem.margin] * len(obstacles)
+        margins = {name: self.to_obstacle(body, name, is_point) for name in set(obstacles)}
+        return [margins[name] for name in obstacles]
 
     def on_robot(
         self, body: str, other: str, has_object: bool, is_touch_link: bool

@@ -14,6 +14,9 @@ from jte_ros.model.numbers import Array, finite, finite_array, non_negative, sto
 from jte_ros.model.polygons import triangulate
 from jte_ros.model.solids import CUBE, Convex, Pieces
 
+Bounds = list[tuple[float, float]]
+"""[m] The least and the greatest value on each axis."""
+
 
 @dataclass(frozen=True)
 class Box:
@@ -84,6 +87,10 @@ class _Concave:
         raise NotImplementedError
 
     @cached_property
+    def _bounds(self) -> Bounds:
+        return _bounds_around(self._solid.points.reshape(-1, 3))
+
+    @cached_property
     def _hull(self) -> "Hull":
         points = _kernel.distinct(self._solid.corners())
         return Hull(_kernel.hull_corners(points), points.mean(axis=0), pieces=self._solid)
@@ -133,6 +140,10 @@ class Mesh(_Concave):
     def _solid(self) -> Pieces:
         return Pieces(self.vertices[self.triangles])
 
+    @cached_property
+    def _bounds(self) -> Bounds:
+        return _bounds_around(self.vertices)
+
 
 @dataclass(frozen=True, eq=False)
 class Voxels(_Concave):
@@ -161,6 +172,10 @@ class Hull:
     @cached_property
     def _solid(self) -> Convex:
         return Convex(self.points, self.radius)
+
+    @cached_property
+    def _bounds(self) -> Bounds:
+        return _bounds_around(self.points, self.radius)
 
     @cached_property
     def _exact(self) -> "Hull | Faceted":
@@ -213,6 +228,24 @@ Shape = ConvexShape | Prism | Mesh | Voxels | HalfPlane
 def solid_of(shape: Shape | Faceted) -> Convex | Pieces:
     """The form that a shape takes inside the proof."""
     return shape._solid
+
+
+def bounds_of(shape: Shape) -> Bounds:
+    """A box around a shape, in its own frame. Of voxels, it holds only the centres."""
+    if isinstance(shape, Hull | _Concave):
+        return shape._bounds
+    if isinstance(shape, Box):
+        return [(-side / 2, side / 2) for side in shape.size]
+    if isinstance(shape, HalfPlane):
+        return [(-math.inf, math.inf)] * 3
+    half = shape.length / 2 if isinstance(shape, Round) else shape.radius
+    return [(-shape.radius, shape.radius)] * 2 + [(-half, half)]
+
+
+def _bounds_around(points: Array, radius: float = 0.0) -> Bounds:
+    columns = np.ascontiguousarray(points.T)  # NumPy is much quicker along rows.
+    ends = zip(columns.min(axis=1).tolist(), columns.max(axis=1).tolist())
+    return [(low - radius, high + radius) for low, high in ends]
 
 
 def convex_shape(shape: Shape) -> ConvexShape:

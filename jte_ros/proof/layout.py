@@ -1,8 +1,8 @@
 """From a problem to the pairs of shapes that must stay apart."""
 
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from copy import copy
-from functools import cache, cached_property
+from functools import cached_property
 from typing import NamedTuple
 
 from jte_ros import _kernel, limits
@@ -57,7 +57,7 @@ class Layout(Prepared):
         points = [point_part(robot, point) for point in problem.points]
         world = [obstacle.part for obstacle in problem.obstacles]
 
-        inner = list(self._self_pairs(rigid, carried))
+        inner = [*self._carried_pairs(), *self._link_pairs()]
         self.pairs = [
             *inner,
             *self._world_pairs(outer, world, are_points=False),
@@ -71,8 +71,7 @@ class Layout(Prepared):
         self.parts = list(dict.fromkeys([*outer, *world, *(p for pair in inner for p in pair[:2])]))
         self.outer_count = len(outer)
         self.bodies = tuple(dict.fromkeys(part.name for part in outer))
-        chains = [self.kinematics.chain(0, frame) for frame in {p.frame for p in self.parts}]
-        self.needed = sorted({step.variable for chain in chains for step in chain.steps})
+        self.needed = sorted(self.kinematics.variables_moving(part.frame for part in self.parts))
 
     @cached_property
     def indices(self) -> list[tuple[int, int]]:
@@ -127,46 +126,72 @@ class Layout(Prepared):
         return self.mount(part.name, link, padded(shape, scale, padding), part.pose)
 
     def _world_pairs(self, bodies: list[Part], world: list[Part], are_points: bool) -> list[Pair]:
-        margin_of = cache(self._rules.to_obstacle)  # Many shapes may share a name.
+        obstacles = [other.name for other in world]
+        margins = {  # Many shapes may share a name.
+            name: self._rules.to_obstacles(name, obstacles, are_points)
+            for name in {body.name for body in bodies}
+        }
         return [
             Pair(body, other, margin)
             for body in bodies
-            for other in world
-            if (margin := margin_of(body.name, other.name, are_points)) is not None
+            for other, margin in zip(world, margins[body.name])
+            if margin is not None
         ]
 
-    def _self_pairs(self, rigid: list[Part], carried: list[Part]) -> Iterator[Pair]:
-        """Checked links and attachments against all other links, the base included."""
-        problem, margin_of = self.problem, cache(self._rules.on_robot)
-        if not checks_between_links(problem):
-            rigid = [part for part in rigid if part.name in self._rules.named]
-        touch = {part: item.touch_links for part, item in zip(carried, problem.attached)}
+    def _carried_pairs(self) -> Iterator[Pair]:
+        """Attached objects against all links, the base included, and against each other."""
+        links = self._solid_links()
+        for number, (body, item) in enumerate(zip(self.carried, self.problem.attached)):
+            others = self._others(body, links, True, item.touch_links)
+            others += [
+                (part, margin)
+                for part in self.carried[number + 1 :]
+                if part.frame != body.frame
+                and (margin := self._rules.on_robot(body.name, part.name, True, False)) is not None
+            ]
+            yield from _later_first(body, others)
+
+    def _link_pairs(self) -> Iterator[Pair]:
+        """Checked links against all other links, the base included."""
+        unpaired, checks_all = self._solid_links(), checks_between_links(self.problem)
+        for link in self.links:
+            if link in unpaired and (checks_all or link in self._rules.named):
+                del unpaired[link]
+                bodies = self.parts_of(link)
+                others = self._others(bodies[0], unpaired)
+                for body in bodies:
+                    yield from _later_first(body, others)
+
+    def _solid_links(self) -> dict[str, int]:
+        """The frame of each link that has shapes, whether or not they could be read."""
         links = self.robot.links
-        solid = {
+        return {
             link: frame
             for link, (frame, _) in self.kinematics.mounts.items()
             if links[link].collisions or links[link].fault
         }
-        seen: set[Part] = set()
-        for body in (*carried, *rigid):
-            seen.add(body)
-            is_carried, touch_links = body in touch, touch.get(body, ())
-            others = [
-                (part, margin)
-                for link, frame in solid.items()
-                if frame != body.frame
-                and (margin := margin_of(body.name, link, is_carried, link in touch_links))
-                is not None
-                for part in self.parts_of(link)
-            ]
-            if is_carried:
-                others += [
-                    (part, margin)
-                    for part in carried
-                    if part.frame != body.frame
-                    and (margin := margin_of(body.name, part.name, True, False)) is not None
-                ]
-            for other, own in others:
-                if other not in seen:
-                    later, earlier = (body, other) if body.frame > other.frame else (other, body)
-                    yield Pair(later, earlier, own)
+
+    def _others(
+        self,
+        body: Part,
+        links: dict[str, int],
+        is_carried: bool = False,
+        touch_links: Collection[str] = (),
+    ) -> list[tuple[Part, float]]:
+        """The shapes of some `links` that a body must keep clear of, each with its margin."""
+        return [
+            (part, margin)
+            for link, frame in links.items()
+            if frame != body.frame
+            and (margin := self._rules.on_robot(body.name, link, is_carried, link in touch_links))
+            is not None
+            for part in self.parts_of(link)
+        ]
+
+
+def _later_first(body: Part, others: list[tuple[Part, float]]) -> list[Pair]:
+    """Pairs on the robot, whose body is the part in the later frame."""
+    return [
+        Pair(body, other, margin) if body.frame > other.frame else Pair(other, body, margin)
+        for other, margin in others
+    ]

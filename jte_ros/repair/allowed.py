@@ -160,7 +160,7 @@ def _unchecked(layout: Layout, weights: Sequence[float]) -> Iterator[Pair]:
         if (*body, *other) in checked or (*other, *body) in checked:
             return False
         frames = (robot.kinematics.mounts[link or robot.root][0] for _, link in (body, other))
-        return any(weights[step.variable] for step in robot.kinematics.chain(*frames).steps)
+        return any(weights[variable] for variable in robot.kinematics.variables_between(*frames))
 
     bodies = [part for link in layout.links for part in layout.parts_of(link)]
     bodies += [*carried, *(point_part(robot, point) for point in problem.points)]

@@ -7,7 +7,6 @@ way. Nothing here is part of a proof.
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass
-from operator import add
 from weakref import WeakKeyDictionary
 
 import numpy as np
@@ -18,7 +17,7 @@ from jte_ros.model.numbers import Array
 from jte_ros.model.poses import IDENTITY, apply
 from jte_ros.model.problem import Problem
 from jte_ros.model.robot import Robot
-from jte_ros.model.shapes import Box, HalfPlane, Hull, Mesh, Round, Shape, Sphere, Voxels, solid_of
+from jte_ros.model.shapes import Box, HalfPlane, Hull, Mesh, Round, Shape, Sphere, Voxels, bounds_of
 from jte_ros.model.solids import CUBE
 
 # [m] A real cell stays below these bounds, but passes them if it is given in millimetres.
@@ -144,8 +143,9 @@ def size_warnings(problem: Problem, structure: Structure) -> Iterator[str]:
     # A link in millimetres must not hide the obstacles that are in millimetres too.
     reach = min(max(arm.reach for arm in structure.arms), _LONGEST_ARM)
     shoulders = np.array([arm.shoulder for arm in structure.arms])
+    shoulder = shoulders[0].tolist()
     for name, shape, pose in still:
-        if _is_plainly_in_metres(shape, pose, structure.arms[0].shoulder):
+        if _is_plainly_in_metres(shape, pose, shoulder):
             continue
         if oddity := _oddity(shape, pose, shoulders, reach):
             odd.append(f"{name} {oddity}")
@@ -163,15 +163,18 @@ def size_warnings(problem: Problem, structure: Structure) -> Iterator[str]:
 
 
 def _is_tiny(shape: Shape) -> bool:
-    return isinstance(shape, Mesh | Hull) and np.ptp(_bounds(shape), axis=0).max() < _SMALLEST_MESH
+    return isinstance(shape, Mesh | Hull) and _longest_side(shape) < _SMALLEST_MESH
 
 
-def _is_plainly_in_metres(shape: Shape, pose: Array, shoulder: Array) -> bool:
-    """A quick test, which a small primitive near the arm passes."""
-    if not isinstance(shape, Box | Round | Sphere):
+def _is_plainly_in_metres(shape: Shape, pose: Array, shoulder: list[float]) -> bool:
+    """A quick test, which a small shape near the arm passes."""
+    if isinstance(shape, HalfPlane):
         return False
-    is_near = math.dist(pose[:3, 3].tolist(), shoulder.tolist()) <= _FARTHEST_OBSTACLE
-    return is_near and 2 * max(_half_sides(shape)) <= _TALLEST_OBSTACLE
+    gap = 0.0
+    if not isinstance(shape, Box | Round | Sphere):  # Its origin may lie outside it.
+        gap = math.hypot(*(max(low, -high, 0.0) for low, high in bounds_of(shape)))
+    is_near = math.dist(pose[:3, 3].tolist(), shoulder) + gap <= _FARTHEST_OBSTACLE
+    return is_near and _longest_side(shape) <= _TALLEST_OBSTACLE
 
 
 def _oddity(shape: Shape, pose: Array, shoulders: Array, reach: float) -> str:
@@ -180,7 +183,7 @@ def _oddity(shape: Shape, pose: Array, shoulders: Array, reach: float) -> str:
         heights = (shoulders - pose[:3, 3]) @ pose[:3, :3] @ (shape.a, shape.b, shape.c) + shape.d
         distance = np.abs(heights).min()
         return f"is {distance:.0f} m away" if distance > reach + _FARTHEST_OBSTACLE else ""
-    bounds = _bounds(shape)
+    bounds = np.transpose(bounds_of(shape))
     local = (shoulders - pose[:3, 3]) @ pose[:3, :3]
     distance = np.linalg.norm(local - local.clip(*bounds), axis=1).min()
     if distance > reach + _FARTHEST_OBSTACLE:
@@ -199,24 +202,11 @@ def _oddity(shape: Shape, pose: Array, shoulders: Array, reach: float) -> str:
     return f"is {sides.max():.0f} m across" if too_large else ""
 
 
-def _half_sides(shape: Box | Round | Sphere) -> list[float]:
-    if isinstance(shape, Box):
-        return [side / 2 for side in shape.size]
-    return [shape.radius] * 2 + [shape.length / 2 if isinstance(shape, Round) else shape.radius]
-
-
-def _bounds(shape: Shape) -> Array:
-    """[m] The least and the greatest corner of a box around a shape, in its own frame."""
-    if isinstance(shape, Box | Round | Sphere):
-        return np.multiply(((-1,), (1,)), _half_sides(shape))
-    points = shape.vertices if isinstance(shape, Mesh) else solid_of(shape).points.reshape(-1, 3)
-    bounds = np.array([(column.min(), column.max()) for column in points.T]).T
-    return bounds + np.outer((-1, 1), [shape.radius] * 3) if isinstance(shape, Hull) else bounds
+def _longest_side(shape: Shape) -> float:
+    return max([high - low for low, high in bounds_of(shape)])
 
 
 def _radius(shape: Shape, pose: Array, centre: Array = IDENTITY[:3, 3]) -> float:
     """[m] How far the box around a shape at `pose` extends from `centre`."""
-    local = (centre - pose[:3, 3]) @ pose[:3, :3]
-    if isinstance(shape, Box | Round | Sphere):
-        return math.hypot(*map(add, map(abs, local.tolist()), _half_sides(shape)))
-    return math.hypot(*np.abs(_bounds(shape) - local).max(axis=0))
+    local = (centre - pose[:3, 3]).dot(pose[:3, :3]).tolist()
+    return math.hypot(*[max(x - low, high - x) for x, (low, high) in zip(local, bounds_of(shape))])
