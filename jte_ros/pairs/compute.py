@@ -13,8 +13,8 @@ from jte_ros.pairs.verdict import Judge
 from jte_ros.proof.deadline import Deadline
 from jte_ros.solve.settings import FOR_PATHS, positive_budget
 
-_FIRST_TURN = 0.5
-"""[s] Each pair gets this long at first, so that a hard one cannot starve the others."""
+_FIRST_TURN, _GROWTH = 0.1, 5
+"""[s] A pair's first turn, and the factor to its next. So hard pairs cannot starve easy ones."""
 
 
 def compute_pairs(
@@ -41,31 +41,26 @@ def compute_pairs(
     judge, done = Judge(problem), progress or (lambda: None)
     pairs = {links: judge.open_pair(links) for links in link_pairs(problem.robot)}
 
-    hard = []
-    for links in sorted(pairs, key=lambda links: _urgency(pairs[links])):
-        is_open = deadline.has_passed()
-        if not is_open:
-            turn = min(deadline, Deadline.after(_FIRST_TURN))
-            pairs[links], is_open = judge.decide(links, turn)
-        if is_open:
-            hard.append(links)
-        else:
-            done()
-
-    timed_out = False
-    for index, links in enumerate(hard):
-        turn, is_open = deadline.share(1 / (len(hard) - index)), True
-        if turn.seconds_left() > _FIRST_TURN:
-            verdict, is_open = judge.decide(links, turn)
-            if verdict.status != UNDECIDED or pairs[links].status == UNDECIDED:
-                pairs[links] = verdict
-        timed_out |= is_open
+    waiting, turn = sorted(pairs, key=lambda links: _urgency(pairs[links])), _FIRST_TURN
+    while waiting and not deadline.has_passed():
+        still_open = []
+        for links in waiting:
+            is_open = deadline.has_passed()
+            if not is_open:
+                verdict, is_open = judge.decide(links, min(deadline, Deadline.after(turn)))
+                if not is_open or _knowledge(verdict) > _knowledge(pairs[links]):
+                    pairs[links] = verdict
+            if is_open:
+                still_open.append(links)
+            else:
+                done()
+        waiting, turn = still_open, turn * _GROWTH
+    for _ in waiting:
         done()
 
     warnings = (*_robot_warnings(problem.robot), *judge.ranges.warnings())
-    return PairsResult(
-        tuple(pairs.values()), warnings, perf_counter() - started, timed_out, problem
-    )
+    seconds = perf_counter() - started
+    return PairsResult(tuple(pairs.values()), warnings, seconds, bool(waiting), problem)
 
 
 def link_pairs(robot: Robot) -> list[tuple[str, str]]:
@@ -81,6 +76,11 @@ def link_pairs(robot: Robot) -> list[tuple[str, str]]:
 def _urgency(pair: LinkPair) -> bool:
     """What the SRDF claims is looked at first."""
     return not says_never(pair.srdf_reason or "")
+
+
+def _knowledge(pair: LinkPair) -> tuple[bool, bool, bool]:
+    """A turn that the deadline cuts short may find less than the one before."""
+    return pair.status != UNDECIDED, pair.reason is not None, not pair.hulls_only
 
 
 def _robot_warnings(robot: Robot) -> Iterator[str]:

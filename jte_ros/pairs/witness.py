@@ -72,8 +72,9 @@ def _samples(box: JointBox) -> Iterable[Array]:
 
 
 def _around(centre: Array, box: JointBox) -> Iterator[Array]:
-    """Ever nearer points."""
-    rng = np.random.default_rng(0)
+    """Ever nearer points: along each joint, which can follow a narrow ridge, and at random."""
+    rng, widths = np.random.default_rng(0), box.upper - box.lower
+    axes = np.diag(widths)[widths > 0]
     for scale in _SCALES:
-        offsets = rng.uniform(-scale, scale, (_TRIES, len(centre))) * (box.upper - box.lower)
-        yield from np.clip(centre + offsets, *box)
+        moves = np.vstack([axes, -axes, rng.uniform(-1, 1, (_TRIES, len(centre))) * widths])
+        yield from np.clip(centre + scale * moves, *box)

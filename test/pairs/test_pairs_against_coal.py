@@ -30,7 +30,7 @@ def test_every_pair_of_a_real_arm_is_decided_rightly(name, rng):
     assert [pair.links for pair in result.wrongly_disabled] == wrong
 
 
-@pytest.mark.parametrize("seed", range(12))
+@pytest.mark.parametrize("seed", [*range(12), 167])  # The last touches only on a narrow ridge.
 def test_a_random_robot_is_decided_rightly(seed, tmp_path):
     rng, urdf = np.random.default_rng(seed), tmp_path / "chain.urdf"
     urdf.write_text(random_limited_chain(rng))
