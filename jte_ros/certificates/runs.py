@@ -28,6 +28,9 @@ Span = tuple[int, int]
 _SHORT = 0.1
 """[rad] Boxes are taken where the joints together move this far, or as far as they may stray."""
 
+_PIECES_PER_SEGMENT, _PIECES_PER_PATH = 8, 512
+"""Long segments are cut into no more, as the checker's time budget grows only with the file."""
+
 _SPARE = 1e-6
 """[m] What boxes must keep beyond the margin here, as another machine may round differently."""
 
@@ -83,7 +86,8 @@ class RunWriter:
             for half in halves:
                 yield from self._short_runs(half)
         else:
-            yield span, min(math.ceil(math.log2(length)), MOST_HALVINGS)
+            pieces = min(length, max(_PIECES_PER_SEGMENT, _PIECES_PER_PATH / len(self._claims)))
+            yield span, min(math.ceil(math.log2(pieces)), MOST_HALVINGS)
 
     def _near_pairs(self) -> Iterator[tuple[Span, set[int]]]:
         """The pairs that the boxes of each short run leave, and those with a sum of squares."""

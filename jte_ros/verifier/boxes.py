@@ -59,15 +59,18 @@ def _gaps(
 ) -> Iterator[tuple[int, Any]]:
     """For each piece, its region's number and [m] each pair's widest gap along one of the axes."""
     first, second = np.array(list(pairs), int).reshape(-1, 2).T
-    bounded = [part for part in np.union1d(first, second).tolist() if not world.is_half_plane(part)]
+    parts = [part for part in np.union1d(first, second).tolist() if not world.is_half_plane(part)]
     step = min(_MOST_REGIONS, 1 + _MOST_BOXES // (1 + len(world.parts)))
+    # How low each part can come along each face's normal. A half plane has no bound.
+    heights = np.full((step, len(world.parts), len(_FACES)), -np.inf)
     while batch := list(islice(pieces, step)):
-        values = stack([box for _, box in batch])
-        heights = np.full((len(batch), len(world.parts), len(_FACES)), -np.inf)
-        for part in bounded:
+        values, moving = stack([box for _, box in batch]), []
+        for part in parts:
             budget.check()
             side = world.side(world.root, part, range(world.count(part))).rough
-            heights[:, part] = lowest_by_levers(side, _FACES, values, budget).lo.T
+            heights[: len(batch), part] = lowest_by_levers(side, _FACES, values, budget).lo.T
+            moving += [part] * bool(side.moves)
+        parts = moving  # The others keep their boxes. No later batch is larger than this one.
         for (number, _), own in zip(batch, heights):
             budget.check()
             widest = (own[first] + own[:, _OPPOSITE][second]).max(axis=1)

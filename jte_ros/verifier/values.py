@@ -30,8 +30,10 @@ def indices(values: Any, count: int, *shape: int) -> Any:
 
 def _shaped(values: Any, shape: tuple[int, ...]) -> Any:
     try:
+        if len(shape) > 1:  # Only so does an older NumPy refuse rows that differ in length.
+            np.array(values, dtype=float)
         array = np.array(values)
-    except ValueError:  # Its rows differ in length. An older NumPy makes an array of objects.
+    except ValueError:
         raise CertificateError("an array has the wrong shape") from None
     fits = [found == wanted or wanted < 0 < found for found, wanted in zip(array.shape, shape)]
     require(array.ndim == len(shape) and all(fits), "an array has the wrong shape")

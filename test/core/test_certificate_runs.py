@@ -12,7 +12,7 @@ import jte_ros
 from jte_ros import Box, CertificateError, Obstacle, Problem, Trajectory, verify_certificate
 from jte_ros.certificates.statement import subject_of
 from jte_ros.proof.region import point_on
-from jte_ros.verifier import leaves
+from jte_ros.verifier import boxes, leaves
 from jte_ros.verifier.angles import cos_sin
 from jte_ros.verifier.check import digest_of
 from jte_ros.verifier.interval import Interval
@@ -110,6 +110,40 @@ def test_one_run_answers_for_every_segment_in_it(check, run, change, room, along
 def test_no_segment_may_be_left_out(check, run, spans, missing):
     with pytest.raises(CertificateError, match=f"no evidence for this pair on segment {missing}"):
         check([run(*span) for span in spans])
+
+
+@pytest.mark.parametrize("side", [1, -1])
+def test_a_joint_that_stands_still_keeps_its_widest_offsets(check, side):
+    leaf = {"pair": [0, 1], "tree": {"frame": "base", "normal": [0, -side, 0]}}
+    claim = {"obstacle": cube("wall", (2, side * 0.5, 0)), "strays": {2: 0.05}}
+    assert check([proved(0, 4) | {"proofs": [leaf]}], **claim, margin=0.249).pairs == 1
+    with pytest.raises(CertificateError, match="margin"):
+        check([proved(0, 4) | {"proofs": [leaf]}], **claim, margin=0.251)
+
+
+def test_a_run_of_turns_answers_for_the_arc_between_its_ends(verify, swing):
+    """A wall faces the arm's tip, which is nearest within the run, and within its offsets."""
+    problem = Problem(robot=swing, obstacles=[Obstacle("wall", jte_ros.HalfPlane(-1, 0, 0, 3))])
+    room = jte_ros.compute(replace(problem, reference=[0])).clearance
+    tree = {"frame": swing.root, "normal": [-1, 0, 0]}
+    runs = [{"segments": [0, 2], "proofs": [BALL_TO_WALL | {"tree": tree}]}]
+    for turn, stray in ((0.2, 1e-6), (1e-6, 0.2)):
+        statement = subject_of(problem, Trajectory(["swing"], [[-turn], [0], [turn]]))
+        for segment in statement["segments"]:
+            segment.update(tolerance=1e-7, lower=[-stray], upper=[2 * stray])
+        statement |= {"sources": [], "tolerance": 1e-7}
+        head = {"format": "jte_ros certificate", "version": 4, "evidence": runs}
+        assert verify(head | {"statement": statement | {"margin": room - 0.1}}).pairs == 1
+        with pytest.raises(CertificateError, match="margin"):
+            verify(head | {"statement": statement | {"margin": room + 1e-5}})
+
+
+def test_each_batch_of_boxes_sees_the_obstacles(check, monkeypatch):
+    monkeypatch.setattr(boxes, "_MOST_REGIONS", 3)
+    runs, closer = [boxed(k, k + 1) for k in range(4)], [*STRAIGHT[:4], [2.04, 0.2]]
+    assert check(runs, margin=0.2).pairs == 1
+    with pytest.raises(CertificateError, match="on segment 3"):
+        check(runs, closer, margin=0.2)
 
 
 def test_runs_may_overlap_and_mix(check):
