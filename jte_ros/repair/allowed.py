@@ -81,11 +81,11 @@ class AllowedPairs:
         Each value must be at least 0 for the pair to have its gap. Also returns whether a gap is
         narrower than on the old path. Returns None if time runs out.
         """
-        positions, old = path.at(places), self._gaps_before(places, deadline)
-        if old is None:
+        if (old := self._gaps_before(places, deadline)) is None:
             return None
+        positions, tangents = path.with_tangents(places)
         # The way out of a new overlap must lead across the path, or it would only be met later.
-        tangents = path.tangents(places) * (old.min(axis=1, keepdims=True) >= _TOUCHING)
+        tangents *= old.min(axis=1, keepdims=True) >= _TOUCHING
         if (table := self._approaches(positions, reach, deadline, tangents)) is None:
             return None
         sample, pair = table[:, :2].T.astype(int)

@@ -1,7 +1,5 @@
 """The old path, with enough waypoints to be bent, and the displacements that it can take."""
 
-from dataclasses import replace
-
 import numpy as np
 
 from jte_ros.model.numbers import Array
@@ -34,10 +32,13 @@ class Baseline:
     Attributes:
         waypoints: The old ones, and those that are added.
         corner_arcs: [rad] Their arcs.
+        old_segments: For each segment, the index of the old one that it is part of.
+        is_undivided: Whether it is the whole of that.
         stop_arcs: [rad] Those of the start, of each dwell and of the goal.
         splines: The displacements. Their knots are at waypoints.
         knot_places: Those waypoints.
         samples: Places at which to look for obstacles.
+        pinned: Which of a displacement's coefficients must be zero.
     """
 
     def __init__(self, old: PiecewisePath, dwells: Array) -> None:
@@ -45,7 +46,9 @@ class Baseline:
         stops = np.array([0, *dwells[:, 0], old.segments])
         places = _enough_places(old, stops)
         self.waypoints, self._is_added = old.divided(places), places % 1 != 0
-        self._fine, self._arcs = _measured(self.waypoints)
+        self.old_segments = places[:-1].astype(int)
+        self.is_undivided = ~(self._is_added[:-1] | self._is_added[1:])
+        self._fine, self._arcs = self.waypoints.distances(_FINE, np.inf)
         self._dwells = np.searchsorted(places, dwells)
         self.stop_arcs = self.arcs(np.searchsorted(places, stops))
 
@@ -63,7 +66,8 @@ class Baseline:
         self.splines = SplineBasis(np.unique(self.parameters(self.knot_places)))
         even = np.arange(0, spans[-1], 1 / _SAMPLES_IN_A_SPAN)
         self.samples = np.union1d(np.interp(even, spans, self._fine), self.knot_places)
-        self._at_corners = [self.splines.rows(self._parameters, order) for order in range(3)]
+        self._at_corners = self._rows_at_corners()
+        self.pinned = self._pinned()
 
     def arcs(self, places: Array) -> Array:
         """[rad] How far along the path some places are."""
@@ -81,37 +85,22 @@ class Baseline:
         """The matrix that takes a displacement's coefficients to how far it moves some places."""
         index, share = self.waypoints.split(places)
         middles = self.parameters(index + 0.5)
-        on_curves, starts, ends = (
-            self.splines.rows(self.parameters(where), beside=middles)
-            for where in (places, index, index + 1)
-        )
-        on_lines = starts.values + share[:, None] * (ends.values - starts.values)
+        on_curves = self.splines.rows(self.parameters(places), beside=middles)
         is_line = self.waypoints.segment_orders[index, None] == 0
+        if not is_line.any():
+            return on_curves
+        starts, ends = (
+            self.splines.rows(self._parameters[corner], beside=middles).values
+            for corner in (index, index + 1)
+        )
+        on_lines = starts + share[:, None] * (ends - starts)
         return BandedRows(on_curves.firsts, np.where(is_line, on_lines, on_curves.values))
-
-    def pinned(self) -> Array:
-        """Which coefficients must be zero: an end keeps its position and its velocity.
-
-        It keeps its acceleration too if it has none, or if it is in motion and so cannot be slowed.
-        A dwell keeps everything.
-        """
-        path, pinned = self.waypoints, np.zeros(self.splines.size, dtype=bool)
-        for end, coefficients in ((0, pinned), (-1, pinned[::-1])):
-            coefficients[0] = True
-            if self._has_velocities and path.orders[end]:
-                has_none = path.orders[end] == 2 and not path.states[2, end].any()
-                coefficients[1:3] = True, has_none or path.moving_ends()[end]
-        for first, last in self._parameters[self._dwells]:
-            pinned |= (self.splines.starts < last) & (self.splines.ends > first)
-        return pinned
 
     def displaced(self, coefficients: Array) -> PiecewisePath:
         """The path plus a displacement, which has one column of coefficients for each joint."""
-        shifts = [
-            self._mean_speed**k * at.times(coefficients) for k, at in enumerate(self._at_corners)
-        ]
-        is_given = np.arange(3)[:, None, None] <= self.waypoints.orders[:, None]
-        return replace(self.waypoints, states=self.waypoints.states + is_given * np.array(shifts))
+        path = self.waypoints
+        shifts = self._at_corners.times(coefficients).reshape(path.states.shape)
+        return PiecewisePath(path.states + shifts, path.orders, path.times, path.curve)
 
     def without_spare_waypoints(self, path: PiecewisePath) -> PiecewisePath:
         """Drop the added waypoints again wherever a displaced path kept its shape and timing."""
@@ -120,14 +109,34 @@ class Baseline:
         is_spare[1:-1] &= is_still[:-2] & is_still[1:-1] & is_still[2:]
         early = path.durations[:-1] * old.durations[1:]
         late = path.durations[1:] * old.durations[:-1]
-        is_spare[1:-1] &= np.isclose(early, late, rtol=1e-6, atol=0)
-        return path.only(~is_spare)
+        is_spare[1:-1] &= np.abs(early - late) <= 1e-6 * late
+        return path.only(~is_spare) if is_spare.any() else path
 
+    def _rows_at_corners(self) -> BandedRows:
+        """The matrix that takes a displacement's coefficients to the changes of the `states`."""
+        rows = [self.splines.rows(self._parameters, order) for order in range(3)]
+        values = [
+            self._mean_speed**order * (order <= self.waypoints.orders[:, None]) * each.values
+            for order, each in enumerate(rows)
+        ]
+        return BandedRows(np.concatenate([each.firsts for each in rows]), np.concatenate(values))
 
-def _measured(path: PiecewisePath) -> tuple[Array, Array]:
-    """Many places, and their arcs."""
-    places = path.spread(_FINE)
-    return places, path.distances(places, np.inf)
+    def _pinned(self) -> Array:
+        """An end keeps its position and its velocity, and a dwell keeps everything.
+
+        An end keeps its acceleration too if it has none, or if it is in motion and so cannot be
+        slowed.
+        """
+        path, pinned = self.waypoints, np.zeros(self.splines.size, dtype=bool)
+        is_moving = path.moving_ends()
+        for end, coefficients in ((0, pinned), (-1, pinned[::-1])):
+            coefficients[0] = True
+            if self._has_velocities and path.orders[end]:
+                has_none = path.orders[end] == 2 and not path.states[2, end].any()
+                coefficients[1:3] = True, has_none or is_moving[end]
+        for first, last in self._parameters[self._dwells]:
+            pinned |= (self.splines.starts < last) & (self.splines.ends > first)
+        return pinned
 
 
 def _spans(arcs: Array, stop_arcs: Array) -> Array:
@@ -151,7 +160,7 @@ def _spans(arcs: Array, stop_arcs: Array) -> Array:
 
 def _enough_places(path: PiecewisePath, stops: Array) -> Array:
     """The places of the waypoints, and further places in each segment that is too long."""
-    fine, arcs = _measured(path)
+    fine, arcs = path.distances(_FINE, np.inf)
     is_corner = fine % 1 == 0
     spans = _spans(arcs, arcs[is_corner][stops])
     at_corners = spans[is_corner]
@@ -166,10 +175,10 @@ def _enough_places(path: PiecewisePath, stops: Array) -> Array:
 
 def _thinned(spans: Array, needed: Array) -> Array:
     """The first, the last and the `needed` waypoints, and others about half a span apart."""
-    kept = [0]
-    for last in np.union1d(needed[needed > 0], [len(spans) - 1]):
+    kept, before = [0], spans.tolist()
+    for last in sorted({*needed.tolist(), len(spans) - 1} - {0}):
         for index in range(kept[-1] + 1, last):
-            if min(spans[index] - spans[kept[-1]], spans[last] - spans[index]) >= 0.5:
+            if min(before[index] - before[kept[-1]], before[last] - before[index]) >= 0.5:
                 kept.append(index)
         kept.append(last)
     return np.array(kept, dtype=float)

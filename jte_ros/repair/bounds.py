@@ -25,25 +25,23 @@ def coefficient_bounds(baseline: Baseline, joints: PathJoints, max_deviation: fl
     """
     controls, most = baseline.waypoints.quintics, min(max_deviation, _AMPLE)
     middles = baseline.parameters(np.arange(len(controls)) + 0.5)
-    unseen = _PRECISION * np.abs(controls).max(axis=1)
-    down, up = (
-        baseline.splines.least_under(middles, limit - highest(side, precision=_PRECISION) - unseen)
-        for side, limit in ((-controls, -joints.lower), (controls, joints.upper))
-    )
-    return USED * np.array([-np.clip(down, 0, most), np.clip(up, 0, most)]) * joints.is_free
+    sides = np.concatenate([-controls, controls], axis=2)
+    unseen = _PRECISION * np.abs(sides).max(axis=1)
+    room = np.concatenate([-joints.lower, joints.upper]) - highest(sides, precision=_PRECISION)
+    down, up = np.hsplit(baseline.splines.least_under(middles, room - unseen).clip(0, most), 2)
+    return USED * np.array([-down, up]) * joints.is_free
 
 
 def deviation(new: PiecewisePath, old: PiecewisePath) -> float:
     """[rad or m] The most that a joint differs, between paths with as many waypoints."""
-    places = new.spread(_SAMPLES)
-    return float(np.abs(new.at(places) - old.at(places)).max())
+    (_, now), (_, then) = new.sampled(_SAMPLES), old.sampled(_SAMPLES)
+    return float(np.abs(now - then).max())
 
 
 def fits(path: PiecewisePath, baseline: Baseline, joints: PathJoints, max_deviation: float) -> bool:
     """Whether a path is near enough, and within the joint limits as far as the baseline is."""
-    now, then = (
-        past_limits(list(each.quintics), joints.lower, joints.upper)
-        for each in (path, baseline.waypoints)
-    )
-    is_near = deviation(path, baseline.waypoints) <= max_deviation
-    return is_near and not goes_further(now, then).any()
+    old, limits = baseline.waypoints, (joints.lower, joints.upper)
+    if max_deviation < np.inf and deviation(path, old) > max_deviation:
+        return False
+    now = past_limits([path.quintics], *limits)
+    return not (now.any() and goes_further(now, past_limits([old.quintics], *limits)).any())

@@ -51,9 +51,9 @@ def linearise(
 
     The gradients point across the path. Sliding along it would only pass the problem on.
     """
-    tangents = path.tangents(samples.places)
+    positions, tangents = path.with_tangents(samples.places)
     table = layout.scene.approaches(
-        joints.values(path.at(samples.places)) + samples.offsets,
+        joints.values(positions) + samples.offsets,
         joints.changes(tangents),
         layout.weights,
         reaches.tolist(),
@@ -62,7 +62,8 @@ def linearise(
     if table is None:
         return None
     rates = np.abs(table[:, 3:]) @ layout.weights
-    table, rates = table[rates > _STILL], rates[rates > _STILL]
+    can_move = rates > _STILL
+    table, rates = table[can_move], rates[can_move]
     sample, slack, gradients = table[:, 0].astype(int), table[:, 2], table[:, 3:]
     slack = slack - (gradients * samples.offsets[sample]).sum(axis=1)
 

@@ -30,4 +30,4 @@ def detour(baseline: Baseline, is_bad: Array, worst: int, direction: Array, size
     arcs = baseline.arcs_of_parameters((splines.starts + splines.ends) / 2)
     outside = np.abs(arcs - np.clip(arcs, start, end))
     bump = (1 + np.cos(np.pi * np.minimum(outside / (_WIDTH * size), 1))) / 2
-    return np.outer(bump * ~baseline.pinned(), size * direction / np.abs(direction).max())
+    return np.outer(bump * ~baseline.pinned, size * direction / np.abs(direction).max())

@@ -36,7 +36,7 @@ class PathJoints:
         """
         self._robot = robot = layout.robot
         self._start, self.names = np.array(start), list(trajectory.joint_names)
-        self.variables = [robot.variable(name) for name in self.names]
+        self.variables = np.array([robot.variable(name) for name in self.names])
         self._limits = self._as_leaders(layout.problem.joint_limits)
         self.lower = np.array([max(each.lower for each in own.values()) for own in self._limits])
         self.upper = np.array([min(each.upper for each in own.values()) for own in self._limits])
@@ -80,7 +80,9 @@ class PathJoints:
 
     def changes(self, steps: Array) -> Array:
         """Likewise for changes of the positions, by which the other variables do not change."""
-        return np.asarray(self.values(steps) - self.values(0 * steps))
+        changes = np.zeros((len(steps), len(self._start)))
+        changes[:, self.variables] = steps
+        return changes
 
     def _least(self, field: str, word: str) -> Array:
         for name, limits in (item for own in self._limits for item in own.items()):
@@ -91,7 +93,7 @@ class PathJoints:
 
     def _as_leaders(self, given: GivenLimits) -> list[dict[str, JointLimits]]:
         """For each of our joints, its own limits and its mimics', in terms of its own value."""
-        found: dict[int, dict[str, JointLimits]] = {variable: {} for variable in self.variables}
+        found: dict[int, dict[str, JointLimits]] = {v: {} for v in self.variables.tolist()}
         limits = joint_limits(self._robot, given)
         for (name, own), step in zip(limits.items(), self._robot.kinematics.steps):
             if step.variable in found and step.multiplier:

@@ -13,14 +13,14 @@ _STEP = 0.08
 """[rad] The distance between the first samples of the clearance."""
 
 _MOST_SAMPLES = 2_000
-_ZOOMS, _ZOOM_SAMPLES = 3, 7
+_ZOOMS, _ZOOM_SHARES = 3, np.linspace(0, 1, 7)
 _PRECISION = 1e-3
 _CHORDS = 8
 
 
 def length(path: PiecewisePath) -> float:
     """[rad] The length of a path in joint space."""
-    return float(path.distances(path.spread(_CHORDS))[-1])
+    return float(path.distances(_CHORDS)[1][-1])
 
 
 def least_clearance(
@@ -30,20 +30,21 @@ def least_clearance(
 
     `hint` is a place that is likely to be near. None if there is no pair, or time runs out.
     """
-    fine = path.spread(_CHORDS)
-    distances = path.distances(fine)
+    fine, distances = path.distances(_CHORDS)
     count = min(math.ceil(distances[-1] / _STEP) + 2, _MOST_SAMPLES)
     even = np.interp(np.linspace(0, distances[-1], count), distances, fine)
     places, least, nearest = np.union1d(even, [hint]), math.inf, hint
+    new = np.concatenate([[hint], even])  # A near place first spares the others.
     for _ in range(1 + _ZOOMS):
-        ordered = np.concatenate([[nearest], places])  # A near place first spares the others.
-        for place, values in zip(ordered, joints.values(path.at(ordered)).tolist()):
-            found = layout.scene.clearance(values, _PRECISION, deadline.seconds_left(), least)
-            if found is None or deadline.has_passed():
+        for place, values in zip(new.tolist(), joints.values(path.at(new)).tolist()):
+            if (seconds := deadline.seconds_left()) <= 0:
+                return None
+            if (found := layout.scene.clearance(values, _PRECISION, seconds, least)) is None:
                 return None
             if found < least:
                 least, nearest = found, place
-        index = np.searchsorted(places, nearest)
-        around = places[max(index - 1, 0) : index + 2]
-        places = np.linspace(around[0], around[-1], _ZOOM_SAMPLES)
+        index = int(places.searchsorted(nearest))
+        first, last = places[max(index - 1, 0)], places[min(index + 1, len(places) - 1)]
+        places = first + (last - first) * _ZOOM_SHARES
+        new = places[1:-1]
     return max(least, 0.0) if layout.pairs else None

@@ -96,18 +96,18 @@ class Optimiser:
         arcs = np.sort(baseline.arcs(witnesses.places))
         starts, ends = map(baseline.arcs_of_parameters, (splines.starts, splines.ends))
         nearby = np.searchsorted(arcs, ends + _REACH) - np.searchsorted(arcs, starts - _REACH)
-        self._is_loose |= (nearby > 0) & ~baseline.pinned()
+        self._is_loose |= (nearby > 0) & ~baseline.pinned
 
     def hold(self, places: Array) -> None:
         """Put the segments of some places back on the baseline, for good."""
-        moving = self._baseline.influence(places).columns()
+        moving = self._baseline.influence(places).columns
         self._bounds[:, moving] = self._coefficients[moving] = 0
 
     def optimise(self, deadline: Deadline) -> Array:
         """Take steps until the targets are met or progress stalls. Returns the coefficients."""
         baseline = self._baseline
         influence = baseline.influence(self._samples.places)
-        moved = influence.times(self._is_loose) > 0
+        moved = np.flatnonzero(influence.times(self._is_loose) > 0)
         samples = Samples(self._samples.places[moved], self._samples.offsets[moved])
         influence = influence.only(moved)
         arcs = baseline.arcs(samples.places)
@@ -115,7 +115,7 @@ class Optimiser:
 
         cost = np.inf
         hard: list[_Hard] = []
-        for number in range(_MOST_STEPS if moved.any() else 0):
+        for number in range(_MOST_STEPS if len(moved) else 0):
             path, reaches = baseline.displaced(self._coefficients), asked + _LOOKAHEAD
             near = linearise(self._layout, self._joints, path, samples, reaches, deadline)
             if near is None:
@@ -152,21 +152,21 @@ class Optimiser:
         The samples have `arcs`, and are `asked` for a tolerance. The `rows` take the change to that
         of the constraints' values.
         """
-        targets, sample = self._targets, near.sample
+        targets, sample, coefficients = self._targets, near.sample, self._coefficients.ravel()
         tolerances = np.maximum(near.values, -_LONGEST_STEP)
         is_free = self._is_loose[:, None] & self._joints.is_free
-        lower, upper = (((each - self._coefficients) * is_free).ravel() for each in self._bounds)
-        linear = -band_times(self._roughness, self._coefficients.ravel())
+        lower, upper = ((self._bounds - self._coefficients) * is_free).reshape(2, -1)
+        linear = -band_times(self._roughness, coefficients)
         # Each constraint has two penalties: one for what is asked, and a firm one for the ceiling.
         firm = np.full(len(sample), targets.ceiling / _CEILING_WEIGHT)
         weights = (targets.wanted / np.array([asked[sample], firm])) ** 2
         step = np.zeros(len(linear))
         for number in range(_MOST_LEVELS):
-            goals = np.array([asked[sample], np.minimum(asked[sample], targets.ceiling)])
+            goals = np.minimum(asked[sample], [[np.inf], [targets.ceiling]])
             deficits = goals - tolerances
             problem = PenaltyProblem(self._band, linear, rows, weights, deficits, lower, upper)
             for hard_rows, least in hard:
-                deficits = least - hard_rows.times(self._coefficients.ravel())
+                deficits = least - hard_rows.times(coefficients)
                 problem = problem.with_rows(hard_rows, _HARD_WEIGHT, deficits)
             step = problem.minimise(step, _NEWTON_STEPS * (4 if hard else 1))
             reached = tolerances + rows.times(step)
@@ -202,11 +202,11 @@ def _shared_levels(arcs: Array, sample: Array, forces: Array, tolerances: Array)
     Those forces balance, so no displacement can raise all these rows above that mean. Asked for
     more, the side with more rows would win, and press the path against the other.
     """
-    firsts = np.searchsorted(arcs, arcs - _NEIGHBOURHOOD)
-    lasts = np.searchsorted(arcs, arcs + _NEIGHBOURHOOD)
+    firsts = arcs.searchsorted(arcs - _NEIGHBOURHOOD)
+    lasts = arcs.searchsorted(arcs + _NEIGHBOURHOOD)
 
     def around(values: Array) -> Array:
-        sums = np.cumsum(np.bincount(sample + 1, values, len(arcs) + 1))
+        sums = np.bincount(sample + 1, values, len(arcs) + 1).cumsum()
         return sums[lasts] - sums[firsts]
 
     total = around(forces)

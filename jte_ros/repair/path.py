@@ -5,7 +5,7 @@ A *place* on it is a segment's index plus the share of that segment that has pas
 
 import math
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cache, cached_property
 
 import numpy as np
 
@@ -42,6 +42,14 @@ def _bezier(degree: int) -> Array:
 
 _HERMITE = np.array([_hermite(order) for order in range(3)])
 _BEZIER = {degree: _bezier(degree) for degree in (1, 3, 5)}
+_DERIVING = np.array([[math.perm(power, order) for power in range(6)] for order in range(3)])
+"""For each order of derivative, the factor that it puts on each power's coefficient."""
+
+
+@cache
+def _even_powers(count: int) -> Array:
+    """The powers of `count` evenly spaced shares of a segment, from its start on."""
+    return np.vander(np.arange(count) / count, 6, increasing=True)
 
 
 @dataclass(frozen=True, eq=False)
@@ -71,8 +79,9 @@ class PiecewisePath:
 
     def as_trajectory(self, like: Trajectory) -> Trajectory:
         """The path as a trajectory, with the joint names and the curve of `like`."""
+        orders = self.orders.tolist()
         positions, velocities, accelerations = (
-            [row if order <= given else () for row, given in zip(rows, self.orders)]
+            [row if order <= given else () for row, given in zip(rows, orders)]
             for order, rows in enumerate(self.states)
         )
         times = None if self.times is None else self.times.tolist()
@@ -97,7 +106,7 @@ class PiecewisePath:
     @cached_property
     def durations(self) -> Array:
         """[s] Of each segment; 1 without times."""
-        return np.ones(self.segments) if self.times is None else np.diff(self.times)
+        return np.ones(self.segments) if self.times is None else self.times[1:] - self.times[:-1]
 
     @cached_property
     def quintics(self) -> Array:
@@ -116,37 +125,63 @@ class PiecewisePath:
     def at(self, places: Array, order: int = 0) -> Array:
         """The positions at some places, or their derivatives of an `order` with respect to time."""
         index, share = self.split(places)
-        factors = np.array([math.perm(power, order) for power in range(order, 6)])
-        terms = factors * np.vander(share, 6 - order, increasing=True)
-        values = (terms[:, None] @ self._coefficients[index, order:])[:, 0]
-        durations = np.where(self.durations > 0, self.durations, 1.0)
-        return values / durations[index, None] ** order
+        powers = np.vander(share, 6 - order, increasing=True)
+        coefficients = self._coefficients.take(index, axis=0)[:, order:]
+        values = np.asarray((_DERIVING[order, order:] * powers)[:, None] @ coefficients)[:, 0]
+        if order:
+            values /= np.where(self.durations > 0, self.durations, 1.0)[index, None] ** order
+        return values
 
-    def tangents(self, places: Array) -> Array:
-        """The way that the path runs at some places, scaled so that the largest entry is 1."""
-        ahead, behind = (self.at(np.clip(places + s, 0, self.segments)) for s in (_CHORD, -_CHORD))
-        chords = ahead - behind
-        return np.asarray(chords / np.maximum(np.abs(chords).max(axis=1, keepdims=True), 1e-9))
+    def with_tangents(self, places: Array) -> tuple[Array, Array]:
+        """The positions at some places, and the way that the path runs there.
+
+        A tangent is scaled so that its largest entry is 1.
+        """
+        ahead, behind = np.minimum(places + _CHORD, self.segments), np.maximum(places - _CHORD, 0)
+        positions = self.at(np.concatenate([places, ahead, behind]))
+        here, later, earlier = positions.reshape(3, len(places), positions.shape[1])
+        chords = later - earlier
+        return here, chords / np.maximum(np.abs(chords).max(axis=1, keepdims=True), 1e-9)
 
     def control_points(self) -> list[Array]:
-        """Each segment as a Bezier curve."""
-        degrees = 2 * self.segment_orders + 1
-        return [_BEZIER[n] @ powers[: n + 1] for n, powers in zip(degrees, self._coefficients)]
+        """Each segment as a Bezier curve of its own degree."""
+        degrees = (2 * self.segment_orders + 1).tolist()
+        curves = {n: _BEZIER[n] @ self._coefficients[:, : n + 1] for n in set(degrees)}
+        return [curves[degree][index] for index, degree in enumerate(degrees)]
 
     def split(self, places: Array) -> tuple[Array, Array]:
         """Each place's segment, and the share of it."""
         index = np.minimum(places.astype(int), self.segments - 1)
         return index, places - index
 
-    def spread(self, count: int) -> Array:
-        """`count` evenly spaced places in each segment, and the goal. A long path gets fewer."""
-        count = max(min(count, _MOST_PLACES // max(self.segments, 1)), 1)
-        return np.arange(self.segments * count + 1) / count
+    def sampled(self, count: int) -> tuple[Array, Array]:
+        """`count` evenly spaced places in each segment and the goal, and the positions there.
 
-    def distances(self, places: Array, norm: float = 2) -> Array:
-        """[rad] How far along the path each place is, measured by the chords between them."""
-        chords = np.linalg.norm(np.diff(self.at(places), axis=0), norm, axis=1)
-        return np.concatenate([[0], np.cumsum(chords)])
+        A long path gets fewer.
+        """
+        count = max(min(count, _MOST_PLACES // max(self.segments, 1)), 1)
+        inside = (_even_powers(count) @ self._coefficients).reshape(-1, self.states.shape[2])
+        places = np.arange(self.segments * count + 1) / count
+        return places, np.concatenate([inside, self.positions[-1:]])
+
+    def distances(self, count: int, norm: float = 2) -> tuple[Array, Array]:
+        """The same places, and how far [rad] along the path each is, by the chords between them."""
+        places, positions = self.sampled(count)
+        chords = np.linalg.norm((positions[1:] - positions[:-1]).T.copy(), norm, axis=0)
+        return places, np.concatenate([[0], chords.cumsum()])
+
+    def offsets_from(self, other: "PiecewisePath", count: int) -> Array:
+        """From nearby points of another path to `count` samples in each segment of this one.
+
+        The other has as many segments. The shape is (segments, count, joints).
+        """
+        segments = np.arange(self.segments).repeat(count)
+        places = segments + np.tile((np.arange(count) + 0.5) / count, self.segments)
+        own, rates = self.at(places), other.at(places, 1) * other.durations[segments, None]
+        along = ((own - other.at(places)) * rates).sum(axis=1)
+        slides = along / np.maximum((rates * rates).sum(axis=1), 1e-30)
+        nearby = other.at(np.clip(places + slides, segments, segments + 1))
+        return np.asarray(own - nearby).reshape(self.segments, count, -1)
 
     def between(self, values: Array, places: Array) -> Array:
         """Interpolate linearly between one number for each waypoint."""
@@ -176,9 +211,8 @@ class PiecewisePath:
     @cached_property
     def _coefficients(self) -> Array:
         """Each segment's polynomial in its share; shape (segments, 6, joints)."""
-        ends = [
-            rows[end] * self.durations[:, None] ** order
-            for order, rows in enumerate(self.states)
-            for end in (slice(None, -1), slice(1, None))
-        ]
-        return _HERMITE[self.segment_orders] @ np.stack(ends, axis=1)
+        scales = self.durations[:, None, None] ** np.arange(3)[:, None]
+        ends = np.empty((self.segments, 6, self.states.shape[2]))
+        by_waypoint = self.states.swapaxes(0, 1)
+        ends[:, 0::2], ends[:, 1::2] = scales * by_waypoint[:-1], scales * by_waypoint[1:]
+        return _HERMITE[self.segment_orders] @ ends

@@ -3,12 +3,13 @@
 from typing import NamedTuple
 
 import numpy as np
-from scipy.linalg import solveh_banded
 
 from jte_ros.model.numbers import Array
-from jte_ros.repair.banded import BandedRows, band_times
+from jte_ros.repair.banded import BandedRows, band_times, solve_band
 
-_HALVINGS = 8
+_SHARES = 0.5 ** np.arange(9)
+"""A step is halved until it lowers the cost, but only so often."""
+
 _DEFINITE = 1 + 1e-11
 """Raises the diagonal above what rounding can take from it."""
 
@@ -43,55 +44,68 @@ class PenaltyProblem(NamedTuple):
         weights = np.zeros((len(self.targets), len(targets)))
         weights[0] = weight
         return self._replace(
-            rows=BandedRows(*map(np.concatenate, zip(self.rows, rows))),
+            rows=self.rows.followed_by(rows),
             weights=np.hstack([self.weights, weights]),
             targets=np.hstack([self.targets, np.broadcast_to(targets, weights.shape)]),
         )
 
     def minimise(self, x: Array, most_steps: int) -> Array:
         """Newton's method from x. Each step solves for the penalties that are active now."""
-        squares = self.rows._replace(values=self.rows.values**2)
-        own = self.band[0] + squares.transposed_times(self.weights.sum(axis=0), len(x))
-        bound_weights = own * np.where(self.lower == self.upper, _FIXED_WEIGHT, _BOUND_WEIGHT)
-        state = self._state(x, bound_weights)
+        problem, weights = self._with_bounds_as_penalties()
+        violations = problem._violations(x)
         for _ in range(most_steps):
-            proposal = self._state(self._solution(state, bound_weights), bound_weights)
-            if proposal.has_active_set_of(state):
-                return proposal.inside
-            for _ in range(_HALVINGS):
-                if proposal.cost < state.cost:
-                    break
-                proposal = self._state((state.x + proposal.x) / 2, bound_weights)
-            state = proposal
-        return state.inside
+            active = weights * (violations > 0)
+            goal = problem._solution(active)
+            reached = problem._violations(goal)
+            switches = weights * (reached > 0) - active
+            if not len(switched := switches.nonzero()[0]):
+                return goal.clip(self.lower, self.upper)
+            step, slopes = goal - x, reached - violations
+            curvature = step.dot(band_times(problem.band, step)) + active.dot(slopes * slopes)
+            share = _useful_share(
+                curvature, violations[switched], slopes[switched], switches[switched]
+            )
+            x, violations = x + share * step, violations + share * slopes
+        return x.clip(self.lower, self.upper)
 
-    def _state(self, x: Array, bound_weights: Array) -> "_State":
-        violations = np.maximum(self.targets - self.rows.times(x), 0)
-        inside = np.clip(x, self.lower, self.upper)
-        cost = x @ (band_times(self.band, x) - 2 * self.linear) + bound_weights @ (x - inside) ** 2
-        cost += (self.weights * violations**2).sum()
-        return _State(x, inside, violations > 0, (x != inside) | (self.lower == self.upper), cost)
+    def _with_bounds_as_penalties(self) -> tuple["PenaltyProblem", Array]:
+        """The problem with its equal bounds as part of H, and a weight for each violation."""
+        squares = BandedRows(self.rows.firsts, self.rows.values**2)
+        own = self.band[0] + squares.transposed_times(self.weights.sum(axis=0), len(self.linear))
+        is_fixed = self.lower == self.upper
+        fixing, bounding = _FIXED_WEIGHT * own * is_fixed, _BOUND_WEIGHT * own * ~is_fixed
+        band = self.band.copy(order="F")
+        band[0] += fixing
+        problem = self._replace(band=band, linear=self.linear + fixing * self.lower)
+        return problem, np.concatenate([self.weights.ravel(), bounding, bounding])
 
-    def _solution(self, state: "_State", bound_weights: Array) -> Array:
-        active, size = np.flatnonzero(state.is_active.any(axis=0)), len(self.linear)
-        weights = (self.weights * state.is_active)[:, active]
-        rows, forces = self.rows.only(active), weights * self.targets[:, active]
-        band = self.band + rows.gram(weights.sum(axis=0), size)
-        band[0] = _DEFINITE * band[0] + bound_weights * state.is_held
-        linear = self.linear + rows.transposed_times(forces.sum(axis=0), size)
-        linear += bound_weights * state.is_held * state.inside
-        return solveh_banded(band, linear, lower=True, check_finite=False)
+    def _violations(self, x: Array) -> Array:
+        """By how much x misses each target, then each lower bound, and then each upper bound."""
+        missed = self.targets - self.rows.times(x)
+        return np.concatenate([missed.ravel(), self.lower - x, x - self.upper])
+
+    def _solution(self, active: Array) -> Array:
+        """The least point of the cost, if each violation's square had its weight in `active`."""
+        count, size = self.targets.size, len(self.linear)
+        weights = active[:count].reshape(self.targets.shape)
+        below, above = active[count:-size], active[-size:]
+        totals, forces = weights.sum(axis=0), (weights * self.targets).sum(axis=0)
+        chosen = totals.nonzero()[0]
+        rows = self.rows.only(chosen)
+        band = self.band + rows.gram(totals[chosen], size)
+        band[0] = _DEFINITE * band[0] + below + above
+        linear = self.linear + rows.transposed_times(forces[chosen], size)
+        return solve_band(band, linear + below * self.lower + above * self.upper)
 
 
-class _State(NamedTuple):
-    """A point, the nearest one within the bounds, the active penalties and bounds, the cost."""
+def _useful_share(curvature: float, violations: Array, slopes: Array, switches: Array) -> float:
+    """The greatest of the shares of a Newton step that lowers the cost, or else the least.
 
-    x: Array
-    inside: Array
-    is_active: Array
-    is_held: Array
-    cost: float
-
-    def has_active_set_of(self, other: "_State") -> bool:
-        same_penalties = np.array_equal(self.is_active, other.is_active)
-        return same_penalties and np.array_equal(self.is_held, other.is_held)
+    Along the step, the cost starts as a parabola of some `curvature`, whose least point is the
+    step's end. Some `violations` pass zero on the way, as they change by their `slopes`. There a
+    penalty's weight changes by its entry of `switches`, and another parabola takes over.
+    """
+    crossings, jumps = -violations / slopes, switches * slopes * slopes
+    beyond = np.maximum(_SHARES[:, None] - crossings, 0)
+    rises = curvature * _SHARES * (_SHARES - 2) + (beyond * beyond).dot(jumps)
+    return float(_SHARES.max(where=rises < 0, initial=_SHARES[-1]))

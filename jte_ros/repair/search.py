@@ -16,10 +16,11 @@ from jte_ros.proof.layout import Layout
 from jte_ros.repair import bounds, detours
 from jte_ros.repair.allowed import AllowedPairs
 from jte_ros.repair.baseline import Baseline
-from jte_ros.repair.evaluation import Evaluation, Evaluator
+from jte_ros.repair.evaluation import Evaluation, Evaluator, OldSegment
 from jte_ros.repair.joints import PathJoints
 from jte_ros.repair.optimiser import Optimiser
 from jte_ros.repair.path import PiecewisePath
+from jte_ros.repair.speeds import Motion
 from jte_ros.repair.task import Targets, Task
 from jte_ros.repair.timing import Retimer
 
@@ -60,6 +61,7 @@ class Proposal(NamedTuple):
 
 class _Candidate(NamedTuple):
     coefficients: Array
+    path: PiecewisePath
     evaluation: Evaluation
 
 
@@ -71,6 +73,7 @@ class PathSearch:
         layout: Layout,
         joints: PathJoints,
         old: PiecewisePath,
+        segments: Sequence[OldSegment],
         dwells: Array,
         targets: Targets,
         max_deviation: float,
@@ -80,7 +83,7 @@ class PathSearch:
         self._baseline = baseline = Baseline(old, dwells)
         self._allowed = AllowedPairs(layout, joints, baseline.waypoints)
         self._task = Task(layout, joints, baseline, targets, self._allowed)
-        self._evaluator = Evaluator(self._task)
+        self._evaluator = Evaluator(self._task, segments)
         self._retimer = None if old.times is None else Retimer(old, baseline.waypoints, joints)
         self._bounds = bounds.coefficient_bounds(baseline, joints, max_deviation)
 
@@ -95,17 +98,21 @@ class PathSearch:
         has_moved = np.abs(best.coefficients).max() > _SLIGHT * self._targets.wanted
         if not (has_moved and best.evaluation.least and best.evaluation.beats(old)):
             return proposal
-        path, warnings = self._timed(best, timing_deadline), []
+        path, warnings = best.path, list[str]()
+        if self._retimer:
+            motion = self._timed(best, self._retimer, timing_deadline)
+            path = motion.path
         deviation = bounds.deviation(path, self._baseline.waypoints)
         path = self._baseline.without_spare_waypoints(path)
         if self._retimer:
-            path = self._retimer.within_limits(path)
-            warnings = self._retimer.warnings(path)
+            motion = motion if path is motion.path else Motion(path)
+            path, warnings = self._retimer.within_limits(motion)
         return proposal._replace(path=path, deviation=deviation, warnings=warnings)
 
     def _best(self, old: Evaluation, deadline: Deadline) -> _Candidate:
         unmoved = np.zeros(self._bounds.shape[1:])
-        first = best = self._rounds(unmoved, old, deadline) or _Candidate(unmoved, old)
+        as_it_was = _Candidate(unmoved, self._baseline.waypoints, old)
+        first = best = self._rounds(unmoved, old, deadline) or as_it_was
         random, good = np.random.default_rng(0), _NEAR_ENOUGH * self._targets.ceiling
         for size in detours.SIZES:
             if best.evaluation.least >= good or deadline.has_passed():
@@ -130,12 +137,12 @@ class PathSearch:
             if number >= _PRESSING_ROUNDS and len(last.pressed):
                 optimiser.hold(last.pressed)
             coefficients = optimiser.optimise(deadline)
-            evaluation = self._evaluator.evaluate(self._baseline.displaced(coefficients), deadline)
-            if evaluation is None:
+            path = self._baseline.displaced(coefficients)
+            if (evaluation := self._evaluator.evaluate(path, deadline)) is None:
                 break
             is_pressing = len(evaluation.pressed) > 0
             if not is_pressing and (best is None or evaluation.beats(best.evaluation)):
-                best = _Candidate(coefficients, evaluation)
+                best = _Candidate(coefficients, path, evaluation)
             is_promising = is_pressing and evaluation.beats(old)
             if number and not (is_promising or self._is_worth_going_on(evaluation, last)):
                 break
@@ -153,25 +160,29 @@ class PathSearch:
             or (evaluation.least > 0 and has_fewer)
         )
 
-    def _timed(self, candidate: _Candidate, deadline: Deadline) -> PiecewisePath:
+    def _timed(self, candidate: _Candidate, retimer: Retimer, deadline: Deadline) -> Motion:
         """The path, slowed locally to its limits, unless that bends it so as to lose tolerance."""
-        baseline = self._baseline
-        path = baseline.displaced(candidate.coefficients)
-        retimed = self._retimer.retimed(path, baseline.knot_places) if self._retimer else path
-        if retimed is path or not bounds.fits(retimed, baseline, self._joints, self._max_deviation):
-            return path
-        evaluation = self._evaluator.evaluate(retimed, deadline)
+        motion = Motion(candidate.path)
+        retimed = retimer.retimed(motion, self._baseline.knot_places)
+        is_good = retimed is motion or self._is_as_good(retimed.path, candidate, deadline)
+        return retimed if is_good else motion
+
+    def _is_as_good(self, path: PiecewisePath, candidate: _Candidate, deadline: Deadline) -> bool:
+        if not bounds.fits(path, self._baseline, self._joints, self._max_deviation):
+            return False
+        _, original, known = candidate
+        evaluation = self._evaluator.evaluate_retimed(path, original, known, deadline)
         if not evaluation or len(evaluation.pressed):
-            return path
-        misses_now = evaluation.least < self._targets.wanted <= candidate.evaluation.least
-        return path if misses_now or candidate.evaluation.beats(evaluation, _GAIN) else retimed
+            return False
+        misses_now = evaluation.least < self._targets.wanted <= known.least
+        return not (misses_now or known.beats(evaluation, _GAIN))
 
     def _obstructions(self, candidate: _Candidate, deadline: Deadline) -> list[str]:
         """The joint limits and the pairs that may touch, which are near in the worst segment."""
         if candidate.evaluation.least >= _NEAR_ENOUGH * self._targets.wanted:
             return []
         place = candidate.evaluation.tolerances.argmin() + 0.5
-        pose = self._baseline.displaced(candidate.coefficients).at(np.array([place]))[0]
+        pose = candidate.path.at(np.array([place]))[0]
         nearness = _AT_A_LIMIT * np.array(self._layout.weights)[self._joints.variables]
         words = [f"{name} is at its limit" for name in self._joints.at_limits(pose, nearness)]
         for body, other, _ in self._allowed.near(pose, _AT_A_LIMIT, deadline):
@@ -179,7 +190,9 @@ class PathSearch:
         return list(dict.fromkeys(words))
 
     def _is_at_max_deviation(self, candidate: _Candidate) -> bool:
+        if self._max_deviation == np.inf:
+            return False
         worst = candidate.evaluation.tolerances.argmin()
-        moving = self._baseline.influence(np.array([worst + 0.5])).columns()
+        moving = self._baseline.influence(np.array([worst + 0.5])).columns
         farthest = np.abs(candidate.coefficients[moving]).max()
         return bool(farthest >= bounds.USED**2 * self._max_deviation)

@@ -1,17 +1,16 @@
 """How fast a timed path moves, and how fast its repair may."""
 
 from collections.abc import Iterator
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 
 from jte_ros.model.numbers import Array
+from jte_ros.model.spline import bernstein_basis
 from jte_ros.proof.ranges import highest
 from jte_ros.repair.joints import PathJoints
 from jte_ros.repair.path import PiecewisePath
-
-_ALL_BUT_ONE = 1 - 1e-9
-"""The share of a segment at its very end, which still belongs to it."""
 
 _PRECISION = 1e-6
 
@@ -49,21 +48,64 @@ class Peaks(NamedTuple):
     at_waypoints: Array
     between: Array
 
-    @staticmethod
-    def of(path: PiecewisePath) -> "Peaks":
-        """The peaks of a path."""
-        lasting = path.durations > 0
-        durations = path.durations[lasting, None, None]
-        velocities = 5 * np.diff(path.quintics[lasting], axis=1) / durations
-        is_curved = path.segment_orders[lasting, None, None] > 0
-        accelerations = 4 * np.diff(velocities, axis=1) / durations * is_curved
-        at_waypoints = np.abs(motions(path, 2)[0].accelerations).max(axis=0)
-        return Peaks(_largest(velocities), at_waypoints, _largest(accelerations))
-
     @property
     def acceleration(self) -> Array:
         """[rad/s² or m/s²] The peak anywhere on the path."""
         return np.asarray(np.maximum(self.at_waypoints, self.between))
+
+
+class Motion:
+    """How a timed `path` moves. Segments that take no time are left out."""
+
+    def __init__(self, path: PiecewisePath) -> None:
+        assert path.times is not None
+        self.path, lasting = path, (path.durations > 0).nonzero()[0]
+        self._corners = np.concatenate([lasting, lasting[-1:] + 1])
+        self._times, self._durations = path.times[self._corners], path.durations[lasting]
+        self._is_curved = path.segment_orders[lasting] > 0
+        # The velocities and the accelerations are Bezier curves too.
+        controls, durations = path.quintics[lasting], self._durations[:, None, None]
+        self._velocities = velocities = 5 * (controls[:, 1:] - controls[:, :-1]) / durations
+        changes = (velocities[:, 1:] - velocities[:, :-1]) * self._is_curved[:, None, None]
+        self._accelerations = 4 * changes / durations
+
+    @cached_property
+    def peaks(self) -> Peaks:
+        """The most that each joint has."""
+        at_waypoints = np.abs(self.at_waypoints.accelerations).max(axis=0)
+        return Peaks(_largest(self._velocities), at_waypoints, _largest(self._accelerations))
+
+    @cached_property
+    def at_waypoints(self) -> MotionSamples:
+        """Where lines meet, the velocity jumps. That counts as spread over the time around them."""
+        velocities, accelerations = (
+            np.concatenate([curves[:, 0], curves[-1:, -1]])
+            for curves in (self._velocities, self._accelerations)
+        )
+        is_stated = self.path.orders[self._corners, None] == 2
+        accelerations = np.where(is_stated, self.path.states[2, self._corners], accelerations)
+        if self._is_curved.all():
+            return MotionSamples(self._times, velocities, accelerations)
+
+        rest, is_curved = np.zeros_like(velocities[:1]), self._is_curved
+        leaving = np.concatenate([self._velocities[:, 0], rest])
+        arriving = np.concatenate([rest, self._velocities[:, -1]])
+        spans = np.convolve(self._durations, [0.5, 0.5])[:, None]
+        is_smooth = (np.append(is_curved, True) & np.append(True, is_curved))[:, None]
+        return MotionSamples(
+            self._times,
+            np.where(is_smooth, velocities, (arriving + leaving) / 2),
+            np.where(is_smooth, accelerations, (leaving - arriving) / spans),
+        )
+
+    def within_segments(self, shares: Array) -> MotionSamples:
+        """The motion at some shares of each segment."""
+        times = (self._times[:-1, None] + self._durations[:, None] * shares).ravel()
+        velocities, accelerations = (
+            (bernstein_basis(curves.shape[1] - 1, shares) @ curves).reshape(len(times), -1)
+            for curves in (self._velocities, self._accelerations)
+        )
+        return MotionSamples(times, velocities, accelerations)
 
 
 def permitted(old: PiecewisePath, shown: Peaks, joints: PathJoints) -> Peaks:
@@ -77,7 +119,9 @@ def permitted(old: PiecewisePath, shown: Peaks, joints: PathJoints) -> Peaks:
     stated = np.abs(old.states[2]).max(axis=0)
     overshoot = np.minimum(shown.between, _MOST_OVERSHOOT * stated) * (stated <= _ALIKE * limit)
     # Lines change speed at once at a corner, so no slowing would bring them within a limit.
-    corners = 0 if old.segment_orders.all() else Peaks.of(old).at_waypoints
+    corners = 0.0
+    if not old.segment_orders.all():
+        corners = np.abs(Motion(old).at_waypoints.accelerations).max(axis=0)
 
     def as_limits(peaks: Array) -> Array:
         greatest = _of_its_kind(peaks, joints)
@@ -105,32 +149,9 @@ def unlimited(new: Peaks, old: Peaks, joints: PathJoints) -> Iterator[str]:
         yield f"the repair does not keep the jerk or deceleration limits of {', '.join(names)}"
 
 
-def motions(path: PiecewisePath, count: int) -> tuple[MotionSamples, MotionSamples]:
-    """The motion at the waypoints, and that at `count` places in each segment."""
-    assert path.times is not None
-    lasting = np.flatnonzero(path.durations > 0)
-    places = (lasting[:, None] + np.linspace(0, _ALL_BUT_ONE, count)).ravel()
-    inside = MotionSamples(path.between(path.times, places), path.at(places, 1), path.at(places, 2))
-
-    # Where lines meet, the velocity jumps. That counts as spread over the time around the corner.
-    leaving = np.pad(inside.velocities[::count], ((0, 1), (0, 0)))
-    arriving = np.pad(inside.velocities[count - 1 :: count], ((1, 0), (0, 0)))
-    durations = np.pad(path.durations[lasting], 1)
-    jumps = (leaving - arriving) / ((durations[:-1] + durations[1:]) / 2)[:, None]
-    is_curved = np.pad(path.segment_orders[lasting], 1, mode="edge") > 0
-    is_smooth = (is_curved[:-1] & is_curved[1:])[:, None]
-    corners, waypoints = [*range(0, len(places), count), -1], [*lasting, lasting[-1] + 1]
-    velocities = np.where(is_smooth, inside.velocities[corners], (arriving + leaving) / 2)
-    is_stated = (path.orders[waypoints] == 2)[:, None]
-    smooth = np.where(is_stated, path.states[2, waypoints], inside.accelerations[corners])
-    return MotionSamples(
-        inside.times[corners], velocities, np.where(is_smooth, smooth, jumps)
-    ), inside
-
-
 def _of_its_kind(peaks: Array, joints: PathJoints) -> Array:
     """For each joint, the greatest of the peaks of all that turn, or of all that slide."""
-    return np.array([peaks[joints.slides == slides].max() for slides in joints.slides])
+    return np.asarray(np.where(joints.slides[:, None] == joints.slides, peaks, 0).max(axis=1))
 
 
 def _largest(controls: Array) -> Array:

@@ -9,10 +9,13 @@ from jte_ros.repair.banded import BandedRows
 _DEGREE = 3
 _NODES, _WEIGHTS = np.polynomial.legendre.leggauss(_DEGREE + 1)
 
+_FOURTHS = (np.arange(_DEGREE + 1)[:, None] + np.arange(_DEGREE + 1)) % (_DEGREE + 1)
+"""The remainders of four neighbouring coefficients' numbers, by that of the first."""
+
 
 def quadrature(breaks: Array) -> tuple[Array, Array]:
     """Gauss's points and weights, with one row for each interval between `breaks`."""
-    halves = np.diff(breaks)[:, None] / 2
+    halves = (breaks[1:] - breaks[:-1])[:, None] / 2
     return breaks[:-1, None] + halves * (_NODES + 1), halves * _WEIGHTS
 
 
@@ -42,9 +45,9 @@ class SplineBasis:
 
         A point on a knot counts with the span that holds its entry of `beside`, if that is given.
         """
-        firsts = np.searchsorted(self.knots[1:-1], points if beside is None else beside, "right")
-        columns = (firsts[:, None] + np.arange(_DEGREE + 1)) % (_DEGREE + 1)
-        return BandedRows(firsts, np.take_along_axis(self._fourths(points, order), columns, axis=1))
+        firsts = self.knots[1:-1].searchsorted(points if beside is None else beside, "right")
+        values, each = self._fourths(points, order), np.arange(len(points))[:, None]
+        return BandedRows(firsts, values[each, _FOURTHS[firsts % (_DEGREE + 1)]])
 
     def roughness(self, length: float) -> Array:
         """The band of the quadratic form ∫ f² + 2 L² f'² + L⁴ f''², where L is the `length`.
@@ -52,11 +55,14 @@ class SplineBasis:
         Pushed at one point, the least rough function fades over a few such lengths.
         """
         points, weights = map(np.ravel, quadrature(self.knots))
-        bands = [self.rows(points, order).gram(weights, self.size) for order in range(3)]
-        return bands[0] + 2 * length**2 * bands[1] + length**4 * bands[2]
+        heights, slopes, bends = (self.rows(points, order) for order in range(3))
+        weights = np.concatenate([weights, 2 * length**2 * weights, length**4 * weights])
+        return heights.followed_by(slopes).followed_by(bends).gram(weights, self.size)
 
     def least_under(self, points: Array, values: Array) -> Array:
         """For each coefficient, the least of the `values` at the sorted points that it moves."""
         firsts = np.searchsorted(points, self.starts, side="left")
         lasts = np.searchsorted(points, self.ends, side="right")
-        return np.array([values[first:last].min(axis=0) for first, last in zip(firsts, lasts)])
+        # Every other run is one that is asked for. A spare row lets a run reach the last point.
+        padded, runs = np.concatenate([values, values[-1:]]), np.column_stack([firsts, lasts])
+        return np.asarray(np.minimum.reduceat(padded, runs.ravel())[::2])

@@ -14,11 +14,11 @@ from jte_ros.repair.banded import BandedRows, band_times
 from jte_ros.repair.joints import PathJoints
 from jte_ros.repair.path import PiecewisePath
 from jte_ros.repair.penalties import PenaltyProblem
-from jte_ros.repair.speeds import Peaks, motions, permitted, unlimited
+from jte_ros.repair.speeds import Motion, MotionSamples, Peaks, permitted, unlimited
 from jte_ros.repair.splines import SplineBasis, quadrature
 
-_SAMPLES = 7
-"""The samples in each segment at which the limits are imposed."""
+_SHARES = np.linspace(0, 1, 7)
+"""The shares of each segment at which the limits are imposed."""
 
 _AIM = 0.997
 """The time scaling aims at this share of the limits, as it sees only samples."""
@@ -42,33 +42,45 @@ class Retimer:
     """Keeps displacements of an `old` path, divided as the `baseline` is, within their limits."""
 
     def __init__(self, old: PiecewisePath, baseline: PiecewisePath, joints: PathJoints) -> None:
-        self._joints, self._shown = joints, Peaks.of(baseline)
+        self._joints, self._shown = joints, Motion(baseline).peaks
         self._most = permitted(old, self._shown, joints)
         self._is_moving = baseline.moving_ends()
 
-    def warnings(self, path: PiecewisePath) -> list[str]:
-        """Warnings about accelerations and jerks that no limit has kept down."""
-        return list(unlimited(Peaks.of(path), self._shown, self._joints))
-
-    def retimed(self, path: PiecewisePath, knot_places: Array) -> PiecewisePath:
+    def retimed(self, motion: Motion, knot_places: Array) -> Motion:
         """Slow a path smoothly, just where it must be."""
         for number in range(_MOST_PASSES):
-            if self._excess(path) <= (_NEAR_ENOUGH if number else 1):
+            if self._excess(motion) <= (_NEAR_ENOUGH if number else 1):
                 break
-            path = self._retimed_once(path, knot_places)
-        return path
+            motion = Motion(self._retimed_once(motion, knot_places))
+        return motion
 
-    def _retimed_once(self, path: PiecewisePath, knot_places: Array) -> PiecewisePath:
+    def within_limits(self, motion: Motion) -> tuple[PiecewisePath, list[str]]:
+        """Slow a whole path evenly, by whatever is still needed. Its shape stays the same.
+
+        Also returns warnings about accelerations and jerks that no limit has kept down.
+        """
+        path, factor = motion.path, self._excess(motion)
+        assert path.times is not None
+        speed, *accelerations = motion.peaks
+        peaks = Peaks(speed / factor, *(each / factor**2 for each in accelerations))
+        if factor > 1:
+            times = path.times[0] + factor * (path.times - path.times[0])
+            states = path.states / factor ** np.arange(3)[:, None, None]
+            path = replace(path, states=states, times=times)
+        return path, list(unlimited(peaks, self._shown, self._joints))
+
+    def _retimed_once(self, motion: Motion, knot_places: Array) -> PiecewisePath:
+        path = motion.path
         assert path.times is not None
         splines = SplineBasis(np.unique(path.between(path.times, knot_places)))
-        squares = self._squared_rate(path, splines)
+        squares = self._squared_rate(motion, splines)
 
         def at(times: Array, order: int = 0) -> Array:
             return splines.rows(times.ravel(), order).times(squares).reshape(times.shape)
 
         moments, weights = quadrature(path.times)
         delays = (weights * (at(moments) ** -0.5 - 1)).sum(axis=1)
-        times = path.times + np.cumsum([0, *delays])
+        times = path.times + np.concatenate([[0], delays.cumsum()])
         square, slope = at(path.times)[:, None], at(path.times, 1)[:, None]
         positions, velocities, accelerations = path.states
         is_given = (path.orders == 2)[:, None]
@@ -76,35 +88,18 @@ class Retimer:
         states = np.array([positions, velocities * np.sqrt(square), accelerations])
         return replace(path, states=states, times=times)
 
-    def within_limits(self, path: PiecewisePath) -> PiecewisePath:
-        """Slow a whole path evenly, by whatever is still needed. Its shape stays the same."""
-        assert path.times is not None
-        factor = self._excess(path)
-        if factor <= 1:
-            return path
-        times = path.times[0] + factor * (path.times - path.times[0])
-        states = path.states / factor ** np.arange(3)[:, None, None]
-        return replace(path, states=states, times=times)
-
-    def _excess(self, path: PiecewisePath) -> float:
+    def _excess(self, motion: Motion) -> float:
         """By what factor a path is too fast."""
-        speed, *accelerations = (np.array(Peaks.of(path)) / self._most).max(axis=1)
+        speed, *accelerations = (np.array(motion.peaks) / self._most).max(axis=1)
         factor = float(max(speed, max(accelerations) ** 0.5))
         return factor if factor > 1 + 1e-9 else 1.0
 
-    def _squared_rate(self, path: PiecewisePath, splines: SplineBasis) -> Array:
+    def _squared_rate(self, motion: Motion, splines: SplineBasis) -> Array:
         """The coefficients of x."""
-        most, firsts, loads = self._most, [], []
-        for motion, peaks in zip(motions(path, _SAMPLES), (most.at_waypoints, most.between)):
-            square, slope = (splines.rows(motion.times, order) for order in range(2))
-            x, dx = square.values[:, None], slope.values[:, None]
-            v, a = motion.velocities[..., None], motion.accelerations[..., None]
-            speeds = ((v / most.speed[:, None]) ** 2 * x).max(axis=1, keepdims=True)
-            bends = (a * x + v * dx / 2) / peaks[:, None]
-            loads.append(np.concatenate([speeds, bends, -bends], axis=1).reshape(-1, x.shape[2]))
-            firsts.append(square.firsts.repeat(1 + 2 * len(peaks)))
-        rows = BandedRows(np.concatenate(firsts), -np.concatenate(loads))  # Each load is at most 1.
-        rows = rows.only(np.minimum(rows.values, 0).sum(axis=1) < -_AIM)  # The rest always hold.
+        most = self._most
+        rows = _loads(motion.at_waypoints, splines, most.speed, most.at_waypoints).followed_by(
+            _loads(motion.within_segments(_SHARES), splines, most.speed, most.between)
+        )
         span = (splines.knots[-1] - splines.knots[0]) / len(splines.knots)
         band = _SOFTNESS / span * splines.roughness(span / 2)
         lower, upper = np.full(splines.size, _SLOWEST), np.ones(splines.size)
@@ -113,6 +108,22 @@ class Retimer:
         linear, ones = band_times(band, 2 * upper), np.ones((1, len(rows.firsts)))
         problem = PenaltyProblem(band, linear, rows, ones, -_AIM * ones, lower, upper)
         return problem.minimise(upper, _MOST_STEPS)
+
+
+def _loads(
+    samples: MotionSamples, splines: SplineBasis, speeds: Array, accelerations: Array
+) -> BandedRows:
+    """Rows that take the coefficients of x to the shares of some limits that are used, negated.
+
+    Those that stay within the aim for any x are left out.
+    """
+    square, slope = (splines.rows(samples.times, order) for order in range(2))
+    x, dx = square.values.T[:, :, None], slope.values.T[:, :, None]
+    fastest = np.abs(samples.velocities / speeds).max(axis=1, keepdims=True)
+    bends = (samples.accelerations * x + samples.velocities / 2 * dx) / accelerations
+    loads = np.concatenate([fastest**2 * x, bends, -bends], axis=2)  # By column, sample and limit.
+    sample, limit = (np.maximum(loads, 0).sum(axis=0) > _AIM).nonzero()
+    return BandedRows(square.firsts[sample], -loads[:, sample, limit].T)
 
 
 def with_time_to_move(path: Trajectory) -> Trajectory:

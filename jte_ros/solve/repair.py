@@ -12,13 +12,14 @@ import numpy as np
 from jte_ros.errors import InvalidInputError
 from jte_ros.model.joint_limits import unused_limits
 from jte_ros.model.numbers import Array, finite, non_negative
-from jte_ros.model.trajectory import Trajectory, segment_curves
+from jte_ros.model.trajectory import Trajectory
 from jte_ros.proof.deadline import Deadline
 from jte_ros.proof.findings import SMALLEST, search
 from jte_ros.proof.question import PathQuestion, path_question
 from jte_ros.proof.ranges import goes_further, past_limits
 from jte_ros.repair import measures
 from jte_ros.repair.dwells import dwells
+from jte_ros.repair.evaluation import OldSegment
 from jte_ros.repair.joints import PathJoints
 from jte_ros.repair.path import PiecewisePath
 from jte_ros.repair.search import PathSearch, Proposal
@@ -26,7 +27,14 @@ from jte_ros.repair.task import Targets
 from jte_ros.repair.timing import has_slower_ends, with_time_to_move
 from jte_ros.solve.path import solve_path
 from jte_ros.solve.prepared import PreparedProblem
-from jte_ros.solve.results import RepairResult, Status, TrajectoryResult, question_of, with_warnings
+from jte_ros.solve.results import (
+    RepairResult,
+    SegmentResult,
+    Status,
+    TrajectoryResult,
+    question_of,
+    with_warnings,
+)
 from jte_ros.solve.settings import PRECISIONS, Settings
 from jte_ros.solve.shortfall import Stop, explained
 
@@ -91,7 +99,8 @@ class Repair:
 
     def _repaired(self, unchanged: RepairResult) -> RepairResult:
         deadline = self.deadline.share(_SEARCH)
-        runnable = PiecewisePath.of(self._runnable, self.linear)
+        is_retimed = self._runnable is not self.trajectory
+        runnable = PiecewisePath.of(self._runnable, self.linear) if is_retimed else self._old
         # If the old path was mostly too long to prove in its time, so would a new one be.
         segments = unchanged.before.segments
         is_too_long = 2 * sum(s.timed_out and not s.certified for s in segments) > len(segments)
@@ -101,7 +110,9 @@ class Repair:
         targets = Targets(self.wanted, [stop.finding.tolerance for stop in stops])
         proposal = Proposal()
         if targets.ceiling > SMALLEST and can_bend and self._joints.is_free.any():
-            task = self._layout, self._joints, runnable, pauses, targets, self.max_deviation
+            # Other times give other curves, of which the old proof says nothing.
+            known = [OldSegment(0.0) if is_retimed else self._known(each) for each in segments]
+            task = self._layout, self._joints, runnable, known, pauses, targets, self.max_deviation
             proposal = PathSearch(*task).run(deadline, self.deadline)
         is_late = is_too_long or deadline.has_passed()
         result = self._adopted(proposal, unchanged, is_late) or self._proved_again(unchanged)
@@ -113,6 +124,13 @@ class Repair:
         before = replace(_placed_as(told.before, failure), message=failure.message)
         message = f"{told.message}; {failure.message}"
         return replace(_placed_as(told, failure), before=before, message=message)
+
+    def _known(self, segment: SegmentResult) -> OldSegment:
+        if not segment.witness:
+            return OldSegment(segment.tolerance)
+        start = zip(self._layout.robot.joint_names, self.question.start)
+        witness = [segment.witness.get(name, value) for name, value in start]
+        return OldSegment(segment.tolerance, segment.upper_bound, segment._share, witness)
 
     def _failure(self, result: RepairResult) -> TrajectoryResult:
         """Why nothing is proved. A survey does not look into a collision, so that is done here."""
@@ -127,8 +145,9 @@ class Repair:
         times = self.trajectory.times or ()
         named = [("dwell", f"the dwell at {times[first]:.3g} s") for first in pauses[:, 0]]
         poses = self._joints.values(self._old.positions[[0, *pauses[:, 0], -1]]).tolist()
+        precision, enough = self.settings.precision, SURVEYED * self.wanted
         return [
-            Stop(*names, search(self._layout, [[pose]], self.settings.precision, deadline))
+            Stop(*names, search(self._layout, [[pose]], precision, deadline, cap=enough))
             for names, pose in zip([("start", "the start"), *named, ("goal", "the goal")], poses)
         ]
 
@@ -137,25 +156,26 @@ class Repair:
         if not proposal.path:
             return None
         path = self.rounding(proposal.path.as_trajectory(self.trajectory))
-        if past := self._further_past_limits(path):
+        question = path_question(self._layout, path, self.linear, self.question.reference)
+        if past := self._further_past_limits(question):
             cause = f"a better path was dropped, as it would pass the limits of {', '.join(past)}"
             return with_warnings(old, cause)
-        question = path_question(self._layout, path, self.linear, self.question.reference)
         after = self._proved_no_worse(question, old, overall=is_late)
         if not after:
             return None
         result = with_warnings(_result(after, old.before, self.wanted), *proposal.warnings)
         return replace(result, changed=True, deviation=proposal.deviation)
 
-    def _further_past_limits(self, path: Trajectory) -> list[str]:
+    def _further_past_limits(self, path: PathQuestion) -> list[str]:
         """The joints whose curves pass a position limit by more than the old path's do."""
         joints = self._joints
 
-        def past(each: Trajectory) -> Array:
-            return past_limits(segment_curves(each, self.linear), joints.lower, joints.upper)
+        def past(each: PathQuestion) -> Array:
+            curves = (controls for _, controls in each.spline.by_degree())
+            return past_limits(curves, joints.lower, joints.upper)
 
         new = past(path)
-        is_further = goes_further(new, past(self.trajectory) if new.any() else new, _LEEWAY)
+        is_further = goes_further(new, past(self.question) if new.any() else new, _LEEWAY)
         return [name for name, goes in zip(joints.names, is_further) if goes]
 
     def _proved_again(self, old: RepairResult) -> RepairResult:
@@ -195,11 +215,12 @@ class Repair:
         return after if after.certified and after.tolerance >= before.tolerance else None
 
     def _measured(self, result: RepairResult) -> RepairResult:
-        old, new = self._old, PiecewisePath.of(result.trajectory, self.linear)
+        old = self._old
         clearance = self._clearance(old, result.before)
         result = replace(result, clearance=clearance, clearance_before=clearance)
         if not result.changed:
             return replace(result, duration_ratio=None if old.times is None else 1.0)
+        new = PiecewisePath.of(result.trajectory, self.linear)
         warnings = [
             f"the old path: {w}" for w in result.before.warnings if w not in result.warnings
         ]
