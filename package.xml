@@ -29,6 +29,7 @@
   <exec_depend>python3-matplotlib</exec_depend>
   <exec_depend>python3-numpy</exec_depend>
   <!-- A report also needs plotly, from pip or apt. The node does not. -->
+  <!-- Reading a bag also needs rosbags, from pip. The node does not. -->
   <exec_depend>python3-scipy</exec_depend>
   <!-- Brings mpmath, which the certificate checker uses and which has no key of its own. -->
   <exec_depend>python3-sympy</exec_depend>

@@ -11,6 +11,9 @@ TEXT_BYTES = 32 << 20
 YAML_BYTES = 1 << 20
 """A problem file that is not plain JSON."""
 
+SCENE_YAML_BYTES = 16 << 20
+"""A planning scene in YAML, which lists each vertex of a mesh and each byte of an octomap."""
+
 MESH_BYTES = 128 << 20
 """A mesh or cloud file; also compressed data, once unpacked."""
 
@@ -62,6 +65,16 @@ LEAST_VOXEL = 1e-4
 OCTOMAP_BYTES = 16 << 20
 POLYGON_CORNERS = 500
 WAYPOINTS = 100_000
+RECORDED_SAMPLES = 20_000_000
+RECORDED_VALUES = 100_000_000
+"""Messages or rows of a recording, and its times multiplied by its joints. So many take 1 GB."""
+
+BAG_FILES = 500
+"""In the folder of one bag. All are open at once."""
+
+PUBLISHERS = 1_000
+"""Different sets of joints among a recording's messages."""
+
 STEPS = 10_000
 """In a program."""
 

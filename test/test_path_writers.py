@@ -10,6 +10,7 @@ import yaml
 import jte_ros
 from jte_ros import InvalidInputError, Problem, Trajectory
 from jte_ros.readers.paths.load import parse_path_file
+from jte_ros.readers.paths.options import ReadOptions
 from jte_ros.writers.paths.template import Template
 from support.problems import joint_xml, link_xml, robot_xml
 
@@ -27,7 +28,7 @@ TIMES = [0, 1 / 3, 1, 1.5 + 1 / 7]
 
 
 def read(data):
-    return parse_path_file(data, "path", PROBLEM, None, "auto")
+    return parse_path_file(data, "path", PROBLEM, ReadOptions(), "auto")
 
 
 def rewritten(text, close=1e-9):

@@ -8,11 +8,13 @@ from pathlib import Path
 from typing import Any
 
 from jte_ros.cli.batch import progress_bar, run_all
+from jte_ros.cli.options import reading_options
 from jte_ros.errors import CertificateError, InvalidInputError, JteError
 from jte_ros.model.problem import Problem
 from jte_ros.model.trajectory import Trajectory
 from jte_ros.readers.packages import DATA
 from jte_ros.readers.paths.load import load_trajectory
+from jte_ros.readers.paths.options import ReadOptions
 from jte_ros.readers.problem_file import load_problem
 from jte_ros.readers.syntax.text import files_read
 from jte_ros.report.formats import printable
@@ -208,7 +210,11 @@ def _repair_job(options: Namespace, file: Path, **settings: Any) -> Answer:
         problem = load_problem(options.problem)
     check_outputs([options.output, *_outputs(options)], inputs)
     check_outputs(_outputs(options), [file])
-    rewriter = Rewriter(file, options.output.name, problem, options.angle_unit, options.curve)
+    reading = ReadOptions(**reading_options(options))
+    with files_read() as read:
+        rewriter = Rewriter(file, options.output.name, problem, reading, options.curve)
+    # A path may be repaired in place, but a recording is not replaced by a part of it.
+    check_outputs([options.output if rewriter.warnings else None, *_outputs(options)], read)
     result = solver.Solver(problem).repair_trajectory(
         rewriter.old.trajectory,
         tolerance=options.tolerance,
@@ -218,6 +224,7 @@ def _repair_job(options: Namespace, file: Path, **settings: Any) -> Answer:
         **settings,
     )
     new, losses = rewriter.latest if result.changed else (rewriter.old, [])
+    result = with_warnings(result, *rewriter.warnings)
     if not result.certified:
         return _saved(result, options)
     with staged(options.output) as draft:
@@ -226,7 +233,7 @@ def _repair_job(options: Namespace, file: Path, **settings: Any) -> Answer:
 
 
 def _load_path(file: Path, problem: Problem, options: Namespace) -> Trajectory:
-    return load_trajectory(file, problem, angle_unit=options.angle_unit, curve=options.curve)
+    return load_trajectory(file, problem, curve=options.curve, **reading_options(options))
 
 
 def _outputs(options: Namespace) -> list[Path | None]:

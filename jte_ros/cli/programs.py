@@ -8,6 +8,7 @@ from dataclasses import replace
 from time import perf_counter
 
 from jte_ros.cli.batch import progress_bar
+from jte_ros.cli.options import reading_options
 from jte_ros.errors import InvalidInputError, JteError, about
 from jte_ros.model.program import Move, Program, step_label
 from jte_ros.program.certificates import certificate_files, save_certificates, verify_program
@@ -48,7 +49,8 @@ def answer(options: Namespace) -> int:
 
 def verify(options: Namespace) -> int:
     """`jte verify --program`. It leaves errors to its caller."""
-    if options.problem or options.path or options.angle_unit or options.curve != "auto":
+    reading = reading_options(options).values()
+    if options.problem or options.path or any(reading) or options.curve != "auto":
         raise InvalidInputError("--program names its own problem, paths, curves and units")
     program = load_program(options.program)
     with progress_bar(_move_count(program), "move") as bar:

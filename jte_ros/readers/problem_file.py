@@ -9,21 +9,23 @@ from jte_ros import limits
 from jte_ros.errors import InvalidInputError, about, brief
 from jte_ros.model.joint_limits import GivenLimits
 from jte_ros.model.numbers import Array
-from jte_ros.model.poses import IDENTITY, inverse
+from jte_ros.model.poses import inverse
 from jte_ros.model.problem import Attachment, Obstacle, Point, Problem, Provenance
 from jte_ros.model.robot import Robot
 from jte_ros.model.scene_object import PLANE_SIGN_WARNING
 from jte_ros.model.shapes import HalfPlane, Shape
 from jte_ros.model.totals import Totals
 from jte_ros.readers import shape_entries
+from jte_ros.readers.kinds import PROBLEM, PROGRAM, telling_kind
 from jte_ros.readers.margin_entries import read_margins
 from jte_ros.readers.notes import Notes
 from jte_ros.readers.packages import Packages, locate
 from jte_ros.readers.robots.joint_limits import read_joint_limits
 from jte_ros.readers.robots.load import BUNDLED, read_robot
-from jte_ros.readers.scene_file import read_scene
+from jte_ros.readers.scenes.frames import Frames
+from jte_ros.readers.scenes.saved import SavedScene, read_saved_scene
 from jte_ros.readers.syntax.documents import parse_document
-from jte_ros.readers.syntax.text import files_read, is_number, read_text
+from jte_ros.readers.syntax.text import decode, files_read, is_number, read_bytes
 from jte_ros.readers.syntax.values import (
     as_dict,
     as_fields,
@@ -58,16 +60,19 @@ def load_problem(path: str | PathLike[str]) -> Problem:
 
 class _Reader:
     def __init__(self, path: Path) -> None:
-        text, source = read_text(path)
-        document = parse_document(text)
-        if isinstance(document, dict) and {"problem", "steps"} <= document.keys():
-            raise InvalidInputError("this is a program, for `jte program`; a problem has a robot")
-        self._fields = as_fields(document, _KEYS, required=["robot"])
+        data, source = read_bytes(path, limits.TEXT_BYTES)
+        with telling_kind(data, "a problem", PROBLEM, PROGRAM):
+            document = parse_document(decode(data))
+            if isinstance(document, dict) and {"problem", "steps"} <= document.keys():
+                raise InvalidInputError(
+                    "this is a program, for `jte program`; a problem has a robot"
+                )
+            self._fields = as_fields(document, _KEYS, required=["robot"])
         self._folder, self._notes = path.parent, Notes()
         self._notes.cite(source)
         self._empty: set[str] = set()  # The names of maps and clouds with nothing in them.
         self._totals = Totals()
-        self._root_pose = IDENTITY  # In the frame of the scene. A named state may move it.
+        self._root_pose: Array | None = None  # In the frame of the scene, if a named state sets it.
         self._radians = self._get("angle_unit", lambda value: angle_unit(as_text(value)), 1.0)
         folders = self._get("package_paths", as_texts, [])
         packages = Packages([locate(name, path.parent, []) for name in folders])
@@ -89,9 +94,14 @@ class _Reader:
         obstacles = [
             *self._each("half_planes", _half_plane),
             *filter(None, self._each("obstacles", self._obstacle)),
-            *self._get("scene", lambda value: self._scene(value, robot), []),
         ]
+        scene = self._get("scene", lambda v: self._scene(v, robot, reference), SavedScene())
+        with about("scene"):
+            obstacles += self._scene_obstacles(scene, robot)
         attached = self._each("attached", self._attachment)
+        for name in {item.id for item in attached} & {item.id for item in scene.attachments}:
+            raise InvalidInputError(f"{name!r} is attached both by the problem and by its scene")
+        attached += scene.attachments
         absent = self._empty.difference(robot.links, (i.id for i in (*obstacles, *attached)))
         margins = self._get("margins", read_margins, [])
         accuracy = self._get("accuracy", as_numbers_by_name, {})
@@ -110,6 +120,9 @@ class _Reader:
             link_meshes=self._get("link_meshes", lambda value: as_text(value).lower(), "hull"),
             attached=attached,
             allowed=[pair for pair in self._each("allowed", _pair) if absent.isdisjoint(pair)],
+            collision_matrix=scene.contacts,
+            link_padding=scene.padding,
+            link_scale=scene.scale,
             max_tolerance=self._get("max_tolerance", lambda v: as_number(v) * self._radians, 0.5),
             joint_limits=self._get("joint_limits", self._joint_limits, {}),
             _provenance=Provenance(
@@ -194,13 +207,23 @@ class _Reader:
         self._notes.include(notes, f"{kind} {name!r}")
         return name, shape, placement
 
-    def _scene(self, value: Any, robot: Robot) -> list[Obstacle]:
-        objects, source = read_scene(self._file(value), self._totals)
-        self._notes.cite(source)
-        moveit_sign = self._get("moveit_plane_sign", as_flag)
+    def _scene(
+        self, value: Any, robot: Robot, reference: dict[str, float] | list[float]
+    ) -> SavedScene:
+        named = reference if isinstance(reference, dict) else zip(robot.joint_names, reference)
+        frames = Frames(robot)
+        frames.set_joints(dict(named))
+        if self._root_pose is not None:
+            frames.root_pose = self._root_pose
+        return read_saved_scene(self._file(value), frames, self._totals, self._notes)
+
+    def _scene_obstacles(self, scene: SavedScene, robot: Robot) -> list[Obstacle]:
+        objects = scene.objects
+        moveit_sign = self._get("moveit_plane_sign", as_flag) if objects else None
         if moveit_sign is None and any(item.has_offset_plane for item in objects):
             self._notes.warn(PLANE_SIGN_WARNING)
-        placing = inverse(self._root_pose), robot, bool(moveit_sign), self._notes.warn
+        root_pose = scene.root_pose if self._root_pose is None else self._root_pose
+        placing = inverse(root_pose), robot, bool(moveit_sign), self._notes.warn
         return [obstacle for item in objects for obstacle in item.obstacles(*placing)]
 
 

@@ -38,7 +38,17 @@ VERSION = 1
 
 _KEYS = ("version", "problem", "required", "curve", "angle_unit", "package_paths", "steps")
 _STEP_KEYS = {
-    "move": ("name", "required", "margins", "curve", "angle_unit"),
+    "move": (
+        "name",
+        "required",
+        "margins",
+        "curve",
+        "angle_unit",
+        "topic",
+        "from",
+        "to",
+        "columns",
+    ),
     "attach": ("link", "touch_links"),
     "detach": (),
     "add": (),
@@ -77,7 +87,7 @@ class _Reader:
         robot, reference = self._problem.robot, self._problem.reference
         with about("the problem's reference"):
             self._pose = dict(named_reference(robot, reference) if len(reference) else {})
-        self._carried = {item.id for item in self._problem.attached}
+        self._carried = {item.id: item.link for item in self._problem.attached}
 
     def program(self, files: Collection[Path]) -> Program:
         """Read the program. `files` grows as further files are read."""
@@ -102,24 +112,27 @@ class _Reader:
             entries = fields[kind] if isinstance(fields[kind], list) else [fields[kind]]
             limits.require_at_most(len(entries), limits.SHAPES, "objects")
             objects = [self._object(item, notes) for item in entries]
-            self._carried.update(item.id for item in objects if isinstance(item, Attachment))
+            self._carried |= {i.id: i.link for i in objects if isinstance(i, Attachment)}
             return Add(objects)
         name = _get(fields, kind, as_text)
         if kind == "attach":
-            self._carried.add(name)
+            self._carried[name] = link = _get(fields, "link", as_text)
             touch_links = _get(fields, "touch_links", as_texts, [])
-            return Attach(name, _get(fields, "link", as_text), touch_links)
-        self._carried.discard(name)
+            return Attach(name, link, touch_links)
+        self._carried.pop(name, None)
         return Detach(name) if kind == "detach" else Remove(name)
 
     def _move(self, fields: dict[str, Any]) -> Move:
-        root = self._problem.robot.root
-        names_only = [Attachment(name, root, Sphere(0)) for name in self._carried]
+        names_only = [Attachment(name, link, Sphere(0)) for name, link in self._carried.items()]
+        span = _get(fields, "from", as_number), _get(fields, "to", as_number)
         path = load_trajectory(
             _get(fields, "move", self._file),
             replace(self._problem, reference=self._pose, attached=names_only),
             angle_unit=_get(fields, "angle_unit", _unit, self._unit),
             curve=_get(fields, "curve", _curve, self._curve),
+            topic=_get(fields, "topic", as_text),
+            span=None if span == (None, None) else span,
+            columns=_get(fields, "columns", _columns),
         )
         self._pose.update(zip(path.joint_names, map(float, path.positions[-1])))
         name, required = _get(fields, "name", as_text, ""), _get(fields, "required", _required)
@@ -182,6 +195,10 @@ def _required(value: Any) -> float:
 def _curve(value: Any) -> str:
     require_known("curve", curve := as_text(value).lower(), CURVES)
     return curve
+
+
+def _columns(value: Any) -> dict[str, str | None]:
+    return {old: new and as_text(new) for old, new in as_dict(value).items()}
 
 
 def _unit(value: Any) -> str:

@@ -13,7 +13,8 @@ from jte_ros.model.robot import Source
 from jte_ros.model.scene_object import SceneObject
 from jte_ros.model.shapes import Box, Cone, Cylinder, HalfPlane, Mesh, Shape, Sphere
 from jte_ros.model.totals import Totals
-from jte_ros.readers.syntax.text import parse_count, parse_number, read_text
+from jte_ros.readers.kinds import TEXT_SCENE, telling_kind
+from jte_ros.readers.syntax.text import decode, parse_count, parse_number, read_bytes
 
 _PRIMITIVES: dict[str, tuple[int, Callable[..., Shape]]] = {
     "box": (3, lambda *size: Box(size)),
@@ -26,27 +27,32 @@ _PRIMITIVES: dict[str, tuple[int, Callable[..., Shape]]] = {
 
 def read_scene(path: Path, totals: Totals | None = None) -> tuple[list[SceneObject], Source]:
     """Read every object, in the model frame, and add it to the `totals` of the other shapes."""
-    totals = totals or Totals()
     with about(path):
-        text, source = read_text(path)
-        first, *rest = text.split("\n")
-        lines = [line.strip() for line in (rest if first[:2] != "* " else [first, *rest])]
-        lines = [line for line in lines if line]
-        if lines[-1:] != ["."]:
-            raise InvalidInputError("it is cut off: the last line must be a full stop")
-        starts = [number for number, line in enumerate(lines) if line.startswith("*")]
-        limits.require_at_most(len(starts), limits.SHAPES, "objects")
-        if [*starts, len(lines) - 1][0] != 0:
-            raise InvalidInputError(f"expected `* name`, but found {brief(lines[0])}")
-        objects = []
-        for start, stop in zip(starts, [*starts[1:], len(lines) - 1]):
-            name = lines[start][1:].strip()
-            with about(f"object {name!r}"):
-                has_pose = len(lines[start + 1].split()) > 1
-                objects.append(_object(name, _Words(lines[start + 1 : stop]), has_pose))
-                for shape, _ in objects[-1].shapes:
-                    totals.add(shape)
-        return objects, source
+        data, source = read_bytes(path, limits.TEXT_BYTES)
+        with telling_kind(data, "a .scene file", TEXT_SCENE):
+            return parse_scene(decode(data), totals or Totals()), source
+
+
+def parse_scene(text: str, totals: Totals) -> list[SceneObject]:
+    """As `read_scene`, for the text of a file."""
+    first, *rest = text.split("\n")
+    lines = [line.strip() for line in (rest if first[:2] != "* " else [first, *rest])]
+    lines = [line for line in lines if line]
+    if lines[-1:] != ["."]:
+        raise InvalidInputError("it is cut off: the last line must be a full stop")
+    starts = [number for number, line in enumerate(lines) if line.startswith("*")]
+    limits.require_at_most(len(starts), limits.SHAPES, "objects")
+    if [*starts, len(lines) - 1][0] != 0:
+        raise InvalidInputError(f"expected `* name`, but found {brief(lines[0])}")
+    objects = []
+    for start, stop in zip(starts, [*starts[1:], len(lines) - 1]):
+        name = lines[start][1:].strip()
+        with about(f"object {name!r}"):
+            has_pose = len(lines[start + 1].split()) > 1
+            objects.append(_object(name, _Words(lines[start + 1 : stop]), has_pose))
+            for shape, _ in objects[-1].shapes:
+                totals.add(shape)
+    return objects
 
 
 class _Words:

@@ -8,12 +8,12 @@ from pathlib import Path
 
 import numpy as np
 
-from jte_ros import limits
 from jte_ros.errors import InvalidInputError, about
 from jte_ros.model.problem import Problem
 from jte_ros.model.trajectory import Trajectory
-from jte_ros.readers.paths.load import PathFile, parse_path_file
-from jte_ros.readers.syntax.text import read_bytes
+from jte_ros.readers.paths.load import PathFile, parse_path_file, read_path_file
+from jte_ros.readers.paths.options import ReadOptions
+from jte_ros.writers.paths import plain
 from jte_ros.writers.paths.template import Template
 
 _ROUNDING = 1e-5
@@ -26,7 +26,10 @@ _LONGEST_TRIAL = 2_000
 class Rewriter:
     """Puts paths into the form of one file, in memory. `name` is that of the file to be written.
 
+    A form that cannot be written, such as a bag, is first turned into a plain table.
+
     Attributes:
+        warnings: What reading such a form had to say.
         old: The file, under the new name, as it may be copied there.
         fixed_joints: Those that the file does not give at each waypoint, and so cannot move.
         latest: The file of the path that was last `rounded`, and warnings of what it has lost.
@@ -36,16 +39,30 @@ class Rewriter:
     """
 
     def __init__(
-        self, path: Path, name: str, problem: Problem, angle_unit: str | None, curve: str
+        self, path: Path, name: str, problem: Problem, options: ReadOptions, curve: str
     ) -> None:
-        self._read = lambda data: parse_path_file(data, name, problem, angle_unit, curve)
         with about(path):
-            self.old = self._read(read_bytes(path, limits.TEXT_BYTES)[0])
+            given = read_path_file(path, problem, options, curve)
+        data, self.warnings = given.data, list[str]()
+        if given.form is None:
+            if not name.lower().endswith(".csv"):
+                raise InvalidInputError(
+                    f"{path} cannot be repaired in its own form; to get the new path as a plain "
+                    "table, name an output that ends in .csv"
+                )
+            data, losses = plain.write(given.trajectory, problem.robot)
+            said = given.trajectory._origin.warnings if given.trajectory._origin else ()
+            self.warnings = [*said, *losses, f"{name} is a plain table, unlike {path.name}"]
+            options = ReadOptions()
+        self._read = lambda data: parse_path_file(data, name, problem, options, curve)
+        with about(path):
+            self.old = self._read(data)
         with about(f"{path} cannot be repaired in its own form"):
             self._template = Template(self.old, problem.robot)
             if len(self.old.trajectory.positions) <= _LONGEST_TRIAL:
                 self._written(self.old.trajectory)
         self.fixed_joints = set(self.old.trajectory.joint_names).difference(self._template.names)
+        self.fixed_joints.update(given.waypoints.standing)
         self.latest: tuple[PathFile, list[str]] = (self.old, [])
 
     def rounded(self, path: Trajectory) -> Trajectory:

@@ -178,7 +178,7 @@ def test_problem_in_degrees_makes_a_path_without_units_ambiguous(load):
         ("joint_1,note\n0,5,pick", "line 2 .*decimal commas"),
         ('joint_1,note\n0.5,"a\n1,b\nc"', "line 4"),
         ("time,speed\n0,fast", "no position of the joints"),
-        (EXPORT + "1700000002.0,,,,0.5,,,,,", "line 5: /js/joint_2/position"),
+        (EXPORT + "1700000002.0,,,,0.5,,3,,,", "line 5: /js/joint_2/position"),
         (EXPORT.replace("/js/joint_2/pos", "/js/wheel/pos"), "unknown joint 'wheel'"),
         (EXPORT.replace("/imu/x", "/command/joint_1/position"), "twice: '/command/joint_1"),
         ("0,0.5,-1\n" + CLEAN, "no header"),

@@ -197,11 +197,10 @@ REFUSED = {
     "'twin' must be -1": echo(leg(["grip", "twin"], [[1, 1]])),
     "'twin' mimics 'grip'": echo(leg(["lift", "twin"], [[1, 1]])),
     "velocities need times": echo(leg(["lift"], [[0], [1]], speed=1, step=0)),
-    "differs from the first in the joints bend, grip": STATES + echo(state(2, lift=0, grip=0)),
-    "waypoint 2 does not increase": STATES + echo(state(1, lift=0, bend=0)),
+    "sample 2 of lift, bend does not increase": STATES + echo(state(1, lift=0, bend=0)),
     "line 3 does not fit": PLOTTED_STATES[:-9],
     "one before it is missing": PLOTTED_STATES.replace("position1", "position2"),
-    "unknown field 'actual'": PLOTTED_ARM.replace("points0", "actual").replace("points1", "b"),
+    "unknown field 'actual'": PLOTTED_ARM.replace("points1", "actual"),
 }
 
 

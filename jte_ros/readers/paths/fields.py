@@ -1,6 +1,8 @@
 """The fields of a printed message, each checked to be whole."""
 
+import math
 from collections.abc import Sequence
+from contextlib import suppress
 from decimal import Decimal
 from typing import Any
 
@@ -11,6 +13,7 @@ from jte_ros.model.numbers import Array
 from jte_ros.readers.syntax.text import parse_number
 
 _CUT = "..."
+_WITHOUT_NUMBERS = str.maketrans("", "", "0123456789.+-eE")
 _YAML_NUMBERS = {".nan": "nan", ".inf": "inf", "-.inf": "-inf"}
 
 _NANOSECOND = Decimal("1e-9")
@@ -64,10 +67,18 @@ def number(value: Any, what: str) -> float:
 
 def row(message: dict[str, Any], key: str, count: int, *, optional: bool = False) -> Array:
     """A number for each of `count` joints; or none at all, if they are `optional`."""
-    values = [number(value, key) for value in items(message, key)]
+    values = numbers(items(message, key), key)
     if len(values) != count and (values or not optional):
         raise InvalidInputError(f"{key} has {len(values)} values for {count} joints")
     return np.array(values)
+
+
+def numbers(values: list[Any], what: str) -> list[float]:
+    """Several, as `number` reads each."""
+    with suppress(TypeError, ValueError):  # The slow way names the value at fault.
+        if not "".join(values).translate(_WITHOUT_NUMBERS):
+            return list(map(float, values))
+    return [number(value, what) for value in values]
 
 
 def seconds(value: Any, what: str) -> Decimal:
@@ -76,7 +87,7 @@ def seconds(value: Any, what: str) -> Decimal:
         parts = {"sec": value} if isinstance(value, str) else mapping(value, list(_SECONDS))
         total = Decimal(0)
         for key, text in parts.items():
-            if not np.isfinite(amount := number(text, key)):
+            if not math.isfinite(amount := number(text, key)):
                 raise InvalidInputError(f"{key} must be finite")
             total += Decimal(text if text.isdigit() else repr(amount)) * _SECONDS[key]
         return total

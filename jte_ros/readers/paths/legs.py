@@ -36,7 +36,7 @@ def joined(legs: list[Waypoints], start: dict[str, float], problem: Problem) -> 
     state = np.array([start[name] if name in start else firsts[name] for name in names])
     places = {name: place for place, name in enumerate(names)}
 
-    path = Waypoints(names, np.empty(0), [], [], None)
+    path = Waypoints(names, np.empty(0), [], [], None, standing=standing)
     blocks, times = [], list[float]()
     for index, leg in enumerate(legs):
         columns = [places[name] for name in leg.names]

@@ -1,4 +1,4 @@
-"""Waypoints from trajectory messages, or from a recording of joint states."""
+"""Waypoints from the messages that hold a whole trajectory."""
 
 from functools import partial
 from typing import Any
@@ -6,39 +6,39 @@ from typing import Any
 import numpy as np
 
 from jte_ros import limits
-from jte_ros.errors import InvalidInputError, about, brief
+from jte_ros.errors import InvalidInputError, about, brief, listed
 from jte_ros.model.problem import Problem
 from jte_ros.readers.paths import fields
+from jte_ros.readers.paths.envelopes import unwrapped
 from jte_ros.readers.paths.legs import joined
+from jte_ros.readers.paths.options import ReadOptions
 from jte_ros.readers.paths.points import Point, read_points
-from jte_ros.readers.paths.start import read_start
+from jte_ros.readers.paths.start import Rename, read_start
 from jte_ros.readers.paths.waypoints import Waypoints
 
 _POINT = ("positions", "velocities", "accelerations", "effort", "time_from_start")
-_JOINT_STATE = ("header", "name", "position", "velocity", "effort")
 _ROBOT_TRAJECTORY = ("joint_trajectory", "multi_dof_joint_trajectory")
 
 _AROUND_A_TRAJECTORY = (
     *("header", "trajectory", "trajectory_start", "model_id"),  # DisplayTrajectory
     *("group_name", "planning_time", "error_code"),  # MotionPlanResponse
+    *("executed_trajectory", "fraction"),  # MoveGroup and GetCartesianPath
     *("controller_names", "multi_dof_trajectory"),  # The goals that execute one
     *("path_tolerance", "goal_tolerance", "goal_time_tolerance"),
     *("component_path_tolerance", "component_goal_tolerance"),
 )
 
 
-def waypoints_of(messages: list[Any], problem: Problem) -> Waypoints:
+def waypoints_of(messages: list[Any], problem: Problem, options: ReadOptions) -> Waypoints:
     """The one path that a file's messages give."""
     if not messages:
         raise InvalidInputError("there is no message")
-    if is_joint_state(messages[0]):
-        return _recording(messages)
-    first = _path(messages[0], problem)
+    first = _path(messages[0], problem, options)
     repeated = (len(messages) - 1) * first.positions.size
     limits.require_at_most(repeated, limits.PARSED_VALUES, "positions in further messages")
     for index, message in enumerate(messages[1:], 1):
         with about(f"message {index}"):
-            is_repeat = _contents(_path(message, problem)) == _contents(first)
+            is_repeat = _contents(_path(message, problem, options)) == _contents(first)
         if not is_repeat:
             raise InvalidInputError(
                 f"the file holds {len(messages)} messages, which differ; give each a file of its "
@@ -47,19 +47,28 @@ def waypoints_of(messages: list[Any], problem: Problem) -> Waypoints:
     return first
 
 
-def is_joint_state(message: Any) -> bool:
-    """Whether a message is one sample of a recording, and not a whole trajectory."""
-    return "name" in fields.mapping(message) and "position" in message
-
-
 def _contents(path: Waypoints) -> list[Any]:
     rows = (*path.positions, *path.velocities, *path.accelerations)
     return [path.names, path.times, *(row.tobytes() for row in rows)]
 
 
-def _path(value: Any, problem: Problem) -> Waypoints:
-    if "trajectory" not in fields.mapping(value):
-        return _leg(value)
+def _path(value: Any, problem: Problem, options: ReadOptions) -> Waypoints:
+    seen: list[str] = []  # The joints as the message calls them.
+
+    def rename(name: str) -> str | None:
+        seen.append(name)
+        return options.renamed(name)
+
+    value = unwrapped(value)
+    path = _plan(value, problem, rename) if "trajectory" in value else _leg(value, rename)
+    options.require_used(map(options.key_of, seen), seen)
+    if left := [name for name in seen if options.renamed(name) is None]:
+        path.warnings.append(f"these joints are left out, as asked: {listed(left, 20)}")
+    return path
+
+
+def _plan(value: dict[str, Any], problem: Problem, rename: Rename) -> Waypoints:
+    """A message with one trajectory or several, and perhaps the state that they start from."""
     message = fields.mapping(value, _AROUND_A_TRAJECTORY)
     _refuse_multi_dof(message, "multi_dof_trajectory")
     is_one = isinstance(message["trajectory"], dict)
@@ -68,21 +77,26 @@ def _path(value: Any, problem: Problem) -> Waypoints:
         [message["trajectory"]] if is_one else fields.items(message, "trajectory")
     ):
         with about("trajectory" if is_one else f"trajectory[{index}]"):
-            legs.append(_leg(leg))
+            legs.append(_leg(leg, rename))
     if not legs:
         raise InvalidInputError("the message holds no trajectory")
     with about("trajectory_start"):
-        start, warnings = read_start(message.get("trajectory_start"), problem)
+        start, warnings = read_start(message.get("trajectory_start"), problem, rename)
     path = joined(legs, start, problem)
     path.warnings += warnings
     if (model := message.get("model_id")) and model != problem.robot.name:
         path.warnings.append(
             f"the path is for the robot {brief(model)}, not {problem.robot.name!r}"
         )
+    executed = fields.mapping(message.get("executed_trajectory")).get("joint_trajectory")
+    if fields.mapping(executed).get("points"):
+        path.warnings.append("the planned trajectory is read, and executed_trajectory is left out")
+    if "fraction" in message and (share := fields.number(message["fraction"], "fraction")) < 1:
+        path.warnings.append(f"the planner found only {share:.0%} of the Cartesian path")
     return path
 
 
-def _leg(value: Any) -> Waypoints:
+def _leg(value: Any, rename: Rename) -> Waypoints:
     """A JointTrajectory, or a RobotTrajectory around one."""
     if any(key in fields.mapping(value) for key in _ROBOT_TRAJECTORY):
         _refuse_multi_dof(fields.mapping(value, _ROBOT_TRAJECTORY), "multi_dof_joint_trajectory")
@@ -103,7 +117,14 @@ def _leg(value: Any) -> Waypoints:
             return *motion, float(fields.seconds(point.get("time_from_start"), "time_from_start"))
 
     positions, velocities, accelerations, times = read_points(points, read)
-    return Waypoints(names, np.array(positions), velocities, accelerations, times)
+    renamed = [rename(name) for name in names]
+    kept = [index for index, name in enumerate(renamed) if name is not None]
+    if len(kept) < len(names):
+        velocities, accelerations = (
+            [row[kept] if len(row) else row for row in rows] for rows in (velocities, accelerations)
+        )
+    names = [name for name in renamed if name is not None]
+    return Waypoints(names, np.array(positions)[:, kept], velocities, accelerations, times)
 
 
 def _refuse_multi_dof(message: dict[str, Any], key: str) -> None:
@@ -112,28 +133,3 @@ def _refuse_multi_dof(message: dict[str, Any], key: str) -> None:
         if fields.items(part, "points"):
             joints = ", ".join(fields.names(part, "joint_names")) or "a joint"
             raise InvalidInputError(f"it moves {joints}, and only single-axis joints can be proved")
-
-
-def _recording(messages: list[Any]) -> Waypoints:
-    """JointState messages, one for each waypoint."""
-    limits.require_at_most(len(messages), limits.WAYPOINTS, "waypoints")
-    names = fields.names(messages[0], "name")
-    limits.require_at_most(len(names), limits.LINKS, "joints")
-    positions, velocities, stamps = [], [], []
-    for index, value in enumerate(messages):
-        with about(f"message {index}"):
-            state = fields.mapping(value, _JOINT_STATE)
-            places = {name: place for place, name in enumerate(fields.names(state, "name"))}
-            if odd := places.keys() ^ set(names):
-                raise InvalidInputError(
-                    f"it differs from the first in the joints {', '.join(sorted(odd))}; "
-                    "record a topic that has all joints in each message"
-                )
-            order = [places[name] for name in names]
-            positions.append(fields.row(state, "position", len(names))[order])
-            speeds = fields.row(state, "velocity", len(names), optional=True)
-            is_measured = len(speeds) and not np.isnan(speeds).any()
-            velocities.append(speeds[order] if is_measured else np.empty(0))
-            stamps.append(fields.seconds(fields.mapping(state.get("header")).get("stamp"), "stamp"))
-    times, none = [float(stamp - stamps[0]) for stamp in stamps], [np.empty(0)] * len(messages)
-    return Waypoints(names, np.array(positions), velocities, none, times, is_recording=True)

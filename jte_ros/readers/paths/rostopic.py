@@ -4,6 +4,8 @@ The header has a cell such as field.points3.positions0 for each value of the fir
 """
 
 import re
+from collections.abc import Iterator
+from itertools import takewhile
 from typing import Any, NamedTuple
 
 from jte_ros import limits
@@ -38,41 +40,65 @@ def printout_of(text: str) -> Printout | None:
             delimiter = max(",;\t", key=line.count)
             header = _cells(line.lstrip("#"), delimiter)
             if RECEIVED in map(str.lower, header):
-                below = enumerate(text.split("\n")[number:], number + 1)
-                rows = {n: cells for n, row in below if any(cells := _cells(row, delimiter))}
+                rows = rows_of(text.split("\n")[number:], number + 1, delimiter)
                 return Printout(top[: number - 1], delimiter, header, rows)
     return None
+
+
+def rows_of(lines: list[str], start: int, delimiter: str) -> dict[int, list[str]]:
+    """The cells of the lines from number `start` on."""
+    return {n: cells for n, row in enumerate(lines, start) if any(cells := _cells(row, delimiter))}
 
 
 def _cells(line: str, delimiter: str) -> list[str]:
     return [cell.strip(' "') for cell in line.split(delimiter)]
 
 
-def plotted_messages(printout: Printout) -> list[Any]:
+def plotted_messages(printout: Printout) -> Iterator[Any]:
     """The messages, as nested lists and dicts of strings."""
     header, rows = [cell.lower() for cell in printout.header], printout.rows
-    limits.require_at_most(len(rows), limits.WAYPOINTS, "messages")
     limits.require_at_most(len(header), limits.PARSED_VALUES, "columns")
     routes = {index: _route(cell) for index, cell in enumerate(header) if cell.startswith("field.")}
     order = sorted(routes, key=lambda index: list(map(_sortable, routes[index])))
     received = header.index(RECEIVED)
     notes = [index for index in range(len(header)) if index not in routes and index != received]
-    messages = []
+    joints = _joint_columns(header)
     for number, cells in rows.items():
-        if len(cells) < len(header) or any(cells[len(header) :]):
+        used, other = order, _other_publisher(cells, joints)
+        if other:
+            used = [index for index in order if index < joints.start]
+        elif len(cells) < len(header) or any(cells[len(header) :]):
             raise InvalidInputError(
                 f"line {number} does not fit the header: it is cut short, or its message has "
                 "other joints or points than the first"
             )
         for index in (index for index in notes if is_value(cells[index])):
             raise InvalidInputError(f"line {number}: {brief(header[index])} is no message's field")
-        message: dict[str, Any] = {"header": {}}
-        for index in order:
+        message: dict[str, Any] = {"header": {}} | other
+        for index in used:
             _place(message, routes[index], cells[index].replace(",", "."))
         if message["header"].get("stamp") in (None, {"nanosec": "0"}):
             message["header"]["stamp"] = {"nanosec": cells[received]}
-        messages.append(message)
-    return messages
+        yield message
+
+
+def _joint_columns(header: list[str]) -> range:
+    """Those of a JointState's names, if the header is as it was printed."""
+    if "field.name0" not in header or not all(cell.startswith("field.") for cell in header[1:]):
+        return range(0)
+    start, count = header.index("field.name0"), sum("field.name" in cell for cell in header)
+    is_in_order = header[start + count :][:1] == ["field.position0"] and start > 0
+    return range(start, start + count * is_in_order)
+
+
+def _other_publisher(cells: list[str], joints: range) -> dict[str, list[str]]:
+    """The names and positions in a row that has more or fewer joints than the header."""
+    rest = list(filter(None, cells[joints.start :])) if joints else []
+    names = list(takewhile(lambda cell: not is_value(cell), rest))
+    count = len(names)
+    if count in (0, len(joints)) or len(rest) not in (2 * count, 3 * count, 4 * count):
+        return {}
+    return {"name": names, "position": [cell.replace(",", ".") for cell in rest[count : 2 * count]]}
 
 
 def _route(cell: str) -> Route:

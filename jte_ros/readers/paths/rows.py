@@ -1,32 +1,25 @@
-"""Finding a table's header and rows among its titles, comments and notes.
+"""Finding a table's rows among its comments and notes.
 
 A line that could be a waypoint is read, refused or named in a warning. It is never just skipped.
 """
 
-import csv
 import re
 from collections.abc import Iterator
-from itertools import islice
 
 from jte_ros import limits
 from jte_ros.errors import InvalidInputError
-from jte_ros.model.robot import Robot
-from jte_ros.readers.paths.columns import Column, ColumnRole, Vocabulary
+from jte_ros.readers.paths.columns import ColumnRole
+from jte_ros.readers.paths.header import DELIMITERS, Header, cells_of
 
-_DELIMITERS = ";\t,| "
-_MOST_COLUMNS = 10_000
 _MOST_CELLS = 20_000_000
-_TITLE_LINES = 50
 _NOTE_LINES = 50
 _MOST_LISTED = 5
 
-_ONLY_NUMBERS = re.compile(r"[-+\d\s.,;|\"eE]*[.,;|\s][-+\d\s.,;|\"eE]*")
 _SPREADSHEET_ERROR = re.compile(r"#[A-Z][A-Z/0]*[!?]|#N/A|#NV|#{2,}")
 _VALUE = re.compile(
     r"[-+\u2212]?(([.,]?\d[\d.,]*)(e[-+]?\d+)? ?(°|deg|rad|mm?)?|nan|inf|[\d.*]*(pi|π)[\d./]*)",
     re.I,
 )
-_BARE = re.compile(r"[-+0-9.,;|eE]{1,100000}")
 _TRAILING_COMMENT = re.compile(r"\s#")
 
 
@@ -36,53 +29,57 @@ def is_value(cell: str) -> bool:
 
 
 class Sheet:
-    """A table, cut into cells.
+    """A table's rows, or a block of them, cut into cells.
+
+    The `text` starts at line `start`, and follows so many `earlier` rows.
 
     Attributes:
-        head: The text down to the end of the header.
-        columns: The header.
+        header: The table's.
+        columns: Its columns.
         rows: By line number, a cell for each column.
-        delimiter: What separates the cells.
         has_comments: Whether there are any below the header.
         warnings: About lines that could have been meant otherwise.
     """
 
-    def __init__(self, text: str, robot: Robot) -> None:
-        numbered = enumerate(text.split("\n"), 1)
-        lines = {number: line for number, line in numbered if line.strip(_DELIMITERS)}
-        if not lines:
-            raise InvalidInputError("it is empty, with no header")
-        limits.require_at_most(len(lines), limits.WAYPOINTS + _TITLE_LINES, "lines")
-        vocabulary = Vocabulary(robot)
-        start, self.delimiter = _find_header(lines, vocabulary, robot)
-        self.head = "\n".join(text.split("\n", start)[:start])
-        header = self._cells(lines[start].lstrip("#"))
-        limits.require_at_most(len(header), _MOST_COLUMNS, "columns")
-        limits.require_at_most(len(header) * len(lines), _MOST_CELLS, "cells")
-        header[0] = header[0] or "#" * lines[start].startswith("#")
-        self.columns: list[Column] = [vocabulary.column(cell) for cell in header]
+    def __init__(self, header: Header, text: str, start: int, earlier: int = 0) -> None:
+        self.header, self.columns, self.delimiter = header, header.columns, header.delimiter
+        numbered = enumerate(text.split("\n"), start)
+        lines = {number: line for number, line in numbered if line.strip(DELIMITERS)}
+        limits.require_at_most(len(self.columns) * len(lines), _MOST_CELLS, "cells")
         self._read = [index for index, column in enumerate(self.columns) if column.is_read]
-        self._last_named = max(index for index, cell in enumerate(header) if cell)
-        self._named = sum(map(bool, header))
+        named = [index for index, column in enumerate(self.columns) if column.cell]
+        self._last_named, self._named = named[-1], len(named)
         self.warnings: list[str] = []
+        if not self._read:
+            raise InvalidInputError("all columns are left out")
 
-        for number, line in lines.items():
-            if number < start and not line.startswith("#") and self._is_waypoint(line):
+        for number, line in header.title.items():
+            if not line.startswith("#") and self._is_waypoint(line):
                 raise InvalidInputError(f"line {number} is a waypoint above the header")
-        below = self._with_whole_notes({n: line for n, line in lines.items() if n > start})
+        self.has_comments = False
+        if rows := self._plain_rows(text, lines):
+            self.rows = rows
+            return
+        below = self._with_whole_notes(lines)
         rows = {number: self._cells(line) for number, line in self._without_comments(below)}
         rows = {number: cells for number, cells in rows.items() if any(cells)}
-        counts = counts_rows([cells[0] for cells in rows.values()])
+        counts = counts_rows([cells[0] for cells in rows.values()], earlier)
         self.rows = {number: self._fitted(number, cells, counts) for number, cells in rows.items()}
-        marks = text.count("#", len(self.head))
+        marks = text.count("#")
         in_cells = ("".join(cells).count("#") for cells in self.rows.values())
         self.has_comments = marks > 0 and marks > sum(in_cells)
 
+    def _plain_rows(self, text: str, lines: dict[int, str]) -> dict[int, list[str]]:
+        """The same rows much sooner, if there are no quotes, comments, spaces or missing cells."""
+        marks = '"#' + " \t".replace(self.delimiter, "")
+        if self._named < len(self.columns) or not text.isascii() or any(m in text for m in marks):
+            return {}
+        rows = {number: line.split(self.delimiter) for number, line in lines.items()}
+        is_even = set(map(len, rows.values())) == {self._named}
+        return rows if is_even and (self.delimiter != " " or all(map(all, rows.values()))) else {}
+
     def _cells(self, line: str) -> list[str]:
-        try:
-            return _cells(line, self.delimiter)
-        except csv.Error as error:
-            raise InvalidInputError(f"not a table: {error}") from None
+        return cells_of(line, self.delimiter)
 
     def _values(self, line: str) -> list[bool]:
         """For each column that is read, whether the line has a number there."""
@@ -173,37 +170,7 @@ class Sheet:
         return (cells + [""] * len(self.columns))[: len(self.columns)]
 
 
-def counts_rows(cells: list[str]) -> bool:
+def counts_rows(cells: list[str], earlier: int = 0) -> bool:
     """Whether a column counts from 0 or from 1, as the unnamed first one of pandas does."""
-    counter = [str(index) for index in range(len(cells) + 1)]
+    counter = [str(earlier + index) for index in range(len(cells) + 1)]
     return [cell.removeprefix("#") for cell in cells] in (counter[:-1], counter[1:])
-
-
-def _find_header(lines: dict[int, str], vocabulary: Vocabulary, robot: Robot) -> tuple[int, str]:
-    """Of the lines before the first number, the one that names most columns; and its delimiter."""
-    best = (0, 0, "")
-    for number, line in islice(lines.items(), _TITLE_LINES):
-        if _ONLY_NUMBERS.fullmatch(line[:200]):
-            break
-        for delimiter in _DELIMITERS:
-            try:
-                cells = _cells(line.lstrip("#"), delimiter)[:_MOST_COLUMNS]
-            except csv.Error:
-                continue
-            count = sum(vocabulary.column(cell).is_read for cell in cells)
-            if count > best[0] or (count == best[0] and number > best[1]):
-                best = (count, number, delimiter)
-    if not best[0]:
-        raise InvalidInputError(
-            "it is no trajectory message in YAML or JSON, and no header above the numbers names "
-            f"any of the joints {', '.join(robot.joint_names)}"
-        )
-    return best[1:]
-
-
-def _cells(line: str, delimiter: str) -> list[str]:
-    if _BARE.fullmatch(line):  # The same, but quicker.
-        return line.split(delimiter)
-    line = line.strip() if delimiter == " " else line
-    cells = next(csv.reader([line], delimiter=delimiter, skipinitialspace=True), [])
-    return [cell.strip() for cell in cells] or [""]

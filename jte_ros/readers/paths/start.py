@@ -1,5 +1,6 @@
 """The `trajectory_start` of a MoveIt message: the state of the whole robot before it moves."""
 
+from collections.abc import Callable
 from typing import Any
 
 from jte_ros.errors import InvalidInputError, brief
@@ -9,14 +10,18 @@ from jte_ros.readers.paths import fields
 _ROBOT_STATE = ("joint_state", "multi_dof_joint_state", "attached_collision_objects", "is_diff")
 _AT_ORIGIN = 1e-12
 
+Rename = Callable[[str], str | None]
+"""What a joint is read as, or None if it is left out."""
 
-def read_start(value: Any, problem: Problem) -> tuple[dict[str, float], list[str]]:
+
+def read_start(value: Any, problem: Problem, rename: Rename) -> tuple[dict[str, float], list[str]]:
     """The values of the robot's variables, and any warnings. It refuses what else would matter."""
     state, robot = fields.mapping(value, _ROBOT_STATE), problem.robot
     joints = fields.mapping(state.get("joint_state"))
     names = fields.names(joints, "name")
-    values = dict(zip(names, fields.row(joints, "position", len(names)).tolist()))
-    for name in names:
+    positions = fields.row(joints, "position", len(names)).tolist()
+    values = {new: value for new, value in zip(map(rename, names), positions) if new is not None}
+    for name in values:
         if name not in robot.joints:
             robot.variable(name)  # It names the cause.
     warnings = [*_multi_dof_warnings(state, problem), *_attachment_warnings(state, problem)]

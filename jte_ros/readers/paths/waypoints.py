@@ -5,13 +5,12 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
+from jte_ros import limits
 from jte_ros.errors import InvalidInputError
 from jte_ros.model.numbers import Array, finite_array
-from jte_ros.model.robot import Robot
+from jte_ros.model.problem import Problem
 from jte_ros.model.trajectory import Origin, Trajectory, mistimed
-
-_MIMIC_SLACK = 1e-3
-"""[rad or m] as for a mimic joint in a reference."""
+from jte_ros.readers.paths.joints import implied_warnings
 
 _SAME_PLACE = 1e-6
 """[rad or m] Waypoints no further apart than this differ only by a planner's rounding."""
@@ -29,6 +28,7 @@ class Waypoints:
         times: When each is reached, if the file says.
         is_recording: Whether these are samples of a motion, whose stamps may repeat.
         warnings: What the reader has to say.
+        standing: Those of the joints that only a message's start state gives.
     """
 
     names: list[str]
@@ -38,16 +38,16 @@ class Waypoints:
     times: list[float] | None
     is_recording: bool = False
     warnings: list[str] = field(default_factory=list)
+    standing: list[str] = field(default_factory=list)
 
-    def trajectory(self, robot: Robot, curve: str, origin: Origin) -> Trajectory:
+    def trajectory(self, problem: Problem, curve: str, origin: Origin) -> Trajectory:
         """The path of the robot's own variables, in chain order."""
         finite_array(self.positions, (-1, -1), "the positions")
         for name in self.names:
             if self.names.count(name) > 1:
                 raise InvalidInputError(f"the joint {name!r} is named twice")
-            if name not in robot.joint_names:
-                self._check_implied(name, robot)
-        names = [name for name in robot.joint_names if name in self.names]
+        lags = implied_warnings(self.names, self.positions, problem, self.is_recording)
+        names = [name for name in problem.robot.joint_names if name in self.names]
         kept = [self.names.index(name) for name in names]
         speeds, bends = self.velocities, self.accelerations
         if names != self.names:
@@ -60,24 +60,8 @@ class Waypoints:
                     "for straight segments, ask for the curve linear"
                 )
             curve = "linear"  # From rest to rest, every curve runs along the straight line.
-        origin = replace(origin, warnings=tuple(self.warnings))
+        origin = replace(origin, warnings=(*self.warnings, *lags))
         return Trajectory(names, list(self.positions[:, kept]), times, speeds, bends, curve, origin)
-
-    def _check_implied(self, name: str, robot: Robot) -> None:
-        """A joint without a value of its own may be listed, if it is where the URDF says."""
-        joint, values = robot.joints.get(name), self.positions[:, self.names.index(name)]
-        if joint is not None and joint.kind == "fixed" and not values.any():
-            return
-        leader, scale, offset = leader_of(name, robot)
-        if leader == name or leader not in self.names:
-            robot.variable(name)  # It names the cause.
-            return
-        implied = scale * self.positions[:, self.names.index(leader)] + offset
-        for index in np.flatnonzero(np.abs(values - implied) > _MIMIC_SLACK):
-            raise InvalidInputError(
-                f"waypoint {index}: mimic joint {name!r} must be {implied[index]:g}, "
-                f"not {values[index]:g}"
-            )
 
     def _usable_times(self, curve: str) -> list[float] | None:
         """The times, or none if all are the same, as in a plan that has not been timed.
@@ -114,9 +98,10 @@ class Waypoints:
         )
 
 
-def leader_of(name: str, robot: Robot) -> tuple[str, float, float]:
-    """The joint that one follows in the end, with the factor and offset; itself if it is free."""
-    scale, offset = 1.0, 0.0
-    while name in robot.joints and (mimic := robot.joints[name].mimic):
-        name, scale, offset = mimic.joint, scale * mimic.multiplier, offset + scale * mimic.offset
-    return name, scale, offset
+def require_few(count: int, limit: int, what: str) -> None:
+    """Refuse a path that is too long, and say what can be done about a recording."""
+    try:
+        limits.require_at_most(count, limit, what)
+    except InvalidInputError as error:
+        hint = "choose a span of a recording with --from and --to, or use `jte review`"
+        raise InvalidInputError(f"{error}; {hint}") from None

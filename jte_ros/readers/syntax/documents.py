@@ -12,7 +12,7 @@ from jte_ros.errors import InvalidInputError
 from jte_ros.readers.syntax.values import mapping_of
 
 
-def parse_document(text: str) -> Any:
+def parse_document(text: str, yaml_limit: int = limits.YAML_BYTES) -> Any:
     """Parse one document. A key that appears twice is an error, as one of the two would be lost."""
     try:
         document = json.loads(
@@ -23,7 +23,7 @@ def parse_document(text: str) -> Any:
     except json.JSONDecodeError:
         from jte_ros.readers.syntax.yaml_events import parse_yaml  # JSON need not wait for PyYAML.
 
-        return parse_yaml(text)
+        return parse_yaml(text, yaml_limit)
     _check_depth(document, 1)
     return document
 

@@ -6,6 +6,7 @@ import re
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from contextvars import ContextVar
+from io import BufferedReader
 from pathlib import Path
 
 import numpy as np
@@ -42,19 +43,29 @@ def files_read() -> Iterator[set[Path]]:
         _listeners.reset(token)
 
 
-def read_bytes(path: Path, limit: int) -> tuple[bytes, Source]:
-    """A regular file's contents, and its name and hash."""
+@contextmanager
+def opened(path: Path) -> Iterator[BufferedReader]:
+    """A regular file, to be read as bytes. What the system refuses is an InvalidInputError."""
     for paths in _listeners.get():
         paths.add(path.absolute())
     try:
         if not path.is_file():
             raise InvalidInputError("not a file" if path.exists() else "no such file")
+        with path.open("rb") as file:
+            if _LFS_POINTER.match(file.peek()):
+                raise InvalidInputError(
+                    "it is a Git LFS pointer, not the file itself; run `git lfs pull`"
+                )
+            yield file
+    except OSError as error:
+        raise InvalidInputError(error.strerror or str(error)) from None
+
+
+def read_bytes(path: Path, limit: int) -> tuple[bytes, Source]:
+    """A regular file's contents, and its name and hash."""
+    with opened(path) as file:
         limits.require_at_most(path.stat().st_size, limit, "bytes")
-        data = path.read_bytes()
-    except (OSError, ValueError) as error:
-        raise InvalidInputError(getattr(error, "strerror", None) or str(error)) from None
-    if _LFS_POINTER.match(data):
-        raise InvalidInputError("it is a Git LFS pointer, not the file itself; run `git lfs pull`")
+        data = file.read()
     return data, source_of(path.name, data)
 
 
@@ -75,11 +86,8 @@ def decode(data: bytes) -> str:
     Failing those, a Windows code page is assumed. That can garble a name but not a number, and a
     name that matches nothing is an error.
     """
-    encoding = next((name for mark, name in _MARKS if data.startswith(mark)), None)
-    if encoding is None and b"\0" in data[:2]:
-        encoding = "utf-16-be" if data[0] == 0 else "utf-16-le"
     try:
-        if encoding:
+        if encoding := marked_encoding(data):
             text = data.decode(encoding)
         else:
             try:
@@ -92,6 +100,14 @@ def decode(data: bytes) -> str:
     if "\0" in text:
         raise InvalidInputError("not a text file")
     return text.lstrip("\ufeff").replace("\r\n", "\n").replace("\r", "\n")
+
+
+def marked_encoding(data: bytes) -> str | None:
+    """The encoding that a byte-order mark or the zeros of UTF-16 show."""
+    encoding = next((name for mark, name in _MARKS if data.startswith(mark)), None)
+    if encoding is None and b"\0" in data[:2]:
+        return "utf-16-be" if data[0] == 0 else "utf-16-le"
+    return encoding
 
 
 def is_number(text: str) -> bool:

@@ -14,9 +14,9 @@ _NULLS = ("", "~", "null", "Null", "NULL")
 _YAMLS_OWN_TAGS = "tag:yaml.org,2002:"
 
 
-def parse_yaml(text: str) -> Any:
+def parse_yaml(text: str, limit: int) -> Any:
     """The one document of a text, as `parse_document` returns it."""
-    limits.require_at_most(len(text), limits.YAML_BYTES, "characters of YAML")
+    limits.require_at_most(len(text), limit, "characters of YAML")
     try:
         events = yaml.parse(text.replace("\u00a0", " "), Loader=_LOADER)
         builder = _Builder(events)

@@ -1,15 +1,16 @@
 """Keeping the scene right while messages, whole scenes and the robot arrive in any order."""
 
 from collections.abc import Callable, Mapping
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, cast
 
 from rclpy.serialization import deserialize_message
 
 from jte_ros.guard.states import JointStates
 from jte_ros.model.robot import Robot
 from jte_ros.model.shapes import Prism
-from jte_ros.ros.scene.objects import OCTOMAP
-from jte_ros.ros.scene.state import Attached, Entry, Fault, SceneState
+from jte_ros.readers.scenes.objects import OCTOMAP
+from jte_ros.readers.scenes.state import Attached, Entry, Fault, SceneState
+from jte_ros.ros.scene.frames import LiveFrames
 
 _MOST_REMEMBERED = 64
 _MOST_REMEMBERED_BYTES = 32 << 20
@@ -65,7 +66,7 @@ class SceneKeeper:
 
     def set_robot(self, robot: Robot) -> None:
         """Start again with another robot, whose frames may place the same objects elsewhere."""
-        old, self.scene, self._fetched = self.scene, SceneState(robot, self._warn), None
+        old, self.scene, self._fetched = self.scene, SceneState(LiveFrames(robot), self._warn), None
         if self._history is None:
             self.lacking = "the robot changed, and no full planning scene has arrived since"
             self._unconfirmed &= {*old.world, *old.attached} if old else set()
@@ -112,7 +113,7 @@ class SceneKeeper:
         if (old := self.scene) is None:
             return
         self._history = None
-        self.scene = scene = SceneState(old.robot, self._warn)
+        self.scene = scene = SceneState(LiveFrames(old.robot), self._warn)
         if not with_objects:
             message.world.collision_objects = []
         self._try(SceneState.apply_scene, scene, message, states)
@@ -176,7 +177,7 @@ class SceneKeeper:
         states: JointStates,
     ) -> None:
         scene.stored.clear()
-        scene.frames.states = states
+        cast(LiveFrames, scene.frames).states = states
         try:
             apply(scene, message)
         except Exception as error:  # Half applied: the scene cannot be trusted any more.

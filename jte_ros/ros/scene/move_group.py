@@ -13,9 +13,9 @@ from moveit_msgs.msg import (
 from moveit_msgs.srv import GetPlanningScene
 from rclpy.node import Node
 
+from jte_ros.readers.scenes.state import SceneState
 from jte_ros.ros.hidden import hidden_node
 from jte_ros.ros.scene.keeper import Publishers, Topic
-from jte_ros.ros.scene.state import SceneState
 
 # The larger a topic's messages tend to be, the fewer of them may wait in the middleware.
 OUTPUT = Topic(

@@ -9,8 +9,8 @@ from jte_ros.model.problem import Attachment, Obstacle
 from jte_ros.model.robot import Contacts, Robot
 from jte_ros.model.scene_object import PLANE_SIGN_WARNING, SceneObject
 from jte_ros.readers.notes import Notes
+from jte_ros.readers.scenes.state import Attached, Entry, Fault, SceneState
 from jte_ros.ros.config import SceneSettings
-from jte_ros.ros.scene.state import Attached, Entry, Fault, SceneState
 
 _BOTH_SIGNS = (False, True)
 

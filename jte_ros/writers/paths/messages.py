@@ -4,9 +4,10 @@ from typing import Any, NamedTuple
 
 from jte_ros.errors import InvalidInputError
 from jte_ros.readers.paths import fields
-from jte_ros.readers.paths.messages import is_joint_state
+from jte_ros.readers.paths.envelopes import unwrapped
 from jte_ros.readers.paths.points import NANOSECONDS
 from jte_ros.readers.paths.waypoints import Waypoints
+from jte_ros.readers.recordings.states import is_joint_state
 
 _NO_EFFORTS = "the efforts describe the old motion, and are left out"
 
@@ -25,6 +26,7 @@ class NewFields(NamedTuple):
 
 def joint_trajectory(message: dict[str, Any]) -> dict[str, Any]:
     """The one JointTrajectory within a message that has been read."""
+    message = unwrapped(message)
     inner = message.get("trajectory", message)
     if isinstance(inner, list) and len(inner) > 1:
         raise InvalidInputError(

@@ -4,10 +4,11 @@ from datetime import datetime, timedelta
 from decimal import Decimal
 
 from jte_ros.errors import brief
-from jte_ros.readers.paths.columns import MOTION, Column, ColumnRole
+from jte_ros.readers.paths.cells import CALENDAR
+from jte_ros.readers.paths.columns import CLOCKS, MOTION, Column, ColumnRole
 from jte_ros.readers.paths.points import NANOSECONDS
 from jte_ros.readers.paths.rows import counts_rows
-from jte_ros.readers.paths.table import CALENDAR, TableForm
+from jte_ros.readers.paths.table import TableForm
 from jte_ros.readers.paths.waypoints import Waypoints
 from jte_ros.readers.syntax.text import parse_number
 from jte_ros.writers.paths.cells import line_of, number_cell
@@ -26,8 +27,11 @@ def write(form: TableForm, path: Waypoints, unmoved: dict[int, int]) -> tuple[st
     read = [old for column, old in zip(sheet.columns, olds) if column in form.factors]
     mark = "," if any("," in cell for old in read for cell in old) else "."
     news, emptied, lost_notes = [], [], 0
+    halves = _split_time_cells(form, path)
     for column, old in zip(sheet.columns, olds):
-        if column in form.factors:
+        if column in halves:
+            new = halves[column]
+        elif column in form.factors:
             write_cells = _motion_cells if column.role in MOTION else _time_cells
             new = [
                 c.replace(".", mark) for c in write_cells(column, old, form.factors[column], path)
@@ -52,7 +56,7 @@ def write(form: TableForm, path: Waypoints, unmoved: dict[int, int]) -> tuple[st
         f"notes on waypoints that have moved are left out: {lost_notes}": lost_notes,
         "comments below the header, and rows that hold no waypoint, are left out": has_other_lines,
     }
-    lines = [sheet.head, *(line_of(row, sheet.delimiter) for row in zip(*news)), ""]
+    lines = [sheet.header.head, *(line_of(row, sheet.delimiter) for row in zip(*news)), ""]
     return "\n".join(lines), [warning for warning, applies in losses.items() if applies]
 
 
@@ -80,6 +84,20 @@ def _time_cells(column: Column, old: tuple[str, ...], unit: float, path: Waypoin
     first = Decimal(old[0] if old[0].isdigit() else repr(_number(old[0])))
     stamps = [first + Decimal(step) / per_unit for step in steps]
     return [str(int(stamp)) if stamp == int(stamp) else repr(float(stamp)) for stamp in stamps]
+
+
+def _split_time_cells(form: TableForm, path: Waypoints) -> dict[Column, list[str]]:
+    """The seconds and their fractions, if the time is in two columns."""
+    part = next((column for column in form.factors if column.role is ColumnRole.FRACTION), None)
+    if part is None or path.times is None:
+        return {}
+    whole = next(column for column in form.factors if column.role in CLOCKS)
+    first = dict(zip(form.sheet.columns, form.sheet.rows[form.lines[0]]))
+    per_second = round(1 / form.factors[part])
+    start = round(_number(first[whole])) * per_second + round(_number(first[part]))
+    start *= whole.role is ColumnRole.STAMP
+    seconds, parts = zip(*(divmod(start + round(t * per_second), per_second) for t in path.times))
+    return {whole: list(map(str, seconds)), part: list(map(str, parts))}
 
 
 def _later_date(cell: str, nanoseconds: int) -> str:

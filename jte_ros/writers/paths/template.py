@@ -7,10 +7,11 @@ import numpy as np
 from jte_ros.model.numbers import Array
 from jte_ros.model.robot import Robot
 from jte_ros.model.trajectory import Trajectory
+from jte_ros.readers.paths.joints import leader_of
 from jte_ros.readers.paths.load import PathFile
 from jte_ros.readers.paths.rostopic import printout_of
 from jte_ros.readers.paths.table import TableForm
-from jte_ros.readers.paths.waypoints import Waypoints, leader_of
+from jte_ros.readers.paths.waypoints import Waypoints
 from jte_ros.readers.syntax.text import decode
 from jte_ros.writers.paths import documents, messages, rostopic, table
 
@@ -44,7 +45,7 @@ class Template:
         if isinstance(form, TableForm):
             text, warnings = table.write(form, waypoints, unmoved)
         else:
-            new, warnings = messages.fields_of(form, waypoints)
+            new, warnings = messages.fields_of(form or [], waypoints)
             if printout := printout_of(old):
                 text, more = rostopic.write(printout, new)
             else:

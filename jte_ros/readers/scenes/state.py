@@ -15,13 +15,13 @@ from jte_ros import limits
 from jte_ros.errors import InvalidInputError
 from jte_ros.model.numbers import Array, finite
 from jte_ros.model.poses import IDENTITY
-from jte_ros.model.robot import Contacts, Robot
+from jte_ros.model.robot import Contacts
 from jte_ros.model.scene_object import SceneObject
 from jte_ros.model.shapes import Mesh
 from jte_ros.model.totals import Totals
-from jte_ros.ros import from_messages as read
-from jte_ros.ros.scene.frames import Frames
-from jte_ros.ros.scene.objects import OCTOMAP, has_shapes, object_of, octomap_of
+from jte_ros.readers.scenes import values as read
+from jte_ros.readers.scenes.frames import Frames
+from jte_ros.readers.scenes.objects import OCTOMAP, has_shapes, object_of, octomap_of
 
 ADD, REMOVE, APPEND, MOVE = (bytes([code]) for code in range(4))
 OVERFLOW = "<too many objects>"
@@ -57,8 +57,8 @@ class SceneState:
         stored: The ids under which something was stored since the caller emptied this set.
     """
 
-    def __init__(self, robot: Robot, warn: Callable[[str], None]) -> None:
-        self.robot, self._warn = robot, warn
+    def __init__(self, frames: Frames, warn: Callable[[str], None]) -> None:
+        self.robot, self.frames, self._warn = frames.robot, frames, warn
         self.world: dict[str, Entry] = {}
         self.attached: dict[str, Attached] = {}
         self.contacts: Contacts | None = None
@@ -66,7 +66,6 @@ class SceneState:
         self.scale: dict[str, float] = {}
         self.faults: dict[str, Fault] = {}
         self.stored: set[str] = set()
-        self.frames = Frames(robot)
         self._unread_map: tuple[Any, ...] = ()
 
     def apply_scene(self, message: Any) -> None:
@@ -76,7 +75,7 @@ class SceneState:
             self.faults.pop(OVERFLOW, None)
             self.faults.pop(_ROBOT, None)
         if (name := message.robot_model_name) not in ("", self.robot.name):
-            self.faults[_ROBOT] = Fault(f"it is {name!r}, and the node's is {self.robot.name!r}")
+            self.faults[_ROBOT] = Fault(f"it is {name!r}, and the URDF's is {self.robot.name!r}")
         if state.multi_dof_joint_state.joint_names:  # First, as it may name the model frame.
             mobile = state.multi_dof_joint_state
             self._guard("the multi-DOF joint state", self.frames.set_mobile_joints, mobile)

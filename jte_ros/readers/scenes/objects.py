@@ -21,7 +21,7 @@ from jte_ros.model.poses import IDENTITY
 from jte_ros.model.scene_object import SceneObject
 from jte_ros.model.shapes import Box, Cone, Cylinder, HalfPlane, Mesh, Prism, Shape, Sphere
 from jte_ros.readers.scans.octomap import read_octomap
-from jte_ros.ros.from_messages import is_identity, pose_of
+from jte_ros.readers.scenes.values import is_identity, pose_of
 
 OCTOMAP = "<octomap>"
 
