@@ -5,6 +5,8 @@ this keeps the earliest and the latest place that the arm may be at. What is pro
 the one to beyond the other.
 """
 
+from collections.abc import Sequence
+
 from jte_ros.guard.tube import Place, Tube
 from jte_ros.model.numbers import Array
 from jte_ros.readers.paths.points import NANOSECONDS
@@ -22,6 +24,8 @@ class Progress:
         furthest: [s] The latest place that has been the nearest.
         deviation: [rad] The largest distance from the path so far.
         delay: [s] The most that the arm has been behind.
+        left: [ns] The time of the state that the watch has found outside the tube, if it has.
+        tube: Once the watch is over: where the pieces meet [s], and what each has [rad].
     """
 
     def __init__(self, tube: Tube, start: float, end: float, sent: int, doubt: float) -> None:
@@ -29,6 +33,8 @@ class Progress:
         self._tube, self._end, self._sent, self._doubt = tube, end, sent, doubt
         self.passed = self.reached = self.furthest = start
         self.deviation = self.delay = 0.0
+        self.left: int | None = None
+        self.tube: tuple[Sequence[float], Array] | None = None
         self._time = sent
 
     def see(self, state: Array, time: int) -> Place:

@@ -31,12 +31,15 @@ class Advice:
 
     @property
     def required(self) -> float:
-        """[rad] Rounded up to two digits; 0 until there have been enough runs."""
-        if self.runs < _FEWEST_RUNS:
-            return 0.0
-        value = max(_SAFETY_FACTOR * self.deviation, _LEAST_ADVICE)
-        digits = 1 - math.floor(math.log10(value))
-        return math.ceil(round(value * 10**digits, 6)) / 10**digits
+        """[rad] 0 until there have been enough runs."""
+        return suggestion(self.deviation) if self.runs >= _FEWEST_RUNS else 0.0
+
+
+def suggestion(deviation: float) -> float:
+    """[rad] What to allow for a `deviation` [rad] that was seen, rounded up to two digits."""
+    value = max(_SAFETY_FACTOR * deviation, _LEAST_ADVICE)
+    digits = 1 - math.floor(math.log10(value))
+    return math.ceil(round(value * 10**digits, 6)) / 10**digits
 
 
 @dataclass(frozen=True)

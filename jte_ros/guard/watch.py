@@ -70,6 +70,8 @@ class Watch:
             return
         if used < tolerance:
             tolerance, where = least, f"within gate.stop_time ({stop_time:g} s) of there"
+        else:
+            self.progress.left = max(readings[name].stamp for name in self._all_names)
         if moved >= tolerance > 0:
             weight = self._proof.solver.weights[name]
             cause = f"{name}, which was taken as held, has moved by {moved * weight:.3g}"
@@ -137,6 +139,7 @@ class Watch:
     def close(self) -> None:
         """The run is no longer watched."""
         self._coverage.close()
+        self.progress.tube = self._course.times, self._coverage.tolerances
 
     def _frontier(self) -> float:
         return self.progress.frontier(self._context.now.ros)
