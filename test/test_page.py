@@ -271,7 +271,7 @@ def test_an_input_is_not_written_over(tmp_path):
 @pytest.mark.parametrize(
     "make, required, cause",
     [
-        (lambda: CELL, None, "a report needs the result"),
+        (lambda: CELL, None, "a report needs a result"),
         (lambda: without_question(along(PATH)), None, "does not come from a solver"),
         (lambda: along(PATH), float("nan"), "required"),
         (lambda: jte_ros.compute_program(hostile_program()), 0.1, "a program states"),

@@ -11,7 +11,7 @@ from matplotlib.image import imread
 import jte_ros
 from jte_ros import Obstacle, Sphere, Trajectory, pose
 from jte_ros.cli import main
-from support.browser import chromium, opened, settle, slide
+from support.browser import chromium, drawn, labels, opened, settle, slide
 from support.pages import HOSTILE, hostile_program
 from support.places import EXAMPLES, SHARED, needs_shared
 from support.problems import joint_xml, link_xml, robot_xml
@@ -69,18 +69,6 @@ def is_marked(image):
     """Whether there is much of the body's blue, and of the obstacle's orange."""
     red, _, blue = image.transpose(2, 0, 1)
     return (blue - red > 0.3).mean() > 0.01 and (red - blue > 0.3).mean() > 0.01
-
-
-def drawn(page, role):
-    """The vertices that plotly was given for a role, or None."""
-    found = page.evaluate(
-        "role => byId('cell').data.filter(t => t.name === role).map(t => [t.x, t.y, t.z])", role
-    )
-    return np.array(found[0]).T if found else None
-
-
-def labels(page):
-    return page.locator("#cell .annotation-text").all_text_contents()
 
 
 def test_the_slider_moves_the_arm_and_the_charts_cursor(example):

@@ -4,6 +4,7 @@ import os
 import shutil
 from contextlib import contextmanager
 
+import numpy as np
 import pytest
 
 QUIET = ["--disable-background-networking", "--disable-component-update", "--disable-sync"]
@@ -71,3 +72,15 @@ def slide(page, share):
     slider = page.locator("#slider")
     slider.fill(str(round(share * int(slider.get_attribute("max")))))
     settle(page)
+
+
+def drawn(page, role):
+    """The vertices that plotly was given for a role, or None."""
+    found = page.evaluate(
+        "role => byId('cell').data.filter(t => t.name === role).map(t => [t.x, t.y, t.z])", role
+    )
+    return np.array(found[0]).T if found else None
+
+
+def labels(page):
+    return page.locator("#cell .annotation-text").all_text_contents()

@@ -56,8 +56,11 @@ class _Entry(NamedTuple):
 _Lines = Iterable[str | _Entry]
 
 
-def assumptions(contents: Contents) -> Markup:
-    """The section that lists them. What holds for only some of a program's moves names those."""
+def assumptions(contents: Contents, further: str = "") -> Markup:
+    """The section that lists them, after a `further` one in words.
+
+    What holds for only some of a program's moves names those.
+    """
     questions = [question_of(row.answer) for row in contents.rows]
     layouts = [question.layout for question in questions]
 
@@ -72,6 +75,7 @@ def assumptions(contents: Contents) -> Markup:
         "section",
         tag("h2", "What was assumed"),
         tag("p", _ALWAYS),
+        tag("p", further) if further else "",
         tag("p", _GRASPS) if contents.has_grasps else "",
         *topic("Margins", for_each(_margins)),
         tag("p", _DEPTH, class_="note") if has_depth else "",

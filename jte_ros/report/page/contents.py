@@ -12,6 +12,7 @@ from jte_ros.model.robot import Robot, Source
 from jte_ros.model.trajectory import trajectory_sources
 from jte_ros.program.results import ProgramResult, program_files, program_sources
 from jte_ros.proof.question import PathQuestion, Question, files_of, sources_of
+from jte_ros.report.picture import Motion
 from jte_ros.report.program import move_outcome, verdict
 from jte_ros.report.text import repair_facts, severity, shortfall, status_words, summary
 from jte_ros.solve.results import (
@@ -33,6 +34,7 @@ class Row(NamedTuple):
         failure: Why it does not pass; empty if it does.
         step: Its number in a program.
         facts: Labels and words, beside those that every answer has.
+        moment: For a pose within a recording, its time [s] and what to say of it.
     """
 
     answer: Result | TrajectoryResult
@@ -42,6 +44,7 @@ class Row(NamedTuple):
     failure: str
     step: int | None = None
     facts: Sequence[tuple[str, str]] = ()
+    moment: tuple[float, str] | None = None
 
     @property
     def title(self) -> str:
@@ -58,7 +61,7 @@ class Contents(NamedTuple):
     """A whole page.
 
     Attributes:
-        kind: "Pose", "Path", "Repair" or "Program".
+        kind: "Pose", "Path", "Repair", "Program" or "Review".
         name: Of the file that it is about, if there is one.
         headline: The verdict in a word or two.
         message: The verdict in a sentence.
@@ -70,6 +73,7 @@ class Contents(NamedTuple):
         unfiled: What the `sources` do not describe, as it was made or changed after reading them.
         other_steps: The steps of a program that are no moves, each with its number.
         has_grasps: Whether one of them attaches or detaches an object.
+        motions: For a review, the recording and then any plan. All rows lie within them.
     """
 
     kind: str
@@ -84,6 +88,7 @@ class Contents(NamedTuple):
     unfiled: Sequence[str]
     other_steps: Sequence[tuple[int, str]] = ()
     has_grasps: bool = False
+    motions: Sequence[Motion] = ()
 
     @property
     def passes(self) -> bool:
@@ -101,7 +106,7 @@ def contents_of(
         return _program(result)
     if not isinstance(result, Result | TrajectoryResult):
         raise InvalidInputError(
-            f"a report needs the result for a pose, a path or a program, not {brief(result)}"
+            f"a report needs a result for a pose, a path, a program or a run, not {brief(result)}"
         )
     if required is None:
         required = result.wanted if isinstance(result, RepairResult) else 0.0

@@ -1,7 +1,7 @@
 """The page's verdict and tables."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from datetime import datetime, timezone
 
 from jte_ros.model.margins import in_words
@@ -36,31 +36,34 @@ def title(contents: Contents) -> Markup:
 def verdict(contents: Contents) -> Markup:
     """The answer, and the figures of the row that it rests on."""
     row = contents.rows[contents.decisive]
-    robot, cells = question_of(row.answer).layout.robot.name, _cells(row)
+    cells = _cells(row)
     where = f"These figures are those of step {row.step} ({row.name}). " if row.step else ""
     if row.step and row.failure:  # One move's figures would flatter a program that fails.
         cells, where = {}, ""
-    figures = (
-        tag("div", tag("dt", label), tag("dd", cells[column]))
-        for column, label in (
-            ("Tolerance", "Tolerance, proved"),
-            ("Safety factor", "Safety factor"),
-            ("Tool strays", "The tool strays at most"),
-            ("Clearance", "Clearance of the limiting pair"),
-        )
-        if column in cells
-    )
+    labels = {
+        "Tolerance": "Tolerance, proved",
+        "Safety factor": "Safety factor",
+        "Tool strays": "The tool strays at most",
+        "Clearance": "Clearance of the limiting pair",
+    }
+    return header(contents, {labels[key]: cells[key] for key in labels if key in cells}, where)
+
+
+def header(contents: Contents, figures: Mapping[str, Content], note: str = "") -> Markup:
+    """The answer, with some `figures` by their labels."""
+    robot = question_of(contents.rows[0].answer).layout.robot.name
+    entries = (tag("div", tag("dt", label), tag("dd", value)) for label, value in figures.items())
     count = len(contents.warnings)
     warnings = f"{count} warning{'s' * (count > 1)}"
     return tag(
         "header",
         tag("p", f"{contents.kind} {contents.name}".strip(), f", robot {robot}", class_="subject"),
         tag("h1", contents.headline),
-        tag("p", _sentence(contents.message)),
-        tag("dl", *figures, class_="figures"),
+        tag("p", sentence(contents.message)),
+        tag("dl", *entries, class_="figures"),
         tag(
             "p",
-            where,
+            note,
             "The answer rests on ",
             tag("a", "what was assumed", href="#assumed"),
             *((", and comes with ", tag("a", warnings, href="#warnings")) if count else ()),
@@ -87,7 +90,7 @@ def rows_table(contents: Contents) -> Markup:
         style = "fails" if row.failure else "passes"
         lines.append((row.step or 0, tag("tr", *line, id=f"row-{index}", class_=style)))
         if row.failure and row.step:  # Otherwise the verdict has said it.
-            cause = tag("td", _sentence(row.failure), colspan=across)
+            cause = tag("td", sentence(row.failure), colspan=across)
             lines.append((row.step, tag("tr", tag("td"), cause, class_="fails failure")))
     lines.sort(key=lambda line: line[0])
     return tag(
@@ -113,6 +116,12 @@ def details(contents: Contents) -> Markup:
         tables = tag("div", *_tables(row), class_="columns")
         blocks.append(tag("details", summary, tables, **({"open": ""} if is_open else {})))
     return tag("section", tag("h2", "In detail"), *blocks)
+
+
+def facts_table(facts: Iterable[tuple[str, str]]) -> Markup:
+    """A line for each label, with its words."""
+    lines = (tag("tr", tag("th", label, scope="row"), tag("td", words)) for label, words in facts)
+    return tag("table", tag("tbody", *lines), class_="facts")
 
 
 def footer() -> Markup:
@@ -179,10 +188,9 @@ def _tables(row: Row) -> Iterator[Content]:
     if answer.timed_out:
         facts.append(("time budget", "it ended the search"))
     facts.append(("method", f"{answer.method}; pairs of shapes: {answer.pairs}"))
-    lines = (tag("tr", tag("th", label, scope="row"), tag("td", words)) for label, words in facts)
-    yield tag("table", tag("tbody", *lines), class_="facts")
+    yield facts_table(facts)
     if collisions := collision_rows(answer):
-        doubt = "" if answer.collisions_complete else tag("p", _sentence(INCOMPLETE), class_="note")
+        doubt = "" if answer.collisions_complete else tag("p", sentence(INCOMPLETE), class_="note")
         yield tag("div", table_of(collisions[0], collisions[1:]), doubt, class_="collisions")
     if joints := joint_rows(answer):
         headings = joints[0] if isinstance(answer, Result) else ("joint", "may be off by")
@@ -190,7 +198,7 @@ def _tables(row: Row) -> Iterator[Content]:
         yield table_of([*headings, "unit"], ([*j, unit_of(robot, j[0])] for j in joints[1:]))
 
 
-def _sentence(words: str) -> str:
+def sentence(words: str) -> str:
     """A message begins with a word of ours, unless it has a name's underscore or digit."""
     is_plain = words.split(" ")[0].rstrip(":").isalpha()
     return (words[:1].upper() + words[1:] if is_plain else words).rstrip(".") + "."

@@ -6,19 +6,21 @@ from os import PathLike
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+from jte_ros.errors import InvalidInputError
 from jte_ros.report.page.library import require_plotly
 from jte_ros.solve.results import Result, TrajectoryResult
 from jte_ros.writers.staging import check_outputs, staged
 
 if TYPE_CHECKING:
     from jte_ros.program.results import ProgramResult
+    from jte_ros.report.review.results import ReviewResult
 
 _ASSETS = Path(__file__).with_name("assets")
-_SCRIPTS = ("geometry.js", "plots.js", "cell.js", "chart.js", "page.js")
+_SCRIPTS = ("geometry.js", "plots.js", "cell.js", "chart.js", "recording.js", "page.js")
 
 
 def save_report(
-    result: "Result | TrajectoryResult | ProgramResult",
+    result: "Result | TrajectoryResult | ProgramResult | ReviewResult",
     path: str | PathLike[str],
     *,
     required: float | None = None,
@@ -26,10 +28,10 @@ def save_report(
     """Write a result as one HTML file, which opens offline. It need not be certified.
 
     Args:
-        result: For a pose, a path, a repair or a program.
+        result: For a pose, a path, a repair, a program or a review.
         path: The file to write.
         required: [rad] the tolerance that passes. For a repair, it is by default the one that was
-            wanted. A program states its own.
+            wanted. A program states its own, and a review has the gate's.
 
     Raises:
         InvalidInputError: plotly is not installed, or the file cannot be written, or an input was
@@ -41,23 +43,37 @@ def save_report(
     from jte_ros.report.page import document
     from jte_ros.report.page.assumptions import assumptions
     from jte_ros.report.page.contents import contents_of
+    from jte_ros.report.page.recording import recording_data, review_contents
+    from jte_ros.report.page.review import review_sections
     from jte_ros.report.page.scene import Scene
+    from jte_ros.report.review.results import ReviewResult
 
-    library, contents = require_plotly(), contents_of(result, required)
+    library = require_plotly()
+    if isinstance(result, ReviewResult):
+        if required is not None:
+            raise InvalidInputError("a review takes what is required from the gate's settings")
+        contents = review_contents(result)
+        sections, recording = review_sections(result, contents), recording_data(result, contents)
+    else:
+        contents, recording = contents_of(result, required), None
+        sections = {
+            "verdict": document.verdict(contents),
+            "table": document.rows_table(contents),
+            "details": document.details(contents),
+            "assumptions": assumptions(contents),
+        }
     check_outputs([Path(path)], contents.files)
     scene = Scene(contents)
+    data = json.dumps(scene.data | {"recording": recording}, separators=(",", ":"), allow_nan=False)
     page = Template(_read(_ASSETS / "page.html")).substitute(
+        {name: section.html for name, section in sections.items()},
         title=document.title(contents).html,
-        verdict=document.verdict(contents).html,
-        table=document.rows_table(contents).html,
         drawing_notes=document.drawing_notes(scene.notes).html,
-        details=document.details(contents).html,
-        assumptions=assumptions(contents).html,
         footer=document.footer().html,
         style=_read(_ASSETS / "page.css"),
         script="\n".join(_read(_ASSETS / name) for name in _SCRIPTS),
         # Within a script, only "<" can begin something that ends it.
-        data=json.dumps(scene.data, separators=(",", ":"), allow_nan=False).replace("<", r"\u003c"),
+        data=data.replace("<", r"\u003c"),
         library=re.sub(r"<(?=/script|!--)", r"\\x3c", library, flags=re.IGNORECASE),
     )
     with staged(Path(path)) as draft:

@@ -24,9 +24,10 @@ from jte_ros.report.page.views import (
     unit,
     whole_view,
 )
-from jte_ros.report.picture import Picture, Points, Role, Solid, picture_of
+from jte_ros.report.picture import Motion, Picture, Points, Role, Solid, picture_of
 from jte_ros.report.surfaces import plane_patch
 from jte_ros.solve.results import Status, TrajectoryResult, question_of, tightest_values
+from jte_ros.solve.tool import EndEffector
 
 _ARM_TRIANGLES, _CELL_TRIANGLES = 8_000, 20_000
 """plotly.js prepares all triangles again whenever one moves, so these keep the slider quick."""
@@ -54,7 +55,10 @@ class Scene:
 
     def __init__(self, contents: Contents) -> None:
         rows, self._stock = contents.rows, Stock()
+        self._lines = _LINES | ({Role.TRACK_BEFORE: "plan"} if contents.motions else {})
         pictures = [_picture(row, _SAMPLES // len(rows)) for row in rows]
+        if contents.motions:
+            pictures = _with_motions(pictures, rows[0], contents.motions)
         self._bounds = {
             part: self._stock.model(part).bounds.moved(part.pose)
             for part in dict.fromkeys(part for p in pictures for part in _parts(p, *_WORLD))
@@ -126,7 +130,7 @@ class Scene:
             "required": row.needed,
             "limiting": answer.limiting and [*map(printable, answer.limiting)],
             "solids": self._solids(row, picture),
-            "lines": {_LINES[line.role]: line.points.round(5).tolist() for line in lines},
+            "lines": {self._lines[line.role]: line.points.round(5).tolist() for line in lines},
             "place": self._place(row, picture),
         }
         if isinstance(answer, TrajectoryResult) and picture.motion:
@@ -147,15 +151,17 @@ class Scene:
         target = ends.mean(axis=0) + max(half / 100 - width, 0) * unit(to_body)
         view = close_view(self._sight(row, picture, solids), target, ends[0] - ends[1], half)
         other = self._triangles(row, solids, "other")
+        is_apart = row.answer.certified or (row.moment and place and (place.clearance or 0) > 0)
         return {
             "words": printable(place_words(row)),
-            "time": place and place.time,
+            "time": row.moment[0] if row.moment else place and place.time,
+            "distance": (place and place.clearance) or 0.0,
             "values": [*tightest_values(row.answer)],
             "points": points,
             "gap": gap,
             "towardBody": on_screen(view, to_body),
             "camera": _camera(view),
-            "needsSeeThrough": is_hidden(view, other) or not row.answer.certified,
+            "needsSeeThrough": is_hidden(view, other) or not is_apart,
             "solids": solids,
         }
 
@@ -241,6 +247,13 @@ def _picture(row: Row, samples: int) -> Picture:
     most = 2 * min(max(samples // 2, 4), 1_000)
     per_segment = max(8, 120 // len(question_of(row.answer).curves))
     return picture_of(row.answer, points_per_segment=per_segment, most_points=most, in_detail=True)
+
+
+def _with_motions(pictures: list[Picture], row: Row, motions: Sequence[Motion]) -> list[Picture]:
+    """Pictures of poses, as moments of the first motion. Any second one is what was planned."""
+    tip, roles = EndEffector(question_of(row.answer).layout), (Role.TRACK, Role.TRACK_BEFORE)
+    tracks = [Points(r, np.array([*map(tip.position, m.values)])) for r, m in zip(roles, motions)]
+    return [each._replace(items=[*each.items, *tracks], motion=motions[0]) for each in pictures]
 
 
 def _solids(picture: Picture, *roles: Role) -> list[Solid]:

@@ -27,6 +27,8 @@ def timeline_of(row: Row, result: TrajectoryResult, motion: Motion) -> dict[str,
 
 def place_words(row: Row) -> str:
     """The tightest place in a sentence."""
+    if row.moment:
+        return f"{row.title}: {row.moment[1]}."
     answer, place, where = row.answer, row.answer.tightest_place, ""
     if isinstance(answer, TrajectoryResult) and place and answer.limiting:
         is_timed = question_of(answer).trajectory.times

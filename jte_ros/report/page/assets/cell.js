@@ -20,10 +20,12 @@ const SOLIDS = {
   box: { colour: "#22b8e6", opacity: 0.15, label: () => "where the tool stays" },
   witness: { colour: "#f0329a", opacity: 0.2, label: () => "witness (breaks the margin)" },
   witnessArm: { colour: "#f0329a", opacity: 0.08 },
+  planned: { colour: "#8a4fd0", opacity: 0.14, label: () => "the plan at this instant" },
 };
 const LINES = {
   track: { colour: "#17693a", width: 5, label: "the tool's track" },
   before: { colour: "#8a4fd0", width: 3, label: "before the repair" },
+  plan: { colour: "#8a4fd0", width: 3, label: "the plan's track" },
   elsewhere: { colour: "#7c8796", width: 2, label: "in other moves" },
 };
 const LIGHT = { ambient: 0.72, diffuse: 0.5, specular: 0.05, fresnel: 0, facenormalsepsilon: 0 };
@@ -43,9 +45,17 @@ function hasWebGl() {
 
 /** Each role that a view shows, with its solids. */
 function groupsOf(data, { row, isClose, isTightest }) {
-  return Object.entries(isClose ? row.place.solids : row.solids)
+  const groups = Object.entries(isClose ? row.place.solids : row.solids)
     .filter(([role]) => !role.startsWith("witness") || isClose || isTightest)
     .map(([role, numbers]) => [role, numbers.map((number) => data.solids[number])]);
+  if (isClose || !data.recording?.plan) return groups;
+  const moving = groups.flatMap(([, solids]) => solids.filter((solid) => solid.frame > 0));
+  return [...groups, ["planned", moving]];
+}
+
+/** The robot's frames in a view, as a role has them. */
+function framesFor(data, role, { values, time }) {
+  return framesOf(data.joints, role === "planned" ? valuesAt(data.recording.plan, time) : values);
 }
 
 function linesOf(data, { row }) {
@@ -73,10 +83,10 @@ function cellFigure(data, view, { width, height }) {
   const traces = [...groups].map(([role, solids]) => ({
     type: "mesh3d",
     name: role,
-    ...verticesOf(solids, frames),
+    ...verticesOf(solids, framesFor(data, role, view)),
     ...facesOf(solids),
     text: solids.flatMap(({ name, mesh }) => Array(mesh.vertices.length).fill(literal(name, 60))),
-    hoverinfo: role.startsWith("witness") ? "skip" : "text",
+    hoverinfo: role.startsWith("witness") || role === "planned" ? "skip" : "text",
     color: SOLIDS[role].colour,
     opacity: opacityOf(role, view),
     flatshading: true,
@@ -250,11 +260,10 @@ class Cell {
   }
 
   #moveArm(view) {
-    const frames = framesOf(this.data.joints, view.values);
     const [change, traces] = [{ x: [], y: [], z: [] }, []];
-    groupsOf(this.data, view).forEach(([, solids], trace) => {
+    groupsOf(this.data, view).forEach(([role, solids], trace) => {
       if (solids.every((solid) => solid.frame === 0)) return;
-      const vertices = verticesOf(solids, frames);
+      const vertices = verticesOf(solids, framesFor(this.data, role, view));
       for (const axis in change) change[axis].push(vertices[axis]);
       traces.push(trace);
     });

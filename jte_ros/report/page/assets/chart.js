@@ -73,18 +73,9 @@ function chartFigure({ rows }, { width }) {
     cliponaxis: false,
   });
 
-  const pixels = (name) => parseFloat(getComputedStyle(document.body).getPropertyValue(name));
   const layout = {
-    font: FONT,
+    ...chartFrame(),
     barmode: "overlay",
-    margin: {
-      l: pixels("--chart-left"),
-      r: pixels("--chart-right"),
-      t: 8,
-      b: 26,
-      autoexpand: false,
-    },
-    showlegend: false,
     xaxis: isSingle ? timeAxis(rows[0]) : rowAxis(rows, width),
     yaxis: axis,
     shapes: rows.slice(1).map((_, index) => ({
@@ -98,6 +89,13 @@ function chartFigure({ rows }, { width }) {
     })),
   };
   return { data: traces, layout, config: { ...CONFIG, staticPlot: true } };
+}
+
+/** The margins are the slider's. */
+function chartFrame() {
+  const pixels = (name) => parseFloat(getComputedStyle(document.body).getPropertyValue(name));
+  const [l, r] = ["--chart-left", "--chart-right"].map(pixels);
+  return { font: FONT, margin: { l, r, t: 8, b: 26, autoexpand: false }, showlegend: false };
 }
 
 /** The axis is logarithmic where a linear one would hide the least tolerance. */

@@ -4,11 +4,21 @@ const byId = (id) => document.getElementById(id);
 const data = JSON.parse(byId("data").textContent);
 for (const solid of data.solids) solid.mesh = data.meshes[solid.mesh];
 
-const { rows } = data;
-const hasTime = Boolean(rows[0].spans);
+// A review's rows are moments of one recording. Other rows each have their own time.
+const { rows, recording } = data;
+if (recording) {
+  const { start, end, motion } = recording;
+  for (const row of rows) Object.assign(row, { start, end, motion, isTimed: true });
+}
+const laps = recording ? 1 : rows.length;
+const hasTime = Boolean(rows[0].motion);
+const chart = recording
+  ? { figure: recordingFigure, legend: recordingLegend, caption: "The run through time" }
+  : { figure: chartFigure, legend: chartLegend, caption: "The proved tolerance through time" };
+const CHART_HEIGHT = recording ? 46 + 120 * panelsOf(recording).length : 166;
 const cell = hasWebGl() ? new Cell(byId("cell"), data) : null;
 const slider = byId("slider");
-const STEPS_PER_ROW = Math.ceil(Math.max(400 / rows.length, 20));
+const STEPS_PER_ROW = Math.ceil(Math.max((recording ? 2000 : 400) / laps, 20));
 
 let view = null;
 let isPlaying = false;
@@ -31,8 +41,8 @@ function showTightest(row, isClose) {
 
 /** Go to a position, which counts rows: 1.5 is the middle of the second. */
 function showPosition(position) {
-  const index = clamp(Math.floor(position), 0, rows.length - 1);
-  const row = rows[index];
+  const index = clamp(Math.floor(position), 0, laps - 1);
+  const row = recording ? view.row : rows[index];
   const time = row.start + clamp(position - index, 0, 1) * (row.end - row.start);
   const isClose = view.isClose && row === view.row; // A close-up belongs to its row.
   const shot = view.shot + (isClose !== view.isClose);
@@ -40,7 +50,7 @@ function showPosition(position) {
 }
 
 function positionOf({ row, time }) {
-  return rows.indexOf(row) + shareOf(row, time);
+  return (recording ? 0 : rows.indexOf(row)) + shareOf(row, time);
 }
 
 function show(next) {
@@ -50,11 +60,11 @@ function show(next) {
   byId("whole").setAttribute("aria-pressed", !view.isClose);
   byId("close-up").setAttribute("aria-pressed", view.isClose && view.row === rows[data.decisive]);
   document.querySelector("[aria-current]")?.removeAttribute("aria-current");
-  byId(`row-${rows.indexOf(view.row)}`).setAttribute("aria-current", "true");
+  byId(`row-${rows.indexOf(view.row)}`)?.setAttribute("aria-current", "true");
   if (hasTime) {
     slider.value = Math.round(positionOf(view) * STEPS_PER_ROW);
     slider.setAttribute("aria-valuetext", words);
-    byId("cursor").style.left = `${(100 * positionOf(view)) / rows.length}%`;
+    byId("cursor").style.left = `${(100 * positionOf(view)) / laps}%`;
   }
   if (cell) {
     byId("legend").replaceChildren(...legendItems(cellLegend(data, view)));
@@ -64,6 +74,7 @@ function show(next) {
 
 function readoutOf({ row, time, isTightest }) {
   if (isTightest) return row.place.words;
+  if (recording) return recordingWords(recording, time);
   const span = row.spans.find(({ to }) => time < to) ?? row.spans.at(-1);
   const when = row.isTimed ? ` at ${time.toFixed(2)} s` : "";
   return `${row.title}${when}, ${span.words}`;
@@ -85,11 +96,11 @@ function setPlaying(wanted) {
 /** Run on in real time, from the start unless it was paused on the way. */
 async function play() {
   setPlaying(true);
-  let position = view.isTightest || positionOf(view) >= rows.length ? 0 : positionOf(view);
+  let position = view.isTightest || positionOf(view) >= laps ? 0 : positionOf(view);
   let last = await new Promise(requestAnimationFrame);
   while (isPlaying) {
     showPosition(position);
-    if (position >= rows.length) return setPlaying(false);
+    if (position >= laps) return setPlaying(false);
     const now = await new Promise(requestAnimationFrame);
     position += Math.min((now - last) / 1000, 0.5) / (view.row.end - view.row.start);
     last = now;
@@ -101,7 +112,7 @@ function linkTimeline() {
     setPlaying(false);
     showPosition(position);
   };
-  slider.max = rows.length * STEPS_PER_ROW;
+  slider.max = laps * STEPS_PER_ROW;
   slider.addEventListener("input", () => scrub(slider.value / STEPS_PER_ROW));
   byId("play").addEventListener("click", () => (isPlaying ? setPlaying(false) : play()));
 
@@ -109,7 +120,7 @@ function linkTimeline() {
   const follow = (event) => {
     const { left, width } = track.getBoundingClientRect();
     if (track.hasPointerCapture(event.pointerId))
-      scrub((rows.length * (event.clientX - left)) / width);
+      scrub((laps * (event.clientX - left)) / width);
   };
   track.addEventListener("pointermove", follow);
   track.addEventListener("pointerdown", (event) => {
@@ -148,10 +159,10 @@ async function takeStills() {
     stills.push(legend(cellLegend(data, whole)));
   }
   if (hasTime) {
-    const size = { format: "svg", width: 860, height: 166 };
-    const src = await Plotly.toImage(chartFigure(data, size), size);
-    stills.push(figure(element("img", { src, alt: "" }), "The proved tolerance through time."));
-    stills.push(legend(chartLegend(data)));
+    const size = { format: "svg", width: 860, height: CHART_HEIGHT };
+    const src = await Plotly.toImage(chart.figure(data, size), size);
+    stills.push(figure(element("img", { src, alt: "" }), `${chart.caption}.`));
+    stills.push(legend(chart.legend(data)));
   }
   byId("stills").append(...stills);
 }
@@ -177,10 +188,13 @@ async function start() {
   for (const part of document.querySelectorAll("#cell, .toolbar, #drawing-notes"))
     part.hidden = !cell;
   linkPrinting();
+  if (recording) byId("close-up").textContent = `Close-up: ${rows[0].title.toLowerCase()}`;
   if (hasTime) {
+    byId("chart").setAttribute("aria-label", chart.caption);
+    byId("timeline").style.setProperty("--chart-height", `${CHART_HEIGHT}px`);
     const drawChart = () =>
-      Plotly.react("chart", chartFigure(data, byId("chart").getBoundingClientRect()));
-    byId("chart-legend").append(...legendItems(chartLegend(data)));
+      Plotly.react("chart", chart.figure(data, byId("chart").getBoundingClientRect()));
+    byId("chart-legend").append(...legendItems(chart.legend(data)));
     addEventListener("resize", drawChart);
     await drawChart();
   }

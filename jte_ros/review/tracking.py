@@ -1,0 +1,101 @@
+"""How each joint followed its plan: how far it was from the path, and how late."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from jte_ros.model.numbers import Array
+from jte_ros.review.locate import Run
+from jte_ros.review.route import Route
+from jte_ros.review.samples import peaks
+
+_DOUBT = 1e-3
+"""[rad] Beyond twice its distance from the path, the arm's place may be off by this much."""
+
+_LASTING = 0.25
+"""[s]"""
+
+_SPEED_SECONDS = 0.01
+"""The plan's speed is taken over so long, to either side."""
+
+_WINDOW, _BRISK = 0.1, 0.25
+"""A joint's delay is taken over so long [s], where it has this share of its top speed."""
+
+
+class Tracking(NamedTuple):
+    """A run, sample by sample. Joint values are weighted, as the route's are.
+
+    Attributes:
+        start: [s] When the plan's time 0 was. The arm is never ahead of that timing.
+        lead: [s] How much earlier that is than the arm's first motion shows.
+        times: [s] Of the samples.
+        places: [s] For each, the plan's time at the nearest point of the path.
+        offsets: [rad] From that point, by joint.
+        distances: [rad] The largest of those.
+        behind: [s] How late the arm is, until it has gone as far as it will.
+        errors: [rad] From where the plan was at the same instant, by joint.
+        delays: [s] The most that each joint was behind, if it has moved enough to tell.
+        top_speeds: [rad/s] Each joint's, in the plan.
+    """
+
+    start: float
+    lead: float
+    times: Array
+    places: Array
+    offsets: Array
+    distances: Array
+    behind: Array
+    errors: Array
+    delays: list[float | None]
+    top_speeds: Array
+
+
+def track(route: Route, run: Run, times: Array, points: Array, motion: float) -> Tracking:
+    """For the run's own samples. A change of less than `motion` [rad] may be noise."""
+    after = np.clip(np.searchsorted(run.times, times), 1, len(run.times) - 1)
+    guess = np.interp(times, run.times, run.arcs)
+    doubt = 2 * np.abs(points - route.at(guess)).max(axis=1) + _DOUBT
+    arcs = route.nearest(points, run.arcs[after - 1] - doubt, run.arcs[after] + doubt)
+    offsets = points - route.at(arcs)
+
+    distances = np.abs(offsets).max(axis=1)
+    start = run.start if run.is_lost else _start(route, run, times, arcs - 2 * distances - motion)
+
+    # In a dwell, the arm is taken to be on time for as long as it can be.
+    latest = np.interp(arcs, route.arcs, route.times)
+    places = np.clip(times - start, route.earliest_time(arcs), latest)
+    errors = points - route.at_times(times - start)
+    is_there = np.maximum.accumulate(arcs) >= arcs.max() - _DOUBT
+    behind = np.where(is_there, 0.0, np.maximum(times - start - places, 0.0))
+    durations = np.maximum(np.diff(route.times), np.finfo(float).eps)[:, None]
+    top_speeds = (np.abs(np.diff(route.points, axis=0)) / durations).max(axis=0)
+    delays = _delays(route, times - start, places, offsets, motion)
+    lines = times, places, offsets, distances, behind, errors
+    return Tracking(start, run.start - start, *lines, delays, top_speeds)
+
+
+def _start(route: Route, run: Run, times: Array, arcs: Array) -> float:
+    """[s] Early enough for an arm that has surely passed some `arcs` at some `times`.
+
+    Where a path turns back, a few samples may be taken for later ones. So a lead must last.
+    """
+    starts = np.where(arcs > max(arcs[0], 0) + _DOUBT, times - route.earliest_time(arcs), np.inf)
+    lasting = starts[peaks(starts, np.floor((times - times[-1]) / _LASTING - 1e-9))]
+    return float(lasting.min(initial=run.start))
+
+
+def _delays(
+    route: Route, elapsed: Array, places: Array, offsets: Array, motion: float
+) -> list[float | None]:
+    """[s] The most that each joint is behind, in short windows over which noise evens out."""
+    after, before = (route.at_times(places + sign * _SPEED_SECONDS) for sign in (1, -1))
+    firsts = np.flatnonzero(np.diff(np.floor(elapsed / _WINDOW), prepend=-np.inf))
+    counts, delays = np.diff(firsts, append=len(elapsed)), []
+    for speeds, own in zip(((after - before) / (2 * _SPEED_SECONDS)).T, offsets.T):
+        # To first order, an offset against a joint's motion is that much more lag of its own.
+        lags = np.add.reduceat(speeds**2 * (elapsed - places) - speeds * own, firsts)
+        weights = np.add.reduceat(speeds**2, firsts)
+        is_brisk = weights > counts * max(_BRISK * np.abs(speeds).max(), motion / _WINDOW) ** 2
+        most = (lags[is_brisk] / weights[is_brisk]).max(initial=0.0)
+        delays.append(float(most) if is_brisk.any() else None)
+    return delays
