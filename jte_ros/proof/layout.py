@@ -109,12 +109,12 @@ class Layout(Prepared):
 
     def parts_of(self, link: str) -> list[Part]:
         """A link's collision shapes, likewise."""
-        hulls = self.robot.parts(link)  # This refuses a link that could not be read.
-        if self.problem.link_meshes == "hull":
-            return hulls
         if link not in self._link_parts:
-            placed = self.robot.links[link].collisions
-            self._link_parts[link] = [self.mount(link, link, *item) for item in placed]
+            parts = self.robot.parts(link)  # This refuses a link that could not be read.
+            if self.problem.link_meshes == "exact":
+                placed = self.robot.links[link].collisions
+                parts = [self.mount(link, link, *item) for item in placed]
+            self._link_parts[link] = parts
         return self._link_parts[link]
 
     def _padded(self, part: Part, shape: ConvexShape) -> Part:

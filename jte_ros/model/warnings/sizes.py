@@ -203,6 +203,8 @@ def _oddity(shape: Shape, pose: Array, shoulders: Array, reach: float) -> str:
 
 
 def _longest_side(shape: Shape) -> float:
+    if isinstance(shape, Box):
+        return max(shape.size)
     return max([high - low for low, high in bounds_of(shape)])
 
 
