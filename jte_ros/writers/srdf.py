@@ -20,10 +20,7 @@ Span = tuple[int, int]
 _PAIR_TAGS = ("disable_collisions", "enable_collisions", "disable_default_collisions")
 _OTHER_ENCODING = re.compile(r"""\A(\s*<\?xml[^>]*encoding\s*=\s*["'])(?!utf-8["'])[\w.-]+""", re.I)
 _REST_OF_LINE = re.compile(r"(?:[ \t]*<!--(?:(?!-->).)*-->)*[ \t]*(?=\n)")
-_LOSS = (
-    "the SRDF is written as it was read, with any xacro expanded and without comments; "
-    "it holds only for these xacro_args"
-)
+_LOSS = "the SRDF is written as it was read: without comments, and with any xacro expanded"
 
 
 class SrdfFile:
@@ -108,10 +105,18 @@ def _own_text(robot: Robot, semantics: Semantics) -> tuple[str, str] | None:
             with suppress(InvalidInputError):
                 data, source = read_bytes(path, limits.TEXT_BYTES)
                 text = decode(data)
-                xml = tostring(parse_robot_xml(text), encoding="unicode")
-                if source == semantics.source and xml == semantics.xml:
+                root = parse_robot_xml(text)
+                is_same = source == semantics.source and tostring(root, "unicode") == semantics.xml
+                if is_same and _can_edit(text, root):
                     return text, "\r\n" if b"\r\n" in data.replace(b"\0", b"") else "\n"
     return None
+
+
+def _can_edit(text: str, root: Element) -> bool:
+    """Whether the elements can be found in the text, which some faulty XML prevents."""
+    tags = [text[start + 1 : end].lstrip() for start, end in _spans(text)]
+    names = [element.tag for element in (root, *root)]
+    return len(tags) == len(names) and all(map(str.startswith, tags, names))
 
 
 def _laid_out(robot: Robot) -> str:

@@ -85,6 +85,12 @@ def test_an_srdf_with_nothing_to_keep_gets_the_proved_pairs(run, srdf):
     assert allows("post", "hub") and allows("hub", "arm") and not allows("post", "arm")
 
 
+def test_xml_too_faulty_to_edit_is_written_as_it_was_read(run):
+    _, answer, written = run('<?xml version="<a>1.0"?>' + srdf_xml(disabled(), *PROVED))
+    assert "as it was read" in answer["changes"][-1] and written.count("Never") == 2
+    assert not allows("post", "arm")
+
+
 def test_names_are_escaped(run):
     run(urdf=swing(names=("a&amp;&lt;b", "c&quot;'é&gt;")))
     assert allows("a&<b", "c\"'é>")
