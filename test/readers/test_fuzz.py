@@ -11,12 +11,17 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import jte_ros
+from jte_ros.model.totals import Totals
 from jte_ros.readers.meshes import read_mesh
+from jte_ros.readers.notes import Notes
+from jte_ros.readers.recordings.load import load_recording
 from jte_ros.readers.scans.clouds import read_cloud
 from jte_ros.readers.scans.octomap import read_octomap, read_octomap_file
 from jte_ros.readers.scene_file import read_scene
+from jte_ros.readers.scenes.frames import Frames
+from jte_ros.readers.scenes.saved import read_saved_scene
 from support import mesh_files as files
-from support import meshes
+from support import meshes, recordings
 from support.places import EXAMPLES, GP50, ROOT
 from support.problems import pendulum
 
@@ -63,6 +68,20 @@ def state(path):
     return jte_ros.load_robot("gp50", path).named_state("home")
 
 
+def arm_path(path):
+    return jte_ros.load_trajectory(path, recordings.PROBLEM)
+
+
+def recording(path):
+    run = load_recording(path, recordings.PROBLEM)
+    assert (np.diff(run.times) > 0).all() and np.isfinite(run.positions).all()
+    return arm_path(path)
+
+
+def scene(path):
+    return read_saved_scene(path, Frames(recordings.PROBLEM.robot), Totals(), Notes())
+
+
 BOX = meshes.box((1, 2, 3))
 DART = np.array([(0, 0, 0), (2, 1, 0), (4, 0, 0), (2, 3, 0), (2, 1.5, 0), (2.2, 2, 0), (1.8, 2, 0)])
 FACES = [(0, 1, 2, 3), (4, 5, 6), (0, 1, 2, 3, 4, 5, 6)]
@@ -97,6 +116,9 @@ READERS = {
     ),
     "cell.yaml": ((STORED / "v2/cell.yaml").read_bytes(), lambda p: solve(jte_ros.load_problem(p))),
     "path.csv": ((EXAMPLES / "sweep.csv").read_bytes(), lambda p: jte_ros.load_trajectory(p, CELL)),
+    "scene.yaml": (recordings.SCENE.encode(), scene),
+    **{name: (text.encode(), recording) for name, text in recordings.RECORDINGS.items()},
+    **{name: (text.encode(), arm_path) for name, text in recordings.PLANS.items()},
     "cell.scene": ((STORED / "v1-cell.scene").read_bytes(), read_scene),
     "sheet.obj": ((STORED / "v1-sheet.obj").read_bytes(), mesh),
     "swing.urdf": (pendulum().encode(), solve_robot),

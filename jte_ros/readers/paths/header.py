@@ -98,7 +98,7 @@ def _find(
             except InvalidInputError:
                 continue
             columns = [vocabulary.column(cell) for cell in cells]
-            columns = _as_long(columns, options)
+            columns = _with_split_time(_as_long(columns, options))
             count = sum(column.is_read or rtde.is_position(column.cell) for column in columns)
             is_later = number > best[1] and not any(
                 map(is_number, cells)

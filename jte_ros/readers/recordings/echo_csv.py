@@ -91,13 +91,13 @@ def _read(cells: list[str], names: list[str], may_be_cut: bool, samples: Samples
             raise InvalidInputError("it is cut short")
         samples.add(tuple(names), stamp, _numbers(positions), _numbers(velocities))
         return None
-    points, end = [], first
-    while end < len(cells) and (point := _point(cells, end, count)):
+    points, end, is_state = list[dict[str, Any]](), first, _ends_a_controller_state(cells)
+    while not (is_state and len(points) == 2) and (point := _point(cells, end, count)):
         points.append(point[0])
         end = point[1]
-    if not any(cells[end:]):
+    if not (is_state or any(cells[end:])):
         return {"joint_names": names, "points": points}
-    if len(points) < 2 or not _ends_a_controller_state(cells[end:]):
+    if len(points) < 2 or not is_state:
         raise InvalidInputError(
             "it is cut short, or is no JointState, JointTrajectory or state of a controller "
             "that `ros2 topic echo --csv` printed"
@@ -132,7 +132,7 @@ def _point(cells: list[str], start: int, count: int) -> tuple[dict[str, Any], in
 
 def _ends_a_controller_state(cells: list[str]) -> bool:
     """No multi-DOF joints, three or more empty points of theirs, and perhaps a speed's scale."""
-    return re.search(r"(^|,),0,0,0,0,0,0(,0)*(,[^,]+)?,*$", ",".join(cells[-40:])) is not None
+    return re.search(r",,0,0,0,0,0,0(,0)*(,[^,]+)?$", ",".join(cells).rstrip(",")[-99:]) is not None
 
 
 def _numbers(cells: list[str]) -> list[float]:

@@ -22,6 +22,8 @@ from jte_ros.readers.syntax.text import opened
 FITTING = (kinds.TRAJECTORY, kinds.JOINT_STATES, kinds.TABLE)
 """The kinds of text whose errors need no word on what they are."""
 
+_NO_STATES = "it holds a planned trajectory or other message, and no recorded joint states"
+
 
 class Contents(NamedTuple):
     """What a file holds: a `recording`, or else trajectory `messages`."""
@@ -57,7 +59,7 @@ def load_recording(
         samples = Samples(problem, ReadOptions(topic, span, columns, angle_unit), orders=1)
         recording, _, origin = read_stream(Path(path), samples)
         if recording is None:
-            raise InvalidInputError("it holds a planned trajectory, and no recorded joint states")
+            raise InvalidInputError(_NO_STATES)
         names, stamps, values, measured = recording
         if stamps is None:
             raise InvalidInputError("a recording needs times, and all of these are the same")
@@ -77,7 +79,7 @@ def is_bag(path: Path) -> bool:
 
 
 def read_stream(path: Path, samples: Samples) -> Contents:
-    """Read a bag or a text of any size."""
+    """Read a bag, or a recording in a text of any size."""
     if is_bag(path):
         from jte_ros.readers.recordings.bags import read_bag  # Most runs read no bag.
 
@@ -86,9 +88,9 @@ def read_stream(path: Path, samples: Samples) -> Contents:
     else:
         with kinds.telling_kind(_head(path), "a recording", *FITTING), opened(path) as file:
             messages, files = Text(blocks_of(decoded(file)), samples).read(), [path]
-            recording = None if messages else merged(samples, samples.options.span)
-        if messages and samples.options.span and samples.orders > 1:
-            raise InvalidInputError("a span is for recordings, and this is a planned trajectory")
+            if messages:  # Only a bag says when a trajectory came.
+                raise InvalidInputError(_NO_STATES + ", which a span needs" * (samples.orders > 1))
+            recording = merged(samples, samples.options.span)
     source = source_of_files(path.absolute().name, files)
     return Contents(recording, messages, Origin(source, files=tuple(map(Path.absolute, files))))
 
