@@ -86,7 +86,7 @@ def test_an_srdf_with_nothing_to_keep_gets_the_proved_pairs(run, srdf):
 
 
 def test_xml_too_faulty_to_edit_is_written_as_it_was_read(run):
-    _, answer, written = run('<?xml version="<a>1.0"?>' + srdf_xml(disabled(), *PROVED))
+    _, answer, written = run("< !-- spaced -->" + srdf_xml(disabled(), *PROVED))
     assert "as it was read" in answer["changes"][-1] and written.count("Never") == 2
     assert not allows("post", "arm")
 
