@@ -82,7 +82,7 @@ def _reviewed_and_saved(options: Namespace) -> "ReviewResult":
             problem,
             angle_unit=options.angle_unit,
             curve=options.curve,
-            **({"topic": options.plan_topic} if options.plan_topic else {}),
+            topic=options.plan_topic,
         )
         check_outputs([options.report], [*inputs, options.recording])
         recording = load_recording(options.recording, problem, **reading_options(options))

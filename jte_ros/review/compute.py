@@ -88,6 +88,7 @@ def _clearances(samples: Samples, solver: Solver) -> ReviewResult:
     first_pose = solver.compute(samples.pose(0), method="bernstein", precision=0.5)
     return ReviewResult(
         status="contact" if contact else "too_near" if breach.first else status,
+        stamp=float(samples.recording.start),
         duration=float(samples.times[-1] - samples.times[0]),
         samples=len(samples.times),
         nearest=nearest.get("nearest"),

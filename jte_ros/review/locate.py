@@ -77,7 +77,7 @@ class Locator:
         self._route, self._times, self._points, self._periods = route, times, points, periods
         self.motion = max(_NOISE_RANGE * _noise(points), _LEAST_MOTION)
         self.radius = min(_NEAR, route.extent / 2)
-        self._at_goal = max(at_goal, self.motion)
+        self._at_goal = at_goal
         self.from_start = np.abs(points - self._turns(points) - route.points[0]).max(axis=1)
 
     def runs(self) -> Iterator[Run]:

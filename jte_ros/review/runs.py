@@ -22,6 +22,9 @@ from jte_ros.solve.solver import Solver
 _LONG_PLAN, _SPARE = 200, 2.5
 """A plan with more waypoints gets a tube only so many times as wide as is used or required."""
 
+_BRAKING = 0.02
+"""[s] If the arm takes longer to stop, that is taken out of its delay."""
+
 _POINTS = 1_000
 """In a picture's line."""
 
@@ -75,6 +78,9 @@ class ReviewedRun:
         report, progress = self._replay(solver, settings, played)
         self.deviation, self.delay = float(progress.deviation), float(progress.delay)
         self._would_have = report.would_have
+        if times[-1] - times[tracking.driven - 1] > _BRAKING:  # A cancel ends the gate's count.
+            before = played[played < tracking.driven]
+            self.delay = float(self._replay(solver, settings, before)[1].delay)
         if report.would_have and not progress.left and proof.certified:
             # After any other objection, the gate no longer looks at the tube.
             report, progress = self._replay(solver, settings.for_the_tube(proof.tolerance), played)
@@ -117,7 +123,7 @@ class ReviewedRun:
         tracking, errors = self._tracking, np.abs(self._tracking.errors).max(axis=1)
         buckets = np.arange(len(tracking.times)) * _POINTS // len(tracking.times)
         lines = {"deviation": tracking.distances, "error": errors, "delay": tracking.behind}
-        kept = {name: peaks(values, buckets) for name, values in lines.items()}
+        kept = {name: peaks(values, buckets[: len(values)]) for name, values in lines.items()}
         if self.left_tube is not None and self._progress.tube:
             times, widths = self._progress.tube
             pieces = np.searchsorted(times, tracking.places, "right") - 1

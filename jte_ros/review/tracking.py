@@ -28,18 +28,20 @@ class Tracking(NamedTuple):
     Attributes:
         start: [s] When the plan's time 0 was. The arm is never ahead of that timing.
         lead: [s] How much earlier that is than the arm's first motion shows.
+        driven: How many samples it was under way for. The rest is braking after a cancel.
         times: [s] Of the samples.
         places: [s] For each, the plan's time at the nearest point of the path.
         offsets: [rad] From that point, by joint.
         distances: [rad] The largest of those.
-        behind: [s] How late the arm is, until it has gone as far as it will.
-        errors: [rad] From where the plan was at the same instant, by joint.
+        behind: [s] How late the arm is, until it has arrived or brakes.
+        errors: [rad] From where the plan was at the same instant, by joint, until the arm brakes.
         delays: [s] The most that each joint was behind, if it has moved enough to tell.
         top_speeds: [rad/s] Each joint's, in the plan.
     """
 
     start: float
     lead: float
+    driven: int
     times: Array
     places: Array
     offsets: Array
@@ -64,14 +66,16 @@ def track(route: Route, run: Run, times: Array, points: Array, motion: float) ->
     # In a dwell, the arm is taken to be on time for as long as it can be.
     latest = np.interp(arcs, route.arcs, route.times)
     places = np.clip(times - start, route.earliest_time(arcs), latest)
-    errors = points - route.at_times(times - start)
+    driven = len(times) if run.reached_goal else _before_braking(times, places)
+    elapsed = times[:driven] - start
+    errors = points[:driven] - route.at_times(elapsed)
     is_there = np.maximum.accumulate(arcs) >= arcs.max() - _DOUBT
-    behind = np.where(is_there, 0.0, np.maximum(times - start - places, 0.0))
+    behind = np.where(is_there[:driven], 0.0, np.maximum(elapsed - places[:driven], 0.0))
     durations = np.maximum(np.diff(route.times), np.finfo(float).eps)[:, None]
     top_speeds = (np.abs(np.diff(route.points, axis=0)) / durations).max(axis=0)
-    delays = _delays(route, times - start, places, offsets, motion)
+    delays = _delays(route, elapsed, places[:driven], offsets[:driven], motion)
     lines = times, places, offsets, distances, behind, errors
-    return Tracking(start, run.start - start, *lines, delays, top_speeds)
+    return Tracking(start, run.start - start, driven, *lines, delays, top_speeds)
 
 
 def _start(route: Route, run: Run, times: Array, arcs: Array) -> float:
@@ -82,6 +86,14 @@ def _start(route: Route, run: Run, times: Array, arcs: Array) -> float:
     starts = np.where(arcs > max(arcs[0], 0) + _DOUBT, times - route.earliest_time(arcs), np.inf)
     lasting = starts[peaks(starts, np.floor((times - times[-1]) / _LASTING - 1e-9))]
     return float(lasting.min(initial=run.start))
+
+
+def _before_braking(times: Array, places: Array) -> int:
+    """How many samples there are until the arm last moves on at half of its usual pace."""
+    furthest = np.maximum.accumulate(places)
+    after, before = (np.interp(times + side * _WINDOW / 2, times, furthest) for side in (1, -1))
+    gains = np.minimum(after - before, _WINDOW)  # A dwell is passed in one leap.
+    return int(np.flatnonzero(gains * gains.sum() >= (gains @ gains) / 2)[-1]) + 1
 
 
 def _delays(

@@ -108,6 +108,16 @@ def test_a_cancelled_run_ends_where_the_arm_stops(noise):
     assert result.delay < 0.03 and result.deviation < 6e-4 and result.advice
 
 
+def test_braking_after_a_cancel_is_deviation_and_no_delay():
+    def braked(time):
+        return np.minimum(time, 1) + 0.1 * (1 - np.exp(-np.maximum(time - 1, 0) / 0.1))
+
+    run = run_of(SWING, clock=braked, error=lambda t: np.outer(np.clip(t - 1, 0, 0.4), [0.02, 0]))
+    result = review_recording(CELL, run, SWING)
+    assert result.deviation == pytest.approx(0.008, abs=1e-4) and result.run.end > 2.4
+    assert result.delay < 0.03 and result.run.joints["swing"].error < 0.03
+
+
 def test_a_recording_that_ends_early_is_a_run_that_did_not_arrive():
     result = review_recording(CELL, run_of(SWING, after=-1), SWING)
     assert not result.run.reached_goal and result.run.reached == pytest.approx(1, abs=0.02)

@@ -115,7 +115,8 @@ def test_delay_does_not_trip_the_pasted_path_tolerance(capsys, tmp_path, hidden)
     entries = yaml.safe_load(text)["path_tolerance"]
     errors = np.abs(curve_of(plan)(run.times - 1) - run.positions).max(axis=0)
     assert [entry["name"] for entry in entries] == list(plan.joint_names)
-    assert all(e < entry["position"] < 2 * e + 0.025 for e, entry in zip(errors, entries))
+    assert all(error < entry["position"] for error, entry in zip(errors, entries))
+    assert entries[0]["position"] < 1.5 * 0.375 * (hidden + 0.1)  # At its top speed.
 
 
 def test_the_pasted_path_tolerance_makes_a_goal(capsys):

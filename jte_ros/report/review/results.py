@@ -126,6 +126,7 @@ class ReviewResult:
 
     Attributes:
         status: The first that holds of "contact", "too_near", "left_tube", "undecided" and "clear".
+        stamp: [s] That of the first sample, on the recording's own clock.
         duration: [s] Of the recording.
         samples: How many it has.
         nearest: The nearest approach to an obstacle, if any is checked. In a contact, the deepest
@@ -143,6 +144,7 @@ class ReviewResult:
     """
 
     status: str
+    stamp: float
     duration: float
     samples: int
     nearest: Approach | None
