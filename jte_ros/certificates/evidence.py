@@ -14,13 +14,16 @@ from jte_ros import _kernel
 from jte_ros.errors import JteError
 from jte_ros.proof.claims import Claim, Plane, SumOfSquares
 from jte_ros.proof.layout import Layout
-from jte_ros.proof.region import Cell, Region, halves_of, with_entry
+from jte_ros.proof.region import Cell, Region, halves_of, point_on, with_entry
 
 Tree = dict[str, Any]
 
 _AT_ONCE = 0.05
 _BRIEFLY = 0.005
 """[s] for planes alone on a region, and on a part of it, before another way is tried."""
+
+_PATIENTLY = 5.0
+"""[s] for planes on a stretch that levers cannot help with, before it is halved all the same."""
 
 _MOST_HALVINGS = 6
 """A curve is halved at most this often, as in the kernel's broad phase."""
@@ -62,12 +65,19 @@ class EvidenceWriter:
         body, other, _ = self.layout.pairs[pair]
         return Cell(pair, (0, body.solid.count), (0, other.solid.count), *region)
 
-    def _by_any_means(self, cell: Cell, halvings: int = _MOST_HALVINGS) -> Tree:
+    def _by_any_means(
+        self, cell: Cell, halvings: int = _MOST_HALVINGS, has_waited: bool = False
+    ) -> Tree:
         if tree := self._by_planes(cell, _BRIEFLY) or self._by_levers(cell):
             return tree
         if len(cell.curve) > 1 and halvings:
+            # Halving serves the levers. Where they fail even at a moment, it multiplies the planes.
+            moment = cell._replace(curve=[point_on(cell.curve, 0.5)])
+            waits = not has_waited and not self._by_levers(moment)
+            if waits and (tree := self._by_planes(cell, _PATIENTLY)):
+                return tree
             halves = (cell._replace(curve=half) for half in halves_of(cell.curve))
-            low, high = (self._by_any_means(half, halvings - 1) for half in halves)
+            low, high = (self._by_any_means(h, halvings - 1, has_waited or waits) for h in halves)
             return {"split": "time", "low": low, "high": high}
         if tree := self._by_planes(cell, self.seconds):
             return tree

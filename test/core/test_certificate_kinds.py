@@ -83,6 +83,15 @@ def test_a_widened_box_is_retraced_slab_by_slab_if_need_be(recheck, method, monk
     assert recheck(result, problem).count('"split"') >= slabs > 10
 
 
+def test_a_slow_machine_does_not_multiply_the_planes(recheck, monkeypatch):
+    path = jte_ros.Trajectory(PATH.joint_names, PATH.positions[:2])
+    result = jte_ros.compute_trajectory(CELL, path, method="bernstein")
+    usual = recheck(result, CELL, path).count('"normal"')
+    monkeypatch.setattr(evidence, "_AT_ONCE", 0.0)
+    monkeypatch.setattr(evidence, "_BRIEFLY", 0.0)
+    assert recheck(result, CELL, path).count('"normal"') <= 3 * usual
+
+
 def test_forty_turning_joints(recheck):
     """Curled up, they are proved by levers alone. No cut could make planes do it."""
     problem = replace(snake(40, bend=math.pi / 2), max_tolerance=0.25)

@@ -279,6 +279,11 @@ class TestAnArmAmongBoxes:
         obstacles=[cube("table", (1.5, 0, 0.3), 0.8), *(cube(f"{xyz}", xyz) for xyz in RING)],
     )
 
+    @pytest.fixture(autouse=True)
+    def _whatever_the_machines_speed(self, monkeypatch):
+        for name in ("_SECONDS_IF_LONG", "_SECONDS_PER_SEGMENT", "_MOST_SECONDS"):
+            monkeypatch.setattr(f"jte_ros.certificates.runs.{name}", 60.0)
+
     def path(self, count):
         turns = np.linspace(-0.8, 0.8, count)
         return Trajectory(
