@@ -98,7 +98,7 @@ def test_a_crash_has_a_row_for_each_place_and_names_stay_text(browser, tmp_path)
     robot = gantry(CUBE, '<robot name="test"/>')
     problem = jte_ros.Problem(robot=robot, obstacles=[wall(0.5, name=HOSTILE[0])], margin=0.005)
     run = run_of(PLAN, error=lambda t: np.outer(np.clip(t - 2, 0, 0.2), [0.3, 0]), lags=0.1)
-    result = review_recording(problem, without(run, 1.5, 1.9), PLAN, gate={"required": 0.2})
+    result = review_recording(problem, without(run, 2.5, 2.9), PLAN, gate={"required": 0.2})
     jte_ros.save_report(result, tmp_path / "page.html")
     with opened(browser, tmp_path / "page.html", width=380, height=700) as page:
         assert page.inner_text("h1") == "Contact" and HOSTILE[0] in page.inner_text("header")
@@ -112,6 +112,24 @@ def test_a_crash_has_a_row_for_each_place_and_names_stay_text(browser, tmp_path)
         assert page.inner_text("#readout").startswith("At 3.99 s")
         assert page.evaluate("document.documentElement.scrollWidth") <= 380
         assert not page.locator("img[src=x]").count()
+
+
+def test_a_short_run_in_a_long_recording_fills_the_chart_until_more_is_wanted(browser, tmp_path):
+    """Long before the run, the hand passes near the base."""
+    problem = jte_ros.Problem(robot=gantry(CUBE, '<robot name="test"/>'), obstacles=[wall(0.5)])
+    plan = Trajectory(["x", "z"], [[0.2, 0], [0.45, 0]], [0, 2], [[0, 0], [0, 0]])
+    run = run_of(plan, idle=60, error=lambda t: np.outer(np.clip(-50 - t, 0, 5), [-0.04, 0]))
+    jte_ros.save_report(review_recording(problem, run, plan), tmp_path / "page.html")
+    with opened(browser, tmp_path / "page.html", webgl=False) as page:
+
+        def span():
+            return page.evaluate("byId('chart').layout.xaxis.range")
+
+        assert span() == pytest.approx([59.8, 62.2], abs=0.05)
+        page.get_by_label("Close-up of to itself").click()
+        assert span() == [0, 62.99] and "from base" in page.inner_text("#readout")
+        page.click("#only-run")
+        assert span()[0] > 59 and page.inner_text("#readout").startswith("At 59.8")
 
 
 def test_a_page_needs_no_plan_no_obstacle_and_no_webgl(browser, tmp_path):

@@ -49,7 +49,7 @@ def review_recording(
     solver = Solver(problem)
     samples = Samples(recording, solver)
     run = None if plan is None else ReviewedRun(samples, solver, plan, settings)
-    result = _clearances(samples, solver)
+    result = _clearances(samples, solver, run.rows if run else slice(0))
     if run is None:
         return result
     status, advice = result.status, None
@@ -70,11 +70,11 @@ def review_recording(
     )
 
 
-def _clearances(samples: Samples, solver: Solver) -> ReviewResult:
-    """All that needs no plan."""
+def _clearances(samples: Samples, solver: Solver, focus: slice) -> ReviewResult:
+    """All that needs no plan. The rows in `focus` are drawn in more detail."""
     problem, gaps = solver.problem, find_gaps(samples, solver)
     kinds = {"nearest": against_obstacles(problem), "nearest_self": within_the_robot(problem)}
-    found = {name: find_nearest(samples, kind, solver) for name, kind in kinds.items()}
+    found = {name: find_nearest(samples, kind, solver, focus) for name, kind in kinds.items()}
     nearest = {name: each.approach for name, each in found.items() if each}
     breach = find_breach(samples, problem, solver)
     touches = [

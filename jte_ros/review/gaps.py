@@ -6,7 +6,7 @@ from jte_ros import limits
 from jte_ros.guard.drives import drives_of
 from jte_ros.model.numbers import Array
 from jte_ros.report.review.results import Silence
-from jte_ros.review.samples import Samples, before_gaps
+from jte_ros.review.samples import Samples, longest_step
 from jte_ros.solve.solver import Solver
 
 _MOST_PROOFS, _PROOF_SECONDS = 2_000, 1.0
@@ -52,8 +52,9 @@ def find_gaps(samples: Samples, solver: Solver) -> list[Silence]:
 
 def _silences(times: Array, first: float, last: float) -> list[tuple[float, float]]:
     """[s] Between a joint's samples, and before and after them, in a recording with these ends."""
-    times = np.union1d(times, [first, last]) if (times[0], times[-1]) != (first, last) else times
-    return [(float(times[row]), float(times[row + 1])) for row in before_gaps(times)]
+    ends = np.concatenate([[first], times, [last]])
+    rows = np.flatnonzero(np.diff(ends) > longest_step(times))
+    return list(zip(ends[rows].tolist(), ends[rows + 1].tolist()))
 
 
 def _range(

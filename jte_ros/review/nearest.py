@@ -19,8 +19,8 @@ from jte_ros.review.stretches import Prover, plain_solver
 from jte_ros.solve.results import Limiting, Result, Status
 from jte_ros.solve.solver import Solver
 
-_MEASURED = 600
-"""So many samples, evenly spread, are measured first."""
+_MEASURED = 400
+"""So many samples, evenly spread, are measured first, and as many of a span in focus."""
 
 _LEAST_SLACK, _SLACK_SHARE = 5e-5, 0.005
 """The proof aims this far [m] below the nearest place that is known, or this share of it."""
@@ -49,11 +49,14 @@ class Breach(NamedTuple):
     undecided: float | None
 
 
-def find_nearest(samples: Samples, kind: Problem, whole: Solver) -> Nearest | None:
-    """For a `kind` of the pairs that the `whole` solver has. None if there are no such pairs."""
+def find_nearest(samples: Samples, kind: Problem, whole: Solver, focus: slice) -> Nearest | None:
+    """For a `kind` of the pairs that the `whole` solver has. None if there are no such pairs.
+
+    The rows in `focus` get more of the distances, for a picture.
+    """
     if not _solved(plain_solver(samples, kind), samples, 0).pairs:
         return None
-    search = _Search(samples, kind)
+    search = _Search(samples, kind, focus)
     at_least, place = search.prove(), search.place
     # With a margin just above the least distance, the nearest pair is the worst that collides.
     margin = 1.002 * max(search.least, 0) + 1e-6
@@ -83,12 +86,15 @@ def find_breach(samples: Samples, problem: Problem, whole: Solver) -> Breach:
 class _Search:
     """Keeps the `distances` [m] that it has measured, and the `least` of them with its `place`."""
 
-    def __init__(self, samples: Samples, kind: Problem) -> None:
+    def __init__(self, samples: Samples, kind: Problem, focus: slice) -> None:
         self._samples, self._kind, self._solver = samples, kind, plain_solver(samples, kind)
         self.distances: dict[float, float] = {}
         self.least, self.place, self._slack = math.inf, 0.0, 1.0
-        rows = range(0, len(samples.times), stride := len(samples.times) // _MEASURED + 1)
-        self._descend(min([*rows, len(samples.times) - 1], key=self._distance), stride)
+        every = range(len(samples.times))
+        rows = [
+            row for span in (every, every[focus]) for row in span[:: len(span) // _MEASURED + 1]
+        ]
+        self._descend(min([*rows, every[-1]], key=self._distance), len(every) // _MEASURED + 1)
 
     def prove(self) -> float | None:
         """[m] What is kept all along; None after a contact, or if a line is left undecided."""

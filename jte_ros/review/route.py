@@ -14,9 +14,7 @@ _STRAY = 1e-5
 """[rad] Of the line from the plan's curve."""
 
 _GRID, _HALVINGS, _BLOCK = 8, 15, 8192
-
-_TIE = 1e-3
-"""The largest offset decides what is nearest. Among equals, this much of all the offsets does."""
+"""A search tries so many places, then closes in so often, for so many samples at once."""
 
 
 class Route:
@@ -56,19 +54,18 @@ class Route:
         """[rad] A row for each time [s]."""
         return np.array([np.interp(times, self.times, column) for column in self._columns]).T
 
-    def nearest(self, points: Array, lower: Array, upper: Array) -> Array:
-        """For each point, the nearest arc from about its `lower` to about its `upper` one."""
+    def nearest(self, points: Array, lower: Array, upper: Array, norm: float) -> Array:
+        """For each point, the nearest arc in a `norm`, from about `lower` to about `upper`."""
         lower, upper = np.maximum(lower, 0), np.minimum(upper, self.arcs[-1])
         blocks = (slice(first, first + _BLOCK) for first in range(0, len(points), _BLOCK))
-        return np.concatenate([self._nearest(points[b], lower[b], upper[b]) for b in blocks])
+        return np.concatenate([self._nearest(points[b], lower[b], upper[b], norm) for b in blocks])
 
-    def _nearest(self, points: Array, lower: Array, upper: Array) -> Array:
+    def _nearest(self, points: Array, lower: Array, upper: Array, norm: float) -> Array:
         best, least, step = lower.copy(), np.full(len(points), np.inf), (upper - lower) / _GRID
         columns = np.ascontiguousarray(points.T)
 
         def try_arcs(arcs: Array) -> None:
-            offsets = np.abs(self.at(arcs).T - columns)
-            costs = offsets.max(axis=0) + _TIE * np.sqrt((offsets**2).sum(axis=0))
+            costs = np.linalg.norm(self.at(arcs).T - columns, norm, axis=0)
             np.copyto(best, arcs, where=costs < least)
             np.minimum(least, costs, out=least)
 

@@ -36,6 +36,7 @@ class ReviewedRun:
     """Raises InvalidInputError if the recording holds no run of the plan.
 
     Attributes:
+        rows: Of the samples.
         deviation: [rad] The gate's figure.
         delay: [s] Likewise.
         left_tube: None if there is no tube.
@@ -49,7 +50,7 @@ class ReviewedRun:
     ) -> None:
         self._samples = samples
         self._match = match = Match(samples, solver, plan, settings.gate)
-        run, self.is_lost = match.run, match.run.is_lost
+        run, self.rows, self.is_lost = match.run, match.run.rows, match.run.is_lost
         times, points = samples.times[run.rows], match.points[run.rows] - run.turns
         self._tracking = tracking = track(match.route, run, times, points, match.motion)
         speeds = (tracking.top_speeds * match.weights).tolist()

@@ -25,7 +25,7 @@ class Samples:
         positions: [rad or m] Without the jumps of a continuous joint that its driver wraps.
         units: For each joint, how much of its value counts as a radian.
         unrecorded: [rad or m] The reference's value for each other joint that moves a shape.
-        breaks: The rows that a gap follows. No line is drawn across it.
+        breaks: The rows that a gap of all joints follows. No line is drawn across it.
     """
 
     def __init__(self, recording: Recording, solver: Solver) -> None:
@@ -53,7 +53,8 @@ class Samples:
                 f"neither the recording nor the problem's reference has {listed(missing)}"
             )
         self.unrecorded = {name: float(named[name]) for name in others}
-        self.breaks = before_gaps(self.times)
+        longest = max(longest_step(recording.sample_times(name)) for name in self.names)
+        self.breaks = np.flatnonzero(np.diff(self.times) > longest)
 
     def time(self, place: float) -> float:
         """[s] When the arm was at a place."""
@@ -68,11 +69,10 @@ class Samples:
         return [self.names.index(name) for name in names]
 
 
-def before_gaps(times: Array) -> Array:
-    """The indices of the `times` [s] that a gap follows."""
-    steps = np.diff(times)
-    usual = np.median(steps) if len(steps) else 0.0
-    return np.flatnonzero(steps > np.clip(_MISSED_SAMPLES * usual, _SHORTEST_GAP, _LONGEST_STEP))
+def longest_step(times: Array) -> float:
+    """[s] That is no gap, for a joint that was sampled at these `times` [s]."""
+    usual = np.median(np.diff(times)) if len(times) > 1 else 0.0
+    return float(np.clip(_MISSED_SAMPLES * usual, _SHORTEST_GAP, _LONGEST_STEP))
 
 
 def peaks(values: Array, keys: Array) -> Array:

@@ -30,9 +30,9 @@ class Tracking(NamedTuple):
         lead: [s] How much earlier that is than the arm's first motion shows.
         driven: How many samples it was under way for. The rest is braking after a cancel.
         times: [s] Of the samples.
-        places: [s] For each, the plan's time at the nearest point of the path.
+        places: [s] For each, the plan's time at the point of the path that fits best.
         offsets: [rad] From that point, by joint.
-        distances: [rad] The largest of those.
+        distances: [rad] From the path, in the joint that is furthest off, as the gate has it.
         behind: [s] How late the arm is, until it has arrived or brakes.
         errors: [rad] From where the plan was at the same instant, by joint, until the arm brakes.
         delays: [s] The most that each joint was behind, if it has moved enough to tell.
@@ -57,10 +57,12 @@ def track(route: Route, run: Run, times: Array, points: Array, motion: float) ->
     after = np.clip(np.searchsorted(run.times, times), 1, len(run.times) - 1)
     guess = np.interp(times, run.times, run.arcs)
     doubt = 2 * np.abs(points - route.at(guess)).max(axis=1) + _DOUBT
-    arcs = route.nearest(points, run.arcs[after - 1] - doubt, run.arcs[after] + doubt)
+    bounds = run.arcs[after - 1] - doubt, run.arcs[after] + doubt
+    distances = np.abs(points - route.at(route.nearest(points, *bounds, np.inf))).max(axis=1)
+    # The gate's nearest point would share one joint's error evenly with all that move.
+    arcs = route.nearest(points, *bounds, 2)
     offsets = points - route.at(arcs)
-
-    distances = np.abs(offsets).max(axis=1)
+    distances = np.minimum(distances, np.abs(offsets).max(axis=1))
     start = run.start if run.is_lost else _start(route, run, times, arcs - 2 * distances - motion)
 
     # In a dwell, the arm is taken to be on time for as long as it can be.

@@ -171,6 +171,14 @@ def test_one_silent_joint_is_a_gap_that_hides_no_crash_of_the_others():
     assert [(gap.start, gap.end, gap.joints) for gap in result.gaps] == [(0.5, 2, ("z",))]
 
 
+def test_two_slow_publishers_leave_no_line_unchecked():
+    times = np.repeat([0, 0.1, 0.2, 0.3], 2) + np.tile([0, 0.001], 4)
+    measured = np.tile(np.eye(2, dtype=bool), (4, 1))
+    run = recorded("xz", times, np.outer(times, [2, 0]), measured)
+    result = review_recording(cell(wall(0.27, thickness=0.001)), run)
+    assert (result.status, result.gaps) == ("contact", ())
+
+
 def test_a_continuous_joint_that_wraps_does_not_swing_round():
     angles = np.linspace(3, 3.3, 50)
     run = recorded(["swing"], angles - 3, (angles + math.pi) % math.tau - math.pi)

@@ -71,7 +71,7 @@ def test_a_joint_that_lags_the_other_is_told_apart():
     assert (lift.delay, swing.delay) == pytest.approx((0.04, 0), abs=0.004)
     # At the top speeds of 0.375 and 0.75, the nearest point has both equally far off.
     assert result.deviation == pytest.approx(0.04 * 0.375 * 2 / 3, rel=0.01)
-    assert (lift.deviation, swing.deviation) == pytest.approx([result.deviation] * 2, rel=0.01)
+    assert (lift.deviation, swing.deviation) == pytest.approx((0.012, 0.006), rel=0.01)
     assert (lift.error, swing.error) == pytest.approx((0.04 * 0.375, 0), abs=0.002)
 
 

@@ -11,7 +11,7 @@ from jte_ros.proof.question import PathQuestion, files_of
 from jte_ros.proof.region import point_on
 from jte_ros.report.page.contents import Contents, Row
 from jte_ros.report.picture import Motion
-from jte_ros.report.review.results import ReviewResult
+from jte_ros.report.review.results import PlanRun, ReviewResult
 from jte_ros.report.review.text import headline, message, place_words, places
 from jte_ros.solve.results import question_of
 
@@ -75,15 +75,23 @@ def recording_data(result: ReviewResult, contents: Contents) -> dict[str, Any]:
         name: {"x": times[np.isfinite(values)].round(4).tolist(), "y": _finite(values)}
         for name, (times, values) in result._series.items()
     }
+    first, last = motion["times"][0], motion["times"][-1]
     return {
-        "start": motion["times"][0],
-        "end": motion["times"][-1],
+        "whole": {"start": first, "end": last},
+        "run": _run_span(result.run, first, last) if result.run else None,
         "motion": motion,
         "plan": plan[0] if plan else None,
         "series": series,
         "gaps": [{"from": gap.start, "to": gap.end, "isClear": gap.is_clear} for gap in gaps],
         "leftTube": result.run and result.run.left_tube_at,
     }
+
+
+def _run_span(run: PlanRun, first: float, last: float) -> dict[str, float] | None:
+    """[s] With some time to either side; None if that is much of the recording anyway."""
+    spare = (run.end - run.start) / 10
+    start, end = max(run.start - spare, first), min(run.end + spare, last)
+    return {"start": start, "end": end} if end - start < (last - first) / 2 else None
 
 
 def _finite(values: Array) -> list[float]:

@@ -15,7 +15,7 @@ _ASSUMED = (
 )
 
 _JOINTS = (
-    "The deviation is a joint's offset from the nearest point of the path, at whatever time. The "
+    "The deviation is a joint's offset from the best fitting point of the path, at any time. The "
     "error is its offset from where the plan had it at the same instant, which is what a "
     "controller's path_tolerance limits. An arm that is only late has an error, but no deviation."
 )

@@ -59,7 +59,7 @@ class JointFigures:
     """How one joint followed the plan.
 
     Attributes:
-        deviation: [rad or m] Its largest offset from the arm's place on the path.
+        deviation: [rad or m] Its largest offset from the point of the path that fits best.
         delay: [s] The most that it was behind, where the plan moves it briskly. None if nowhere.
         error: [rad or m] Its largest offset from where the plan had it at the same instant.
     """

@@ -37,7 +37,7 @@ def message(result: ReviewResult) -> str:
     if count := sum(not gap.is_clear for gap in result.gaps):
         parts.append(f"what the arm did in {count} gap{'s' * (count > 1)} cannot be known")
     if run:
-        parts.append(_tube(result, run))
+        parts.insert(0 if result.status == "left_tube" else len(parts), _tube(result, run))
     if run and not run.reached_goal:
         parts.append("it did not reach its goal")
     return "; ".join(parts)

@@ -6,10 +6,7 @@ for (const solid of data.solids) solid.mesh = data.meshes[solid.mesh];
 
 // A review's rows are moments of one recording. Other rows each have their own time.
 const { rows, recording } = data;
-if (recording) {
-  const { start, end, motion } = recording;
-  for (const row of rows) Object.assign(row, { start, end, motion, isTimed: true });
-}
+if (recording) setSpan(recording.run ?? recording.whole);
 const laps = recording ? 1 : rows.length;
 const hasTime = Boolean(rows[0].motion);
 const chart = recording
@@ -29,6 +26,24 @@ function element(tag, properties, ...children) {
   return made;
 }
 
+/** A review's chart and slider cover the whole recording, or only the run within it. */
+function setSpan(span) {
+  for (const row of rows) Object.assign(row, span, { motion: recording.motion, isTimed: true });
+  byId("only-run").setAttribute("aria-pressed", span === recording.run);
+}
+
+function drawChart() {
+  return Plotly.react("chart", chart.figure(data, byId("chart").getBoundingClientRect()));
+}
+
+function toggleSpan() {
+  setPlaying(false);
+  setSpan(byId("only-run").matches("[aria-pressed=true]") ? recording.whole : recording.run);
+  drawChart();
+  if (isInSpan(view.row, view.time)) show(view);
+  else showPosition(0);
+}
+
 function tightestView(row, isClose) {
   return { row, isClose, isTightest: true, time: row.place.time, values: row.place.values };
 }
@@ -36,6 +51,7 @@ function tightestView(row, isClose) {
 /** Go to a row's tightest place, and aim the camera anew. */
 function showTightest(row, isClose) {
   setPlaying(false);
+  if (recording?.run && !isInSpan(row, row.place.time)) toggleSpan();
   show({ ...tightestView(row, isClose), shot: view.shot + 1 });
 }
 
@@ -114,6 +130,7 @@ function linkTimeline() {
   };
   slider.max = laps * STEPS_PER_ROW;
   slider.addEventListener("input", () => scrub(slider.value / STEPS_PER_ROW));
+  byId("only-run").addEventListener("click", toggleSpan);
   byId("play").addEventListener("click", () => (isPlaying ? setPlaying(false) : play()));
 
   const track = byId("cursor-track");
@@ -188,12 +205,12 @@ async function start() {
   for (const part of document.querySelectorAll("#cell, .toolbar, #drawing-notes"))
     part.hidden = !cell;
   linkPrinting();
+  byId("only-run").hidden = !recording?.run;
+  if (recording?.run && !isInSpan(rows[0], rows[0].place.time)) setSpan(recording.whole);
   if (recording) byId("close-up").textContent = `Close-up: ${rows[0].title.toLowerCase()}`;
   if (hasTime) {
     byId("chart").setAttribute("aria-label", chart.caption);
     byId("timeline").style.setProperty("--chart-height", `${CHART_HEIGHT}px`);
-    const drawChart = () =>
-      Plotly.react("chart", chart.figure(data, byId("chart").getBoundingClientRect()));
     byId("chart-legend").append(...legendItems(chart.legend(data)));
     addEventListener("resize", drawChart);
     await drawChart();

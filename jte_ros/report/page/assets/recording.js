@@ -16,6 +16,10 @@ const GAPS = [
 ];
 const LEAST_OFFSET = 1e-5;
 
+function isInSpan(row, time) {
+  return row.start <= time && time <= row.end;
+}
+
 function seriesOf({ series }) {
   const names = Object.keys(SERIES).filter((name) => series[name]?.x.length);
   return names.map((name) => ({ name, ...SERIES[name], ...series[name] }));
@@ -60,7 +64,8 @@ function brokenAt(gaps, { x, y, scale = 1, panel }) {
 function recordingFigure({ recording, rows }, { width }) {
   const panels = panelsOf(recording);
   const axisOf = (panel) => `y${panel ? panel + 1 : ""}`;
-  const long = recording.gaps.filter(({ from, to }) => width * (to - from) > recording.end);
+  const pixel = (rows[0].end - rows[0].start) / width;
+  const long = recording.gaps.filter(({ from, to }) => to - from > pixel);
   const traces = seriesOf(recording).map(({ name, colour: color, fill, ...line }) => ({
     name,
     mode: "lines",
@@ -69,7 +74,7 @@ function recordingFigure({ recording, rows }, { width }) {
     line: { color, width: 1.5 },
     ...(fill && { fill, fillcolor: `${color}55` }),
   }));
-  const marked = rows.filter((row) => row.limiting);
+  const marked = rows.filter((row) => row.limiting && isInSpan(row, row.place.time));
   traces.push({
     name: "places",
     mode: "markers",
@@ -94,9 +99,11 @@ function recordingFigure({ recording, rows }, { width }) {
   panels.forEach((panel, index) => {
     const top = 1 - index / panels.length;
     const domain = [top - 1 / panels.length + (index < panels.length - 1 ? 0.045 : 0), top];
-    const scale = panel === 1 ? { type: "log", dtick: 1, tickformat: "~g" } : { rangemode: "tozero" };
-    const title = { text: PANELS[panel], standoff: 4 };
-    layout[axisOf(panel).replace("y", "yaxis")] = { domain: domain.map((end) => Math.max(end, 0)), title, ...scale };
+    layout[axisOf(panel).replace("y", "yaxis")] = {
+      domain: domain.map((end) => Math.max(end, 0)),
+      title: { text: PANELS[panel] },
+      ...(panel === 1 ? { type: "log", dtick: 1, tickformat: "~g" } : { rangemode: "tozero" }),
+    };
   });
   return { data: traces, layout, config: { ...CONFIG, staticPlot: true } };
 }
