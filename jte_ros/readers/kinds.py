@@ -66,12 +66,13 @@ _BY_TEXT = {
     _keys("transforms", "child_frame_id"): "a recording of TF, which has no joint values",
     _keys("position", "orientation"): "a message of Cartesian poses, which has no joint values",
     _keys("layout", "data"): "an array message, which names no joints",
+    r"^response:\n\w+\.srv\.": "what `ros2 service call` prints, which is not YAML",
     r"^array\('d', \[": "one field of a message (echo it without --field)",
     r"^\s*(move[jlpc]|servoj)\(": "a URScript program (record its run instead)",
     r"\A/JOB\b|^\s*Move(AbsJ|J|L) |^\s*(PTP|LIN) |\A/PROG ": "a robot controller's own program",
     r"^v( +[-\d.e]+){3}\s*\nv ": "a mesh or a cloud",
     r"\A[^\n]*(?i:\bx[,;\t] ?y[,;\t] ?z\b)": "a table of Cartesian poses, not of joint values",
-    r"\A[^\n:]*([,;\t])[^\n:]*\n[-+\d.]+\1[-+\d.]": TABLE,
+    r"\A[^\n:,;\t]*([,;\t])[^\n:]*\n[-+\d.]+\1[-+\d.]": TABLE,
 }
 
 

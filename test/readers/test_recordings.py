@@ -111,6 +111,7 @@ def test_a_recording_may_be_longer_than_a_path(load, load_path, monkeypatch):
     monkeypatch.setattr(limits, "WAYPOINTS", 100)
     text = "stamp,swing,lift\n" + "".join(f"{k},0,{k / 1000}\n" for k in range(500))
     assert len(load(text).times) == 500
+    assert "may be cut short" in said(load(text[:-2]))
     assert len(load_path(text, span=(100, 149)).positions) == 50
     with pytest.raises(InvalidInputError, match=r"too many lines.*--from"):
         load_path(text)
@@ -191,6 +192,7 @@ GRIPPED = replace(PROBLEM, points=[jte_ros.Point("right")])
     [
         (echo(state(1, swing=0, lift=0, wheel=math.nan)), {}, "not in the URDF.*: wheel"),
         ("stamp,swing,lift,wheel\n1.5,0,0,7", {}, "not in the URDF.*: wheel"),
+        ("time,swing,lift,wheel\n1700000000.5,0,0,7", {}, "not in the URDF.*: wheel"),
         ("t,name,value\n1,swing,0\n1,lift,0\n1,wheel,7", {}, "not in the URDF.*: wheel"),
         (echo(state(1, swing=0, lift=0, jaw=1, twin=0)), {}, "twin is up to 1 rad.*no checked"),
         (echo(state(1, swing=0)), {}, "taken from the reference: lift"),
@@ -206,7 +208,7 @@ GRIPPED = replace(PROBLEM, points=[jte_ros.Point("right")])
             "lost",
         ),
     ],
-    ids=range(12),
+    ids=range(13),
 )
 def test_what_is_left_out_is_named(load, load_path, text, options, words):
     assert re.search(words, said(load(text, **options)))
@@ -313,6 +315,12 @@ REFUSED = {
     "line 3: it is cut short": (RECORDINGS["echo --csv"][:-13], {}),
     "line 1: .*--full-length": ("1,0,,swing,...,0.0,...,,\n", {}),
     "line 4 is no row": (RECORDINGS["echo --csv"] + "what?\n", {}),
+    "line 1 is no row": ('1,0,,"sw\ning",0.0,,\n' + RECORDINGS["echo --csv"], {}),
+    "line 1: 'n/a' is neither": ("1,0,,swing,lift,n/a,0.0,0.5,0.5,,,\n", {}),
+    "line 1: it is cut short": ("1,0,,swing,lift,oops,0.0,0.5,0.5,\n", {}),
+    "'axis'; it may stand for swing ": (echo(state(1, axis=0, lift=0), *STATES), {}),
+    "'JAW'; did you mean 'jaw'": (echo(state(1, JAW=0), state(2, jaw=0), *STATES), {}),
+    "'x'; it may stand for": (RECORDINGS["long"].replace("swing", "x", 1), {}),
     "line 2 names no joint": ("t,joint,pos\n1,,0", {}),
     "line 2: pos must be a number": ("t,joint,pos\n1,swing,", {}),
     "not seconds": ("stamp,swing,lift\n1700000000000,0,0", {}),
@@ -347,6 +355,9 @@ def test_plans_and_recordings_are_not_taken_for_each_other(load, load_path):
         load_path(echo(PLAN), span=(0, 1))
     with pytest.raises(InvalidInputError, match="'grad' is neither a unit"):
         load_path("time,swing_grad,lift\n0,0,0")
+    for header in ("time,swing,lift,wheel", "stamp,swing,lift,swing_speed"):
+        with pytest.raises(InvalidInputError, match="unknown column"):
+            load_path(f"{header}\n0.5,0,0,1")
     both = RESULT | {"executed_trajectory": RESULT["planned_trajectory"]}
     assert "executed_trajectory is left out" in said(load_path(echo(both)))
 

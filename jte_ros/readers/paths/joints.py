@@ -1,6 +1,7 @@
 """Joints in a file that are not the robot's own variables: foreign, mimic and fixed ones."""
 
 from collections.abc import Collection, Sequence
+from unicodedata import normalize
 
 import numpy as np
 
@@ -23,9 +24,17 @@ def foreign_warning(
 ) -> str:
     """Let a recording's `foreign` joints be left out, unless one may stand for a missing joint."""
     if missing := unrecorded(recorded, problem):
-        error = UnknownNameError(kind, foreign[0], missing)
-        raise InvalidInputError(f"{error} (it may be one that is not recorded; {HOW_TO_RENAME})")
+        raise misspelt(foreign[0], missing, kind)
+    spellings = {_letters(name): name for name in problem.robot.joint_names}
+    for name in (name for name in foreign if _letters(name) in spellings):
+        raise misspelt(name, [spellings[_letters(name)]], kind)
     return f"these {kind}s are not in the URDF, and are left out: {listed(foreign, 20)}"
+
+
+def misspelt(name: str, missing: Sequence[str], kind: str = "joint") -> InvalidInputError:
+    """The error for an unknown name that may stand for one of the `missing` joints."""
+    error = str(UnknownNameError(kind, name, missing)).replace("; known: ", "; it may stand for ")
+    return InvalidInputError(f"{error} ({HOW_TO_RENAME})")
 
 
 def unrecorded(recorded: Collection[str], problem: Problem) -> list[str]:
@@ -74,6 +83,10 @@ def leader_of(name: str, robot: Robot) -> tuple[str, float, float]:
     while name in robot.joints and (mimic := robot.joints[name].mimic):
         name, scale, offset = mimic.joint, scale * mimic.multiplier, offset + scale * mimic.offset
     return name, scale, offset
+
+
+def _letters(name: str) -> str:
+    return "".join(filter(str.isalnum, normalize("NFKC", name).casefold()))
 
 
 def _moving_joints(problem: Problem) -> set[str]:

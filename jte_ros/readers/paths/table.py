@@ -48,7 +48,7 @@ def read_table(
         count = sum(1 for line in body.split("\n") if line.strip())
         require_few(count, limits.WAYPOINTS + _MOST_REMARKS, "lines")
     sheet = Sheet(header, body, header.line + 1)
-    table = used_columns(sheet, problem, header.is_stamped)
+    table = used_columns(sheet, problem, is_path=True)
     places = [column for column in table if column.role is ColumnRole.POSITION]
     if not table[places[0]].lines:
         raise InvalidInputError("there are no waypoints below the header")

@@ -12,12 +12,15 @@ from jte_ros.readers.paths.columns import CLOCKS, MOTION, Column, ColumnRole, pl
 from jte_ros.readers.paths.joints import HOW_TO_RENAME, foreign_warning
 from jte_ros.readers.paths.rows import Sheet, is_value
 
+_OF_OUR_TIME = re.compile(r"\d{10}|\d{4}-")
+"""A time that starts so is a stamp or a date."""
+
 _ALIKE = 0.8
 """How much of a name a misspelling keeps, by difflib's measure."""
 
 
-def used_columns(sheet: Sheet, problem: Problem, is_recording: bool) -> dict[Column, Cells]:
-    """The columns that make the path, in the rows that hold waypoints."""
+def used_columns(sheet: Sheet, problem: Problem, is_path: bool) -> dict[Column, Cells]:
+    """The columns that make a path, or else a recording, in the rows that hold waypoints."""
     robot, is_export = problem.robot, sheet.header.is_export
     # PlotJuggler writes a row for each message of any topic; people write rows of notes only.
     roles = (
@@ -55,7 +58,11 @@ def used_columns(sheet: Sheet, problem: Problem, is_recording: bool) -> dict[Col
                     raise InvalidInputError(f"the header names a column twice: {both}{hint}")
             table[column] = Cells(lines, cells)
     if foreign:
-        sheet.warnings.append(_foreign_warning(foreign, sheet, problem, is_recording))
+        times = [cells.text for column, cells in table.items() if column.role is ColumnRole.TIME]
+        is_stamped = sheet.header.is_stamped or any(map(_OF_OUR_TIME.match, times))
+        if is_path and not is_export:
+            _refuse_slips(foreign, robot, is_stamped)
+        sheet.warnings.append(_foreign_warning(foreign, sheet, problem))
     if not any(column.role is ColumnRole.POSITION for column in table):
         joints = ", ".join(robot.joint_names)
         raise InvalidInputError(f"the header names no position of the joints {joints}")
@@ -85,25 +92,28 @@ def _foreign_series(column: Column, topics: set[str]) -> list[str]:
     return joints[:1] or [name] * (not name.startswith("/"))
 
 
-def _foreign_warning(names: list[str], sheet: Sheet, problem: Problem, is_recording: bool) -> str:
-    """A recording may hold more than the robot's joints. A plan's further column is a slip."""
-    robot = problem.robot
-    if sheet.header.is_long and is_recording:
-        return f"these columns are left out: {listed(names)}"
-    if sheet.header.is_export:
-        return foreign_warning(names, {column.joint for column in sheet.columns}, problem)
+def _refuse_slips(names: list[str], robot: Robot, is_stamped: bool) -> None:
+    """Only a path with stamps was recorded, and may hold more than the robot's joints."""
+    known = (*robot.joint_names, "time")
     for name in names:
-        stem, ending = name.rpartition("_")[::2]
-        if stem and not is_recording and plain(stem) in map(plain, (*robot.joint_names, "time")):
+        stem, _, ending = name.rpartition("_")
+        if stem and plain(stem) in map(plain, known):
             raise InvalidInputError(
                 f"unknown column {brief(name)}: {brief(ending)} is neither a unit such as deg, "
-                f"rad, mm or ms, nor vel or acc; {HOW_TO_RENAME}"
+                f"rad, mm or ms, nor vel or acc ({HOW_TO_RENAME})"
             )
-        if not is_recording:
-            error = UnknownNameError("column", name, (*robot.joint_names, "time", "note"))
+        if not is_stamped or get_close_matches(name[:100].lower(), ["time"], cutoff=_ALIKE):
+            error = UnknownNameError("column", name, (*known, "note"))
             raise InvalidInputError(f"{error} ({HOW_TO_RENAME})")
+
+
+def _foreign_warning(names: list[str], sheet: Sheet, problem: Problem) -> str:
+    if sheet.header.is_long:
+        return f"these columns are left out: {listed(names)}"
     recorded = {column.joint for column in sheet.columns if column.role is ColumnRole.POSITION}
-    return foreign_warning(names, recorded, problem, "column")
+    return foreign_warning(
+        names, recorded, problem, "joint" if sheet.header.is_export else "column"
+    )
 
 
 def _check_spill(sheet: Sheet, table: dict[Column, Cells]) -> None:

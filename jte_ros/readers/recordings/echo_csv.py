@@ -8,7 +8,7 @@ import re
 from collections.abc import Iterable, Iterator
 from typing import Any
 
-from jte_ros.errors import InvalidInputError, about
+from jte_ros.errors import InvalidInputError, about, brief
 from jte_ros.readers.paths import fields
 from jte_ros.readers.paths.columns import ColumnRole, Vocabulary
 from jte_ros.readers.paths.echo import LOST, LOST_WARNING
@@ -19,10 +19,13 @@ from jte_ros.readers.recordings.states import CONTROLLER_WARNING
 from jte_ros.readers.syntax.stream import numbered
 from jte_ros.readers.syntax.text import is_number
 
-_ROW = re.compile(r" *\"?\d{1,10}\"? *([,;\t|]) *\"?\d{1,9}\"? *\1[^,;\t|]*\1 *\"?[^\W\d]")
+_ROW = re.compile(
+    r" *\"?[\d.]{1,12}\"? *([,;\t|]) *\"?[\d.]{1,12}\"? *\1[^,;\t|]*\1 *\"?[^-+.\d\" ]"
+)
+_NAME = re.compile(r"(?!n/?a$)[^\W\d][\w./:-]*|/[\w./:-]+", re.I)
 _NUMERIC = re.compile(r"[ \"#]*[-+.]?\d")
 _POINT = ("positions", "velocities", "accelerations", "effort")
-_HEADER_WORD = re.compile(r"\b(pos|position|angle|value|q)(\b|_)", re.I)
+_HEADER_WORD = re.compile(r"(\b|_)(pos|position|angle|value|q)(\b|_)", re.I)
 
 
 def delimiter_of(head: str, vocabulary: Vocabulary) -> str:
@@ -32,7 +35,7 @@ def delimiter_of(head: str, vocabulary: Vocabulary) -> str:
             return row[1]
         cells = [cell.strip(' "#') for cell in re.split(r"[,;\t|]", line)]
         is_header = any(vocabulary.column(cell).role is ColumnRole.POSITION for cell in cells)
-        if _NUMERIC.match(line) or (len(cells) > 3 and (is_header or _HEADER_WORD.search(line))):
+        if _NUMERIC.match(line) or is_header or (len(cells) > 2 and _HEADER_WORD.search(line)):
             break
     return ""
 
@@ -47,47 +50,54 @@ def read_rows(blocks: Iterable[str], delimiter: str, samples: Samples) -> Iterat
         if delimiter != ",":
             block = block.replace(",", ".")
         is_plain = not any(mark in block for mark in '" \u2212\u00a0')
-        lines = block.split("\n")
-        for number, line in enumerate(lines, start):
+        for number, line in enumerate(block.split("\n"), start):
             cells = line.split(delimiter)
             if not is_plain:
                 cells = [cell.strip().strip('"') for cell in cells]
             if not (cells[0].isdigit() and len(cells) > 4):
                 if _NUMERIC.match(line) and line.lstrip().startswith("#"):
                     samples.warnings.append("rows that start with # are skipped as comments")
-                elif has_begun and any(cells) and not line.lstrip().startswith(("#", "---")):
+                elif _NUMERIC.match(line) or (has_begun and any(cells) and _is_data(line)):
                     raise InvalidInputError(f"line {number} is no row of `ros2 topic echo --csv`")
                 continue
             has_begun, end = True, 3 + len(names)
             if cells[3:end] != names or not _is_value(cells[end : end + 1]):
                 end = next((k for k in range(3, len(cells)) if _is_value(cells[k : k + 1])), 3)
                 names = cells[3:end]
+                for name in (name for name in names if not _NAME.fullmatch(name)):
+                    raise InvalidInputError(f"line {number}: {_fault_in(name)}")
             try:
-                is_last = number - start == len(lines) - 1
-                if message := _read(cells, names, is_last, samples):
+                if message := _read(cells, names, samples):
                     yield message
             except InvalidInputError:  # Quicker than entering `about` for each line.
                 with about(f"line {number}"):
                     raise
 
 
+def _is_data(line: str) -> bool:
+    return not line.lstrip().startswith(("#", "---"))
+
+
+def _fault_in(cell: str) -> str:
+    if cell == "..." or cell.startswith("<"):
+        return "an array is cut short; save it again with `ros2 topic echo --csv --full-length`"
+    return f"{brief(cell)} is neither a joint's name nor a number"
+
+
 def _is_value(cells: list[str]) -> bool:
     return bool(cells) and (not cells[0] or is_number(cells[0]))
 
 
-def _read(cells: list[str], names: list[str], may_be_cut: bool, samples: Samples) -> Any:
-    """A line that `may_be_cut` has no line end, and so must have all its cells."""
-    if "..." in cells or cells[3].startswith("<"):
-        raise InvalidInputError(
-            "an array is cut short; save it again with `ros2 topic echo --csv --full-length`"
-        )
+def _read(cells: list[str], names: list[str], samples: Samples) -> Any:
+    if "..." in cells:
+        raise InvalidInputError(_fault_in("..."))
     if not (names and (cells[0] + cells[1]).isascii() and cells[1].isdigit()):
         raise InvalidInputError("it must start with a stamp in two cells, a frame and the joints")
     count, first = len(names), 3 + len(names)
     stamp = int(cells[0][:20]) * NANOSECONDS + int(cells[1][:20])
     (positions, velocities, _), end = _arrays(cells, first, count, 3)
     if not any(cells[end:]):
-        if may_be_cut and end > len(cells):
+        if end > len(cells):
             raise InvalidInputError("it is cut short")
         samples.add(tuple(names), stamp, _numbers(positions), _numbers(velocities))
         return None

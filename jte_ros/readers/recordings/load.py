@@ -1,5 +1,6 @@
 """Loading a recording of any length. docs/recordings.md lists the forms."""
 
+import os
 from collections.abc import Mapping
 from os import PathLike
 from pathlib import Path
@@ -16,7 +17,7 @@ from jte_ros.readers.paths.points import NANOSECONDS
 from jte_ros.readers.recordings.merge import Merged, merged
 from jte_ros.readers.recordings.samples import Samples
 from jte_ros.readers.recordings.texts import Text
-from jte_ros.readers.syntax.stream import blocks_of, decoded, source_of_files
+from jte_ros.readers.syntax.stream import blocks_of, opened_text, source_of_files
 from jte_ros.readers.syntax.text import opened
 
 FITTING = (kinds.TRAJECTORY, kinds.JOINT_STATES, kinds.TABLE)
@@ -75,7 +76,8 @@ def load_recording(
 
 def is_bag(path: Path) -> bool:
     """Whether a path is a bag, or a folder and so can be nothing else."""
-    return path.is_dir() or bool(kinds.bag_kind(_head(path)))
+    is_folder = os.path.isdir(path)  # noqa: PTH112 (Path's raises for a name that is too long)
+    return is_folder or bool(kinds.bag_kind(_head(path)))
 
 
 def read_stream(path: Path, samples: Samples) -> Contents:
@@ -86,8 +88,8 @@ def read_stream(path: Path, samples: Samples) -> Contents:
         messages, files = read_bag(path, samples)
         recording = None if messages else merged(samples, None)
     else:
-        with kinds.telling_kind(_head(path), "a recording", *FITTING), opened(path) as file:
-            messages, files = Text(blocks_of(decoded(file)), samples).read(), [path]
+        with kinds.telling_kind(_head(path), "a recording", *FITTING), opened_text(path) as text:
+            messages, files = Text(blocks_of(text), samples).read(), [path]
             if messages:  # Only a bag says when a trajectory came.
                 raise InvalidInputError(_NO_STATES + ", which a span needs" * (samples.orders > 1))
             recording = merged(samples, samples.options.span)

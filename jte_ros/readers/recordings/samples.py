@@ -2,6 +2,7 @@
 
 import math
 from array import array
+from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple
@@ -12,7 +13,7 @@ from jte_ros import limits
 from jte_ros.errors import InvalidInputError, brief, listed
 from jte_ros.model.numbers import Array
 from jte_ros.model.problem import Problem
-from jte_ros.readers.paths.joints import foreign_warning, unrecorded
+from jte_ros.readers.paths.joints import foreign_warning, misspelt, unrecorded
 from jte_ros.readers.paths.options import ReadOptions
 from jte_ros.readers.paths.points import NANOSECONDS
 
@@ -67,7 +68,7 @@ class Samples:
         }
         self._buffers: dict[tuple[str, frozenset[str]], _Buffers] = {}
         self._layouts: dict[tuple[str, tuple[str, ...]], tuple[_Buffers, list[int]]] = {}
-        self._seen: dict[str, None] = {}
+        self._seen = Counter[str]()
         self._unplaced: dict[str, None] = {}
         self._latest = self._size = 0
 
@@ -111,9 +112,9 @@ class Samples:
         buffers.stamps.frombytes(stamps.astype(np.int64).tobytes())
         buffers.values.frombytes(values[:, :, kept].tobytes())
 
-    def own_name(self, name: str) -> str | None:
-        """What the robot calls a joint of the file, or None if it is left out."""
-        self._seen[name] = None
+    def own_name(self, name: str, rows: int = 0) -> str | None:
+        """What the robot calls a joint, to which a table gives `rows`; None if it is left out."""
+        self._seen[name] += rows
         limits.require_at_most(len(self._seen), 2 * limits.LINKS, "joints")
         self.keys.add(self.options.key_of(name))
         renamed = self.options.renamed(name)
@@ -127,6 +128,7 @@ class Samples:
         renamed = {name: self.options.renamed(name) for name in self._seen}
         if foreign := [new for new in renamed.values() if new and new not in self._ranks]:
             self.warnings.append(foreign_warning(foreign, recorded, self.problem))
+            self._refuse_slips([name for name, new in renamed.items() if new in foreign])
         if left := [name for name, new in renamed.items() if new is None]:
             self.warnings.append(f"these joints are left out, as asked: {listed(left, 20)}")
         if unplaced := [new for name in self._unplaced if (new := renamed[name]) in self._ranks]:
@@ -147,6 +149,17 @@ class Samples:
             )
             for buffers in filled
         ]
+
+    def _refuse_slips(self, foreign: list[str]) -> None:
+        """Refuse a foreign name that is in one row only, or where another message has a joint."""
+        if max(self._seen.values()) > 1:
+            for name in (name for name in foreign if self._seen[name] == 1):
+                raise misspelt(name, self.problem.robot.joint_names)
+        sets = [(given, set(buffers.names)) for (_, given), buffers in self._buffers.items()]
+        for given, own in sets:
+            if names := sorted(given.intersection(foreign)):
+                for other in (other for _, other in sets if own & other and other - own):
+                    raise misspelt(names[0], sorted(other - own))
 
     def _layout(self, topic: str, names: tuple[str, ...]) -> tuple[_Buffers, list[int]]:
         """Where such a message goes, and which of its joints in which order."""

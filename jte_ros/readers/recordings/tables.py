@@ -18,6 +18,9 @@ from jte_ros.readers.syntax.stream import numbered
 
 Table = dict[Column, Cells]
 
+_WRITTEN_BY_HAND = 100
+"""A table with more rows than this was written by a program."""
+
 _COARSE = 1e8
 """[s] A double holds a greater stamp only to about a microsecond."""
 
@@ -30,10 +33,12 @@ def add_rows(header: Header, blocks: Iterable[str], samples: Samples) -> None:
     for start, block in numbered(blocks, header.line + 1):
         sheet = Sheet(header, block, start, earlier)
         earlier += len(sheet.rows)
-        table = used_columns(sheet, samples.problem, samples.orders == 1 or header.is_stamped)
+        table = used_columns(sheet, samples.problem, is_path=samples.orders > 1)
         samples.warnings += sheet.warnings
         if next(iter(table.values())).lines:
             (_add_long if header.is_long else _add_wide)(table, _stamps(table), sheet, samples)
+    if earlier > _WRITTEN_BY_HAND and not block.endswith("\n"):
+        samples.warnings.append("the last line has no end, so its last number may be cut short")
     if not earlier:
         raise InvalidInputError("there are no waypoints below the header")
 
@@ -64,7 +69,7 @@ def _add_long(table: Table, stamps: Array, sheet: Sheet, samples: Samples) -> No
     for name, own in rows.items():
         if not name:
             raise InvalidInputError(f"line {names.lines[own[0]]} names no joint")
-        if joint := samples.own_name(name):
+        if joint := samples.own_name(name, len(own)):
             columns = {column._replace(joint=joint): cells for column, cells in table.items()}
             _add([joint], columns, np.array(own), stamps, samples)
 
@@ -101,10 +106,9 @@ def _nanoseconds(column: Column, cells: Cells) -> Array:
         exact, unit = [round(time * NANOSECONDS) for time in cells.calendar_seconds()], 1
     times = cells.numbers(column) if exact is None else np.array(exact, float)
     for index in np.flatnonzero(~(np.abs(times) < LATEST_STAMP / unit))[:1]:
-        raise InvalidInputError(
-            f"line {cells.lines[index]}: the time is out of range; "
-            "if the times are not seconds, head them `stamp [ns]` or [ms]"
-        )
+        hint = "; if the times are not seconds, head them `stamp [ns]` or [ms]"
+        cause = f"out of range{hint}" if np.isfinite(times[index]) else "NaN or infinite"
+        raise InvalidInputError(f"line {cells.lines[index]}: the time is {cause}")
     if exact is None and all(cell.isdigit() and len(cell) < 20 for cell in cells.values):
         exact = list(map(int, cells.values))
     if exact is not None:

@@ -3,7 +3,8 @@
 import codecs
 import hashlib
 from collections.abc import Iterable, Iterator
-from io import BufferedReader, TextIOWrapper
+from contextlib import contextmanager
+from io import TextIOWrapper
 from pathlib import Path
 from typing import TextIO
 
@@ -16,16 +17,19 @@ _BLOCK = 1 << 18
 _QUOTED_LINES = 50
 
 
-def decoded(file: BufferedReader) -> TextIO:
+@contextmanager
+def opened_text(path: Path) -> Iterator[TextIO]:
     """A file as text with plain line ends. Its start tells the encoding, as for `decode`."""
-    head = file.read(_BLOCK)
-    file.seek(0)
-    try:
-        if not (encoding := marked_encoding(head)):
-            codecs.getincrementaldecoder(encoding := "utf-8")().decode(head)
-    except UnicodeDecodeError:
-        encoding = "cp1252"
-    return TextIOWrapper(file, encoding, "replace")
+    with opened(path) as file:
+        head = file.read(_BLOCK)
+        file.seek(0)
+        try:
+            if not (encoding := marked_encoding(head)):
+                codecs.getincrementaldecoder(encoding := "utf-8")().decode(head)
+        except UnicodeDecodeError:
+            encoding = "cp1252"
+        with TextIOWrapper(file, encoding, "replace") as text:
+            yield text
 
 
 def blocks_of(text: TextIO) -> Iterator[str]:
