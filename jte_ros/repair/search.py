@@ -98,15 +98,15 @@ class PathSearch:
         has_moved = np.abs(best.coefficients).max() > _SLIGHT * self._targets.wanted
         if not (has_moved and best.evaluation.least and best.evaluation.beats(old)):
             return proposal
-        path, warnings = best.path, list[str]()
-        if self._retimer:
-            motion = self._timed(best, self._retimer, timing_deadline)
-            path = motion.path
-        deviation = bounds.deviation(path, self._baseline.waypoints)
-        path = self._baseline.without_spare_waypoints(path)
-        if self._retimer:
-            motion = motion if path is motion.path else Motion(path)
-            path, warnings = self._retimer.within_limits(motion)
+        baseline, retimer = self._baseline, self._retimer
+        if not retimer:
+            path = baseline.without_spare_waypoints(best.path)
+            deviation = bounds.deviation(best.path, baseline.waypoints)
+            return proposal._replace(path=path, deviation=deviation)
+        motion = self._timed(best, retimer, timing_deadline)
+        deviation = bounds.deviation(motion.path, baseline.waypoints)
+        path = baseline.without_spare_waypoints(motion.path)
+        path, warnings = retimer.within_limits(motion if path is motion.path else Motion(path))
         return proposal._replace(path=path, deviation=deviation, warnings=warnings)
 
     def _best(self, old: Evaluation, deadline: Deadline) -> _Candidate:

@@ -99,8 +99,8 @@ class Repair:
 
     def _repaired(self, unchanged: RepairResult) -> RepairResult:
         deadline = self.deadline.share(_SEARCH)
-        is_retimed = self._runnable is not self.trajectory
-        runnable = PiecewisePath.of(self._runnable, self.linear) if is_retimed else self._old
+        has_new_times = self._runnable is not self.trajectory
+        runnable = PiecewisePath.of(self._runnable, self.linear) if has_new_times else self._old
         # If the old path was mostly too long to prove in its time, so would a new one be.
         segments = unchanged.before.segments
         is_too_long = 2 * sum(s.timed_out and not s.certified for s in segments) > len(segments)
@@ -111,7 +111,7 @@ class Repair:
         proposal = Proposal()
         if targets.ceiling > SMALLEST and can_bend and self._joints.is_free.any():
             # Other times give other curves, of which the old proof says nothing.
-            known = [OldSegment(0.0) if is_retimed else self._known(each) for each in segments]
+            known = [OldSegment(0.0) if has_new_times else self._known(each) for each in segments]
             task = self._layout, self._joints, runnable, known, pauses, targets, self.max_deviation
             proposal = PathSearch(*task).run(deadline, self.deadline)
         is_late = is_too_long or deadline.has_passed()
