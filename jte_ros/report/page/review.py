@@ -37,6 +37,7 @@ def _figures(result: ReviewResult) -> dict[str, Content]:
     figures: dict[str, Content] = {}
     if nearest := result.nearest or result.nearest_self:
         proved = f"at least {text.proved_distance(nearest)} proved" if nearest.at_least else ""
+        proved += " outside gaps" * bool(proved and result.gaps)
         label = "Nearest, measured" if nearest.distance > 0 else "Deepest, estimated"
         figures[label] = tag("span", millimetres(nearest.distance), tag("small", proved))
     if result.run:

@@ -74,6 +74,7 @@ def recording_facts(result: ReviewResult) -> Iterator[tuple[str, str]]:
     kept = [f"{proved_distance(p)} from {kind}" for kind, p in kinds.items() if p and p.at_least]
     if kept:
         where = "at each sample, and on straight lines between samples"
+        where += " outside gaps" * bool(result.gaps)
         yield "proved", f"at least {' and '.join(kept)}, {where}"
     gaps = f"{len(result.gaps) or 'no'} gap{'s' * (len(result.gaps) > 1)}"
     yield "recording", f"{result.samples:,} samples in {result.duration:.2f} s, with {gaps}"
