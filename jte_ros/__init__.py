@@ -42,11 +42,18 @@ from jte_ros.verifier.check import Verified
 if TYPE_CHECKING:
     from jte_ros.guard.stream.guard import Guard, GuardResult
     from jte_ros.model.program import Add, Attach, Detach, Move, Program, Remove
+    from jte_ros.model.recording import Recording
+    from jte_ros.pairs.compute import compute_pairs
+    from jte_ros.pairs.results import LinkPair, PairsResult
+    from jte_ros.pairs.save import save_srdf
     from jte_ros.program.certificates import save_certificates, verify_program
     from jte_ros.program.compute import compute_program
     from jte_ros.program.results import Gap, MoveResult, ProgramResult
     from jte_ros.readers.program_file import load_program
+    from jte_ros.readers.recordings.load import load_recording
     from jte_ros.report.junit import save_junit
+    from jte_ros.report.review.results import ReviewResult
+    from jte_ros.review.compute import review_recording
 
 __all__ = [
     "Add",
@@ -66,6 +73,7 @@ __all__ = [
     "HalfPlane",
     "InvalidInputError",
     "JteError",
+    "LinkPair",
     "Margin",
     "Mesh",
     "Move",
@@ -73,14 +81,17 @@ __all__ = [
     "NearPair",
     "NlpReport",
     "Obstacle",
+    "PairsResult",
     "Point",
     "Prism",
     "Problem",
     "Program",
     "ProgramResult",
+    "Recording",
     "Remove",
     "RepairResult",
     "Result",
+    "ReviewResult",
     "Robot",
     "SegmentResult",
     "Solver",
@@ -92,18 +103,22 @@ __all__ = [
     "Verified",
     "compute",
     "compute_constraint",
+    "compute_pairs",
     "compute_program",
     "compute_trajectory",
     "load_problem",
     "load_program",
+    "load_recording",
     "load_robot",
     "load_trajectory",
     "pose",
     "repair_trajectory",
+    "review_recording",
     "save_certificate",
     "save_certificates",
     "save_junit",
     "save_report",
+    "save_srdf",
     "symbolic_pose",
     "verify_certificate",
     "verify_program",
@@ -117,6 +132,13 @@ _ON_DEMAND = (
     "jte_ros.readers.program_file",
     "jte_ros.report.junit",
     "jte_ros.guard.stream.guard",
+    "jte_ros.readers.recordings.load",
+    "jte_ros.pairs.compute",
+    "jte_ros.pairs.results",
+    "jte_ros.pairs.save",
+    "jte_ros.review.compute",
+    "jte_ros.report.review.results",
+    "jte_ros.model.recording",
 )
 """These load when one of their names is first used, as they would slow every start."""
 

@@ -22,10 +22,12 @@ MAY_IMPORT = {
     "verifier": {"errors"},
     "certificates": CORE | {"verifier", "writers"},
     "program": CORE | {"verifier", "certificates", "writers"},
-    "report": CORE | {"verifier", "writers", "program"},
+    "pairs": CORE | {"readers", "writers"},
+    "report": CORE | {"verifier", "writers", "program", "pairs"},
     "guard": FRONT,
+    "review": FRONT | {"guard", "writers"},
     "ros": FRONT | {"guard", "msg", "srv"},
-    "cli": FRONT | {"certificates", "program", "writers", "ros"},
+    "cli": FRONT | {"certificates", "program", "writers", "pairs", "review", "ros"},
 }
 
 DOOR = {"solver", "results", "settings"}

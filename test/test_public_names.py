@@ -14,6 +14,8 @@ def test_released_names_remain():
         Margin Add Attach Detach Move Program Remove Gap MoveResult ProgramResult compute_program
         load_program save_certificates verify_program save_report
         save_junit Collision TightestPlace Guard GuardResult
+        Recording load_recording ReviewResult review_recording
+        LinkPair PairsResult compute_pairs save_srdf
     """
     assert set(released.split()) == set(jte_ros.__all__) <= set(dir(jte_ros))
     assert all(getattr(jte_ros, name).__name__ == name for name in jte_ros.__all__)

@@ -1,10 +1,11 @@
 """The command line's grammar."""
 
 from argparse import Action, ArgumentParser
+from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
-from jte_ros.cli import commands
+from jte_ros.cli import commands, pairs, review
 from jte_ros.cli.options import (
     add_answer_options,
     add_path_options,
@@ -29,9 +30,9 @@ def parser() -> ArgumentParser:
     top.add_argument("--version", action=_PrintVersion, nargs=0, help="print the version and exit")
     subparsers = top.add_subparsers(required=True, metavar="COMMAND")
 
-    def add(name: str, purpose: str) -> ArgumentParser:
+    def add(name: str, purpose: str, run: Callable[..., int] | None = None) -> ArgumentParser:
         sub = subparsers.add_parser(name, help=purpose, description=purpose, allow_abbrev=False)
-        sub.set_defaults(run=getattr(commands, name))
+        sub.set_defaults(run=run or getattr(commands, name))
         return sub
 
     compute = add("compute", "prove the tolerance of a pose")
@@ -50,6 +51,8 @@ def parser() -> ArgumentParser:
 
     _add_repair_arguments(add("repair", "move a path away from obstacles, and prove the result"))
     _add_program_arguments(add("program", "prove every move of a program, with its grasps"))
+    review.add_arguments(add("review", "tell what happened in a recorded run", review.run))
+    pairs.add_arguments(add("pairs", "prove which pairs of links can never touch", pairs.run))
 
     verify = add("verify", "recheck a certificate in interval arithmetic")
     verify.add_argument(

@@ -10,6 +10,7 @@ from jte_ros.errors import InvalidInputError
 from jte_ros.model.reference import MissingValueError
 from jte_ros.model.trajectory import Trajectory
 from jte_ros.msg import Status as Code
+from jte_ros.readers.scenes.values import named_positions
 from jte_ros.ros import from_messages as read
 from jte_ros.ros.config import PathSettings, SolveSettings
 from jte_ros.ros.refusals import Refusal, RefusalError
@@ -50,7 +51,7 @@ def answer_pose(cell: Workcell, settings: SolveSettings, request: Any) -> Result
         group = overrides.free_joints(cell.settings)[0]
         named = robot.name_positions(given.position, group or None)
     else:
-        named = read.named_positions(given)
+        named = named_positions(given)
     solver = with_time_spent(cell.solver(overrides), perf_counter() - started)
     solve = partial(solver.compute, widen=request.widen, **_options(request, settings))
     return _at_state(cell, named, solve)

@@ -1,6 +1,6 @@
 """The robot in its cell, and a solver for it that is kept while nothing changes."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 from functools import lru_cache, partial
 from typing import Any, NamedTuple
@@ -14,7 +14,7 @@ from jte_ros.model.robot import Robot
 from jte_ros.model.selection import known_names
 from jte_ros.model.shapes import HalfPlane
 from jte_ros.msg import Status as Code
-from jte_ros.ros import from_messages as read
+from jte_ros.readers.scenes.values import unique
 from jte_ros.ros.config import ProblemSettings
 from jte_ros.ros.refusals import RefusalError
 from jte_ros.ros.scene.follower import KnownScene
@@ -133,19 +133,24 @@ def _new_solver(
         points=[*file.points, *settings.points, *(Point(*point) for point in overrides.points)],
         links=[] if points_only else overrides.links or settings.links or file.links,
         joints=robot.group(group) if group else joints or file.joints,
-        weights={**file.weights, **settings.weights, **read.unique(overrides.weights)},
+        weights={**file.weights, **settings.weights, **unique(overrides.weights)},
         accuracy=file.accuracy,
         margin=overrides.margin or chosen("margin"),
         self_margin=settings.self_margin if settings.self_margin >= 0 else file.self_margin,
         max_tolerance=overrides.max_tolerance or chosen("max_tolerance"),
         link_meshes=chosen("link_meshes"),
         attached=[*file.attached, *scene.attachments],
-        collision_matrix=scene.contacts,
-        link_padding=scene.padding,
-        link_scale=scene.scale,
+        collision_matrix=scene.contacts or file.collision_matrix,
+        link_padding=_larger(file.link_padding, scene.padding),
+        link_scale=_larger(file.link_scale, scene.scale),
         joint_limits={**file.joint_limits, **settings.joint_limits},
     )
     return Solver(_with_rules(problem, file, [*file.margins, *settings.margins]))
+
+
+def _larger(ours: Mapping[str, float], theirs: Mapping[str, float]) -> dict[str, float]:
+    """A link that both the problem file and the live scene grow gets the more of the two."""
+    return {**ours, **{name: max(value, ours.get(name, value)) for name, value in theirs.items()}}
 
 
 def _with_rules(problem: Problem, file: Problem, margins: Sequence[Margin]) -> Problem:

@@ -41,6 +41,17 @@ def test_the_node_answers_as_the_library_does(node, name):
     assert ("times as far off" in response.message) == bool(problem.accuracy)
 
 
+def test_the_padding_of_a_files_saved_scene_counts(node, tmp_path):
+    (tmp_path / "arm.urdf").write_text(pendulum())
+    scene = {"link_padding": [{"link_name": "arm", "padding": 0.03}], "is_diff": False, "world": {}}
+    (tmp_path / "scene.yaml").write_text(json.dumps(scene))
+    post = {"id": "post", "sphere": 0.1, "xyz": [math.cos(0.5), math.sin(0.5), 0]}
+    file = tmp_path / "cell.json"
+    file.write_text(json.dumps({"robot": "arm.urdf", "scene": "scene.yaml", "obstacles": [post]}))
+    assert node.set(problem=str(file)).successful
+    assert node.ask([0]).tolerance == pytest.approx(0.5 - swing_to(0.03), rel=2e-3)
+
+
 def test_parameters_beat_the_file_and_a_bad_file_changes_nothing(node, tmp_path):
     (tmp_path / "arm.urdf").write_text(pendulum())
     post = {"id": "post", "sphere": 0.1, "xyz": [math.cos(0.5), math.sin(0.5), 0]}

@@ -8,9 +8,10 @@ from std_msgs.msg import String
 
 from jte_ros import limits
 from jte_ros.guard.states import JointStates
+from jte_ros.readers.scenes import objects
 from jte_ros.ros.inputs import Inputs
 from jte_ros.ros.log import Log
-from jte_ros.ros.scene import follower, inbox, objects
+from jte_ros.ros.scene import follower, inbox
 from jte_ros.ros.scene.keeper import Topic
 from jte_ros.ros.workcell import Overrides, _solvers
 from jte_ros.ros.workers import Background

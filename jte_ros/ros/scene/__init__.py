@@ -4,5 +4,3 @@
 whose links `frames` places, and `view` turns that into obstacles. `follower` runs it all on one
 thread, and knows how new the result is.
 """
-
-from jte_ros.readers.scenes import objects as objects
