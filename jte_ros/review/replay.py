@@ -38,10 +38,14 @@ _SPECS[_STATE_TIMEOUT] = Spec(World().state_timeout, "", (0.0, 3600.0))
 
 
 class State(NamedTuple):
-    """What is known at a `time` [s]: each joint's last position, and when [s] it was sampled."""
+    """What is known at a `time` [s]: each joint's last position, and when [s] it was sampled.
+
+    The recording was silent for a `silence` [s] before, whatever states are left out.
+    """
 
     time: float
     joints: Iterable[tuple[str, float, float]]
+    silence: float = 0.0
 
 
 @dataclass(frozen=True)
@@ -106,9 +110,8 @@ class Replay:
 
     def see(self, state: State) -> None:
         """Play a state. After a silence, the gate first gets to notice that."""
-        is_late = state.time - self._time > self._settings.state_timeout
         self._time, readings = max(state.time, self._time), {}
-        if is_late:
+        if state.silence > self._settings.state_timeout:
             self._handle(events.Tick())
         for name, position, sampled in state.joints:
             stamp = _stamp(sampled)

@@ -15,7 +15,7 @@ from jte_ros.report.review.results import JointFigures, PlanRun, Series
 from jte_ros.review.matching import Match
 from jte_ros.review.replay import Replay, ReplaySettings, time_of
 from jte_ros.review.samples import Samples, peaks
-from jte_ros.review.states import WINDOW, samples_to_play, states_at
+from jte_ros.review.states import samples_to_play, states_at
 from jte_ros.review.tracking import track
 from jte_ros.solve.solver import Solver
 
@@ -115,8 +115,8 @@ class ReviewedRun:
             )
         if self.left_tube is False and not self._has_played_enough:
             yield (
-                f"the arm was so often near its tube's edge that of each {WINDOW:g} s, only the "
-                "sample furthest from the path is sure to have been checked against the tube"
+                "the arm was so often near its tube's edge that not all of those samples were "
+                "checked against the tube, but only the furthest off in each fraction of a second"
             )
 
     def series(self) -> dict[str, Series]:

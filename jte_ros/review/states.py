@@ -9,8 +9,9 @@ from jte_ros.review.replay import State
 from jte_ros.review.samples import Samples, peaks
 from jte_ros.review.tracking import Tracking
 
-_ALL_STATES, WINDOW = 10_000, 0.05
-"""Of a longer run, the gate gets the sample that is furthest off in each window [s]."""
+_ALL_STATES, _WINDOWS = 10_000, (0.05, 0.2)
+"""Of a longer run, the gate gets the sample that is furthest off in each of as many windows, which
+last from so long to so long [s]."""
 
 _DOUBTFUL = 0.75
 """It also gets as many again of those that use this share of the plan's least tolerance."""
@@ -30,7 +31,8 @@ def samples_to_play(
     if len(used) <= _ALL_STATES:
         return np.arange(len(used)), True
     doubtful = np.flatnonzero(used >= _DOUBTFUL * tolerance if tolerance else [])
-    worst = peaks(used, np.floor(tracking.times / WINDOW))
+    window = np.clip(np.ptp(tracking.times) / _ALL_STATES, *_WINDOWS)
+    worst = peaks(used, np.floor(tracking.times / window))
     records = [0, tracking.distances.argmax(), tracking.behind.argmax(), len(used) - 1]
     breaks = breaks[(breaks >= 0) & (breaks < len(used) - 1)]
     chosen = np.concatenate([worst, doubtful[:_ALL_STATES], records, breaks, breaks + 1])
@@ -45,6 +47,10 @@ def states_at(samples: Samples, rows: Array) -> Iterator[State]:
         last = own[np.maximum(np.searchsorted(own, times, "right") - 1, 0)]
         positions.append(samples.positions[np.searchsorted(samples.times, last), column])
         stamps.append(np.minimum(last, times))
-    for time, values, sampled in zip(times.tolist(), np.transpose(positions), np.transpose(stamps)):
+    silences = (times - samples.times[np.maximum(rows - 1, 0)]).tolist()
+    columns = times.tolist(), silences, np.transpose(positions), np.transpose(stamps)
+    for time, silence, values, sampled in zip(*columns):
         others = [(name, value, time) for name, value in samples.unrecorded.items()]
-        yield State(time, [*zip(samples.names, values.tolist(), sampled.tolist()), *others])
+        yield State(
+            time, [*zip(samples.names, values.tolist(), sampled.tolist()), *others], silence
+        )

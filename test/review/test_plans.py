@@ -235,7 +235,7 @@ def test_a_long_run_gives_the_gate_fewer_states_and_the_same_figures(monkeypatch
     problem = replace(CELL, max_tolerance=0.035)
     full = review_recording(problem, run, SLANT)
     monkeypatch.setattr(states, "_ALL_STATES", 100)
-    thinned = review_recording(problem, run, SLANT)
+    thinned = review_recording(problem, run, SLANT, gate={"joint_state_timeout": 0.01})
     assert (thinned.deviation, thinned.run) == (full.deviation, full.run)
     assert thinned.delay == pytest.approx(full.delay, abs=0.01)
     assert full.left_tube == (height < 0)
